@@ -1,0 +1,1 @@
+"""A buried pipe across a locally soaked length of collapsible ground."""

@@ -1,0 +1,71 @@
+"""Saturated moduli that depend on pressure."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from montecarlo.variables import cdf
+from studies import units
+from studies.errors import InputError, Mistake
+from studies.laws import Law, Uncertain
+from studies.values import Quantity, Reader, Several, attempt
+
+MODULUS = Quantity(units.STRESS, "12 MPa", 0.001, 1e6)
+PRESSURE = Quantity(units.STRESS, "0.1 MPa", 0, 1000)
+
+_LAW = Uncertain(MODULUS, other_keys=("pressure",))
+_NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class Band:
+    pressure: tuple[float, float] | None
+    """The range of overburden that it was measured in; None for a modulus that holds at any pressure."""
+    law: Law
+
+
+class _OneBand(Reader):
+    @property
+    def sample(self) -> str:
+        return '{ pressure = ["0.05 MPa", "0.1 MPa"], distribution = "lognormal", mean = "4 MPa", cov = 0.5 }'
+
+    def text(self, value: Band) -> str:
+        where = " at {} to {}".format(*map(PRESSURE.text, value.pressure)) if value.pressure else ""
+        return _LAW.text(value.law) + where
+
+    def read(self, value: Any) -> Band:
+        mistakes: list[Mistake] = []
+        law, pressure = attempt(_LAW, value, "", mistakes), None
+        if law and (chance := float(cdf(law.variable(), 0.0))) > _NEGLIGIBLE:
+            message = (
+                f"this {law.distribution} distribution gives a modulus of zero or less with probability "
+                f'{chance:.1e}; add a lower limit such as min = "0.5 MPa", or use a lognormal'
+            )
+            mistakes.append(Mistake("", message))
+        if isinstance(value, dict) and "pressure" in value:
+            pressure = attempt(Several(PRESSURE, most=2), value["pressure"], "pressure", mistakes)
+            if pressure and not pressure[0] < pressure[-1]:
+                mistakes.append(Mistake("pressure", 'give two rising values, such as ["0.05 MPa", "0.1 MPa"]'))
+        if mistakes:
+            raise InputError(mistakes)
+        return Band(pressure, law)
+
+
+class Bands(Several):
+    """One modulus, or several with their pressure bands, read in order of pressure."""
+
+    def __init__(self) -> None:
+        super().__init__(_OneBand(), most=12)
+
+    def read(self, value: Any) -> tuple[Band, ...]:
+        bands = super().read(value)
+        if len(bands) == 1:
+            return bands
+        if any(band.pressure is None for band in bands):
+            raise ValueError('each of several moduli needs its band, such as pressure = ["0.05 MPa", "0.1 MPa"]')
+        bands = tuple(sorted(bands, key=lambda band: band.pressure))
+        for lower, upper in pairwise(bands):
+            if upper.pressure[0] < lower.pressure[1]:
+                start, end = PRESSURE.text(upper.pressure[0]), PRESSURE.text(lower.pressure[1])
+                raise ValueError(f"pressure bands overlap: one starts at {start}, before another ends at {end}")
+        return bands

@@ -1,0 +1,10 @@
+"""What the front door needs to know of this kind."""
+
+from studies.collapse.published import validate
+from studies.collapse.results import RunResult, SolveResult
+from studies.collapse.run import run
+from studies.collapse.schema import CollapseStudy
+from studies.collapse.solve import solve
+from studies.kinds import Kind
+
+KIND = Kind(CollapseStudy, {"solve": (solve, SolveResult), "run": (run, RunResult)}, validate)

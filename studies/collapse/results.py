@@ -1,0 +1,115 @@
+"""The results of a collapse study. The fields of these records are the keys of result.json."""
+
+from studies.results import Failure, Record, Result, Verdict
+
+
+class Mesh(Record):
+    cells: int
+    unknowns: int
+    mirrored: bool
+    """Whether symmetry let half of the section stand for the whole."""
+
+
+class MeshCheck(Record):
+    """The same solves with every cell halved in both directions."""
+
+    unknowns: int
+    stress_change: float
+    """The largest relative change of the extreme σ_dif, at mean values and at the most likely failure."""
+    settlement_change: float
+    probability_factor: float | None
+    """About how many times larger Q is on the finer mesh, where that can be told."""
+    converged: bool
+
+
+class Extremes(Record):
+    max: float
+    min: float
+
+
+class GroundSettlement(Record):
+    """At the surface, both stages together."""
+
+    centre: float
+    far: float
+
+
+class SolvedDesign(Record):
+    wall: float
+    pipe_settlement: float
+    ground_settlement: GroundSettlement
+    differential_stress: Extremes
+    operating_stress: float
+    peak_stress: float
+    """The largest |total longitudinal stress|."""
+    mesh_check: MeshCheck | None = None
+
+
+class SolveResult(Result):
+    command: str = "solve"
+    mesh: Mesh
+    designs: tuple[SolvedDesign, ...]
+
+
+class Moments(Record):
+    mean: float
+    std: float
+
+
+class FittedLaw(Record):
+    """A fit that did not converge has None for every figure."""
+
+    distribution: str
+    probability: float | None = None
+    beta: float | None = None
+    interval: tuple[float, float] | None = None
+    """95%, from the sampling error of the parameters alone."""
+    parameters: dict[str, float] | None = None
+    chi_square: float | None = None
+    degrees_of_freedom: int | None = None
+    p_value: float | None = None
+    ks_distance: float | None = None
+    aic: float | None = None
+
+
+class Counted(Record):
+    """Failures among the plain realizations: a check that shares nothing with the direct estimator."""
+
+    failures: int
+    samples: int
+    interval: tuple[float, float]
+
+
+class SolverCheck(Record):
+    name: str
+    """The solver that gave the numbers."""
+    basis: tuple[int, ...] = ()
+    checks: int = 0
+    """Full solves compared: fresh points into the tail, and this run's most extreme realizations."""
+    error: float = 0.0
+    """The worst stress error among them, as a share of the largest |σ_dif|."""
+
+
+class Design(Record):
+    wall: float
+    settlement: Moments
+    """Of the pipe at the centre, added by soaking."""
+    stress: Moments
+    """The largest |total longitudinal stress|."""
+    fits: tuple[FittedLaw, ...]
+    failure: Failure
+    verdict: Verdict
+    counted: Counted
+    soil_strain: float | None
+    """The median, over failures, of the largest vertical strain that soaking adds to a layer."""
+    solver: SolverCheck
+    mean_values: SolvedDesign
+
+
+class RunResult(Result):
+    command: str = "run"
+    target: float
+    seed: int
+    sample_count: int
+    mesh: Mesh
+    designs: tuple[Design, ...]

@@ -1,0 +1,258 @@
+"""What every study has in common: strict tables, errors by key, and varied copies."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from types import UnionType
+from typing import Annotated, Any, NoReturn, Self, Union, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from studies.errors import InputError, Mistake, shown, suggestion
+from studies.values import Count, Reader, Text, under
+
+FORMAT = 1
+"""The newest format of study files and results, and the one written."""
+
+Key = tuple[str | int, ...]
+
+SHORT_KEYS = {
+    "wall": "pipe.wall",
+    "target": "reliability.target",
+    "samples": "reliability.samples",
+    "seed": "reliability.seed",
+    "sampling": "reliability.sampling",
+    "solver": "reliability.solver",
+}
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def entries(self, prefix: str = "") -> Iterator[tuple[str, str]]:
+        """Every key that has a value, defaults included, with the value as text."""
+        for name, field in type(self).model_fields.items():
+            value, reader = getattr(self, name), _reader(field)
+            if value is None:
+                continue
+            if reader:
+                yield prefix + name, reader.text(value)
+            elif isinstance(value, Table):
+                yield from value.entries(f"{prefix}{name}.")
+            else:
+                for i, table in enumerate(value):
+                    yield from table.entries(f"{prefix}{name}[{i}].")
+
+
+class Study(Table):
+    """A checked study, in SI units. It cannot be changed; `vary` makes a changed copy."""
+
+    format: Annotated[int, Count(1, 1, FORMAT)] = FORMAT
+    kind: Annotated[str, Text("collapse")]
+    title: Annotated[str, Text("River crossing, km 12")] = ""
+
+    _text: str = PrivateAttr("")
+
+    @classmethod
+    def from_text(cls, text: str, source: str = "") -> Self:
+        data = parse_toml(text, source)
+        mistakes = _oversized(cls, data)
+        if mistakes:
+            raise InputError(mistakes, source)
+        try:
+            study = cls.model_validate(data)
+        except ValidationError as error:
+            mistakes = [m for detail in error.errors() for m in _explain(cls, detail)]
+        mistakes += cls.conflicts(Draft(cls, data))
+        mistakes = mistakes or list(study.excesses())
+        if mistakes:
+            raise InputError([_with_name(mistake, data) for mistake in mistakes], source)
+        study._text = text
+        return study
+
+    @classmethod
+    def conflicts(cls, draft: "Draft") -> Iterable[Mistake]:
+        """Values that are each allowed but do not fit together."""
+        return ()
+
+    def excesses(self) -> Iterable[Mistake]:
+        """Limits on the size of the computation, which only a whole study can be held against."""
+        return ()
+
+    def to_toml(self) -> str:
+        """The study file, with its comments and with any changes made by `vary`."""
+        return self._text
+
+    def vary(self, changes: Mapping[str, Any] | None = None, /, **short: Any) -> Self:
+        """A checked copy with some values replaced, each written as in a study file. None removes a key.
+
+        `study.vary({"soaking.length": "30 m", "strata[1].thickness": "5 m"}, wall="17 mm", seed=2)`
+        """
+        import tomlkit
+
+        edits = {**(changes or {}), **{SHORT_KEYS.get(key, key): value for key, value in short.items()}}
+        document, data = tomlkit.parse(self._text), parse_toml(self._text)
+        for key, value in edits.items():
+            _assign(data, key, _plain(value))
+        try:
+            for key, value in edits.items():
+                _assign(document, key, _plain(value))
+            text = tomlkit.dumps(document)
+            faithful = tomllib.loads(text) == data
+        except (ValueError, tomlkit.exceptions.TOMLKitError):
+            faithful = False
+        # Some layouts cannot be edited in place; those lose their comments but not their meaning.
+        return self.from_text(text if faithful else tomlkit.dumps(data))
+
+    def model_copy(self, **_: Any) -> NoReturn:
+        raise TypeError("use study.vary(...), which checks the changed study")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self.__dict__ == other.__dict__
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))
+
+
+class Draft:
+    """A study file that may hold mistakes. It gives the values that can be read, and None for the others."""
+
+    def __init__(self, schema: type[Table], data: dict[str, Any]) -> None:
+        self._schema, self._data = schema, data
+
+    def raw(self, key: str) -> Any:
+        value: Any = self._data
+        try:
+            for part in _split(key):
+                value = value[part] if isinstance(value, dict | list) else None
+        except (LookupError, TypeError):
+            return None
+        return value
+
+    def __getitem__(self, key: str) -> Any:
+        field, value = _field(self._schema, _split(key)), self.raw(key)
+        reader = _reader(field) if field else None
+        if field is None or reader is None:
+            raise KeyError(key)
+        if value is None:
+            return None if field.is_required() else field.default
+        try:
+            return reader.read(value)
+        except ValueError:
+            return None
+
+    def rows(self, key: str) -> list[str]:
+        """The keys of the entries of a list of tables."""
+        value = self.raw(key)
+        return [f"{key}[{i}]" for i in range(len(value))] if isinstance(value, list) else []
+
+
+def parse_toml(text: str, source: str = "") -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        where = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(where[1]) - 1].strip()[:120] if where else ""
+        hint = 'Text and quantities go in straight quotes, as in wall = "17 mm"; bare numbers take a decimal point.'
+        message = f"not valid TOML: {str(error)[:200]}" + (f"\n  {line}\n{hint}" if line else "")
+        raise InputError(message, source) from None
+
+
+def _split(key: str) -> Key:
+    return tuple(int(part) if part.isdecimal() else part for part in re.findall(r"[^.\[\]]+", key))
+
+
+def _join(key: Key) -> str:
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
+
+
+def _plain(value: Any) -> Any:
+    """A value made of TOML's types."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(entry) for key, entry in value.items() if entry is not None}
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value if entry is not None]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise InputError(f"a {type(value).__name__} cannot stand in a study; write values as in a study file")
+
+
+def _assign(document: Any, key: str, value: Any) -> None:
+    *parents, last = _split(key) or ("",)
+    try:
+        for part in parents:
+            if isinstance(part, str) and part not in document:
+                document[part] = {}
+            document = document[part]
+        if value is not None:
+            document[last] = value
+        elif isinstance(last, int) or last in document:
+            del document[last]
+    except (LookupError, TypeError):
+        raise InputError([Mistake(key, "the study has no such entry; lists count from 0")]) from None
+
+
+def _annotations(field: FieldInfo) -> Iterator[Any]:
+    pending = [field.annotation, *field.metadata]
+    while pending:
+        yield (item := pending.pop())
+        if get_origin(item) in (Annotated, Union, UnionType, tuple):
+            pending.extend(get_args(item))
+
+
+def _reader(field: FieldInfo) -> Reader | None:
+    return next((item for item in _annotations(field) if isinstance(item, Reader)), None)
+
+
+def _table(field: FieldInfo | None) -> type[Table] | None:
+    items = _annotations(field) if field else ()
+    return next((item for item in items if isinstance(item, type) and issubclass(item, Table)), None)
+
+
+def _field(schema: type[Table], key: Key) -> FieldInfo | None:
+    table: type[Table] | None = schema
+    field = None
+    for part in key:
+        if isinstance(part, str):
+            field = table.model_fields.get(part) if table else None
+            table = _table(field)
+    return field
+
+
+def _oversized(schema: type[Table], data: dict[str, Any]) -> list[Mistake]:
+    """Lists of tables that are too long to be worth reading."""
+    return [
+        Mistake(name, f"there are {len(data[name])}, and the limit is {limit.max_length}")
+        for name, field in schema.model_fields.items()
+        for limit in field.metadata
+        if hasattr(limit, "max_length") and isinstance(data.get(name), list) and len(data[name]) > limit.max_length
+    ]
+
+
+def _explain(schema: type[Table], detail: ErrorDetails) -> list[Mistake]:
+    path, kind = detail["loc"], detail["type"]
+    key, field = _join(path), _field(schema, path)
+    if kind == "value_error":
+        return under(key, detail["ctx"]["error"])
+    if kind == "extra_forbidden":
+        table = _table(_field(schema, path[:-1])) or schema
+        return [Mistake(key, f"unknown key; {suggestion(path[-1], table.model_fields)}")]
+    reader = _reader(field) if field else None
+    if reader:
+        return [Mistake(key, f"is missing; add it, such as {path[-1]} = {reader.sample}")]
+    name = ".".join(part for part in path if isinstance(part, str))
+    header = f"[[{name}]]" if field and get_origin(field.annotation) is tuple else f"[{name}]"
+    if kind == "too_short" and detail["input"]:
+        return []  # Its entries have been reported one by one.
+    found = "is missing" if kind in ("missing", "too_short") else f"cannot be {shown(detail['input'])}"
+    return [Mistake(key, f"{found}; write a {header} table")]
+
+
+def _with_name(mistake: Mistake, data: dict[str, Any]) -> Mistake:
+    """Lists count from 0, so a mistake in a named entry also gives the name."""
+    row = re.match(r"\w+\[\d+\]", mistake.key)
+    name = Draft(Table, data).raw(f"{row[0]}.name") if row else None
+    return Mistake(mistake.key, f"{mistake.message} (in {shown(name)})") if isinstance(name, str) else mistake
