@@ -131,9 +131,7 @@ def _project(full: DirectSolver, points: Floats, states: Floats, weights: Floats
     return Projection(matrices, system.loads @ basis, np.asarray(system.outputs @ basis).T, system.offset)
 
 
-def _ladder(
-    top: Projection, points: Floats, exact: Floats, error: Error, agreement: float
-) -> tuple[Projection, ...]:
+def _ladder(top: Projection, points: Floats, exact: Floats, error: Error, agreement: float) -> tuple[Projection, ...]:
     """Rungs from the first that suits most usual points up to the whole basis."""
     sizes = [top.size]
     while sizes[-1] > 6:

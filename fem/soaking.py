@@ -101,6 +101,10 @@ class SoakedGround:
         """A solution of the system as (2, nodes) displacements."""
         return np.asarray(self._soil.T @ state).reshape(-1, 2).T
 
+    def pipe_state(self, state: Floats) -> Floats:
+        """A solution of the system as the beam's own unknowns."""
+        return np.asarray(self._beam.T @ state)
+
     def _number_unknowns(self) -> None:
         """Number the free unknowns along the sweep, and map those of the soil and of the beam onto them."""
         soil, pipe = self.soil, self.pipe_nodes

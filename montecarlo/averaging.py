@@ -5,16 +5,7 @@ from math import expm1, log1p, sqrt
 import numpy as np
 from scipy import optimize
 
-from montecarlo.variables import (
-    Fixed,
-    Floats,
-    Tabulated,
-    Variable,
-    from_normal,
-    gaussian_form,
-    lognormal,
-    normal_nodes,
-)
+from montecarlo.variables import Fixed, Floats, Tabulated, Variable, from_normal, gaussian_form, lognormal, normal_nodes
 
 
 def variance_ratio(length: float, scale: float) -> float:

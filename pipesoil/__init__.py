@@ -1,0 +1,15 @@
+"""How likely a steel pipe is to fail when the ground moves, and which wall is thick enough.
+
+study = pipesoil.load("poltava-averaged")
+result = pipesoil.run(study.vary(wall=["17 mm", "20 mm"]), jobs=2)
+result.designs[0].failure.probability
+"""
+
+from importlib.metadata import version
+
+from pipesoil.api import examples, load, run, solve, validate
+from pipesoil.folder import load_result, save
+from studies.errors import InputError
+
+__version__ = version("pipesoil")
+__all__ = ["InputError", "examples", "load", "load_result", "run", "save", "solve", "validate"]

@@ -74,7 +74,7 @@ class Result(Record):
         return self
 
     @property
-    def study(self) -> Study:
+    def study(self) -> Any:
         if self._study is None:
             raise AttributeError("this result was read without its study")
         return self._study

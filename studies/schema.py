@@ -126,7 +126,7 @@ class Draft:
         value: Any = self._data
         try:
             for part in _split(key):
-                value = value[part] if isinstance(value, dict | list) else None
+                value = None if isinstance(value, str) else value[part]
         except (LookupError, TypeError):
             return None
         return value

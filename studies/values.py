@@ -13,6 +13,10 @@ from studies.numbers import leading_number
 from studies.units import Dimension, parse_quantity, unit_factor
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
 class Reader(ABC):
     @abstractmethod
     def read(self, value: Any) -> Any:
@@ -56,7 +60,7 @@ class Quantity(Reader):
         return f"{value / self.factor:.6g} {self.unit}"
 
     def unchecked(self, value: Any) -> float:
-        if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300:
+        if _is_number(value) and abs(value) < 1e300:
             raise ValueError(f'{shown(value)} has no unit; write it in quotes with one, such as "{value} {self.unit}"')
         if not isinstance(value, str):
             raise ValueError(f"{shown(value)} is not a {self.dimension.name}; write it like {self.sample}")
@@ -95,7 +99,7 @@ class Number(Reader):
         with_low, with_high = self.ends[0] == "[", self.ends[1] == "]"
         allowed = f"{'at least' if with_low else 'above'} {self.low:g} and "
         allowed += f"{'at most' if with_high else 'below'} {self.high:g}"
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if not _is_number(value):
             raise ValueError(f"{shown(value)} is not a number; write one without quotes, such as {self.sample}")
         number = float(value) if abs(value) < 1e300 else math.nan
         at_an_end = (with_low and number == self.low) or (with_high and number == self.high)

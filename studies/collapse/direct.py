@@ -126,7 +126,9 @@ def estimate_failure(responses: Responses, service: Service, settings: Reliabili
     return Direct(estimate, point, TailSamples(table[:, 4:], weights, terms, table[:, 2], table[:, 3]))
 
 
-def _density(found: Survey, dimension: int, chance: Integrand, rng: np.random.Generator, pilots: list[Draws]) -> Mixture:
+def _density(
+    found: Survey, dimension: int, chance: Integrand, rng: np.random.Generator, pilots: list[Draws]
+) -> Mixture:
     if found.origin_fails:
         return Mixture.round(np.ones(1), np.zeros((1, dimension)))
     centres = np.array([point.scores[:dimension] for point in found.points])

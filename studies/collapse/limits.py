@@ -34,7 +34,7 @@ class Service:
     def values(self, scores: Floats) -> tuple[Floats, Floats, Floats]:
         """Strength, pressure and cooling, from the last three scores of each row."""
         u = scores[:, -SCORES:].T
-        return from_normal(self.strength, u[0]), from_normal(self.pressure, u[1]), from_normal(self.cooling, u[2])
+        return (from_normal(self.strength, u[0]), from_normal(self.pressure, u[1]), from_normal(self.cooling, u[2]))
 
     def operating_stress(self, pressure: Floats, cooling: Floats) -> Floats:
         return self.per_pressure * pressure + self.per_cooling * cooling

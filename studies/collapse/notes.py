@@ -17,6 +17,7 @@ LINEAR_SOIL_STRAIN = 0.10
 """Loess collapses by a few percent; past this its pores are closing and a constant modulus overstates it."""
 
 _FITS_PART = 2.0
+_NEAR_TARGET = 0.1
 
 
 def _walls(walls: Iterable[float]) -> str:
@@ -113,16 +114,24 @@ def on_reliability(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[
         )
     for design in designs:
         wall, counted = WALL.text(design.wall), design.counted
-        hoop = weighted_sum(hoop_factor(study.pipe.diameter, design.wall), study.operation.pressure.variable(), 0, Fixed(0))
+        hoop = weighted_sum(
+            hoop_factor(study.pipe.diameter, design.wall), study.operation.pressure.variable(), 0, Fixed(0)
+        )
         burst = exceedance(hoop, study.steel.yield_strength.variable())
         if burst > study.reliability.target:
-            yield f"At {wall} the hoop stress alone reaches yield with probability {burst:.1e}. Q does not include that."
+            yield f"At {wall} the hoop stress alone reaches yield with probability {burst:.1e}. Q leaves that out."
         low, high = (stats.binom(counted.samples, q) for q in design.failure.interval)
         if min(low.cdf(counted.failures), high.sf(counted.failures - 1)) < 1e-5:
             yield (
                 f"At {wall}, {counted.failures} of the {counted.samples} plain realizations failed, which does not "
                 "agree with the direct estimate. Do not rely on either."
             )
+    near = [d for d in designs if abs(d.failure.probability / study.reliability.target - 1) < _NEAR_TARGET]
+    if near:
+        yield (
+            f"Q is within {_NEAR_TARGET:.0%} of the target ({_walls(d.wall for d in near)}), where the mesh alone "
+            "can turn the verdict. Confirm it with --check-mesh or a higher model.refinement."
+        )
     methods = {design.failure.method for design in designs}
     if "deterministic" in methods:
         yield "No input is random, so Q is exactly 0 or 1 and says nothing about real scatter."
@@ -131,9 +140,9 @@ def on_reliability(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[
             f"No failure was found within 11 standard deviations ({_walls(none)}). Q is given as 0; "
             "the upper end of its interval holds if the search missed nothing."
         )
-    if study.reliability.solver == "reduced" and any(part.random for part in slices_of(study)):
-        if full := [d.wall for d in designs if d.solver.name == "full"]:
-            yield f"The reduced basis missed its tolerance, so the full solver was used ({_walls(full)})."
+    wanted = study.reliability.solver == "reduced" and any(part.random for part in slices_of(study))
+    if wanted and (full := [d.wall for d in designs if d.solver.name == "full"]):
+        yield f"The reduced basis missed its tolerance, so the full solver was used ({_walls(full)})."
 
 
 def _on_fits(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[str]:
@@ -150,6 +159,6 @@ def _on_fits(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[str]:
                     factor = f"{times:,.{int(times < 10)}f}" if times < 1e6 else "over a million"
                     parted.append(f"{factor} times too {'low' if ratio > 1 else 'high'} at {WALL.text(design.wall)}")
     if parted:
-        yield f"The normal fit parts from the direct estimate: its Q is {', '.join(parted)}. The verdict uses the direct one."
+        yield f"The normal fit parts from the direct estimate, which gives the verdict: it is {', '.join(parted)}."
     if study.reliability.samples < MIN_SAMPLES:
         yield f"With fewer than {MIN_SAMPLES} samples no distribution is fitted, and the moments are rough."

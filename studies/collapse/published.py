@@ -10,7 +10,7 @@ from studies.kinds import EXAMPLES
 from studies.results import Progress, no_progress
 
 # Settlement at the centre and its std, and far away, in mm; stress and its std in MPa; β; Q.
-_TABLE_7 = {
+_TABLE_7: dict[str, dict[int, tuple[float | None, ...]]] = {
     "kherson": {10: (340, 29, 67, 363.9, 56.9, 2.39, 8.2e-3), 30: (311, 24.8, 59, None, 24.6, 4.73, 1.0e-6)},
     "poltava": {10: (115.9, 35, 39, 258.2, 67.1, 3.70, 4.4e-4), 17: (110, 33.2, 39, 207.7, 50.8, 4.87, 5.5e-7)},
 }

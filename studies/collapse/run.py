@@ -56,7 +56,7 @@ def run(
         if max(check.error for check in sampled.checks) > SOLVER_LIMIT:
             sampled = _sample(study, ground, moduli, jobs, progress, reduced=False)
         designs, details = [], []
-        for index, wall in enumerate(walls):
+        for index in range(len(walls)):
             progress("Fits", index, len(walls))
             design, detail = _assess(study, ground, finer, moduli, sampled, index)
             designs.append(design)

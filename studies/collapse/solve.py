@@ -60,7 +60,7 @@ def solve_once(study: CollapseStudy, ground: SoakedGround, wall: float, moduli: 
         on_points={"natural_displacement": natural, "added_displacement": added, "settlement": settlement},
         on_cells={
             "stratum": stratum + 1.0,
-            "soaked": section.soaked * 1.0,
+            "soaked": section.soaked.astype(float),
             "modulus": ground.cell_properties(section.soaked)[0],
         },
         on_pipe={"differential_stress_top": stress[0, ::2], "differential_stress_bottom": stress[1, ::2]},

@@ -1,0 +1,49 @@
+"""How often the direct estimate's 95% interval holds the truth, near Q = 1e-6.
+
+The truth is a product rule over the moduli, on full solves, with the normal strength and loads in closed form.
+"""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from harness import finish, goal
+from joblib import Parallel, delayed
+from scipy import special
+
+import pipesoil
+from montecarlo.driver import one_thread
+from studies.collapse.ground import assemble
+from studies.collapse.inputs import Moduli
+from studies.collapse.response import Response
+
+
+def truth(study: Any, step: float) -> float:
+    wall, moduli = study.pipe.wall[0], Moduli.of(study)
+    u = np.array(list(itertools.product(np.arange(-8, 5, step), repeat=moduli.dimension)))
+    u = u[np.linalg.norm(u, axis=1) < 8]
+    with one_thread():
+        effects = Response.exact(study, assemble(study), moduli, wall)(u)
+    per_pressure = 0.3 * (1.02 - 2 * wall) / (2 * wall)
+    z, weights = np.polynomial.hermite_e.hermegauss(60)
+    operating = per_pressure * 4.56e6 + 2.52e6 * 23.4 + np.hypot(per_pressure * 0.314e6, 2.52e6 * 1.74) * z
+    peak = np.maximum(effects.highest[:, None] + operating, -effects.lowest[:, None] - operating)
+    chance = special.ndtr((peak - study.steel.yield_strength.mean) / 49e6) @ weights / weights.sum()
+    return float(chance @ np.exp(-np.square(u).sum(axis=1) / 2) * (step / np.sqrt(2 * np.pi)) ** moduli.dimension)
+
+
+def failure(study: Any, seed: int) -> Any:
+    return pipesoil.run(study.vary(seed=seed)).designs[0].failure
+
+
+stronger = {"steel.yield_strength.mean": "560 MPa"}
+for name, study, step, seeds in (
+    ("Poltava averaged, 19 mm", pipesoil.load("poltava-averaged").vary(wall="19 mm"), 0.05, 400),
+    ("Kherson averaged, 30 mm, 560 MPa", pipesoil.load("kherson-averaged").vary(stronger, wall="30 mm"), 0.4, 200),
+):
+    exact = truth(study, step)
+    found = Parallel(n_jobs=-1)(delayed(failure)(study, seed) for seed in range(seeds))
+    print(f"{name}: truth {exact:.4e}, mean of {seeds} seeds {np.mean([f.probability for f in found]):.4e}")
+    goal("  Covered, %", 100 * np.mean([f.interval[0] <= exact <= f.interval[1] for f in found]), least=91, most=99)
+    goal("  Worst variation, %", 100 * max(f.cov for f in found), most=2)
+finish()

@@ -1,0 +1,77 @@
+"""The whole `run` command beside OpenSeesPy, on one core and the same mesh: Kherson with a 10 mm wall."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import opensees_model
+from harness import command, finish, goal, pin_to_one_core
+
+import pipesoil
+from fem import banded, beam
+from montecarlo.driver import one_thread
+from studies.collapse.ground import assemble, ring_of
+from studies.collapse.inputs import Moduli
+from studies.collapse.response import Response, Responses
+
+WALL, REDUCED, FULL = 0.010, 200_000, 10_000
+
+pin_to_one_core()
+one_thread()
+study = pipesoil.load("kherson")
+ground, moduli, ring = assemble(study), Moduli.of(study), ring_of(study, WALL)
+full = Response.exact(study, ground, moduli, WALL)
+rng = np.random.default_rng(0)
+
+
+def time_the_peer(count: int) -> list[float]:
+    """Seconds for each of some realizations, whose stresses must also agree with ours."""
+    system, _ = ground.with_pipe(ring)
+    axial, left, right = beam.strains(ground.soil.points[0, ground.pipe_nodes])
+    seconds = []
+    for point in moduli.at(2 * rng.standard_normal((count, moduli.dimension))):
+        opensees_model.build(ground, opensees_model.cell_moduli(ground, point), ring.diameter, WALL, ring.modulus)
+        start = time.perf_counter()  # Building the model is not charged to the peer.
+        theirs = opensees_model.solve(ground, ring.diameter, WALL)
+        seconds.append(time.perf_counter() - start)
+        u = ground.pipe_state(banded.solve(system.matrix(point), np.r_[1, point] @ system.loads))
+        bending = np.array([left @ u, right @ u]) * ring.diameter / 2
+        ours = ring.modulus * np.array([axial @ u - bending, axial @ u + bending])
+        gaps.append(np.abs(ours - theirs).max() / np.abs(theirs).max())
+    return seconds
+
+
+gaps: list[float] = []
+with tempfile.TemporaryDirectory() as scratch:
+    peer = time_the_peer(20)
+    common = "run", "kherson", "--wall", "10 mm", "--out"
+    reduced = command(*common, Path(scratch, "reduced"), "--samples", REDUCED).seconds
+    peer += time_the_peer(20)
+    direct = command(*common, Path(scratch, "full"), "--samples", FULL, "--solver", "full").seconds
+    peer += time_the_peer(20)
+    samples = dict(pipesoil.load_result(Path(scratch, "reduced")).samples)
+
+each = float(np.median(peer))
+print(f"{ground.unknowns:,} unknowns. OpenSeesPy: {each * 1e3:.1f} ms a realization (median of {len(peer)}).")
+print(f"Reduced: {reduced:.1f} s for {REDUCED:,}. Full: {direct:.1f} s for {FULL:,}.")
+goal("Reduced, times faster than OpenSeesPy", each * REDUCED / reduced, least=500)
+goal("Full, times faster than OpenSeesPy", each * FULL / direct, least=8)
+goal("Element stresses against OpenSeesPy, worst relative gap", max(gaps), most=1e-5)
+
+# The run's own realizations: the 1,000 most stressed and 4,000 others, solved again in full.
+rows = np.r_[np.argsort(samples["stress"][:, 0])[-1000:], :4000]
+sigma = full.solver.outputs(samples["moduli"][rows])[:, full.outputs.stress]
+operating = 0.3 * samples["pressure"][rows] * 50 + 12e-6 * 210e9 * samples["cooling"][rows]
+exact = np.abs(sigma + operating[:, None]).max(axis=1)
+goal(
+    "Peak stress against the full solve, worst %", 100 * np.abs(samples["stress"][rows, 0] / exact - 1).max(), most=0.5
+)
+
+far = rng.standard_normal((2000, moduli.dimension))
+far *= 6 / np.linalg.norm(far, axis=1, keepdims=True)
+fast, slow = (
+    np.abs(response(far).stress).max(axis=1) for response in (Responses.of(full, 1, reduced=True).usual, full)
+)
+goal("Peak |σ_dif| six standard deviations out, worst %", 100 * np.abs(fast / slow - 1).max(), most=0.5)
+finish()

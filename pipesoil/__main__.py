@@ -1,0 +1,6 @@
+"""`python -m pipesoil`."""
+
+from pipesoil.cli import main
+
+if __name__ == "__main__":
+    main()

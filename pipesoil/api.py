@@ -1,0 +1,88 @@
+"""The computations, for a study of any kind. None of them writes a file unless it is given `out`."""
+
+import os
+from contextlib import AbstractContextManager, nullcontext
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from pipesoil import folder
+from studies import kinds
+from studies.comparison import Comparison
+from studies.errors import InputError
+from studies.results import Progress, no_progress
+from studies.schema import Study
+
+Source = Study | str | os.PathLike[str]
+Folder = str | os.PathLike[str] | None
+
+MOST_JOBS = 1024
+
+
+def examples() -> list[str]:
+    """The names of the bundled studies."""
+    return kinds.example_names()
+
+
+def load(source: str | os.PathLike[str]) -> Any:
+    """Read and check a study file, or the bundled example of that name.
+
+    The study is immutable and in SI units; `study.vary(...)` makes a changed copy. Raises InputError.
+    """
+    return kinds.load(source)
+
+
+def solve(study: Source, *, check_mesh: bool = False, out: Folder = None, overwrite: bool = False) -> Any:
+    """One solve at mean values for each wall. `check_mesh` repeats it with every cell halved."""
+    return _compute("solve", study, out, overwrite, check_mesh=check_mesh)
+
+
+def run(
+    study: Source,
+    *,
+    jobs: int = 1,
+    progress: bool = False,
+    check_mesh: bool = False,
+    out: Folder = None,
+    overwrite: bool = False,
+) -> Any:
+    """The reliability of each wall against the study's target.
+
+    The result does not depend on `jobs`; -1 takes every core. `progress` draws bars on standard error.
+    Raises ArithmeticError if the computation does not converge.
+    """
+    with _bars(progress) as tell:
+        return _compute("run", study, out, overwrite, jobs=_jobs(jobs), progress=tell, check_mesh=check_mesh)
+
+
+def validate(*, jobs: int = 1, progress: bool = False) -> list[Comparison]:
+    """The published cases recomputed: each printed value, ours, and the reason for the gap."""
+    with _bars(progress) as tell:
+        return [c for name in kinds.KINDS for c in kinds.kind(name).validate(jobs=_jobs(jobs), progress=tell)]
+
+
+def _compute(command: str, source: Source, out: Folder, overwrite: bool, **options: Any) -> Any:
+    study = source if isinstance(source, Study) else kinds.load(source)
+    commands = kinds.kind(study.kind).commands
+    if command not in commands:
+        raise InputError(f"a {study.kind} study has no {command}; use {' or '.join(commands)}")
+    if out is not None:
+        folder.check(Path(out), study, command, overwrite=overwrite)
+    result = commands[command][0](study, **options)
+    if out is not None:
+        folder.save(result, out, overwrite=overwrite)
+    return result
+
+
+def _jobs(jobs: int) -> int:
+    if not isinstance(jobs, Integral) or not (jobs == -1 or 1 <= jobs <= MOST_JOBS):
+        raise InputError(f"jobs: {jobs} is not allowed; give 1 to {MOST_JOBS}, or -1 for every core")
+    return int(jobs)
+
+
+def _bars(wanted: bool) -> AbstractContextManager[Progress]:
+    if not wanted:
+        return nullcontext(no_progress)
+    from pipesoil.terminal import progress_bars
+
+    return progress_bars()

@@ -1,0 +1,6 @@
+"""Results of kind `collapse`."""
+
+from pipesoil.kinds.collapse.run import RunView
+from pipesoil.kinds.collapse.solve import SolveView
+
+VIEWS = {"solve": SolveView, "run": RunView}

@@ -1,0 +1,57 @@
+"""Figures of the peak stress's distribution, and of Q against the wall."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from montecarlo.variables import from_normal
+from pipesoil import text
+from pipesoil.report import drawing
+from pipesoil.report.drawing import BLUE, RED
+from pipesoil.report.probability import draw_histogram, draw_q_against_wall, draw_tail
+from pipesoil.view import Picture
+from studies.collapse.results import RunResult
+
+
+def _titles(result: RunResult, shown: Sequence[int]) -> list[str]:
+    return [f"Wall {text.wall(result.designs[i].wall)} mm" for i in shown]
+
+
+def histogram(result: RunResult, shown: Sequence[int]) -> Picture:
+    with drawing.style():
+        figure, axes = drawing.panels(_titles(result, shown), "Peak stress, MPa", "Density, 1/MPa")
+        for ax, i in zip(axes, shown, strict=True):
+            draw_histogram(ax, result.samples["stress"][:, i], result._details[i].fits)
+        caption = f"The peak stress of {result.sample_count:,} realizations, with the fitted distributions."
+        return Picture("histogram", drawing.png(figure), caption)
+
+
+def tail(result: RunResult, shown: Sequence[int]) -> Picture:
+    weak, strong = from_normal(result.study.steel.yield_strength.variable(), [-2.0, 2.0])
+    with drawing.style():
+        figure, axes = drawing.panels(_titles(result, shown), "Peak stress, MPa", "Chance of exceeding")
+        for ax, i in zip(axes, shown, strict=True):
+            details, stress = result._details[i], result.samples["stress"][:, i]
+            samples = details.direct.tail
+            ax.axvspan(weak / 1e6, strong / 1e6, color=RED, alpha=0.12, label="Yield strength, central 95%")
+            weighted = (samples.peak, samples.weights) if samples else None
+            draw_tail(ax, stress, details.fits, weighted, min(1.05 * strong, 4 * stress.max()))
+            drawing.probability_axis(ax, min(result.target / 100, 0.1 / len(stress)), 1.5)
+        caption = (
+            "The upper tail of the peak stress. Importance samples reach beyond the plain realizations with no "
+            "assumed shape; a fit that leaves them cannot be trusted there."
+        )
+        return Picture("tail", drawing.png(figure), caption)
+
+
+def q_against_wall(result: RunResult) -> Picture:
+    designs = sorted(result.designs, key=lambda design: design.wall)
+    with drawing.style():
+        figure, ax = drawing.single(3.3)
+        walls, failures = [d.wall for d in designs], [d.failure for d in designs]
+        draw_q_against_wall(ax, walls, failures, result.target, "Direct estimate, 95% interval")
+        fitted = [(d.wall * 1e3, d.fits[0].probability) for d in designs if d.fits and d.fits[0].probability]
+        if fitted:
+            ax.plot(*np.transpose(fitted), "s--", color=BLUE, markersize=3.5, label="Normal fit")
+        caption = "Failure probability against wall thickness. The lines only join the walls that were computed."
+        return Picture("q-against-wall", drawing.png(figure), caption)

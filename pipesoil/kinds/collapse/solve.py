@@ -1,0 +1,57 @@
+"""The result of `solve`."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from meshes.export import write_vtu
+from pipesoil import text
+from pipesoil.kinds.collapse import tables
+from pipesoil.view import Chapter, Grid, View
+from studies.collapse.solve import Solution
+
+
+def write_solutions(folder: Path, solutions: Sequence[Solution]) -> None:
+    (folder / "fields").mkdir()
+    for solution in solutions:
+        write_vtu(folder / "fields" / f"wall-{text.wall(solution.design.wall)}mm.vtu", solution.fields)
+
+
+class SolveView(View):
+    def headline(self) -> str:
+        worst = max(self.result.designs, key=lambda design: design.peak_stress)
+        return (
+            f"At mean values the peak stress is {text.mpa(worst.peak_stress)} MPa with the {text.wall(worst.wall)} mm "
+            "wall. This says nothing of reliability; `pipesoil run` does."
+        )
+
+    def summary(self) -> list[Grid]:
+        return [tables.mean_values(self.result.designs), *tables.mesh_checks(self.result.designs)]
+
+    def chapters(self) -> Iterator[Chapter]:
+        from pipesoil.kinds.collapse import ground_figures as figures
+
+        result, study, solutions = self.result, self.result.study, self.result._details
+        shown = [solutions[i] for i in tables.panels(len(solutions))]
+        yield Chapter("Section", [figures.section(study, solutions[0].fields), tables.strata(study)])
+        yield Chapter("Settlement", [figures.settlement(study, solutions[0], result.mesh.mirrored)])
+        yield Chapter("Stress along the pipe", [figures.stress(study, shown, None, result.mesh.mirrored)])
+        yield Chapter("Mesh", [tables.mesh_sentence(result.mesh, result.designs), *self.summary()[1:]])
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "wall_m": d.wall,
+                "pipe_settlement_m": d.pipe_settlement,
+                "ground_settlement_centre_m": d.ground_settlement.centre,
+                "ground_settlement_far_m": d.ground_settlement.far,
+                "differential_stress_max_Pa": d.differential_stress.max,
+                "differential_stress_min_Pa": d.differential_stress.min,
+                "operating_stress_Pa": d.operating_stress,
+                "peak_stress_Pa": d.peak_stress,
+            }
+            for d in self.result.designs
+        ]
+
+    def write_fields(self, folder: Path) -> None:
+        write_solutions(folder, self.result._details)

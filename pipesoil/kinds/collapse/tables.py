@@ -1,0 +1,83 @@
+"""Tables that more than one command shows."""
+
+from collections.abc import Sequence
+
+from pipesoil import text
+from pipesoil.view import Grid
+from studies.collapse.results import Mesh, SolvedDesign
+from studies.collapse.schema import CollapseStudy
+
+MOST_PANELS = 6
+
+
+def panels(count: int, keep: int = 0) -> list[int]:
+    """Which walls get a panel: all of a few, or an even choice of many with `keep` among them."""
+    if count <= MOST_PANELS:
+        return list(range(count))
+    return sorted({keep, *(round(i * (count - 1) / (MOST_PANELS - 2)) for i in range(MOST_PANELS - 1))})
+
+
+def strata(study: CollapseStudy) -> Grid:
+    rows = []
+    for i, stratum in enumerate(study.strata):
+        wet = stratum.saturated
+        laws = [band.law for band in wet.modulus or ()]
+        moduli = [f"{law.mean / 1e6:.4g}" + f" ± {law.std / 1e6:.3g}" * law.random for law in laws]
+        rows.append((
+            f"{i + 1}  {study.stratum_name(i)}",
+            f"{stratum.thickness:g}",
+            f"{stratum.density:.0f}",
+            text.fixed(wet.density, 0),
+            f"{stratum.modulus / 1e6:.4g}",
+            (f"{moduli[0]} … {moduli[-1]}" if len(moduli) > 2 else "; ".join(moduli)) or text.NONE,
+        ))  # fmt: skip
+    header = "Stratum", "Thickness, m", "Density, kg/m³", "Soaked, kg/m³", "Modulus, MPa", "Soaked, MPa"
+    return Grid("", header, rows)
+
+
+def mean_values(designs: Sequence[SolvedDesign]) -> Grid:
+    header = (
+        "Wall, mm",
+        "Pipe, mm",
+        "Ground, centre, mm",
+        "Ground, far, mm",
+        "σ_dif max, MPa",
+        "σ_dif min, MPa",
+        "Peak, MPa",
+    )
+    rows = [
+        (
+            text.wall(d.wall),
+            *map(text.mm, (d.pipe_settlement, d.ground_settlement.centre, d.ground_settlement.far)),
+            *map(text.mpa, (d.differential_stress.max, d.differential_stress.min, d.peak_stress)),
+        )
+        for d in designs
+    ]
+    note = (
+        "The pipe's settlement and σ_dif are added by soaking; the ground's includes its natural settlement. "
+        "Peak is the largest |σ_dif + operating stress|."
+    )
+    return Grid("Settlement and stress at mean values", header, rows, note, left=0)
+
+
+def mesh_checks(designs: Sequence[SolvedDesign]) -> list[Grid]:
+    rows = [
+        (
+            text.wall(d.wall),
+            f"{check.unknowns:,}",
+            text.percent(check.stress_change, 2),
+            text.percent(check.settlement_change, 2),
+            text.fixed(check.probability_factor, 3),
+            "yes" if check.converged else "no",
+        )
+        for d in designs
+        if (check := d.mesh_check)
+    ]
+    header = "Wall, mm", "Unknowns", "Stress moves", "Settlement moves", "Factor on Q", "Within 1%"
+    return [Grid("Mesh check: every cell halved", header, rows, left=0)] if rows else []
+
+
+def mesh_sentence(mesh: Mesh, designs: Sequence[SolvedDesign]) -> str:
+    half = ", on one half of the symmetric section" * mesh.mirrored
+    unchecked = " Its convergence was not checked for this study; --check-mesh does that." * (not designs[0].mesh_check)
+    return f"The mesh has {mesh.cells:,} nine-node cells and {mesh.unknowns:,} unknowns{half}.{unchecked}"

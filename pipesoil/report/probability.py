@@ -1,0 +1,71 @@
+"""Figures of distributions and failure probabilities that any kind of study can use."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from montecarlo.fitting import Fit
+from montecarlo.variables import Floats, cdf
+from pipesoil import text
+from pipesoil.report import drawing
+from pipesoil.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from studies.results import Failure
+
+FIT_STYLES = {"normal": (BLUE, "--"), "lognormal": (ORANGE, "-."), "gumbel": (GREEN, ":"), "gev": (PURPLE, "-")}
+
+
+def draw_histogram(ax: Axes, stress: Floats, fits: Mapping[str, Fit | None]) -> None:
+    low, high = np.quantile(stress[:200_000], [0.0002, 0.998])
+    pad = max(0.08 * (high - low), 1e-3 * high, 1.0)
+    counts, edges = np.histogram(stress, bins=min(60, 5 + len(stress) // 20), range=(low - pad, high + pad))
+    per_mpa = 1e6 / (edges[1] - edges[0])
+    ax.stairs(counts / len(stress) * per_mpa, edges / 1e6, fill=True, color="#ccd3da", label="Realizations")
+    x = np.linspace(edges[0], edges[-1], 241)
+    for name, fit in fits.items():
+        if fit:
+            colour, dashes = FIT_STYLES[name]
+            density = np.diff(cdf(fit.variable, x)) / np.diff(x) * 1e6
+            ax.plot((x[1:] + x[:-1]) / 2e6, density, dashes, color=colour, label=text.FIT_NAMES[name])
+
+
+def draw_tail(
+    ax: Axes, stress: Floats, fits: Mapping[str, Fit | None], weighted: tuple[Floats, Floats] | None, reach: float
+) -> None:
+    """The chance of exceeding each stress up to `reach`: counted, importance-sampled and fitted."""
+    ordered, n = np.sort(stress), len(stress)
+    above = np.unique(np.geomspace(1, n, 40).astype(int))
+    ax.plot(ordered[n - above] / 1e6, above / n, "o", color=GREY, markersize=3, label="Realizations")
+    start = ordered[n // 100]
+    x = np.linspace(start, max(reach, 1.1 * ordered[n // 2], 1.0), 200)
+    for name, fit in fits.items():
+        if fit:
+            colour, dashes = FIT_STYLES[name]
+            ax.plot(x / 1e6, cdf(fit.variable, x, upper=True), dashes, color=colour, label=text.FIT_NAMES[name])
+    if weighted:
+        order = np.argsort(-weighted[0])
+        values, weights = weighted[0][order], weighted[1][order]
+        total = np.cumsum(weights)
+        sure = np.sqrt(np.cumsum(weights**2)) < 0.25 * total
+        ax.plot(values[sure] / 1e6, total[sure] / len(values), color=INK, linewidth=1.8, label="Importance samples")
+    ax.set_xlim(start / 1e6, x[-1] / 1e6)
+
+
+def draw_q_against_wall(
+    ax: Axes, walls: Sequence[float], failures: Sequence[Failure], target: float, label: str
+) -> float:
+    """Estimates with their intervals, and the target. Returns the lowest value on the axis."""
+    order = np.argsort(walls)
+    x = np.asarray(walls)[order] * 1e3
+    q, low, high = np.array([(f.probability, *f.interval) for f in failures])[order].T
+    floor = max(min(target, q[q > 0].min(initial=1)) / 30, min(target / 1e3, 1e-16))
+    drawing.probability_axis(ax, floor, min(2.0, 30 * max(target, high.max())))
+    seen = q >= floor
+    ax.errorbar(
+        x[seen], q[seen], [(q - low)[seen], (high - q)[seen]], fmt="o-", color=INK, markersize=4, capsize=3, label=label
+    )
+    if not seen.all():
+        ax.plot(x[~seen], np.full((~seen).sum(), 1.6 * floor), "v", color=INK, label="Below the axis, or zero")
+    ax.axhline(target, color=RED, label=f"Target, {text.target(target)}")
+    ax.set(xlabel="Wall, mm", ylabel="Failure probability Q")
+    return float(floor)

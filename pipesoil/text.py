@@ -1,0 +1,57 @@
+"""Numbers and users' text, made fit to show."""
+
+import unicodedata
+
+NONE = "–"
+FIT_NAMES = {"normal": "Normal", "lognormal": "Lognormal", "gumbel": "Gumbel", "gev": "GEV"}
+
+
+def visible(text: str, *, keep: str = "") -> str:
+    """Text whose control and direction characters are spelled out, so that they cannot act on a display."""
+
+    def acts(c: str) -> bool:
+        return (
+            unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp")
+            or "\u202a" <= c <= "\u202e"
+            or "\u2066" <= c <= "\u2069"
+        )
+
+    return "".join(c.encode("unicode_escape").decode() if acts(c) and c not in keep else c for c in text)
+
+
+def fixed(value: float | None, decimals: int = 1, scale: float = 1.0) -> str:
+    return NONE if value is None else f"{round(value * scale, decimals) + 0.0:.{decimals}f}"
+
+
+def mm(metres: float | None) -> str:
+    return fixed(metres, 1, 1e3)
+
+
+def mpa(pascals: float | None) -> str:
+    return fixed(pascals, 1, 1e-6)
+
+
+def wall(metres: float) -> str:
+    return f"{metres * 1e3:.6g}"
+
+
+def chance(value: float | None, digits: int = 3) -> str:
+    if value is None:
+        return NONE
+    if value in (0, 1):
+        return f"{value:.0f}"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
+
+
+def target(value: float) -> str:
+    mantissa, exponent = f"{value:e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
+
+
+def interval(ends: tuple[float, float] | None) -> str:
+    return NONE if ends is None else f"{chance(ends[0])} to {chance(ends[1])}"
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    return NONE if share is None else f"{share:.{decimals}%}"

@@ -1,0 +1,73 @@
+"""How a result is shown. Each kind supplies a View; the terminal, the report and the run folder use it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from studies.results import Result
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of finished text."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    left: int = 1
+    """How many leading columns hold words; the others are set flush right."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    png: bytes
+    caption: str
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    parts: Sequence[str | Grid | Picture]
+
+
+class View(ABC):
+    def __init__(self, result: Any) -> None:
+        self.result = result
+
+    @abstractmethod
+    def headline(self) -> str:
+        """The answer in a sentence or two."""
+
+    def status(self) -> str:
+        """meets, fails or undecided, as the headline has it; empty where there is no target."""
+        return ""
+
+    def meets_target(self) -> bool:
+        """What --require-target asks."""
+        return self.status() == "meets"
+
+    @abstractmethod
+    def summary(self) -> list[Grid]:
+        """For the terminal. The report opens with the first."""
+
+    @abstractmethod
+    def chapters(self) -> Iterator[Chapter]:
+        """The body of the report."""
+
+    @abstractmethod
+    def rows(self) -> list[dict[str, Any]]:
+        """summary.csv, in SI units."""
+
+    def write_fields(self, folder: Path) -> None:
+        """Any further files of the run folder."""
+        return None
+
+
+def view_of(result: Result) -> View:
+    view: View = import_module(f"pipesoil.kinds.{result.kind}").VIEWS[result.command](result)
+    return view

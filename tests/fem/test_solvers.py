@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.sparse.linalg import spsolve
+
+from fem import direct
+from fem.affine import SolverError
+from fem.direct import DirectSolver
+from fem.reduced import reduce
+from fem.soaking import SoakedGround
+from meshes.layered import build_section, plan_grid
+from studies.collapse.ground import assemble, grid_of, layers_of, ring_of
+from studies.collapse.inputs import Moduli
+from studies.collapse.response import Response, Responses, relative_error
+from studies.collapse.solve import solve_once
+
+
+@pytest.mark.parametrize("mirror", [True, False])
+@pytest.mark.parametrize("advantage", [0, 1e9], ids=["band", "interfaces"])
+def test_condensed_solver_equals_a_plain_sparse_solve(kherson, monkeypatch, mirror, advantage):
+    monkeypatch.setattr(direct, "_DENSE_ADVANTAGE", advantage)
+    system, _ = assemble(kherson, 0.5, mirror=mirror).with_pipe(ring_of(kherson, 0.01))
+    moduli = 3e6 * np.exp(2 * np.random.default_rng(0).standard_normal((3, 3)))
+    solver = DirectSolver(system)
+    assert solver.system.size < system.size / 2
+    for c, ours in zip(moduli, solver.outputs(moduli), strict=True):
+        plain = system.outputs @ spsolve(system.matrix(c), np.r_[1, c] @ system.loads)
+        assert ours == pytest.approx(plain, rel=1e-6, abs=1e-7)
+
+
+def test_a_matrix_that_is_not_positive_definite_is_an_error(kherson):
+    system, _ = assemble(kherson, 0.25).with_pipe(ring_of(kherson, 0.01))
+    with pytest.raises(SolverError):
+        DirectSolver(system).outputs(np.array([[-1e9, 3e6, 3e6]]))
+
+
+def test_half_whole_and_shifted_sections_agree(poltava):
+    means = Moduli.of(poltava).means
+    study = poltava.vary({"model.length": "600 m"})
+    shifted = replace(grid_of(study).ground, soaked=(-5, 45))
+    off_centre = SoakedGround(build_section(plan_grid(shifted, 0.5)), layers_of(study), 10)
+    half, whole, moved = (
+        solve_once(study, g, 0.01, means) for g in (assemble(study), assemble(study, mirror=False), off_centre)
+    )
+    assert whole.extremes == pytest.approx(half.extremes, rel=1e-8)
+    assert moved.extremes == pytest.approx(half.extremes, rel=2e-3)
+    assert moved.design.pipe_settlement == pytest.approx(half.design.pipe_settlement, rel=1e-3)
+
+
+@pytest.fixture(scope="module")
+def full(kherson):
+    return Response.exact(kherson, assemble(kherson, 0.5), Moduli.of(kherson), 0.01)
+
+
+@pytest.mark.parametrize("radius", [1, 6, 10])
+def test_reduced_solver_holds_even_beyond_its_snapshots(full, radius):
+    model = Responses.of(full, seed=3, reduced=True)
+    u = np.random.default_rng(radius).standard_normal((200, 3))
+    u *= radius / np.linalg.norm(u, axis=1, keepdims=True)
+    assert model.basis
+    assert relative_error(model.usual(u).stress, full(u).stress, 1).max() < 0.005
+    assert relative_error(model.tail(u).stress, full(u).stress, 1).max() < 0.0005
+
+
+def test_no_basis_is_returned_when_the_check_cannot_be_met(full):
+    rng = np.random.default_rng(0)
+
+    def draw(count):
+        return full.moduli.at(3 * rng.standard_normal((count, 3))), np.ones(count)
+
+    assert reduce(full.solver, draw, lambda a, b: relative_error(a, b, 1), 1e-15, 10) is None

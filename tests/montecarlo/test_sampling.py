@@ -1,0 +1,34 @@
+import os
+import time
+
+import numpy as np
+import pytest
+from scipy import special
+
+from montecarlo.driver import map_blocks
+from montecarlo.sampling import BLOCK, generator, normal_block
+
+
+@pytest.mark.parametrize("sampling", ["latin_hypercube", "sobol"])
+def test_each_block_is_stratified(sampling):
+    cells = np.floor(special.ndtr(normal_block(sampling, 4, generator(1, 0, 7))) * BLOCK)
+    assert (np.sort(cells, axis=0) == np.arange(BLOCK)[:, None]).all()
+
+
+@pytest.mark.parametrize("sampling", ["random", "latin_hypercube", "sobol"])
+def test_blocks_differ_by_seed_and_index_and_by_nothing_else(sampling):
+    same, again, other_index, other_seed = (
+        normal_block(sampling, 2, generator(s, 0, i)) for s, i in ((1, 0), (1, 0), (1, 1), (2, 0))
+    )
+    assert (same == again).all()
+    assert not np.isin(same, [other_index, other_seed]).any()
+
+
+def test_jobs_really_run_in_other_processes_and_keep_their_order():
+    def work(index):
+        time.sleep(0.02)
+        return index, os.getpid()
+
+    indices, processes = zip(*map_blocks(work, range(30), jobs=2), strict=True)
+    assert indices == tuple(range(30))
+    assert os.getpid() not in processes
