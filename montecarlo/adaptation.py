@@ -70,7 +70,7 @@ def pooled(history: Sequence[Draws]) -> tuple[Floats, Floats]:
 
 
 def improve(core: Mixture, u: Floats, weights: Floats, rng: np.random.Generator) -> Mixture:
-    """The best of the old density, its refit, and refits with more components.
+    """The best of the old density, its refit, refits with more components, and a single normal.
 
     Each is fitted to half of the points and judged by its likelihood on the other half.
     """
@@ -93,6 +93,9 @@ def improve(core: Mixture, u: Floats, weights: Floats, rng: np.random.Generator)
     def with_more(extra: int) -> Callable[[Floats, Floats], Mixture]:
         return lambda u, weights: refit(_extended(core, u, weights, extra), u, weights)
 
+    def as_one(u: Floats, weights: Floats) -> Mixture:
+        return refit(Mixture.round(np.ones(1), (weights @ u / weights.sum())[None]), u, weights, rounds=1)
+
     best, best_merit = None, merit(lambda u, weights: core)
     for extra in (0, 1, 3, 8):
         if len(core.shares) + extra > _MOST_COMPONENTS:
@@ -102,6 +105,8 @@ def improve(core: Mixture, u: Floats, weights: Floats, rng: np.random.Generator)
             best, best_merit = extra, candidate
         elif extra >= 3:
             break
+    if len(core.shares) > 4 and merit(as_one) > best_merit:
+        return as_one(u, weights)
     return core if best is None else with_more(best)(u, weights)
 
 

@@ -18,6 +18,18 @@ def reliability_index(probability: float) -> float | None:
 
 
 @dataclass(frozen=True)
+class DesignPoint:
+    """A failing point that is more likely than any near it."""
+
+    values: tuple[float, ...]
+    """In the variables' own units."""
+    beta: float
+    """Its distance from the origin of standard normal space; negative if the origin fails."""
+    importance: tuple[float, ...]
+    """Each variable's share of β². They sum to one."""
+
+
+@dataclass(frozen=True)
 class Estimate:
     probability: float
     interval: tuple[float, float]
@@ -28,6 +40,11 @@ class Estimate:
     calls: int
     """Points at which the model was evaluated."""
     diagnostics: Mapping[str, float] = field(default_factory=dict)
+    reason: str = ""
+    """Why this method was used."""
+    warnings: tuple[str, ...] = ()
+    design_points: tuple[DesignPoint, ...] = ()
+    """Nearest first, where the method looks for them."""
 
     @property
     def beta(self) -> float | None:
@@ -35,7 +52,19 @@ class Estimate:
 
 
 class ConvergenceError(ArithmeticError):
-    """No estimate could be trusted."""
+    """No estimate could be trusted. `partial` is what was reached, if anything; it is not a result."""
+
+    def __init__(self, message: str, partial: Estimate | None = None) -> None:
+        super().__init__(message)
+        self.partial = partial
+
+
+class BudgetError(ConvergenceError):
+    """The calls allowed were spent before the target was reached."""
+
+
+class ModelError(ArithmeticError):
+    """The limit state returned NaN where it matters."""
 
 
 def binomial_interval(failures: int, trials: int) -> tuple[float, float]:

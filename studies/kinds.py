@@ -52,7 +52,7 @@ def loads(text: str, source: str = "") -> Study:
     if type(version) is int and version > FORMAT:
         message = f"{version} is newer than this pipesoil, which reads format {FORMAT}; upgrade pipesoil"
         raise InputError([Mistake("format", message)], source)
-    if name not in KINDS:
+    if str(name).strip().lower() not in KINDS:
         found = "is missing" if name is None else f"{shown(name)} is not known"
         raise InputError([Mistake("kind", f"{found}; {suggestion(name, KINDS)}")], source)
-    return kind(name).study.from_text(text, source)
+    return kind(str(name).strip().lower()).study.from_text(text, source)

@@ -60,6 +60,7 @@ class Stratum(Table):
 
 
 class CollapseStudy(Study):
+    kind: Annotated[str, Choice("collapse")]
     pipe: BuriedPipe
     steel: Steel
     operation: Operation
