@@ -1,7 +1,6 @@
 """`method="auto"` at a 5% target on every problem: python estimators.py [SEEDS] [NAME...]"""
 
 import sys
-import time
 
 import numpy as np
 from harness import finish, goal
@@ -15,12 +14,11 @@ cases = {name: case for name, case in (PUBLISHED | OTHERS).items() if name in sy
 coverage, single, others = [], [0.0], [0.0]
 print(f"{'Problem':20} {'Covered':>7} {'Mean/true':>9} {'Median calls':>12} {'Most':>8}  Method")
 for name, case in cases.items():
-    start = time.perf_counter()
     found = Parallel(n_jobs=-1)(delayed(montecarlo.estimate)(case.problem(), seed=seed) for seed in range(seeds))
     covered = sum(e.interval[0] <= case.probability <= e.interval[1] for e in found)
     calls, ratio = [e.calls for e in found], np.mean([e.probability for e in found]) / case.probability
     methods = ", ".join(sorted({e.method for e in found}))
-    print(f"{name:20} {covered:7} {ratio:9.3f} {np.median(calls):12,.0f} {max(calls):8,}  {methods}, {time.perf_counter() - start:.0f} s", flush=True)
+    print(f"{name:20} {covered:7} {ratio:9.3f} {np.median(calls):12,.0f} {max(calls):8,}  {methods}", flush=True)
     coverage.append(100 * covered / seeds)
     if len(case.laws) <= 10:
         (single if case.single else others).append(np.median(calls))

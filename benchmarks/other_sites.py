@@ -8,7 +8,7 @@ import pipesoil
 from montecarlo.driver import one_thread
 from studies.collapse.ground import assemble
 from studies.collapse.inputs import Moduli
-from studies.collapse.solve import solve_once
+from studies.collapse.solution import solve_once
 
 one_thread()
 mesh_errors, solver_errors, covs, scores = [], [], [], []

@@ -63,7 +63,9 @@ _DAMPED = (1.5, 0.15), (0.01, 0.001), (1, 0.2), (0.01, 0.002), (0.05, 0.02), (0.
 _UNDAMPED = (1, 0.05), (1, 0.1), (0.1, 0.01), (0.5, 0.05), (0.6, 0.1), (1, 0.2)
 
 PUBLISHED = {
-    "RP8": Case(laws("lognormal", *[(120, 12)] * 4, (50, 10), (40, 8)), lambda x: [1, 2, 2, 1, -5, -5] @ x, 7.8798e-4, True),
+    "RP8": Case(
+        laws("lognormal", *[(120, 12)] * 4, (50, 10), (40, 8)), lambda x: [1, 2, 2, 1, -5, -5] @ x, 7.8798e-4, True
+    ),
     "RP22": Case([UNIT] * 2, lambda x: 2.5 - (x[0] + x[1]) / sqrt(2) + 0.1 * (x[0] - x[1]) ** 2, 4.2073e-3, True),
     "RP28": Case(laws("normal", (78064, 11710), (0.0104, 0.00156)), lambda x: x[0] * x[1] - 146.14, 1.4533e-7),
     "RP31": Case([UNIT] * 2, lambda x: 2 - x[1] + 256 * x[0] ** 4, 3.2267e-3, True),
@@ -95,16 +97,27 @@ OTHERS = {
     "common": Case([UNIT] * 2, lambda x: 1.3 * sqrt(2) - x.sum(0), sf(1.3), True),
     "unused variables": Case([UNIT] * 10, lambda x: 1e-9 * (4.5 - x[3]), sf(4.5), True),
     "sum of gammas": Case([("gamma", 2, sqrt(2))] * 8, lambda x: 42 - x.sum(0), stats.gamma(16).sf(42), True),
-    "convex, 10": Case([UNIT] * 10, lambda x: 3 - x[0] + 0.25 * (x[1:] ** 2).sum(0), over(stats.chi2(9), lambda t: sf(3 + t / 4)), True),
-    "concave, 10": Case([UNIT] * 10, lambda x: 5.5 - x[0] - 0.08 * (x[1:] ** 2).sum(0), over(stats.chi2(9), lambda t: sf(5.5 - 0.08 * t)), True),
+    "convex, 10": Case(
+        [UNIT] * 10, lambda x: 3 - x[0] + 0.25 * (x[1:] ** 2).sum(0), over(stats.chi2(9), lambda t: sf(3 + t / 4)), True
+    ),
+    "concave, 10": Case(
+        [UNIT] * 10,
+        lambda x: 5.5 - x[0] - 0.08 * (x[1:] ** 2).sum(0),
+        over(stats.chi2(9), lambda t: sf(5.5 - 0.08 * t)),
+        True,
+    ),
     "bounded": Case([("uniform", 0.5, sqrt(1 / 12))] * 4, lambda x: x.sum(0) - 0.1, 0.1**4 / 24, True),
     "outside a sphere": Case([UNIT] * 6, lambda x: 36 - (x**2).sum(0), stats.chi2(6).sf(36)),
     "island": Case([UNIT] * 3, lambda x: ((x.T - [3, 2, 1]) ** 2).sum(1) - 0.25, stats.ncx2(3, 14).cdf(0.25)),
     "series of 20": Case([UNIT] * 10, lambda x: 4.5 - np.abs(x).max(0), 1 - (1 - 2 * sf(4.5)) ** 10),
     "parallel of 5": Case([UNIT] * 5, lambda x: 1.5 - x.min(0), sf(1.5) ** 5),
     "step": Case([UNIT] * 4, lambda x: np.where(x.sum(0) > 8, -1.0, 1.0), sf(4)),
-    "hidden mode, 8": Case([UNIT] * 8, lambda x: np.minimum(4.6 - x[0], np.where(x[1:5].sum(0) < -8.4, -1, 9)), sf(4.6) + sf(4.2)),
+    "hidden mode, 8": Case(
+        [UNIT] * 8, lambda x: np.minimum(4.6 - x[0], np.where(x[1:5].sum(0) < -8.4, -1, 9)), sf(4.6) + sf(4.2)
+    ),
     "wavy": Case([UNIT] * 2, lambda x: wavy(x[0]) - x[1], over(stats.norm(), lambda t: sf(wavy(t)))),
-    "two sides, 50": Case([UNIT] * 50, lambda x: 4 * sqrt(50) - np.abs(x.sum(0) + 0.5), sf(4 - 0.5 / sqrt(50)) + sf(4 + 0.5 / sqrt(50))),
+    "two sides, 50": Case(
+        [UNIT] * 50, lambda x: 4 * sqrt(50) - np.abs(x.sum(0) + 0.5), sf(4 - 0.5 / sqrt(50)) + sf(4 + 0.5 / sqrt(50))
+    ),
     "linear, 200": Case([UNIT] * 200, lambda x: 4 * sqrt(200) - x.sum(0), sf(4), True),
 }

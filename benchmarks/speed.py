@@ -71,7 +71,7 @@ goal(
 far = rng.standard_normal((2000, moduli.dimension))
 far *= 6 / np.linalg.norm(far, axis=1, keepdims=True)
 fast, slow = (
-    np.abs(response(far).stress).max(axis=1) for response in (Responses.of(full, 1, reduced=True).usual, full)
+    np.abs(response.stress(far)).max(axis=1) for response in (Responses.of(full, 1, reduced=True).usual, full)
 )
 goal("Peak |σ_dif| six standard deviations out, worst %", 100 * np.abs(fast / slow - 1).max(), most=0.5)
 finish()

@@ -14,10 +14,10 @@ import pipesoil
 from fem.soaking import SoakedGround
 from meshes.grading import graded, join
 from meshes.section import Section
-from studies.collapse import run as running
+from studies.collapse import site as siting
 from studies.collapse.ground import assemble, layers_of, slices_of
 from studies.collapse.schema import CollapseStudy
-from studies.collapse.solve import solve_once
+from studies.collapse.solution import solve_once
 
 # Site, wall in mm, mean and standard deviation of the peak stress in MPa, direct Q.
 REFERENCE = [
@@ -46,7 +46,7 @@ def stepped_ground(study: CollapseStudy, width: float, height: float) -> SoakedG
         points=points,
         cells=cells,
         layer=np.searchsorted(bottoms, -up),
-        soaked=along < study.soaking.length / 2 - up * tan(study.soaking.spread_angle),
+        soaked=along < study.soaking.length.mean / 2 - up * tan(study.soaking.spread_angle),
         pipe=v[:, np.searchsorted(z, study.pipe.axis_depth)],
         centre=v[0, np.searchsorted(z, [0, *bottoms])],
         sweep=np.repeat(np.arange(len(x), dtype=float), len(z)),
@@ -68,7 +68,7 @@ def main() -> None:
     print("Peak stress in MPa and direct Q: reference | stepped, 0.5 m | default mesh | refinement 2")
     for site, wall, mean, std, probability in REFERENCE:
         study = pipesoil.load(site).vary(wall=f"{wall} mm", samples=102_400, sampling="sobol")
-        with mock.patch.object(running, "assemble", lambda study: stepped_ground(study, 0.5, 0.5)):
+        with mock.patch.object(siting, "assemble", lambda study: stepped_ground(study, 0.5, 0.5)):
             results = [pipesoil.run(study)]
         results += [pipesoil.run(study), pipesoil.run(study.vary({"model.refinement": 2}))]
         ours = (

@@ -26,6 +26,8 @@ class Outputs:
 
     stations: Floats
     """Places along the pipe at which stress is read."""
+    thicknesses: Floats
+    """Of the layers under the centre."""
 
     @property
     def stress(self) -> slice:
@@ -34,8 +36,8 @@ class Outputs:
 
     @property
     def pipe_settlement(self) -> slice:
-        """Of the pipe, at the centre of the soaked zone."""
-        return slice(self.stress.stop, self.stress.stop + 1)
+        """Of the pipe: at the centre of the soaked zone, then at each of its nodes."""
+        return slice(self.stress.stop, self.stress.stop + 2 + len(self.stations) // 2)
 
     @property
     def column(self) -> slice:
@@ -91,11 +93,11 @@ class SoakedGround:
         stations, stress = beam.fibre_stress(x, ring)
         centre = self.section.centre
         on_axis = np.abs(x - self.soil.points[0, centre[0]]).argmin()
-        settlements = -self._soil.T.tocsr()[2 * np.r_[self.pipe_nodes[on_axis], centre] + 1]
+        settlements = -self._soil.T.tocsr()[2 * np.r_[self.pipe_nodes[on_axis], self.pipe_nodes, centre] + 1]
         outputs = sparse.csr_array(sparse.vstack([stress @ self._beam.T, settlements]))
         constant = sparse.csr_array(self._matrices[0] + self._beam @ beam.stiffness(x, ring) @ self._beam.T)
         system = AffineSystem((constant, *self._matrices[1:]), self._loads, outputs, np.zeros(outputs.shape[0]))
-        return system, Outputs(stations)
+        return system, Outputs(stations, -np.diff(self.soil.points[1, centre]))
 
     def displacement(self, state: Floats) -> Floats:
         """A solution of the system as (2, nodes) displacements."""

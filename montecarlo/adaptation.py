@@ -97,13 +97,13 @@ def improve(core: Mixture, u: Floats, weights: Floats, rng: np.random.Generator)
         return refit(Mixture.round(np.ones(1), (weights @ u / weights.sum())[None]), u, weights, rounds=1)
 
     best, best_merit = None, merit(lambda u, weights: core)
-    for extra in (0, 1, 3, 8):
+    for extra in (0, 1, 3, 8) if core.dimension <= 60 else (0,):
         if len(core.shares) + extra > _MOST_COMPONENTS:
             break
         candidate = merit(with_more(extra))
         if candidate > best_merit + (0.04 if extra else 0):
             best, best_merit = extra, candidate
-        elif extra >= 3:
+        elif extra >= (3 if core.dimension <= 20 else 1):
             break
     if len(core.shares) > 4 and merit(as_one) > best_merit:
         return as_one(u, weights)

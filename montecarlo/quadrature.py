@@ -89,7 +89,9 @@ class TwoSided:
         self._load, self._resistance = load, resistance
         if isinstance(load, Fixed) or isinstance(resistance, Fixed):
             return
-        s, r = from_normal(load, _GRID), from_normal(resistance, _GRID)
+        # For two normal laws the tabulated score is a straight line, which needs fewer rows.
+        grid = _GRID[:: 3 if all((gaussian_form(v) or ("",))[0] == "norm" for v in (load, resistance)) else 1]
+        s, r = from_normal(load, grid), from_normal(resistance, grid)
         a, b = r - s[::-1], r + s
         self._over_load = _width(load) <= _width(resistance)
         if self._over_load:

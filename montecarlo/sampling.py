@@ -25,6 +25,8 @@ class Stream(IntEnum):
     TAIL = 1
     SEARCH = 2
     BASIS = 3
+    DESIGN = 4
+    SENSITIVITY = 5
 
 
 def generator(seed: int, *key: int) -> np.random.Generator:

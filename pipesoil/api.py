@@ -55,6 +55,20 @@ def run(
         return _compute("run", study, out, overwrite, jobs=_jobs(jobs), progress=tell, check_mesh=check_mesh)
 
 
+def design(
+    study: Source,
+    *,
+    jobs: int = 1,
+    progress: bool = False,
+    check_mesh: bool = False,
+    out: Folder = None,
+    overwrite: bool = False,
+) -> Any:
+    """The thinnest wall that meets the target. Where none does, `wall` is None and `levers` says what would."""
+    with _bars(progress) as tell:
+        return _compute("design", study, out, overwrite, jobs=_jobs(jobs), progress=tell, check_mesh=check_mesh)
+
+
 def validate(*, jobs: int = 1, progress: bool = False) -> list[Comparison]:
     """The published cases recomputed: each printed value, ours, and the reason for the gap."""
     with _bars(progress) as tell:

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
 from typing import Annotated, Any
@@ -33,6 +34,7 @@ Walls = Annotated[
     list[str] | None, typer.Option(metavar='"17 mm"', help="A wall in place of the study's; repeat it for more.")
 ]
 Samples = Annotated[float | None, typer.Option(metavar="N", help="Realizations, such as 10000 or 1e6.")]
+Target = Annotated[float | None, typer.Option(metavar="Q", help="The failure probability to meet.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the random numbers.")]
 Jobs = Annotated[int, typer.Option(metavar="N", help="Processes; -1 for every core. The result is the same.")]
 Solver = Annotated[str | None, typer.Option(metavar="reduced|full", help="The solver for the realizations.")]
@@ -108,6 +110,7 @@ def solve(
 def run(
     study: StudyName,
     wall: Walls = None,
+    target: Target = None,
     samples: Samples = None,
     seed: Seed = None,
     sampling: Sampling = None,
@@ -120,10 +123,42 @@ def run(
     as_json: Json = False,
 ) -> None:
     """The reliability of each wall against the target, with a report in results/STUDY or --out."""
-    count = int(samples) if samples is not None and samples.is_integer() and abs(samples) < 1e18 else samples
-    loaded = _study(study, wall=wall, samples=count, seed=seed, sampling=sampling, solver=solver)
+    loaded = _study(
+        study, wall=wall, target=target, samples=_count(samples), seed=seed, sampling=sampling, solver=solver
+    )
     out = out or folder.default_folder(Path(study).stem, loaded, "run")
     result = api.run(loaded, jobs=jobs, progress=True, check_mesh=check_mesh, out=out, overwrite=overwrite)
+    _present(result, out, as_json, require_target)
+
+
+@app.command()
+def design(
+    study: StudyName,
+    wall: Annotated[
+        list[str] | None, typer.Option(metavar='"17 mm"', help="Choose among these walls; repeat it for each.")
+    ] = None,
+    min_wall: Annotated[str | None, typer.Option(metavar='"8 mm"', help="The range to search: from.")] = None,
+    max_wall: Annotated[str | None, typer.Option(metavar='"40 mm"', help="The range to search: to.")] = None,
+    target: Target = None,
+    samples: Samples = None,
+    seed: Seed = None,
+    solver: Solver = None,
+    jobs: Jobs = 1,
+    check_mesh: CheckMesh = False,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    require_target: Annotated[
+        bool, typer.Option("--require-target", help="Exit with status 3 if no wall meets the target.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """The thinnest wall that meets the target, or why none does and what would."""
+    # A choice made here replaces the other sort of choice in the file.
+    replaced = ["min_wall", "max_wall"] * bool(wall) + ["catalogue"] * bool(min_wall or max_wall)
+    choice = {"catalogue": wall, "min_wall": min_wall, "max_wall": max_wall}
+    loaded = _study(study, replaced, **choice, target=target, samples=_count(samples), seed=seed, solver=solver)
+    out = out or folder.default_folder(f"{Path(study).stem}-design", loaded, "design")
+    result = api.design(loaded, jobs=jobs, progress=True, check_mesh=check_mesh, out=out, overwrite=overwrite)
     _present(result, out, as_json, require_target)
 
 
@@ -138,13 +173,17 @@ def validate(jobs: Jobs = 1, as_json: Json = False) -> None:
         show_comparison(comparison)
 
 
-def _study(name: str, **options: Any) -> Study:
+def _count(number: float | None) -> float | None:
+    return int(number) if number is not None and number.is_integer() and abs(number) < 1e18 else number
+
+
+def _study(name: str, removed: Sequence[str] = (), **options: Any) -> Study:
     study = kinds.load(name)
     given = {key: value for key, value in options.items() if value is not None}
     try:
-        return study.vary(**given) if given else study
+        return study.vary(**dict.fromkeys(removed) | given) if given else study
     except InputError as error:
-        raise InputError(error.mistakes, ", ".join(f"--{key}" for key in given)) from None
+        raise InputError(error.mistakes, f"{name}, as changed by the options") from None
 
 
 def _print_json(document: Any) -> None:

@@ -55,3 +55,13 @@ def interval(ends: tuple[float, float] | None) -> str:
 
 def percent(share: float | None, decimals: int = 1) -> str:
     return NONE if share is None else f"{share:.{decimals}%}"
+
+
+def quantity(value: float, unit: str) -> str:
+    """An SI value in the unit that an engineer would use."""
+    scale, shown = {"Pa": (1e-6, "MPa"), "m/m": (100, "%")}.get(unit, (1, unit))
+    return f"{value * scale:.4g} {shown}" if unit else f"{value:.3g}"
+
+
+def words(key: str) -> str:
+    return key.replace("_", " ").replace("von mises", "von Mises stress")

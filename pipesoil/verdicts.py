@@ -65,3 +65,44 @@ class WallsView(View):
             {"wall_m": d.wall, "verdict": d.verdict, "target": self.result.target, **failure_columns(d.failure)}
             for d in self.result.designs
         ]
+
+
+def design_headline(result: Any) -> str:
+    """For any kind's result of `design`."""
+    target, wall, q = text.target(result.target), text.wall(result.best_wall), stated(result.failure)
+    if result.wall is None:
+        span = f"{text.wall(result.curve[0].wall)} to {text.wall(result.curve[-1].wall)} mm"
+        shown = "meets" if result.failure.verdict(result.target) == "fails" else "is shown to meet"
+        return f"No wall from {span} {shown} the target of {target}. The best is {wall} mm, with {q}."
+    low, high = result.wall_interval
+    within = f" (the limit lies between {low * 1e3:.1f} and {high * 1e3:.1f} mm)" * (low < high)
+    return (
+        f"The thinnest wall that meets the target of {target} is {wall} mm{within}: {result.steel_mass:.0f} tonnes "
+        f"of steel per km. Fresh samples confirm it, with {q}."
+    )
+
+
+def design_curve(result: Any) -> Grid:
+    rows = [
+        (
+            text.wall(p.wall),
+            f"{p.steel_mass:.0f}",
+            text.chance(p.failure.probability),
+            text.interval(p.failure.interval),
+            text.fixed(p.failure.beta, 2),
+            p.verdict,
+        )
+        for p in result.curve
+    ]
+    return Grid("Walls tried", ("Wall, mm", "Steel, t/km", "Q", "95% interval", "β", "Verdict"), rows, left=0)
+
+
+def design_rows(result: Any) -> list[dict[str, Any]]:
+    """summary.csv: the confirmation first, then the walls tried."""
+    verdict = result.failure.verdict(result.target)
+    walls = [
+        ("best" if result.wall is None else "chosen", result.best_wall, result.steel_mass, verdict, result.failure)
+    ]
+    walls += [("tried", p.wall, p.steel_mass, p.verdict, p.failure) for p in result.curve]
+    names = "role", "wall_m", "steel_kg_per_m", "verdict"
+    return [dict(zip(names, row, strict=True)) | failure_columns(failure) for *row, failure in walls]

@@ -43,6 +43,14 @@ class Law:
         """The mean after truncation."""
         return moments(self.variable())[0] if self.truncated else self.mean
 
+    def scaled(self, factor: float, unit: str) -> Any:
+        """This variable times a factor, as a study file would give it. `unit` names the SI unit."""
+        if not self.random or factor == 0:
+            return f"{self.mean * factor:.14e} {unit}"
+        sizes = {"mean": self.mean, "std": self.std, "min": self.min, "max": self.max}
+        table = {key: f"{size * factor:.14e} {unit}" for key, size in sizes.items() if size is not None}
+        return {"distribution": self.distribution, **table}
+
 
 @dataclass(frozen=True)
 class Uncertain(Reader):

@@ -25,6 +25,7 @@ class Steel(Table):
     poisson: Poisson
     expansion: Annotated[float, Quantity(units.EXPANSION, "12e-6 1/K", 0, 1e-3)]
     yield_strength: Annotated[Law, Uncertain(STRENGTH)]
+    density: Annotated[float, Quantity(units.DENSITY, "7850 kg/m^3", 100, 25_000)] = 7850.0
 
 
 class Operation(Table):
@@ -45,7 +46,8 @@ def restraint_factors(steel: Steel, diameter: float, wall: float) -> tuple[float
 
 def wall_conflicts(draft: Draft, key: str = "pipe.wall") -> Iterator[Mistake]:
     diameter = draft["pipe.diameter"]
-    for wall in draft[key] or ():
+    walls = draft[key] or ()
+    for wall in walls if isinstance(walls, tuple) else (walls,):
         if diameter and wall >= diameter / 2:
             radius = WALL.text(diameter / 2)
             yield Mistake(key, f"{WALL.text(wall)} leaves no bore; it must be less than the radius, {radius}")

@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, PrivateAttr
 
-from montecarlo.estimates import Estimate
+from montecarlo.estimates import Estimate, reliability_index
 from studies.schema import FORMAT, Study
 
 Verdict = Literal["meets", "fails", "undecided"]
@@ -41,6 +41,23 @@ class Failure(Record):
     @classmethod
     def of(cls, estimate: Estimate) -> Self:
         return cls(**{name: getattr(estimate, name) for name in cls.model_fields})
+
+    def blended(self, share: float, otherwise: "Failure") -> "Failure":
+        """The probability when this case has the chance `share`, and the other has the rest."""
+
+        def mix(mine: float, theirs: float) -> float:
+            return min(1.0, share * mine + (1 - share) * theirs)
+
+        probability = mix(self.probability, otherwise.probability)
+        errors = share * self.probability * (self.cov or 0), (1 - share) * otherwise.probability * (otherwise.cov or 0)
+        changes = {
+            "probability": probability,
+            "beta": reliability_index(probability),
+            "interval": tuple(map(mix, self.interval, otherwise.interval)),
+            "cov": sum(errors) / probability if probability else None,
+            "calls": self.calls + otherwise.calls,
+        }
+        return self.model_copy(update=changes)
 
     def verdict(self, target: float) -> Verdict:
         low, high = self.interval

@@ -25,6 +25,9 @@ SHORT_KEYS = {
     "seed": "reliability.seed",
     "sampling": "reliability.sampling",
     "solver": "reliability.solver",
+    "min_wall": "design.min_wall",
+    "max_wall": "design.max_wall",
+    "catalogue": "design.catalogue",
 }
 
 
@@ -185,6 +188,8 @@ def _assign(document: Any, key: str, value: Any) -> None:
     try:
         for part in parents:
             if isinstance(part, str) and part not in document:
+                if value is None:
+                    return
                 document[part] = {}
             document = document[part]
         if value is not None:

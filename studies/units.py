@@ -25,6 +25,7 @@ STRESS = Dimension("stress", "Pa", "MPa, kPa, GPa, bar, kN/cm2, psi or ksi")
 DENSITY = Dimension("density", "kg/m^3", "kg/m^3, t/m^3, g/cm^3 or lb/ft^3")
 TEMPERATURE_CHANGE = Dimension("temperature difference", "K", "K, °C or °F")
 EXPANSION = Dimension("thermal expansion", "1/K", "1/K, 1/°C or 1/°F")
+STRAIN = Dimension("strain", "m/m", "% or mm/m")
 ANGLE = Dimension("angle", "rad", "deg or rad")
 
 _ALIASES = {

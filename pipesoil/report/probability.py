@@ -10,7 +10,9 @@ from montecarlo.variables import Floats, cdf
 from pipesoil import text
 from pipesoil.report import drawing
 from pipesoil.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from pipesoil.view import Picture
 from studies.results import Failure
+from studies.walls import CurvePoint
 
 FIT_STYLES = {"normal": (BLUE, "--"), "lognormal": (ORANGE, "-."), "gumbel": (GREEN, ":"), "gev": (PURPLE, "-")}
 
@@ -69,3 +71,24 @@ def draw_q_against_wall(
     ax.axhline(target, color=RED, label=f"Target, {text.target(target)}")
     ax.set(xlabel="Wall, mm", ylabel="Failure probability Q")
     return float(floor)
+
+
+def wall_search(curve: Sequence[CurvePoint], target: float, wall: float, failure: Failure) -> Picture:
+    """Q against wall with its band, the steel that each wall takes, and the wall that was confirmed."""
+    walls, failures = [point.wall for point in curve], [point.failure for point in curve]
+    x = np.array(walls) * 1e3
+    with drawing.style():
+        figure, ax = drawing.single(3.7)
+        floor = draw_q_against_wall(ax, walls, failures, target, "Walls tried")
+        low, high = np.maximum([f.interval for f in failures], floor).T
+        ax.fill_between(x, low, high, color=BLUE, alpha=0.35, linewidth=1, label="95% band")
+        star = f"{text.wall(wall)} mm, fresh samples"
+        ax.plot(
+            wall * 1e3, max(failure.probability, 1.6 * floor), "*", color=ORANGE, markersize=14, label=star, zorder=5
+        )
+        marked = [p for i, p in enumerate(curve) if i == 0 or x[i] - x[i - 1] > np.ptp(x) / 25]
+        top = ax.secondary_xaxis("top")
+        top.set_ticks([p.wall * 1e3 for p in marked], [f"{p.steel_mass:.0f}" for p in marked])
+        top.set_xlabel("Steel, tonnes per km")
+        caption = "Failure probability against wall thickness. The band is often narrower than the line."
+        return Picture("q-against-wall", drawing.png(figure), caption)

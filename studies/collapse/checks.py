@@ -4,17 +4,21 @@ from collections.abc import Iterator
 from math import tan
 
 from montecarlo.averaging import has_harmonic_average
+from montecarlo.variables import cdf
 from studies.collapse.ground import MOST_CELLS, grid_of, slices_of
-from studies.collapse.schema import CollapseStudy
+from studies.collapse.schema import STATES, CollapseStudy
 from studies.errors import Mistake
 from studies.pipeline import wall_conflicts
 from studies.schema import Draft
+from studies.walls import choice_conflicts
 
 MOST_STORED_VALUES = 500_000_000
 
 
 def conflicts(draft: Draft) -> Iterator[Mistake]:
     yield from wall_conflicts(draft)
+    yield from choice_conflicts(draft)
+    yield from _capacities(draft)
     thicknesses = [draft[f"{row}.thickness"] for row in draft.rows("strata")]
     depth = sum(thicknesses) if thicknesses and all(thicknesses) else None
     yield from _pipe_in_ground(draft, depth)
@@ -22,6 +26,17 @@ def conflicts(draft: Draft) -> Iterator[Mistake]:
     if draft["model.variability"] == "averaged":
         for row in draft.rows("strata"):
             yield from _can_be_averaged(draft, f"{row}.saturated")
+
+
+def _capacities(draft: Draft) -> Iterator[Mistake]:
+    states = draft["limits.states"]
+    for state in STATES[2:] if states else ():
+        given = draft.raw(f"limits.{state}") is not None
+        if state in states and not given:
+            example = "300 mm" if state == "settlement" else "0.5 %"
+            yield Mistake(f"limits.{state}", f'is missing, and limits.states names it; add {state} = "{example}"')
+        elif given and state not in states:
+            yield Mistake(f"limits.{state}", f'would not be checked; add "{state}" to limits.states, or remove it')
 
 
 def _pipe_in_ground(draft: Draft, depth: float | None) -> Iterator[Mistake]:
@@ -36,8 +51,10 @@ def _pipe_in_ground(draft: Draft, depth: float | None) -> Iterator[Mistake]:
 
 def _zone_in_model(draft: Draft, depth: float | None) -> Iterator[Mistake]:
     soaked, length = draft["soaking.length"], draft["model.length"]
+    if soaked and soaked.random and cdf(soaked.variable(), 0.0) > 0.01:
+        yield Mistake("soaking.length", 'is negative more than 1% of the time; add a lower limit such as min = "1 m"')
     if soaked and length:
-        widest = soaked + 2 * (depth or 0) * tan(draft["soaking.spread_angle"] or 0)
+        widest = soaked.expected() + 2 * (depth or 0) * tan(draft["soaking.spread_angle"] or 0)
         if widest >= length - 0.01:
             message = (
                 f"the soaked zone spreads to {widest:.4g} m at the base, and model.length is only {length:g} m; "
@@ -68,7 +85,7 @@ def excesses(study: CollapseStudy) -> Iterator[Mistake]:
             "lower model.refinement, or merge strata or bands"
         )
         yield Mistake("model.refinement", message)
-    per_sample = 3 + 2 * len(study.pipe.wall) + sum(part.random for part in slices_of(study))
+    per_sample = 4 + 2 * len(study.pipe.wall) + sum(part.random for part in slices_of(study))
     if study.reliability.samples * per_sample > MOST_STORED_VALUES:
         message = f"with these walls and strata the limit is {MOST_STORED_VALUES // per_sample:,} samples"
         yield Mistake("reliability.samples", message)

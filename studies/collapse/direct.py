@@ -1,7 +1,7 @@
 """The direct estimate of Q, with no assumed shape for the stress.
 
-Strength, pressure and cooling are integrated out by quadrature. The moduli are importance-sampled from
-a mixture that starts at the design points of the whole problem and is then fitted to pilot samples.
+Whatever `Limits.chance` can integrate out is integrated out. The rest is importance-sampled from a mixture
+that starts at the design points of the whole problem and is then fitted to pilot samples.
 """
 
 from dataclasses import dataclass, replace
@@ -10,17 +10,16 @@ from math import ceil
 import numpy as np
 from scipy import special
 
-from montecarlo.adaptation import Draws, Integrand, adapt, around, guarded
-from montecarlo.design_points import REACH, Survey, survey
+from montecarlo.adaptation import Draws, adapt, around, guarded
+from montecarlo.design_points import REACH, survey
 from montecarlo.driver import map_blocks
 from montecarlo.estimates import ConvergenceError, Estimate, binomial_interval, weighted_mean
 from montecarlo.mixture import Mixture, effective_size
 from montecarlo.quadrature import RESOLUTION
 from montecarlo.sampling import BLOCK, Stream, block_count, generator
-from montecarlo.variables import Fixed, Floats
-from studies.collapse.limits import SCORES, Service
-from studies.collapse.response import Response, Responses
-from studies.collapse.schema import Reliability
+from montecarlo.variables import Floats
+from studies.collapse.limits import Limits
+from studies.collapse.response import Effects, Model, Responses
 
 AIM = 0.01
 """The coefficient of variation that sets the number of tail samples."""
@@ -36,83 +35,75 @@ _NOTHING_FOUND = 1e-15
 @dataclass(frozen=True, eq=False)
 class TailSamples:
     scores: Floats
-    """Of the ground."""
+    """All of them: those that were not importance-sampled are plain draws."""
+    effects: Effects
     weights: Floats
     terms: Floats
     """Weight times the chance of failure; Q is their mean."""
-    peak: Floats
-    """With a pressure and a cooling drawn for each."""
-    soil_strain: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Direct:
     estimate: Estimate
     design_point: Floats | None = None
-    """The scores of the most likely failure: the ground's, then strength, pressure and cooling."""
+    """The scores of the most likely failure."""
     tail: TailSamples | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class _TailBlock:
-    response: Response
-    service: Service
+    model: Model
     density: Mixture
+    dimension: int
     seed: int
 
-    def __call__(self, index: int) -> Floats:
+    def __call__(self, index: int) -> tuple[Floats, Floats]:
         rng = generator(self.seed, Stream.TAIL, index)
         u = self.density.sample(BLOCK, rng)
-        effects = self.response(u)
-        _, pressure, cooling = self.service.values(rng.standard_normal((BLOCK, SCORES)))
-        peak = self.service.peak(effects, pressure, cooling)
-        return np.column_stack([effects.highest, effects.lowest, peak, effects.soil_strain, u])
+        u = np.hstack([u, rng.standard_normal((BLOCK, self.dimension - u.shape[1]))])
+        return u, self.model(u).table.T
 
 
-class _Margin:
-    """The limit state on all scores. It uses full solves, which are smooth enough to differentiate."""
+class _Margins:
+    """The limit states on all scores. They use full solves, which are smooth enough to differentiate."""
 
-    def __init__(self, response: Response, service: Service) -> None:
-        self._response, self._service, self.solves = response, service, 0
+    def __init__(self, responses: Responses, limits: Limits) -> None:
+        self._responses, self._limits, self.solves = responses, limits, 0
 
     def __call__(self, scores: Floats) -> Floats:
-        ground, rows = np.unique(scores[:, :-SCORES], axis=0, return_inverse=True)
+        ground, rows = np.unique(scores[:, : self._responses.dimension], axis=0, return_inverse=True)
         self.solves += len(ground)
-        effects = self._response(ground)
-        effects = replace(effects, highest=effects.highest[rows], lowest=effects.lowest[rows])
-        return self._service.margin(effects, scores)
+        return self._limits.margins(Effects(*self._responses.full(ground).table[:, rows]), scores)
 
 
-def estimate_failure(responses: Responses, service: Service, settings: Reliability, jobs: int) -> Direct:
-    dimension = responses.full.moduli.dimension
-    if dimension == 0:
-        return Direct(_without_sampling(responses.full, service))
-    rng = generator(settings.seed, Stream.SEARCH)
-    margin = _Margin(responses.full, service)
-    found = survey(margin, dimension + SCORES, rng, probes=100 + 20 * dimension)
-    if not found.origin_fails and (not found.points or found.points[0].distance > REACH - 1):
-        bound = max(_NOTHING_FOUND, float(special.chdtrc(dimension + SCORES, (REACH - 1) ** 2)))
-        return Direct(Estimate(0.0, (0.0, bound), None, "search found no failure", margin.solves))
-
-    conditional = service.conditional()
-
-    def chance(u: Floats) -> Floats:
-        effects = responses.usual(u)
-        return conditional(effects.highest, -effects.lowest)
+def estimate_failure(responses: Responses, limits: Limits, seed: int, samples: int, jobs: int = 1) -> Direct:
+    """At least a tenth as many tail samples as `samples` are drawn, and as many more as the aim needs."""
+    rng, margins, sampled = generator(seed, Stream.SEARCH), _Margins(responses, limits), limits.sampled
+    found = survey(margins, limits.dimension, rng, probes=40 + 30 * sampled)
+    reached = bool(found.points) and found.points[0].distance <= REACH - 1
+    point = found.points[0].scores if reached and not found.origin_fails else None
+    if sampled == 0:
+        return Direct(_without_sampling(responses.full, limits), point)
+    if not (reached or found.origin_fails):
+        bound = max(_NOTHING_FOUND, float(special.chdtrc(limits.dimension, (REACH - 1) ** 2)))
+        return Direct(Estimate(0.0, (0.0, bound), None, "search found no failure", margins.solves))
 
     pilots: list[Draws] = []
-    density = _density(found, dimension, chance, rng, pilots)
-    work = _TailBlock(responses.tail, service, density, settings.seed)
-    calls = margin.solves + sum(draws.count for draws in pilots)
+    density = Mixture.round(np.ones(1), np.zeros((1, sampled)))
+    if not found.origin_fails:
+        start = around(np.array([p.scores[:sampled] for p in found.points]), [p.distance for p in found.points])
+        density = guarded(adapt(lambda u: limits.chance(responses.usual(u), u), start, 400 + 60 * sampled, rng, pilots))
+    work = _TailBlock(responses.tail, density, limits.dimension, seed)
+    calls = margins.solves + sum(draws.count for draws in pilots)
     spread = pilots[-1].count / max(effective_size(pilots[-1].terms), 1) - 1 if pilots else 0.0
-    least = max(4, block_count(settings.samples // 10))
+    least = max(4, block_count(samples // 10))
     most = max(least, _MOST_BLOCKS)
-    wanted, blocks = max(least, min(most // 2, ceil(spread / AIM**2 / BLOCK))), list[Floats]()
+    wanted, blocks = max(least, min(most // 2, ceil(spread / AIM**2 / BLOCK))), list[tuple[Floats, Floats]]()
     while True:
         blocks += map_blocks(work, range(len(blocks), wanted), jobs if wanted > 8 else 1)
-        table = np.concatenate(blocks)
-        weights = density.weights(table[:, 4:]) if pilots else np.ones(len(table))
-        terms = weights * conditional(table[:, 0], -table[:, 1])
+        u, table = map(np.concatenate, zip(*blocks, strict=True))
+        effects, weights = Effects(*table.T), density.weights(u[:, :sampled]) if pilots else np.ones(len(u))
+        terms = weights * limits.chance(effects, u)
         estimate = _mean(terms, calls + len(terms), weighted=bool(pilots)) if terms.any() else None
         cov = np.inf if estimate is None else estimate.cov or 0.0
         if cov <= 1.8 * AIM or wanted >= most:
@@ -122,18 +113,7 @@ def estimate_failure(responses: Responses, service: Service, settings: Reliabili
         raise ConvergenceError(
             f"the direct estimate did not converge in {len(terms):,} tail samples; try more samples or another seed"
         )
-    point = None if found.origin_fails else found.points[0].scores
-    return Direct(estimate, point, TailSamples(table[:, 4:], weights, terms, table[:, 2], table[:, 3]))
-
-
-def _density(
-    found: Survey, dimension: int, chance: Integrand, rng: np.random.Generator, pilots: list[Draws]
-) -> Mixture:
-    if found.origin_fails:
-        return Mixture.round(np.ones(1), np.zeros((1, dimension)))
-    centres = np.array([point.scores[:dimension] for point in found.points])
-    start = around(centres, [point.distance for point in found.points])
-    return guarded(adapt(chance, start, 400 + 60 * dimension, rng, pilots))
+    return Direct(estimate, point, TailSamples(u, effects, weights, terms))
 
 
 def _mean(terms: Floats, calls: int, *, weighted: bool) -> Estimate:
@@ -146,10 +126,10 @@ def _mean(terms: Floats, calls: int, *, weighted: bool) -> Estimate:
     return replace(estimate, interval=(min(low, estimate.probability * (1 - unseen)), high))
 
 
-def _without_sampling(response: Response, service: Service) -> Estimate:
-    effects = response(np.empty((1, 0)))
-    probability = float(service.conditional()(effects.highest, -effects.lowest)[0])
-    if all(isinstance(v, Fixed) for v in (service.strength, service.pressure, service.cooling)):
+def _without_sampling(model: Model, limits: Limits) -> Estimate:
+    nothing = np.empty((1, 0))
+    probability = float(limits.chance(model(nothing), nothing)[0])
+    if not limits.random:
         return Estimate(probability, (probability, probability), 0.0, "deterministic", 1)
     if probability < RESOLUTION:
         return Estimate(0.0, (0.0, RESOLUTION), None, "quadrature", 1)

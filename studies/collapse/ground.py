@@ -29,6 +29,7 @@ class Slice:
     bottom: float
     modulus: Law
     """When saturated."""
+    poisson: float
 
     @property
     def random(self) -> bool:
@@ -65,11 +66,15 @@ def slices_of(study: CollapseStudy) -> list[Slice]:
         bands = stratum.saturated.modulus or (Band(None, Law("fixed", stratum.modulus)),)
         ranges = [band.pressure for band in bands if band.pressure]
         switches = [column.depth_at((lower[1] + upper[0]) / 2) for lower, upper in pairwise(ranges)]
-        top = column.top
+        top, poisson = column.top, stratum.poisson if stratum.saturated.poisson is None else stratum.saturated.poisson
+        improved = min(study.soaking.improved_depth, column.bottom)
+        if improved - top >= _THINNEST:
+            top = column.bottom if column.bottom - improved < _THINNEST else improved
+            slices.append(Slice(index, column.top, top, Law("fixed", stratum.modulus), stratum.poisson))
         for band, bottom in zip(bands, [*switches, column.bottom], strict=True):
             bottom = column.bottom if column.bottom - bottom < _THINNEST else bottom
             if bottom - top >= _THINNEST:
-                slices.append(Slice(index, top, bottom, band.law))
+                slices.append(Slice(index, top, bottom, band.law, poisson))
                 top = bottom
     return slices
 
@@ -81,12 +86,16 @@ def share_outside_bands(stratum: Stratum, column: Column) -> float:
     return max(0.0, round(1 - inside / stratum.thickness, 9)) if ranges else 0.0
 
 
-def grid_of(study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True) -> Grid:
-    """The mesh does not depend on the wall, so that a wall's result does not depend on the others listed."""
-    slices, pipe, half = slices_of(study), study.pipe, study.soaking.length / 2
+def grid_of(study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None) -> Grid:
+    """The mesh does not depend on the wall, so that a wall's result does not depend on the others listed.
+
+    With a soaked `length` other than the mean, the model keeps the same length of dry ground.
+    """
+    slices, pipe, mean = slices_of(study), study.pipe, study.soaking.length.expected()
+    half = (length or mean) / 2
     bottoms = tuple(part.bottom for part in slices)
     spread = tan(study.soaking.spread_angle)
-    ground = LayeredGround(bottoms, study.model.length, pipe.axis_depth, (-half, half), spread)
+    ground = LayeredGround(bottoms, study.model.length + (2 * half - mean), pipe.axis_depth, (-half, half), spread)
 
     # A pipe on an elastic mass bends over about (EI/(B·E))^⅓; a thin wall in stiff soil makes that least.
     near = [s for s in slices if s.top < pipe.axis_depth + pipe.diameter and s.bottom > pipe.axis_depth - pipe.diameter]
@@ -101,15 +110,15 @@ def layers_of(study: CollapseStudy) -> list[Layer]:
     layers = []
     for part in slices_of(study):
         stratum = study.strata[part.stratum]
-        wet = stratum.saturated
-        poisson = stratum.poisson if wet.poisson is None else wet.poisson
-        saturated = Soil(part.modulus.expected(), poisson, wet.density or stratum.density)
+        saturated = Soil(part.modulus.expected(), part.poisson, stratum.saturated.density or stratum.density)
         layers.append(Layer(Soil(stratum.modulus, stratum.poisson, stratum.density), saturated, part.random))
     return layers
 
 
-def assemble(study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True) -> SoakedGround:
-    section = build_section(grid_of(study, refinement, mirror=mirror))
+def assemble(
+    study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None
+) -> SoakedGround:
+    section = build_section(grid_of(study, refinement, mirror=mirror, length=length))
     return SoakedGround(section, layers_of(study), study.model.effective_width)
 
 

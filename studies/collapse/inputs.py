@@ -33,7 +33,9 @@ class Moduli:
             variable, stratum = part.modulus.variable(), study.strata[part.stratum]
             scale = stratum.saturated.vertical_scale
             if study.model.variability == "averaged" and scale:
-                variable = harmonic_average(variable, variance_ratio(stratum.thickness, scale))
+                bottom = sum(above.thickness for above in study.strata[: part.stratum + 1])
+                thickness = min(stratum.thickness, bottom - study.soaking.improved_depth)
+                variable = harmonic_average(variable, variance_ratio(thickness, scale))
             variables.append(variable)
         means = np.array([part.modulus.expected() for part in varying])
         return cls(tuple(variables), means, tuple(strata.index(part.stratum) for part in varying))

@@ -1,10 +1,13 @@
 """What the front door needs to know of this kind."""
 
+from studies.collapse.design import design
 from studies.collapse.published import validate
-from studies.collapse.results import RunResult, SolveResult
+from studies.collapse.results import DesignResult, RunResult, SolveResult
 from studies.collapse.run import run
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.solve import solve
 from studies.kinds import Kind
 
-KIND = Kind(CollapseStudy, {"solve": (solve, SolveResult), "run": (run, RunResult)}, validate)
+KIND = Kind(
+    CollapseStudy, {"solve": (solve, SolveResult), "run": (run, RunResult), "design": (design, DesignResult)}, validate
+)

@@ -10,7 +10,7 @@ from montecarlo.quadrature import exceedance, weighted_sum
 from montecarlo.variables import Fixed, Floats
 from studies.collapse.ground import columns_of, share_outside_bands, slices_of
 from studies.collapse.results import Design, SolvedDesign
-from studies.collapse.schema import CollapseStudy
+from studies.collapse.schema import STATES, CollapseStudy
 from studies.pipeline import WALL, hoop_factor
 
 LINEAR_SOIL_STRAIN = 0.10
@@ -18,6 +18,13 @@ LINEAR_SOIL_STRAIN = 0.10
 
 _FITS_PART = 2.0
 _NEAR_TARGET = 0.1
+_MEANINGS = {
+    "longitudinal_stress": "the |total longitudinal stress| reaches the yield strength",
+    "von_mises": "the von Mises stress, with the hoop stress, reaches the yield strength",
+    "tensile_strain": "the tensile strain σ_dif/E + α·cooling reaches its capacity",
+    "compressive_strain": "the compressive strain −(σ_dif/E + α·cooling) reaches its capacity",
+    "settlement": "the settlement added by soaking reaches its limit",
+}
 
 
 def _walls(walls: Iterable[float]) -> str:
@@ -37,15 +44,27 @@ def model_assumptions(study: CollapseStudy) -> Iterator[str]:
         "The pipe is a straight elastic beam, bonded to the soil with no slip or gap. "
         "Its own weight and the effect of axial force on bending are left out."
     )
+    if study.soaking.improved_depth:
+        yield f"Down to {study.soaking.improved_depth:g} m the ground is improved: it gains weight but does not soften."
     yield "The operating stress is that of a restrained pipe: α·E·cooling + ν·p·(D − 2t)/(2t)."
 
 
 def probability_assumptions(study: CollapseStudy) -> Iterator[str]:
+    states = [state for state in STATES if state in study.limits.states]
+    left_out = "Buckling" if "von_mises" in states else "Hoop stress, buckling"
     yield (
-        "Failure means that the largest |total longitudinal stress| reaches the yield strength. "
-        "Hoop stress, buckling, welds and corrosion are not part of it."
+        f"Failure means that, anywhere along the pipe, {', or '.join(_MEANINGS[state] for state in states)}. "
+        f"{left_out}, welds and corrosion are not modelled."
     )
-    yield "Q is for one soaked zone, given that soaking occurs. It is not per year or per kilometre."
+    if study.soaking.probability == 1:
+        yield "Q is for one soaked zone, given that soaking occurs. It is not per year or per kilometre."
+    else:
+        yield (
+            f"Q is for one zone that is soaked with probability {study.soaking.probability:g}, over whatever time "
+            "that holds for, and includes failure without soaking. Stresses and settlements are those if soaked."
+        )
+    if study.soaking.length.random:
+        yield "The model grows with the soaked length. Figures of the section and of stress along it are at its mean."
     strata = sorted({part.stratum for part in slices_of(study) if part.random})
     if strata and study.model.variability == "averaged":
         scales = (f"{study.stratum_name(i)}: {study.strata[i].saturated.vertical_scale:g} m" for i in strata)
@@ -118,14 +137,15 @@ def on_reliability(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[
             hoop_factor(study.pipe.diameter, design.wall), study.operation.pressure.variable(), 0, Fixed(0)
         )
         burst = exceedance(hoop, study.steel.yield_strength.variable())
-        if burst > study.reliability.target:
+        if burst > study.reliability.target and "von_mises" not in study.limits.states:
             yield f"At {wall} the hoop stress alone reaches yield with probability {burst:.1e}. Q leaves that out."
-        low, high = (stats.binom(counted.samples, q) for q in design.failure.interval)
+        low, high = (stats.binom(counted.samples, q) for q in design.failure_if_soaked.interval)
         if min(low.cdf(counted.failures), high.sf(counted.failures - 1)) < 1e-5:
             yield (
                 f"At {wall}, {counted.failures} of the {counted.samples} plain realizations failed, which does not "
                 "agree with the direct estimate. Do not rely on either."
             )
+    yield from _on_yielding(study, designs)
     near = [d for d in designs if abs(d.failure.probability / study.reliability.target - 1) < _NEAR_TARGET]
     if near:
         yield (
@@ -145,14 +165,32 @@ def on_reliability(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[
         yield f"The reduced basis missed its tolerance, so the full solver was used ({_walls(full)})."
 
 
+def _on_yielding(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[str]:
+    """A strain or a settlement may be reached only after the steel has yielded, which the model cannot follow."""
+    steel, strength = study.steel, study.steel.yield_strength.expected()
+    yielded = [
+        d.wall
+        for d in designs
+        if d.design_point and d.design_point.limit_state not in STATES[:2] and d.design_point.peak_stress > strength
+    ]
+    capacities = filter(None, (study.limits.tensile_strain, study.limits.compressive_strain))
+    if yielded or any(capacity.mean * steel.youngs_modulus > strength for capacity in capacities):
+        yield (
+            f"The elastic pipe is read beyond yield{f' ({_walls(yielded)})' if yielded else ''}, which is at a strain "
+            f"of {strength / steel.youngs_modulus:.2%}. Real strain gathers where steel yields, so Q may be too low."
+        )
+
+
 def _on_fits(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[str]:
-    parted = []
+    parted, comparable = [], set(study.limits.states) == set(STATES[:1])
+    if not comparable:
+        yield "The fitted Q values are for longitudinal stress alone, unlike the direct estimate."
     for design in designs:
         direct = design.failure.probability
         for fit in design.fits:
             if fit.probability is None:
                 yield f"At {WALL.text(design.wall)} the {fit.distribution} fit did not converge and is left out."
-            elif fit.distribution == "normal" and direct > 0:
+            elif fit.distribution == "normal" and direct > 0 and comparable:
                 ratio = direct / max(fit.probability, 1e-300)
                 if max(ratio, 1 / ratio) > _FITS_PART:
                     times = max(ratio, 1 / ratio)

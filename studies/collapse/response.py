@@ -1,7 +1,7 @@
 """What soaking does to the pipe of one wall, for any saturated moduli."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Self
 
@@ -25,52 +25,97 @@ _TAIL_TIGHTENING = 10
 
 @dataclass(frozen=True, eq=False)
 class Effects:
-    """One entry, or row, for each realization."""
+    """An entry for each realization."""
 
-    stress: Floats
-    """σ_dif at the stations of the top fibre, then of the bottom one."""
-    highest: Floats
-    lowest: Floats
+    top_highest: Floats
+    """σ_dif. The fibres are kept apart because each varies smoothly, and the larger of the two does not."""
+    bottom_highest: Floats
+    top_lowest: Floats
+    bottom_lowest: Floats
     settlement: Floats
     """Of the pipe at the centre."""
+    deepest: Floats
+    """The largest settlement anywhere along the pipe."""
     soil_strain: Floats
     """The largest vertical strain that soaking adds to a layer under the centre."""
+
+    @classmethod
+    def read(cls, y: Floats, outputs: Outputs) -> Self:
+        stress, settlement = y[:, outputs.stress].reshape(len(y), 2, -1), y[:, outputs.pipe_settlement]
+        strain = np.abs(np.diff(y[:, outputs.column], axis=1) / outputs.thicknesses).max(axis=1)
+        return cls(
+            *np.vstack([*stress.max(axis=2).T, *stress.min(axis=2).T, settlement[:, 0], settlement.max(axis=1), strain])
+        )
+
+    @classmethod
+    def none(cls, count: int) -> Self:
+        return cls(*np.zeros((len(fields(cls)), count)))
+
+    @property
+    def highest(self) -> Floats:
+        return np.maximum(self.top_highest, self.bottom_highest)
+
+    @property
+    def lowest(self) -> Floats:
+        return np.minimum(self.top_lowest, self.bottom_lowest)
+
+    @property
+    def table(self) -> Floats:
+        """A row for each field; `Effects(*table)` undoes it."""
+        return np.array([getattr(self, field.name) for field in fields(self)])
+
+    def error(self, exact: "Effects") -> Floats:
+        """In the extreme stresses, as a share of the largest |σ_dif|."""
+        mine, theirs = (np.column_stack([effects.highest, effects.lowest]) for effects in (self, exact))
+        return relative_error(mine, theirs, floor=1e6)
+
+
+Model = Callable[[Floats], Effects]
+"""Effects for rows of scores, of which it reads the first columns: those of the ground."""
+
+
+def no_soaking(scores: Floats) -> Effects:
+    return Effects.none(len(scores))
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """Effects as a function of the ground's scores."""
+    """The model of one soaked length."""
 
     moduli: Moduli
     solver: Solver
     outputs: Outputs
-    thicknesses: Floats
 
     @classmethod
     def exact(cls, study: CollapseStudy, ground: SoakedGround, moduli: Moduli, wall: float) -> Self:
         system, outputs = ground.with_pipe(ring_of(study, wall))
-        thicknesses = -np.diff(ground.section.points[1, ground.section.centre])
-        return cls(moduli, DirectSolver(system), outputs, thicknesses)
+        return cls(moduli, DirectSolver(system), outputs)
+
+    def _solve(self, scores: Floats) -> Floats:
+        if self.moduli.dimension == 0:
+            return np.repeat(self.solver.outputs(np.empty((1, 0))), len(scores), axis=0)
+        return self.solver.outputs(self.moduli.at(scores))
 
     def __call__(self, scores: Floats) -> Effects:
-        if self.moduli.dimension == 0:
-            y = np.repeat(self.solver.outputs(np.empty((1, 0))), len(scores), axis=0)
-        else:
-            y = self.solver.outputs(self.moduli.at(scores))
-        stress = y[:, self.outputs.stress]
-        strain = np.abs(np.diff(y[:, self.outputs.column], axis=1) / self.thicknesses).max(axis=1)
-        settlement = y[:, self.outputs.pipe_settlement.start].copy()
-        return Effects(stress, stress.max(axis=1), stress.min(axis=1), settlement, strain)
+        return Effects.read(self._solve(scores), self.outputs)
+
+    def stress(self, scores: Floats) -> Floats:
+        """σ_dif at the stations of the top fibre, then of the bottom one."""
+        return self._solve(scores)[:, self.outputs.stress]
 
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """One wall's response at three levels of accuracy, which are all the same with the full solver."""
+    """One wall's model at three levels of accuracy, which are all the same with the full solver."""
 
-    full: Response
-    usual: Response
-    tail: Response
+    dimension: int
+    """How many scores the ground takes."""
+    full: Model
+    usual: Model
+    tail: Model
     """Held closer to the full solve, because Q moves tens of times as much as the stress does."""
+    profile: Callable[[Floats], Floats]
+    """σ_dif along the pipe, at the stations of the mean-value mesh."""
     basis: tuple[int, ...] = ()
     """The sizes of the nested bases; empty for the full solver."""
     error: float = 0.0
@@ -78,19 +123,18 @@ class Responses:
 
     @classmethod
     def of(cls, full: Response, seed: int, *, reduced: bool) -> Self:
-        dimension = full.moduli.dimension
-        if not reduced or dimension == 0 or not isinstance(full.solver, DirectSolver):
-            return cls(full, full, full)
-        draw = _snapshot_points(full.moduli, generator(seed, Stream.BASIS))
+        dimension, reduction = full.moduli.dimension, None
         error = partial(output_error, full.outputs)
-        reduction = reduce(full.solver, draw, error, BASIS_TOLERANCE, min(400, 70 * dimension - 30))
+        if reduced and dimension and isinstance(full.solver, DirectSolver):
+            draw = _snapshot_points(full.moduli, generator(seed, Stream.BASIS))
+            reduction = reduce(full.solver, draw, error, BASIS_TOLERANCE, min(400, 70 * dimension - 30))
         if reduction is None:
-            return cls(full, full, full)
+            return cls(dimension, full, full, full, full.stress)
         solver = reduction.solver
         strict = ReducedSolver(solver.rungs[1:], solver.full, error, solver.agreement / _TAIL_TIGHTENING)
         sizes = tuple(rung.size for rung in solver.rungs)
         usual, tail = replace(full, solver=solver), replace(full, solver=strict)
-        return cls(full, usual, tail, sizes, reduction.error, reduction.checks)
+        return cls(dimension, full, usual, tail, usual.stress, sizes, reduction.error, reduction.checks)
 
 
 def relative_error(approximate: Floats, exact: Floats, floor: float) -> Floats:

@@ -1,6 +1,7 @@
 """The results of a collapse study. The fields of these records are the keys of result.json."""
 
 from studies.results import Failure, Record, Result, Verdict
+from studies.walls import CurvePoint
 
 
 class Mesh(Record):
@@ -90,6 +91,29 @@ class SolverCheck(Record):
     """The worst stress error among them, as a share of the largest |σ_dif|."""
 
 
+class Driver(Record):
+    """A random input at the most likely failure."""
+
+    name: str
+    unit: str
+    """SI."""
+    median: float
+    value: float
+    importance: float
+    """Its share of β²."""
+
+
+class DesignPoint(Record):
+    """The most likely failure, given that soaking occurs."""
+
+    limit_state: str
+    beta: float
+    drivers: tuple[Driver, ...]
+    peak_stress: float
+    utilisation: float
+    """Demand over capacity in a separate full solve of this point. It should be 1."""
+
+
 class Design(Record):
     wall: float
     settlement: Moments
@@ -99,6 +123,13 @@ class Design(Record):
     fits: tuple[FittedLaw, ...]
     failure: Failure
     verdict: Verdict
+    failure_if_soaked: Failure
+    """The same as `failure` unless soaking.probability is below 1."""
+    limit_shares: dict[str, float]
+    """The share of failures in which each limit state is reached. They may overlap."""
+    design_point: DesignPoint | None
+    steel_mass: float
+    """kg/m, which is also tonnes per km."""
     counted: Counted
     soil_strain: float | None
     """The median, over failures, of the largest vertical strain that soaking adds to a layer."""
@@ -113,3 +144,43 @@ class RunResult(Result):
     sample_count: int
     mesh: Mesh
     designs: tuple[Design, ...]
+
+
+class Lever(Record):
+    """One change, made alone, at the best wall."""
+
+    name: str
+    key: str
+    """The key of the study file that it changes; for a distribution, the values are its mean."""
+    unit: str
+    current: float
+    limit: float
+    """The furthest that was tried."""
+    reaches: bool
+    needed: float | None
+    failure: Failure
+    """At the value needed, from fresh samples; or else the lowest Q that the lever gave."""
+
+
+class SobolIndex(Record):
+    """Shares of the variance of the safety margin, given that soaking occurs, with 95% intervals."""
+
+    name: str
+    first_order: float
+    first_order_interval: tuple[float, float]
+    total: float
+    total_interval: tuple[float, float]
+
+
+class DesignResult(RunResult):
+    """`designs` holds one entry: the run that confirms `wall`, or that of `best_wall` where there is none."""
+
+    command: str = "design"
+    wall: float | None
+    wall_interval: tuple[float, float] | None
+    best_wall: float
+    failure: Failure
+    steel_mass: float
+    curve: tuple[CurvePoint, ...]
+    levers: tuple[Lever, ...]
+    sobol: tuple[SobolIndex, ...]

@@ -4,61 +4,66 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.soaking import SoakedGround
 from montecarlo.driver import one_thread
-from montecarlo.estimates import binomial_interval, reliability_index
+from montecarlo.estimates import ConvergenceError, binomial_interval, reliability_index
 from montecarlo.fitting import MIN_SAMPLES, Fit, fit_all
 from montecarlo.sampling import BLOCK
 from montecarlo.variables import Floats
 from studies.collapse import notes
-from studies.collapse.direct import Direct, estimate_failure
-from studies.collapse.ground import assemble
-from studies.collapse.inputs import Moduli
-from studies.collapse.limits import SCORES, Service
-from studies.collapse.realizations import Realizations, Sampler, realize
-from studies.collapse.response import Response, Responses, relative_error
+from studies.collapse.assessment import Assessment
+from studies.collapse.ground import ring_of
+from studies.collapse.realizations import Sampler, realize
 from studies.collapse.results import Counted, Design, FittedLaw, Moments, RunResult, SolverCheck
 from studies.collapse.schema import CollapseStudy
-from studies.collapse.solve import Solution, check_mesh_at, finer_ground, mesh_of, solve_once
+from studies.collapse.site import LENGTH_SPACING, Site
+from studies.collapse.solution import Solution
+from studies.collapse.solve import refuse_oversized_check, with_mesh_check
 from studies.results import Failure, Progress, no_progress
 
 SOLVER_LIMIT = 5e-3
-"""If the reduced solver is further than this from a full solve in any check, the run is repeated in full."""
+"""If a shortcut is further than this from a full solve in any check, the run is repeated more exactly."""
 
+PERCENTILES = (5, 50, 95)
 _RECHECKED = 12
+_REMESHED = 4
 
 
 @dataclass(frozen=True, eq=False)
 class WallDetails:
     """What the report draws for one wall."""
 
+    assessment: Assessment
     solution: Solution
     profile: Floats
+    """Percentiles of the total stress in the first block, (percentiles, 2·stations)."""
     fits: dict[str, Fit | None]
-    direct: Direct
 
 
 @dataclass(frozen=True, eq=False)
 class _Sampled:
-    realizations: Realizations
-    directs: list[Direct]
+    site: Site
+    sampler: Sampler
+    arrays: dict[str, np.ndarray]
+    assessments: list[Assessment]
     checks: list[SolverCheck]
+
+    @property
+    def accurate(self) -> bool:
+        return max(check.error for check in self.checks) <= SOLVER_LIMIT
 
 
 def run(
     study: CollapseStudy, *, jobs: int = 1, progress: Progress = no_progress, check_mesh: bool = False
 ) -> RunResult:
     settings, walls = study.reliability, study.pipe.wall
+    if check_mesh:
+        refuse_oversized_check(study)
     with one_thread():
-        finer = finer_ground(study) if check_mesh else None
-        ground, moduli = assemble(study), Moduli.of(study)
-        sampled = _sample(study, ground, moduli, jobs, progress, reduced=settings.solver == "reduced")
-        if max(check.error for check in sampled.checks) > SOLVER_LIMIT:
-            sampled = _sample(study, ground, moduli, jobs, progress, reduced=False)
+        sampled = _sample_accurately(study, jobs, progress)
         designs, details = [], []
         for index in range(len(walls)):
             progress("Fits", index, len(walls))
-            design, detail = _assess(study, ground, finer, moduli, sampled, index)
+            design, detail = _describe(sampled, index, check_mesh)
             designs.append(design)
             details.append(detail)
         progress("Fits", len(walls), len(walls))
@@ -68,7 +73,7 @@ def run(
         target=settings.target,
         seed=settings.seed,
         sample_count=settings.samples,
-        mesh=mesh_of(ground),
+        mesh=details[0].solution.mesh,
         designs=designs,
         warnings=[
             *notes.on_reliability(study, designs),
@@ -77,78 +82,79 @@ def run(
         ],
         assumptions=[*notes.model_assumptions(study), *notes.probability_assumptions(study)],
     )
-    return result._with(study, {"wall": np.array(walls), **sampled.realizations.arrays}, details)
+    return result._with(study, {"wall": np.array(walls), **sampled.arrays}, details)
 
 
-def _sample(
-    study: CollapseStudy, ground: SoakedGround, moduli: Moduli, jobs: int, progress: Progress, *, reduced: bool
-) -> _Sampled:
-    settings, walls = study.reliability, study.pipe.wall
-    services = [Service.of(study, wall) for wall in walls]
-    models, directs = [], []
-    for index, (wall, service) in enumerate(zip(walls, services, strict=True)):
+def _sample_accurately(study: CollapseStudy, jobs: int, progress: Progress) -> _Sampled:
+    reduced = study.reliability.solver == "reduced"
+    spacings = [LENGTH_SPACING / 2**k for k in range(2 if study.soaking.length.random else 1)]
+    for spacing, fast in [(spacing, reduced) for spacing in spacings] + [(spacings[-1], False)] * reduced:
+        sampled = _sample(Site(study, spacing), jobs, progress, reduced=fast)
+        if sampled.accurate:
+            return sampled
+    raise ConvergenceError("the stress does not vary smoothly with the soaked length; raise model.refinement")
+
+
+def _sample(site: Site, jobs: int, progress: Progress, *, reduced: bool) -> _Sampled:
+    settings, walls = site.study.reliability, site.study.pipe.wall
+    assessments = []
+    for index, wall in enumerate(walls):
         progress("Direct estimates", index, len(walls))
-        models.append(Responses.of(Response.exact(study, ground, moduli, wall), settings.seed, reduced=reduced))
-        directs.append(estimate_failure(models[-1], service, settings, jobs))
+        responses = site.responses(wall, reduced=reduced)
+        assessments.append(Assessment.of(site.study, responses, wall, settings.seed, settings.samples, jobs))
     progress("Direct estimates", len(walls), len(walls))
-    usual = [model.usual for model in models]
-    sampler = Sampler(usual, services, settings.sampling, settings.seed, settings.samples)
-    realizations = realize(sampler, jobs, progress)
-    stresses = realizations.arrays["stress"].T
-    checks = [_recheck(*wall, sampler) for wall in zip(models, directs, stresses, strict=True)]
-    return _Sampled(realizations, directs, checks)
+    sampler = Sampler([a.responses.usual for a in assessments], [a.limits for a in assessments], settings)
+    arrays = realize(site, sampler, jobs, progress)
+    checks = [_recheck(site, sampler, *wall) for wall in zip(assessments, arrays["stress"].T, strict=True)]
+    return _Sampled(site, sampler, arrays, assessments, checks)
 
 
-def _recheck(model: Responses, direct: Direct, stress: Floats, sampler: Sampler) -> SolverCheck:
+def _recheck(site: Site, sampler: Sampler, assessment: Assessment, stress: Floats) -> SolverCheck:
     """Full solves of the realizations with the highest stress, and of those that weigh most in Q."""
-    if not model.basis:
-        return SolverCheck(name="full")
+    model, tail = assessment.responses, assessment.direct.tail
+    name = "reduced" if model.basis else "full"
+    if not (model.basis or site.lengths):
+        return SolverCheck(name=name)
 
     def largest(values: Floats) -> np.ndarray:
         return np.argpartition(values, -min(_RECHECKED, len(values)))[-_RECHECKED:]
 
-    groups = [(model.usual, np.array([sampler.scores(i // BLOCK)[i % BLOCK, :-SCORES] for i in largest(stress)]))]
-    if direct.tail:
-        groups.append((model.tail, direct.tail.scores[largest(direct.tail.terms)]))
-    errors = np.concatenate([relative_error(fast(u).stress, model.full(u).stress, 1e6) for fast, u in groups])
-    error = max(model.error, float(errors.max()))
-    return SolverCheck(name="reduced", basis=model.basis, checks=model.checks + len(errors), error=error)
+    groups = [(model.usual, np.array([sampler.scores(i // BLOCK)[i % BLOCK] for i in largest(stress)]))]
+    if tail:
+        groups.append((model.tail, tail.scores[largest(tail.terms)]))
+    errors = [error for fast, u in groups for error in fast(u).error(model.full(u))]
+    if site.lengths:
+        exact = ((fast, row) for fast, u in groups for row in u[:_REMESHED])
+        errors += [fast(row[None]).error(site.solve(assessment.wall, row).effects)[0] for fast, row in exact]
+    return SolverCheck(name=name, basis=model.basis, checks=model.checks + len(errors), error=max(model.error, *errors))
 
 
-def _assess(
-    study: CollapseStudy,
-    ground: SoakedGround,
-    finer: SoakedGround | None,
-    moduli: Moduli,
-    sampled: _Sampled,
-    index: int,
-) -> tuple[Design, WallDetails]:
-    wall, direct, arrays = study.pipe.wall[index], sampled.directs[index], sampled.realizations.arrays
-    stress = np.ascontiguousarray(arrays["stress"][:, index])
-    solution = solve_once(study, ground, wall, moduli.means)
-    mean_values = solution.design
-    if finer:
-        points = [moduli.means, *([] if direct.design_point is None else moduli.at(direct.design_point[None]))]
-        mean_values = mean_values.model_copy(update={"mesh_check": check_mesh_at(study, (ground, finer), wall, points)})
-    moments = _moments(stress)
+def _describe(sampled: _Sampled, index: int, check_mesh: bool) -> tuple[Design, WallDetails]:
+    site, study, assessment = sampled.site, sampled.site.study, sampled.assessments[index]
+    wall, stress = assessment.wall, np.ascontiguousarray(sampled.arrays["stress"][:, index])
+    solution, moments = site.solve(wall), _moments(stress)
     fittable = len(stress) >= MIN_SAMPLES and moments.std > 1e-7 * moments.mean
     fits = fit_all(stress, study.steel.yield_strength.variable()) if fittable else {}
-    failures, failure = int((stress >= arrays["strength"]).sum()), Failure.of(direct.estimate)
+    failures, point = int(sampled.arrays["failed"][:, index].sum()), assessment.direct.design_point
     design = Design(
         wall=wall,
-        settlement=_moments(arrays["settlement"][:, index]),
+        settlement=_moments(sampled.arrays["settlement"][:, index]),
         stress=moments,
-        fits=tuple(_fitted(name, fit) for name, fit in fits.items()),
-        failure=failure,
-        verdict=failure.verdict(study.reliability.target),
+        fits=tuple(_fitted(name, fit, study.soaking.probability, assessment.if_dry) for name, fit in fits.items()),
+        failure=assessment.failure,
+        verdict=assessment.failure.verdict(study.reliability.target),
+        failure_if_soaked=Failure.of(assessment.direct.estimate),
+        limit_shares=assessment.limit_shares(),
+        design_point=assessment.design_point(site),
+        steel_mass=study.steel.density * ring_of(study, wall).area,
         counted=Counted(failures=failures, samples=len(stress), interval=binomial_interval(failures, len(stress))),
-        soil_strain=_weighted_median(direct.tail.soil_strain, direct.tail.terms) if direct.tail else None,
+        soil_strain=assessment.soil_strain(),
         solver=sampled.checks[index],
-        mean_values=mean_values,
+        mean_values=with_mesh_check(site, solution.design, point) if check_mesh else solution.design,
     )
-    profiles = sampled.realizations.profiles
-    assert profiles is not None
-    return design, WallDetails(solution, profiles[index], fits, direct)
+    first = sampled.sampler.scores(0)
+    total = assessment.responses.profile(first) + assessment.limits.operating_stress(first)[:, None]
+    return design, WallDetails(assessment, solution, np.percentile(total, PERCENTILES, axis=0), fits)
 
 
 def _moments(values: Floats) -> Moments:
@@ -157,12 +163,10 @@ def _moments(values: Floats) -> Moments:
     return Moments(mean=values.mean(), std=values.std(ddof=1))
 
 
-def _weighted_median(values: Floats, weights: Floats) -> float:
-    return float(np.quantile(values, 0.5, weights=weights, method="inverted_cdf"))
-
-
-def _fitted(name: str, fit: Fit | None) -> FittedLaw:
+def _fitted(name: str, fit: Fit | None, soaking: float, if_dry: Failure | None) -> FittedLaw:
     if fit is None:
         return FittedLaw(distribution=name)
+    dry = (1 - soaking) * if_dry.probability if if_dry else 0.0
+    q, low, high = (soaking * value + dry for value in (fit.probability, *fit.interval))
     figures = {key: getattr(fit, key) for key in FittedLaw.model_fields if key != "beta"}
-    return FittedLaw(**figures, beta=reliability_index(fit.probability))
+    return FittedLaw.model_validate(figures | {"probability": q, "interval": (low, high), "beta": reliability_index(q)})

@@ -9,11 +9,16 @@ from montecarlo.sampling import Sampling
 from studies import units
 from studies.collapse.bands import MODULUS, Band, Bands
 from studies.errors import Mistake
+from studies.laws import Law, Uncertain
 from studies.pipeline import Operation, Pipe, Poisson, Steel, Target
 from studies.schema import Draft, Study, Table
-from studies.values import Choice, Count, Number, Quantity, Text
+from studies.values import Choice, Count, Number, Quantity, Several, Text
+from studies.walls import WallChoice
 
 Density = Annotated[float, Quantity(units.DENSITY, "1800 kg/m^3", 100, 10_000)]
+SOAKED_LENGTH = Quantity(units.LENGTH, "50 m", 0.1, 100_000)
+Strain = Annotated[Law, Uncertain(Quantity(units.STRAIN, "0.5 %", 1e-4, 100))]
+STATES = ("longitudinal_stress", "von_mises", "tensile_strain", "compressive_strain", "settlement")
 
 
 class BuriedPipe(Pipe):
@@ -21,8 +26,11 @@ class BuriedPipe(Pipe):
 
 
 class Soaking(Table):
-    length: Annotated[float, Quantity(units.LENGTH, "50 m", 0.1, 100_000)]
+    length: Annotated[Law, Uncertain(SOAKED_LENGTH)]
     spread_angle: Annotated[float, Quantity(units.ANGLE, "40 deg", 0, 80)]
+    probability: Annotated[float, Number(0.01, 0, 1)] = 1.0
+    improved_depth: Annotated[float, Quantity(units.LENGTH, "3 m", 0, 50_000)] = 0.0
+    """Down to here the ground keeps its natural stiffness when soaked. It still gains weight."""
 
 
 class Model(Table):
@@ -39,6 +47,15 @@ class Reliability(Table):
     seed: Annotated[int, Count(1, 0, 2**63 - 1)] = 1
     sampling: Annotated[Sampling, Choice("random", "latin_hypercube", "sobol", lhs="latin_hypercube")] = "random"
     solver: Annotated[str, Choice("reduced", "full")] = "reduced"
+
+
+class Limits(Table):
+    """The limit states, in series. The stresses are held against yield, and the others against these capacities."""
+
+    states: Annotated[tuple[str, ...], Several(Choice(*STATES), most=len(STATES))] = STATES[:1]
+    tensile_strain: Strain | None = None
+    compressive_strain: Strain | None = None
+    settlement: Annotated[Law, Uncertain(Quantity(units.LENGTH, "300 mm", 0.01, 1e6))] | None = None
 
 
 class Saturated(Table):
@@ -67,6 +84,8 @@ class CollapseStudy(Study):
     soaking: Soaking
     model: Model
     reliability: Reliability = Reliability()
+    limits: Limits = Limits()
+    design: WallChoice = WallChoice()
     strata: Annotated[tuple[Stratum, ...], Field(min_length=1, max_length=50)]
 
     def stratum_name(self, index: int) -> str:

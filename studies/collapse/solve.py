@@ -1,120 +1,60 @@
-"""Single solves: at mean values, and on a finer mesh to check convergence."""
-
-from dataclasses import dataclass
+"""The solve at mean values, and the check of mesh convergence."""
 
 import numpy as np
 
-from fem import banded
-from fem.soaking import SoakedGround
-from meshes.export import Fields
 from montecarlo.driver import one_thread
 from montecarlo.variables import Floats
 from studies.collapse import notes
-from studies.collapse.ground import MOST_CELLS, assemble, grid_of, ring_of, slices_of
-from studies.collapse.inputs import Moduli
-from studies.collapse.limits import Service, mean_operating_stress
-from studies.collapse.results import Extremes, GroundSettlement, Mesh, MeshCheck, SolvedDesign, SolveResult
+from studies.collapse.ground import MOST_CELLS, grid_of
+from studies.collapse.limits import Limits
+from studies.collapse.results import MeshCheck, SolvedDesign, SolveResult
 from studies.collapse.schema import CollapseStudy
+from studies.collapse.site import Site
 from studies.errors import InputError, Mistake
 
 MESH_TOLERANCE = 0.01
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    design: SolvedDesign
-    stations: Floats
-    stress: Floats
-    """σ_dif, (2, stations): the top fibre, then the bottom one."""
-    fields: Fields
-
-    @property
-    def extremes(self) -> Floats:
-        return np.array([self.stress.max(), self.stress.min()])
-
-
-def solve_once(study: CollapseStudy, ground: SoakedGround, wall: float, moduli: Floats) -> Solution:
-    system, outputs = ground.with_pipe(ring_of(study, wall))
-    state = banded.solve(system.matrix(moduli), np.r_[1, moduli] @ system.loads)
-    y, added = system.outputs @ state, ground.displacement(state)
-    stress, operating = y[outputs.stress].reshape(2, -1), mean_operating_stress(study, wall)
-    natural = ground.natural_displacement.reshape(-1, 2).T
-    settlement = -(natural + added)[1]
-    x, height = ground.soil.points
-    design = SolvedDesign(
-        wall=wall,
-        pipe_settlement=y[outputs.pipe_settlement.start] + 0.0,
-        ground_settlement=GroundSettlement(
-            centre=settlement[ground.section.centre[0]], far=settlement[np.lexsort((height, x))[-1]]
-        ),
-        differential_stress=Extremes(max=stress.max(), min=stress.min()),
-        operating_stress=operating,
-        peak_stress=np.abs(stress + operating).max(),
-    )
-    section = ground.section
-    stratum = np.array([part.stratum for part in slices_of(study)])[section.layer]
-    fields = Fields(
-        points=ground.soil.points,
-        cells=ground.soil.cells,
-        pipe=ground.pipe_nodes,
-        on_points={"natural_displacement": natural, "added_displacement": added, "settlement": settlement},
-        on_cells={
-            "stratum": stratum + 1.0,
-            "soaked": section.soaked.astype(float),
-            "modulus": ground.cell_properties(section.soaked)[0],
-        },
-        on_pipe={"differential_stress_top": stress[0, ::2], "differential_stress_bottom": stress[1, ::2]},
-    )
-    return Solution(design, outputs.stations, stress, fields)
-
-
-def finer_ground(study: CollapseStudy) -> SoakedGround:
+def refuse_oversized_check(study: CollapseStudy) -> None:
     cells = grid_of(study, 2).cell_count
     if cells > MOST_CELLS:
         message = f"the mesh check would need {cells:,} cells, and the limit is {MOST_CELLS:,}; lower it"
         raise InputError([Mistake("model.refinement", message)])
-    return assemble(study, 2)
 
 
-def check_mesh_at(
-    study: CollapseStudy, grounds: tuple[SoakedGround, SoakedGround], wall: float, points: list[Floats]
-) -> MeshCheck:
-    """Compare a mesh with a finer one at some moduli. The last of them gives the factor on Q."""
+def with_mesh_check(site: Site, design: SolvedDesign, failure_point: Floats | None = None) -> SolvedDesign:
+    """Compare with a mesh of halved cells: at mean values, and at the most likely failure if there is one."""
     stress_change = settlement_change = 0.0
-    for moduli in points:
-        coarse, fine = (solve_once(study, ground, wall, moduli) for ground in grounds)
-        scale = max(np.abs(fine.extremes).max(), 1.0)
-        stress_change = max(stress_change, np.abs(coarse.extremes - fine.extremes).max() / scale)
+    for scores in [None] if failure_point is None else [None, failure_point]:
+        coarse, fine = (site.solve(design.wall, scores, finer=finer) for finer in (False, True))
+        stress_change = max(stress_change, coarse.effects.error(fine.effects)[0])
         before, after = coarse.design.pipe_settlement, fine.design.pipe_settlement
         settlement_change = max(settlement_change, abs(before - after) / max(abs(after), 1e-9))
-    highest, lowest = np.array([coarse.extremes, fine.extremes]).T
-    before, after = Service.of(study, wall).conditional()(highest, -lowest)
-    telling = 0 < before < 1 and (len(points) > 1 or len(points[0]) == 0)
-    return MeshCheck(
-        unknowns=grounds[1].unknowns,
+    factor = None
+    if failure_point is not None:
+        limits = Limits(site.study, design.wall, site.dimension)
+        before, after = (limits.chance(s.effects, failure_point[None])[0] for s in (coarse, fine))
+        factor = after / before if min(before, after) > 0 and max(before, after) < 1 else None
+    check = MeshCheck(
+        unknowns=fine.mesh.unknowns,
         stress_change=stress_change,
         settlement_change=settlement_change,
-        probability_factor=after / before if telling else None,
-        converged=bool(max(stress_change, settlement_change) <= MESH_TOLERANCE),
+        probability_factor=factor,
+        converged=bool(np.maximum(stress_change, settlement_change) <= MESH_TOLERANCE),
     )
-
-
-def mesh_of(ground: SoakedGround) -> Mesh:
-    return Mesh(cells=len(ground.section.layer), unknowns=ground.unknowns, mirrored=ground.section.mirrored)
+    return design.model_copy(update={"mesh_check": check})
 
 
 def solve(study: CollapseStudy, *, check_mesh: bool = False) -> SolveResult:
+    if check_mesh:
+        refuse_oversized_check(study)
     with one_thread():
-        finer = finer_ground(study) if check_mesh else None
-        ground, means = assemble(study), Moduli.of(study).means
-        solutions = [solve_once(study, ground, wall, means) for wall in study.pipe.wall]
-        designs = [solution.design for solution in solutions]
-        if finer:
-            checks = (check_mesh_at(study, (ground, finer), d.wall, [means]) for d in designs)
-            designs = [d.model_copy(update={"mesh_check": c}) for d, c in zip(designs, checks, strict=True)]
+        site = Site(study)
+        solutions = [site.solve(wall) for wall in study.pipe.wall]
+        designs = [with_mesh_check(site, s.design) if check_mesh else s.design for s in solutions]
     result = SolveResult.of(
         study,
-        mesh=mesh_of(ground),
+        mesh=solutions[0].mesh,
         designs=designs,
         warnings=[*notes.on_inputs(study), *notes.on_solves(study, designs, [s.stress for s in solutions])],
         assumptions=[*notes.model_assumptions(study), "Every random input is at its stated mean."],

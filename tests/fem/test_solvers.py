@@ -13,7 +13,7 @@ from meshes.layered import build_section, plan_grid
 from studies.collapse.ground import assemble, grid_of, layers_of, ring_of
 from studies.collapse.inputs import Moduli
 from studies.collapse.response import Response, Responses, relative_error
-from studies.collapse.solve import solve_once
+from studies.collapse.solution import solve_once
 
 
 @pytest.mark.parametrize("mirror", [True, False])
@@ -59,8 +59,8 @@ def test_reduced_solver_holds_even_beyond_its_snapshots(full, radius):
     u = np.random.default_rng(radius).standard_normal((200, 3))
     u *= radius / np.linalg.norm(u, axis=1, keepdims=True)
     assert model.basis
-    assert relative_error(model.usual(u).stress, full(u).stress, 1).max() < 0.005
-    assert relative_error(model.tail(u).stress, full(u).stress, 1).max() < 0.0005
+    assert relative_error(model.usual.stress(u), full.stress(u), 1).max() < 0.005
+    assert relative_error(model.tail.stress(u), full.stress(u), 1).max() < 0.0005
 
 
 def test_no_basis_is_returned_when_the_check_cannot_be_met(full):

@@ -13,7 +13,7 @@ from fem.soil import SoilMesh
 from meshes.section import Section
 from studies.collapse.ground import assemble
 from studies.collapse.inputs import Moduli
-from studies.collapse.solve import solve_once
+from studies.collapse.solution import solve_once
 
 RING = beam.Ring(1.02, 0.01, 210e9)
 EI = RING.modulus * RING.inertia

@@ -5,7 +5,7 @@ import pytest
 
 import pipesoil
 from benchmarks.stepped_mesh import REFERENCE, stepped_ground
-from studies.collapse import run as running
+from studies.collapse import site as siting
 from studies.collapse.published import validate
 
 
@@ -40,7 +40,7 @@ def test_moments(site, wall, mean, std, probability):
 @pytest.mark.parametrize(("site", "wall", "mean", "std", "probability"), REFERENCE[3:])
 def test_direct_probability_on_a_mesh_like_the_references(site, wall, mean, std, probability, monkeypatch):
     """The reference's Q carries the error of a stepped wetting front, so it is compared on such a mesh."""
-    monkeypatch.setattr(running, "assemble", lambda study: stepped_ground(study, 0.5, 0.5))
+    monkeypatch.setattr(siting, "assemble", lambda study: stepped_ground(study, 0.5, 0.5))
     design = pipesoil.run(pipesoil.load(site).vary(wall=f"{wall} mm", samples=100)).designs[0]
     assert design.failure.probability == pytest.approx(probability, rel=0.10)
 

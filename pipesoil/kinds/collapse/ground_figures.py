@@ -17,7 +17,7 @@ from pipesoil.report.drawing import BLUE, INK, ORANGE, RED
 from pipesoil.view import Picture
 from studies.collapse.ground import columns_of
 from studies.collapse.schema import CollapseStudy
-from studies.collapse.solve import Solution
+from studies.collapse.solution import Solution
 
 _EARTH = ("#d9cdb4", "#f1e3bd", "#e3cf9f", "#eadbc8", "#cfc3ad")
 
@@ -27,7 +27,7 @@ def _depth(study: CollapseStudy) -> float:
 
 
 def _front(study: CollapseStudy, depth: float) -> float:
-    return study.soaking.length / 2 + depth * tan(study.soaking.spread_angle)
+    return study.soaking.length.expected() / 2 + depth * tan(study.soaking.spread_angle)
 
 
 def _reach(study: CollapseStudy) -> float:
@@ -61,6 +61,8 @@ def section(study: CollapseStudy, fields: Fields) -> Picture:
             if not middles or middle - middles[-1] > _depth(study) / 16:
                 middles.append(middle)
                 names.append(f"{i + 1}  {name if len(name) <= 24 else name[:23] + '…'}")
+        if study.soaking.improved_depth:
+            ax.axhline(study.soaking.improved_depth, color=drawing.GREEN, linestyle="--", label="Improved to here")
         corners = fields.points[:, fields.cells[:4]].T * [1, -1]
         ax.add_collection(PolyCollection(list(corners), facecolor="none", edgecolor="#00000030", linewidth=0.3))
         _frame(ax, study, labels=True)

@@ -10,7 +10,7 @@ from pipesoil.report import drawing
 from pipesoil.report.drawing import BLUE, RED
 from pipesoil.report.probability import draw_histogram, draw_q_against_wall, draw_tail
 from pipesoil.view import Picture
-from studies.collapse.results import RunResult
+from studies.collapse.results import DesignResult, RunResult
 
 
 def _titles(result: RunResult, shown: Sequence[int]) -> list[str]:
@@ -32,9 +32,10 @@ def tail(result: RunResult, shown: Sequence[int]) -> Picture:
         figure, axes = drawing.panels(_titles(result, shown), "Peak stress, MPa", "Chance of exceeding")
         for ax, i in zip(axes, shown, strict=True):
             details, stress = result._details[i], result.samples["stress"][:, i]
-            samples = details.direct.tail
+            samples = details.assessment.direct.tail
+            peak = details.assessment.limits.peak
             ax.axvspan(weak / 1e6, strong / 1e6, color=RED, alpha=0.12, label="Yield strength, central 95%")
-            weighted = (samples.peak, samples.weights) if samples else None
+            weighted = (peak(samples.effects, samples.scores), samples.weights) if samples else None
             draw_tail(ax, stress, details.fits, weighted, min(1.05 * strong, 4 * stress.max()))
             drawing.probability_axis(ax, min(result.target / 100, 0.1 / len(stress)), 1.5)
         caption = (
@@ -55,3 +56,23 @@ def q_against_wall(result: RunResult) -> Picture:
             ax.plot(*np.transpose(fitted), "s--", color=BLUE, markersize=3.5, label="Normal fit")
         caption = "Failure probability against wall thickness. The lines only join the walls that were computed."
         return Picture("q-against-wall", drawing.png(figure), caption)
+
+
+def sensitivities(result: DesignResult) -> Picture:
+    point = result.designs[0].design_point
+    importance = {driver.name: driver.importance for driver in point.drivers} if point else {}
+    indices = result.sobol[:12]
+    rows = np.arange(len(indices))
+    with drawing.style():
+        figure, ax = drawing.single(1.2 + 0.42 * len(indices))
+        if importance:
+            shares = [importance.get(index.name, 0) for index in indices]
+            ax.barh(rows - 0.2, shares, 0.38, color=BLUE, label="Importance factor, at the most likely failure")
+        errors = np.abs([np.subtract(index.total_interval, index.total) for index in indices]).T
+        totals = [index.total for index in indices]
+        ax.barh(rows + 0.2, totals, 0.38, xerr=errors, color=drawing.ORANGE, label="Total Sobol index of the margin")
+        ax.set_yticks(rows, [text.visible(index.name)[:44] for index in indices])
+        ax.set(xlim=(0, 1), xlabel="Share")
+        ax.invert_yaxis()
+        caption = "What drives the risk. Importance factors speak of the tail; Sobol indices, of the usual scatter."
+        return Picture("sensitivities", drawing.png(figure), caption)

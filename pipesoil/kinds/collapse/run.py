@@ -95,9 +95,16 @@ class RunView(verdicts.WallsView):
         histogram = probability_figures.histogram(result, shown)
         yield Chapter("Distribution of the peak stress", [histogram, self._side_by_side(), *self._fits()])
         yield Chapter("The tail", [probability_figures.tail(result, shown)])
-        yield Chapter("Failure probability against wall", [probability_figures.q_against_wall(result)])
+        yield from self._risk_chapters()
         mesh = tables.mesh_sentence(result.mesh, means)
         yield Chapter("Numerical checks", [self._checks(), mesh, *tables.mesh_checks(means)])
+
+    def _risk_chapters(self) -> Iterator[Chapter]:
+        from pipesoil.kinds.collapse import probability_figures
+
+        yield Chapter("Failure probability against wall", [probability_figures.q_against_wall(self.result)])
+        if parts := tables.drivers(self.governing()):
+            yield Chapter("What drives the risk", parts)
 
     def rows(self) -> list[dict[str, Any]]:
         return [

@@ -8,7 +8,7 @@ from meshes.export import write_vtu
 from pipesoil import text
 from pipesoil.kinds.collapse import tables
 from pipesoil.view import Chapter, Grid, View
-from studies.collapse.solve import Solution
+from studies.collapse.solution import Solution
 
 
 def write_solutions(folder: Path, solutions: Sequence[Solution]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pipesoil import text
 from pipesoil.view import Grid
-from studies.collapse.results import Mesh, SolvedDesign
+from studies.collapse.results import Design, Mesh, SolvedDesign
 from studies.collapse.schema import CollapseStudy
 
 MOST_PANELS = 6
@@ -81,3 +81,24 @@ def mesh_sentence(mesh: Mesh, designs: Sequence[SolvedDesign]) -> str:
     half = ", on one half of the symmetric section" * mesh.mirrored
     unchecked = " Its convergence was not checked for this study; --check-mesh does that." * (not designs[0].mesh_check)
     return f"The mesh has {mesh.cells:,} nine-node cells and {mesh.unknowns:,} unknowns{half}.{unchecked}"
+
+
+def drivers(design: Design) -> list[Grid]:
+    """The most likely failure, and the share of each limit state where there are several."""
+    point, grids = design.design_point, []
+    if point:
+        rows = [
+            (d.name, text.quantity(d.median, d.unit), text.quantity(d.value, d.unit), text.percent(d.importance))
+            for d in point.drivers
+        ]
+        note = (
+            f"It is {point.beta:.2f} standard deviations out. A separate full solve there gives "
+            f"{text.mpa(point.peak_stress)} MPa, and {point.utilisation:.1%} of the capacity "
+            f"in {text.words(point.limit_state)}."
+        )
+        title = f"The most likely failure at {text.wall(design.wall)} mm"
+        grids.append(Grid(title, ("Input", "Median", "At failure", "Importance"), rows, note))
+    if len(design.limit_shares) > 1:
+        shares = [(text.words(state), text.percent(share)) for state, share in design.limit_shares.items()]
+        grids.append(Grid("Limit states", ("Limit state", "Reached in this share of failures"), shares))
+    return grids

@@ -1,0 +1,110 @@
+"""The thinnest wall that meets the target; or, if none does, what would."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from montecarlo.driver import one_thread
+from montecarlo.sampling import Stream, generator
+from montecarlo.sensitivity import sobol_indices
+from montecarlo.variables import Fixed, Floats
+from studies import walls
+from studies.collapse.assessment import Assessment
+from studies.collapse.ground import ring_of
+from studies.collapse.levers import levers_of
+from studies.collapse.results import DesignResult, RunResult, SobolIndex
+from studies.collapse.run import run
+from studies.collapse.schema import CollapseStudy
+from studies.collapse.site import SEARCH_SPACING, Site
+from studies.collapse.solve import refuse_oversized_check
+from studies.results import Failure, Progress, no_progress
+
+
+def design(
+    study: CollapseStudy, *, jobs: int = 1, progress: Progress = no_progress, check_mesh: bool = False
+) -> DesignResult:
+    settings, site, tried = study.reliability, Site(study, SEARCH_SPACING), count(1)
+    if check_mesh:
+        refuse_oversized_check(study)
+
+    def estimate(wall: float) -> Failure:
+        responses = site.responses(wall, reduced=settings.solver == "reduced")
+        failure = Assessment.of(study, responses, wall, walls.search_seed(settings.seed), jobs=jobs).failure
+        done = next(tried)
+        progress("Walls tried", done, max(done, len(study.design.catalogue or range(8))))
+        return failure
+
+    def confirm(wall: float) -> tuple[Failure, RunResult]:
+        result = run(study.vary(wall=f"{wall * 1e3:.9f} mm"), jobs=jobs, progress=progress, check_mesh=check_mesh)
+        return result.designs[0].failure, result
+
+    with one_thread():
+        chosen = walls.choose(study.design, study.pipe.diameter, settings.target, estimate, confirm)
+        found, confirmation = chosen.found, chosen.confirmation
+        best, assessment = confirmation.designs[0], confirmation._details[0].assessment
+        levers = levers_of(study, assessment, progress) if found.amount is None else []
+        sobol = _sobol(site, assessment)
+    curve = [
+        walls.CurvePoint(
+            wall=wall,
+            steel_mass=study.steel.density * ring_of(study, wall).area,
+            failure=failure,
+            verdict=failure.verdict(settings.target),
+        )
+        for wall, failure in found.curve.items()
+    ]
+    shared = {key: getattr(confirmation, key) for key in ("target", "seed", "sample_count", "mesh", "designs")}
+    result = DesignResult.of(
+        study,
+        **shared,
+        wall=found.amount,
+        wall_interval=found.interval,
+        best_wall=best.wall,
+        failure=best.failure,
+        steel_mass=best.steel_mass,
+        curve=curve,
+        levers=levers,
+        sobol=sobol,
+        warnings=[*walls.warnings(found, settings.target), *confirmation.warnings],
+        assumptions=[*confirmation.assumptions, *_assumptions(study, with_levers=bool(levers))],
+    )
+    return result._with(study, confirmation.samples, confirmation._details)
+
+
+def _sobol(site: Site, assessment: Assessment) -> list[SobolIndex]:
+    limits, model = assessment.limits, assessment.responses.usual
+    inputs = [*site.inputs(), *limits.inputs.values()]
+    random = [i for i, source in enumerate(inputs) if not isinstance(source.variable, Fixed)]
+    if not random:
+        return []
+
+    def margin(scores: Floats) -> Floats:
+        u = np.zeros((len(scores), limits.dimension))
+        u[:, random] = scores
+        return limits.margins(model(u), u).min(axis=1)
+
+    value, error = sobol_indices(margin, len(random), generator(site.study.reliability.seed, Stream.SENSITIVITY))
+    (first, total), low, high = np.clip([value, value - error, value + error], 0, 1)
+    indices = (
+        SobolIndex(
+            name=inputs[column].name,
+            first_order=first[i],
+            first_order_interval=(low[0, i], high[0, i]),
+            total=total[i],
+            total_interval=(low[1, i], high[1, i]),
+        )
+        for i, column in enumerate(random)
+    )
+    return sorted(indices, key=lambda index: -index.total)
+
+
+def _assumptions(study: CollapseStudy, *, with_levers: bool) -> Iterator[str]:
+    yield "The wall is the one that carries load: add any allowance for corrosion and mill tolerance to it."
+    if not study.design.catalogue:
+        yield "Between the walls tried, Q is taken to be smooth: a dip that none of them hints at would be missed."
+    if with_levers:
+        yield (
+            "Each lever is used alone, at the best wall. Strength and pressure keep their coefficient of variation. "
+            "Improved ground keeps its natural stiffness when soaked, and still gains weight."
+        )

@@ -1,0 +1,159 @@
+from math import sqrt
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from benchmarks.problems import OTHERS, PUBLISHED
+from montecarlo import BudgetError, ConvergenceError, ModelError, Problem, estimate
+from montecarlo.methods import METHODS
+from montecarlo.sensitivity import sobol_indices
+
+UNIT = stats.norm()
+CASES = {name: case for name, case in (PUBLISHED | OTHERS).items() if len(case.laws) <= 100}
+
+
+def resistance_less_load(correlation=None):
+    return Problem([stats.norm(5, 1), stats.norm(2, 1)], lambda x: x[:, 0] - x[:, 1], correlation)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_auto_on_problems_with_known_answers(name):
+    found = estimate(CASES[name].problem(), seed=1)
+    assert found.cov <= 0.05
+    assert found.probability == pytest.approx(CASES[name].probability, rel=3.5 * found.cov)
+    assert found.reason
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_counts_its_calls_and_repeats_with_its_seed(method):
+    calls = []
+
+    def g(x):
+        calls.append(len(x))
+        return x[:, 0] - x[:, 1]
+
+    found = estimate(Problem([stats.norm(5, 1), stats.norm(2, 1)], g), method=method, seed=2)
+    assert found.calls == sum(calls)
+    assert found == estimate(resistance_less_load(), method=method, seed=2)
+    assert found.interval[0] <= found.probability <= found.interval[1]
+    assert found.probability == pytest.approx(UNIT.sf(3 / sqrt(2)), rel=1e-4 if method.endswith("orm") else 0.15)
+    assert found.diagnostics
+
+
+@pytest.mark.parametrize("rho", [-0.6, 0.7])
+def test_gaussian_copula_on_lognormals(rho):
+    variables = [stats.lognorm(0.2, scale=3), stats.lognorm(0.3)]
+    found = estimate(Problem(variables, lambda x: x[:, 0] - x[:, 1], [[1, rho], [rho, 1]]), method="form")
+    assert found.beta == pytest.approx(np.log(3) / sqrt(0.13 - 0.12 * rho), rel=1e-4)
+    assert found.design_points[0].importance == pytest.approx([0.04 / 0.13, 0.09 / 0.13], abs=1e-3)
+
+
+def test_form_finds_the_design_point_and_ignores_unused_variables():
+    problem = Problem([stats.norm(10, 3), stats.gumbel_r(), stats.norm(-10, 4)], lambda x: x[:, 0] - x[:, 2])
+    (point,) = estimate(problem, method="form").design_points
+    assert (point.beta, point.values[0]) == pytest.approx((4, 2.8), rel=1e-4)
+    assert point.importance == pytest.approx([0.36, 0, 0.64], abs=1e-4)
+
+
+def test_form_adds_up_all_four_design_points():
+    found = estimate(PUBLISHED["RP111"].problem(), method="form")
+    assert [point.beta for point in found.design_points] == pytest.approx([5] * 4, rel=1e-4)
+    assert found.probability == pytest.approx(4 * UNIT.sf(5), rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["RP8", "RP22", "RP111"])
+def test_sorm_improves_on_form(name):
+    form, sorm = (estimate(PUBLISHED[name].problem(), method=m).probability for m in ("form", "sorm"))
+    truth = PUBLISHED[name].probability
+    assert abs(sorm / truth - 1) < min(0.03, abs(form / truth - 1) / 4)
+
+
+@pytest.mark.parametrize("name", ["RP31", "RP54", "RP63"])
+def test_form_admits_it_where_it_is_wrong(name):
+    found = estimate(PUBLISHED[name].problem(), method="form")
+    assert "does not confirm" in found.warnings[0]
+    assert found.interval[0] < 1.3 * PUBLISHED[name].probability
+
+
+def test_form_with_the_origin_in_the_failure_domain():
+    found = estimate(Problem([UNIT], lambda x: x[:, 0] - 1), method="form")
+    assert (found.probability, found.design_points[0].beta) == pytest.approx((UNIT.cdf(1), -1), rel=1e-4)
+
+
+def test_form_does_not_take_a_corner_for_convergence():
+    with pytest.raises(ConvergenceError, match="did not converge"):
+        estimate(OTHERS["step"].problem(), method="form")
+
+
+@pytest.mark.parametrize("method", ["auto", "form"])
+def test_a_series_system_as_a_list_or_as_columns(method):
+    parts = [lambda x: 1e6 * (4 - x[:, 0]), lambda x: 1e-3 * (4.1 - 0.8 * x[:, 0] - 0.6 * x[:, 1])]
+    listed = estimate(Problem([UNIT] * 2, parts), method=method)
+    columns = estimate(Problem([UNIT] * 2, lambda x: np.column_stack([part(x) for part in parts])), method=method)
+    t = np.linspace(-8, 4, 20_001)
+    exact = UNIT.sf(4) + np.trapezoid(UNIT.pdf(t) * UNIT.sf((4.1 - 0.8 * t) / 0.6), t)
+    assert listed == columns
+    assert listed.probability == pytest.approx(exact, rel=0.01 if method == "form" else 0.1)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_nan_that_matters_is_an_error(method):
+    with pytest.raises(ModelError, match="NaN at x"):
+        estimate(Problem([UNIT] * 2, lambda x: np.where(x[:, 1] > 2.5, np.nan, 3 - x[:, 0])), method=method)
+
+
+def test_nan_far_beyond_failure_is_reported_but_does_no_harm():
+    found = estimate(Problem([UNIT] * 2, lambda x: 4 - x[:, 0] + 0 * np.sqrt(x[:, 1] + 7)), seed=3)
+    assert "NaN" in found.warnings[0]
+    assert found.probability == pytest.approx(UNIT.sf(4), rel=0.15)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("budget", [1, 50, 300])
+def test_a_spent_budget_is_an_error_and_is_never_exceeded(method, budget):
+    calls = []
+    problem = Problem([UNIT] * 2, lambda x: calls.append(len(x)) or 4 - x[:, 0])
+    with pytest.raises(BudgetError):
+        estimate(problem, method=method, max_calls=budget)
+    assert sum(calls) <= budget
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("g", [lambda x: 1 + x[:, 0] ** 2, lambda x: np.ones(len(x))])
+def test_impossible_failure_is_never_a_number(method, g):
+    with pytest.raises(ConvergenceError):
+        estimate(Problem([UNIT] * 2, g), method=method, max_calls=200_000)
+
+
+@pytest.mark.parametrize("method", ["auto", "crude", "subset", "importance"])
+def test_certain_failure(method):
+    found = estimate(Problem([UNIT], lambda x: -1 - x[:, 0] ** 2), method=method)
+    assert found.probability == pytest.approx(1, abs=0.02)
+    assert 0.9 < found.interval[0] < 1 == pytest.approx(found.interval[1], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("build", "words"),
+    [
+        (lambda: Problem([UNIT] * 3, abs, [[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]]), "not positive definite"),
+        (lambda: resistance_less_load([[1, 0.2], [0.3, 1]]), "symmetric"),
+        (lambda: resistance_less_load([[1]]), "2 by 2"),
+        (lambda: Problem([stats.norm], abs), "not a frozen distribution"),
+        (lambda: Problem([stats.norm(0, -1)], abs), "invalid"),
+        (lambda: estimate(resistance_less_load(), target_cov=0), "between 0 and 1"),
+        (lambda: estimate(resistance_less_load(), method="best"), "choose from"),
+        (lambda: estimate(Problem([UNIT] * 2, lambda x: x[0] - x[1])), "each row"),
+        (lambda: estimate(Problem([UNIT], lambda x: x[:, 0] > 3)), "real margins"),
+    ],
+)
+def test_bad_input_names_its_cause(build, words):
+    with pytest.raises((ValueError, TypeError), match=words):
+        build()
+
+
+def test_sobol_indices_of_a_polynomial():
+    """2a + b + ab has the variance 4 + 1 + 1."""
+    value, error = sobol_indices(lambda u: 2 * u[:, 0] + u[:, 1] * (1 + u[:, 0]), 3, np.random.default_rng(0))
+    assert (np.abs(value - np.array([[4, 1, 0], [5, 2, 0]]) / 6) <= 1.5 * error).all()
+    assert error.max() < 0.05
