@@ -1,5 +1,6 @@
 """Synthetic sites, drawn at random over the range of real ones."""
 
+from collections.abc import Iterable
 from math import radians, tan
 from typing import Any
 
@@ -8,14 +9,14 @@ import numpy as np
 import pipesoil
 
 
-def random_site(seed: int) -> Any:
-    """Pipes of 0.1 to 1.42 m, 1 to 5 strata 4 to 40 m deep, zones of 5 to 120 m, and up to three bands."""
+def random_site(seed: int, ranges: Iterable[tuple[float, float]] = ((0.1, 1.42), (4, 40), (5, 120))) -> Any:
+    """One to five strata with up to three bands; `ranges` are of the diameter, depth and soaked length in m."""
     rng = np.random.default_rng(seed)
 
     def spread(low: float, high: float) -> float:
         return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
-    diameter, depth, soaked, angle = spread(0.1, 1.42), spread(4, 40), spread(5, 120), rng.uniform(0, 60)
+    (diameter, depth, soaked), angle = [spread(*ends) for ends in ranges], rng.uniform(0, 60)
     count, strata, top = int(rng.integers(1, 6)), [], 0.0
     for i, thickness in enumerate(0.1 + rng.dirichlet(np.full(count, 2)) * depth):
         modulus = spread(6, 30)

@@ -11,6 +11,7 @@ from harness import command, finish, goal, pin_to_one_core
 import pipesoil
 from fem import banded, beam
 from montecarlo.driver import one_thread
+from studies.collapse.embedding import embedding_of
 from studies.collapse.ground import assemble, ring_of
 from studies.collapse.inputs import Moduli
 from studies.collapse.response import Response, Responses
@@ -21,19 +22,20 @@ pin_to_one_core()
 one_thread()
 study = pipesoil.load("kherson")
 ground, moduli, ring = assemble(study), Moduli.of(study), ring_of(study, WALL)
+pipe = embedding_of(study, ground, WALL)
 full = Response.exact(study, ground, moduli, WALL)
 rng = np.random.default_rng(0)
 
 
 def time_the_peer(count: int) -> list[float]:
     """Seconds for each of some realizations, whose stresses must also agree with ours."""
-    system, _ = ground.with_pipe(ring)
+    system, _ = ground.with_pipe(pipe)
     axial, left, right = beam.strains(ground.soil.points[0, ground.pipe_nodes])
     seconds = []
     for point in moduli.at(2 * rng.standard_normal((count, moduli.dimension))):
-        opensees_model.build(ground, opensees_model.cell_moduli(ground, point), ring.diameter, WALL, ring.modulus)
+        opensees_model.build(ground, opensees_model.cell_moduli(ground, point), pipe)
         start = time.perf_counter()  # Building the model is not charged to the peer.
-        theirs = opensees_model.solve(ground, ring.diameter, WALL)
+        theirs = opensees_model.solve(ground, pipe)
         seconds.append(time.perf_counter() - start)
         u = ground.pipe_state(banded.solve(system.matrix(point), np.r_[1, point] @ system.loads))
         bending = np.array([left @ u, right @ u]) * ring.diameter / 2

@@ -15,7 +15,8 @@ from fem.soaking import SoakedGround
 from meshes.grading import graded, join
 from meshes.section import Section
 from studies.collapse import site as siting
-from studies.collapse.ground import assemble, layers_of, slices_of
+from studies.collapse.ground import assemble
+from studies.collapse.layers import layers_of, slices_of
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.solution import solve_once
 
@@ -48,11 +49,10 @@ def stepped_ground(study: CollapseStudy, width: float, height: float) -> SoakedG
         layer=np.searchsorted(bottoms, -up),
         soaked=along < study.soaking.length.mean / 2 - up * tan(study.soaking.spread_angle),
         pipe=v[:, np.searchsorted(z, study.pipe.axis_depth)],
-        centre=v[0, np.searchsorted(z, [0, *bottoms])],
         sweep=np.repeat(np.arange(len(x), dtype=float), len(z)),
         mirrored=True,
     )
-    return SoakedGround(section, layers_of(study), study.model.effective_width)
+    return SoakedGround(section, layers_of(study))
 
 
 def main() -> None:

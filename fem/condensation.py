@@ -4,28 +4,30 @@ Such a block scales with its term's coefficient, so its Schur complement does to
 is still affine.
 """
 
+from dataclasses import replace
+
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fem import banded
 from fem.affine import AffineSystem
-
-Mask = NDArray[np.bool_]
+from meshes.section import Mask
 
 
 def _touched(system: AffineSystem) -> Mask:
-    return np.array([np.diff(k.indptr) > 0 for k in system.matrices])
+    """By each whole term, and in a last row by any cell term."""
+    by_cells = np.isin(np.arange(system.size), system.cells.unknowns)
+    return np.array([*(np.diff(k.indptr) > 0 for k in system.matrices), by_cells])
 
 
 def interiors(system: AffineSystem) -> Mask:
     """For each term, the unknowns that no other term touches: all but the interfaces between layers."""
-    touched = _touched(system)
-    own = touched & (touched.sum(0) == 1)
+    touched, core = _touched(system), system.size - system.border
+    own = (touched & (touched.sum(0) == 1))[:-1]
     # Inside a varying term the solution has a part in 1/c, which an affine output cannot carry.
     own[1:] &= np.diff(system.outputs.tocsc().indptr) == 0
     own[0] &= ~system.loads[1:].any(0)
-    own[:, own.any(0).argmin()] = False
+    own[:, core:] = own[:, own.any(0)[:core].argmin()] = False
     return own
 
 
@@ -33,7 +35,7 @@ def flanks(system: AffineSystem) -> Mask:
     """The unknowns numbered before and after all that vary. Eliminating them keeps the band."""
     varying = np.flatnonzero(_touched(system)[1:].any(0) | system.loads[1:].any(0))
     own = np.zeros((len(system.matrices), system.size), dtype=bool)
-    own[0] = True
+    own[0, : system.size - system.border] = True
     own[0, slice(varying[0], varying[-1] + 1) if len(varying) else 0] = False
     return own
 
@@ -57,4 +59,11 @@ def condense(system: AffineSystem, own: Mask) -> AffineSystem:
             seen = system.outputs[:, inner]
             outputs = outputs - sparse.csr_array(seen @ from_edge) @ spread
             offset = offset + seen @ from_loads[:, 0]
-    return AffineSystem(tuple(map(sparse.csr_array, matrices)), loads, sparse.csr_array(outputs), offset)
+    return replace(
+        system,
+        matrices=tuple(map(sparse.csr_array, matrices)),
+        loads=loads,
+        outputs=sparse.csr_array(outputs),
+        offset=offset,
+        cells=system.cells.renumbered(kept),
+    )

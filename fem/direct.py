@@ -3,49 +3,69 @@
 import numpy as np
 from scipy import sparse
 
-from fem import banded
-from fem.affine import AffineSystem, with_constant
+from fem.affine import AffineSystem, CellTerms
+from fem.banded import Cholesky, band_width
 from fem.condensation import condense, flanks, interiors
-from meshes.section import Floats
+from meshes.section import Floats, Indices
 
 _DENSE_ADVANTAGE = 4
 """How many more operations a second LAPACK does on a full matrix than on a band."""
 
+_STATE_FLOATS = 4_000_000
+
 
 class DirectSolver:
-    """Exact solves of an affine system.
+    """Exact solves of an affine system, with any unknowns of its border held at zero.
 
     With a few varying layers only their interfaces are left to solve, as a small full matrix. With many,
-    the band of the whole soaked zone is cheaper.
+    or with a coefficient for each cell, the band of the whole soaked zone is cheaper.
     """
 
     def __init__(self, system: AffineSystem) -> None:
         inner, outer = interiors(system), flanks(system)
-        interface, zone = (int((~own.any(0)).sum()) for own in (inner, outer))
-        width = max(map(banded.band_width, system.matrices))
+        interface, zone = (int((~own.any(0)).sum()) - system.border for own in (inner, outer))
+        core = slice(system.size - system.border)
+        width = max(band_width(k[core, core]) for k in system.matrices)
         self._banded = zone * width**2 * _DENSE_ADVANTAGE < interface**3 / 3
-        self.system = condense(system, outer if self._banded else inner)
+        self.system = system = condense(system, outer if self._banded else inner)
 
-        size = self.system.size
-        stride = max(map(banded.band_width, self.system.matrices)) if self._banded else size
-        lowers = [sparse.tril(k, format="coo") for k in self.system.matrices]
-        places = [k.col.astype(np.intp) * (stride - self._banded) + k.row for k in lowers]
-        terms = np.repeat(np.arange(len(lowers)), [k.nnz for k in lowers])
-        self._pack = sparse.csc_array(
-            (np.concatenate([k.data for k in lowers]), (np.concatenate(places), terms)),
-            shape=(size * stride, len(lowers)),
-        )
+        self.size = size = system.size - system.border
+        terms = [k[:size, :size].tocoo() for k in system.matrices]
+        parts = [(np.full(k.nnz, i), k.row, k.col, k.data) for i, k in enumerate(terms)]
+        cell, *entries = system.cells.entries()
+        term, row, column, value = map(np.concatenate, zip(*parts, (len(terms) + cell, *entries), strict=True))
+        stride = int((row - column).max()) + 1 if self._banded else size
+        lower, count = row >= column, len(terms) + len(system.cells.loads)
+        places = column.astype(np.intp) * (stride - self._banded) + row
+        self._pack = sparse.csc_array((value[lower], (places[lower], term[lower])), shape=(size * stride, count))
+        self._loads = sparse.csc_array(sparse.hstack([system.loads.T, system.cells.load_map(system.size)]))[:size]
+        self._outputs = system.outputs[:, :size]
+
+    def factor(self, coefficients: Floats) -> tuple[Cholesky, Floats]:
+        """The factored matrix and the load, without the border."""
+        c = np.append(1.0, coefficients)
+        return Cholesky((self._pack @ c).reshape(self.size, -1), banded=self._banded), self._loads @ c
 
     def states(self, coefficients: Floats) -> Floats:
         """The unknowns of the condensed system, a row for each row of coefficients."""
-        states = np.empty((len(coefficients), self.system.size))
-        for state, c in zip(states, with_constant(coefficients), strict=True):
-            packed = (self._pack @ c).reshape(self.system.size, -1)
-            state[:] = banded.solve_packed(packed, c @ self.system.loads, banded=self._banded)
+        states = np.empty((len(coefficients), self.size))
+        for state, c in zip(states, coefficients, strict=True):
+            factor, load = self.factor(c)
+            state[:] = factor.solve(load)
         return states
 
     def observe(self, states: Floats) -> Floats:
-        return np.asarray((self.system.outputs @ states.T).T + self.system.offset)
+        return np.asarray((self._outputs @ states.T).T + self.system.offset)
 
     def outputs(self, coefficients: Floats) -> Floats:
-        return self.observe(self.states(coefficients))
+        batches = np.array_split(coefficients, 1 + len(coefficients) * self.size // _STATE_FLOATS)
+        return np.vstack([self.observe(self.states(batch)) for batch in batches])
+
+    def cell_gradients(self, coefficients: Floats, outputs: Indices) -> Floats:
+        """∂y/∂c = λᵀ(f_c − K_c·u) for some outputs and every cell term, by the adjoint method."""
+        cells, (factor, load) = self.system.cells, self.factor(coefficients)
+        state = np.append(factor.solve(load), 0.0)[cells.unknowns]
+        residual = CellTerms(
+            cells.unknowns, cells.matrices, cells.loads - np.einsum("cij,cj->ci", cells.matrices, state)
+        )
+        return np.asarray((residual.load_map(self.size).T @ factor.solve(self._outputs[outputs].toarray().T)).T)

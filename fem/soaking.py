@@ -1,4 +1,4 @@
-"""A pipe bonded to ground that settles in two stages: under its own weight, then as it is soaked."""
+"""A pipe in ground that settles in two stages: under its own weight, then as it is soaked."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,9 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from fem import banded, beam
-from fem.affine import AffineSystem
-from fem.soil import Soil, SoilMesh
-from meshes.section import Floats, Section
+from fem.affine import AffineSystem, CellTerms
+from fem.contact import Capacities, ContactSolver, Springs
+from fem.direct import DirectSolver
+from fem.soil import Soil, SoilMesh, node_ranks
+from meshes.section import Floats, Indices, Mask, Section
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,19 @@ class Layer:
     saturated: Soil
     varies: bool = False
     """Whether the saturated modulus is a coefficient of the system, to be given at each solve."""
+
+
+@dataclass(frozen=True, eq=False)
+class Embedding:
+    """A pipe, and how the soil holds it."""
+
+    ring: beam.Ring
+    width: float
+    """B: the width of soil that acts on the pipe."""
+    force: float = 0.0
+    """An axial tension that stiffens the pipe in bending, for second-order theory."""
+    capacities: Capacities | None = None
+    """None for a bonded pipe."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,71 +64,131 @@ class SoakedGround:
     """Everything that does not depend on the pipe, assembled once.
 
     The natural ground settles by u₀ before the pipe is laid. Soaking then adds du, which alone strains
-    the pipe: (B·K_wet + K_pipe)·du = B·(f_wet − K_wet·u₀), with B the effective width of the soil.
+    the pipe: (K_wet + K_pipe/B)·du = f_wet − K_wet·u₀. The coefficients of that system are the saturated
+    moduli of the layers that vary; or, if `cellwise`, those of each soaked cell in such a layer.
     """
 
-    def __init__(self, section: Section, layers: Sequence[Layer], width: float) -> None:
-        self.section, self.layers, self.width = section, tuple(layers), width
+    def __init__(self, section: Section, layers: Sequence[Layer], *, cellwise: bool = False) -> None:
+        self.section, self.layers = section, tuple(layers)
         self.soil = soil = SoilMesh(section)
         self.pipe_nodes = soil.nodes_along(section.pipe)
-        self._number_unknowns()
+        self.axis = soil.points[:, self.pipe_nodes]
+        number = self._number_unknowns()
 
-        natural = self.cell_properties(np.zeros_like(section.soaked))
-        wet = self.cell_properties(section.soaked)
+        natural, wet = self.cell_properties(np.zeros_like(section.soaked)), self.cell_properties(section.soaked)
         natural_unit = soil.unit_stiffness(natural[1])
-        k_natural = soil.stiffness(natural_unit, natural[0])
         free = self._soil.indices
         self.natural_displacement = u0 = np.zeros(soil.size)
-        u0[free] = banded.solve(k_natural[free][:, free], soil.weight(natural[2])[free])
+        u0[free] = banded.solve(soil.stiffness(natural_unit, natural[0])[free][:, free], soil.weight(natural[2])[free])
 
         unit = soil.unit_stiffness(wet[1]) if (wet[1] != natural[1]).any() else natural_unit
         regions = [section.soaked & (section.layer == i) for i, layer in enumerate(layers) if layer.varies]
-        moduli = [wet[0] * (1 - sum(regions)), *(region.astype(float) for region in regions)]
+        self.varying_cells = np.flatnonzero(np.sum(regions, axis=0))
+        moduli = [wet[0] * (1 - sum(regions)), *(region.astype(float) for region in regions if not cellwise)]
         terms = [soil.stiffness(unit, modulus) for modulus in moduli]
         # Written as the change from the natural state, the load is exactly zero in dry ground.
         change = soil.stiffness(natural_unit, natural[0] * section.soaked)
         change -= soil.stiffness(unit, moduli[0] * section.soaked)
         loads = [soil.weight(wet[2] - natural[2]) + change @ u0, *(-(k @ u0) for k in terms[1:])]
-        self._matrices = [sparse.csr_array(width * (self._soil @ k @ self._soil.T)) for k in terms]
-        self._loads = width * np.array([self._soil @ load for load in loads])
+        self._matrices = [sparse.csr_array(self._soil @ k @ self._soil.T) for k in terms]
+        self._loads = np.array([self._soil @ load for load in loads])
+        cells = self.varying_cells if cellwise else self.varying_cells[:0]
+        own = soil.unknowns[cells]
+        self._cells = CellTerms(number[own], unit[cells], -np.einsum("cij,cj->ci", unit[cells], u0[own]))
 
     @property
     def unknowns(self) -> int:
         return int(self._soil.shape[0])
 
-    def cell_properties(self, soaked: np.ndarray) -> Floats:
+    def cell_properties(self, soaked: Mask) -> Floats:
         """Modulus, Poisson's ratio and density of each cell, (3, cells), where `soaked` marks the wet ones."""
         states = [(layer.natural, layer.saturated) for layer in self.layers]
         table = np.array([[(s.modulus, s.poisson, s.density) for s in pair] for pair in states], dtype=float)
         return table[self.section.layer, soaked.astype(int)].T
 
-    def with_pipe(self, ring: beam.Ring) -> tuple[AffineSystem, Outputs]:
-        """The system for du. Its coefficients are the saturated moduli of the layers that vary."""
-        x = self.soil.points[0, self.pipe_nodes]
-        stations, stress = beam.fibre_stress(x, ring)
-        centre = self.section.centre
-        on_axis = np.abs(x - self.soil.points[0, centre[0]]).argmin()
-        settlements = -self._soil.T.tocsr()[2 * np.r_[self.pipe_nodes[on_axis], self.pipe_nodes, centre] + 1]
-        outputs = sparse.csr_array(sparse.vstack([stress @ self._beam.T, settlements]))
-        constant = sparse.csr_array(self._matrices[0] + self._beam @ beam.stiffness(x, ring) @ self._beam.T)
-        system = AffineSystem((constant, *self._matrices[1:]), self._loads, outputs, np.zeros(outputs.shape[0]))
-        return system, Outputs(stations, -np.diff(self.soil.points[1, centre]))
+    def without_pipe(self, coefficients: Floats) -> Floats:
+        """du of the ground alone, as (2, nodes) displacements."""
+        slopes = sparse.diags_array((np.diff(self._soil.indptr) == 0).astype(float))
+        matrices = (sparse.csr_array(self._matrices[0] + slopes), *self._matrices[1:])
+        system = AffineSystem(matrices, self._loads, self._soil[:0], np.zeros(0), self._cells)
+        return self.displacement(banded.solve(system.matrix(coefficients), system.load(coefficients)))
+
+    def with_pipe(self, pipe: Embedding) -> tuple[AffineSystem, Outputs]:
+        """The system for du. With contact, its border is the slip of the pipe against the soil."""
+        to_beam = self._to_beam(slipping=pipe.capacities is not None)
+        size, soil, centre = to_beam.shape[1], self.soil, self.section.centre
+        stations, stress = beam.fibre_stress(self.axis, pipe.ring)
+        along = -sparse.eye_array(to_beam.shape[0], format="csr")[1::3]
+        gauge = soil.settlement_on(soil.topology.edges_along(self.section.pipe), centre)[0]
+        at_centre = -gauge[:, 2 * self.pipe_nodes + 1] @ along
+        column, heights = soil.settlement_on(soil.topology.interfaces(self.section.layer), centre)
+        column = _padded(column @ self._soil.T, (len(heights), size))
+        outputs = sparse.csr_array(sparse.vstack([sparse.vstack([stress, at_centre, along]) @ to_beam, column]))
+        matrices = [_padded(k, (size, size)) for k in self._matrices]
+        matrices[0] = matrices[0] + to_beam.T @ beam.stiffness(self.axis, pipe.ring, pipe.force) @ to_beam / pipe.width
+        border = size - self.unknowns
+        loads, offset = np.pad(self._loads, ((0, 0), (0, border))), np.zeros(outputs.shape[0])
+        system = AffineSystem(tuple(map(sparse.csr_array, matrices)), loads, outputs, offset, self._cells, border)
+        return system, Outputs(stations, np.maximum(-np.diff(heights), 1e-3))
+
+    def solver(self, pipe: Embedding) -> tuple[DirectSolver | ContactSolver, Outputs]:
+        system, outputs = self.with_pipe(pipe)
+        direct = DirectSolver(system)
+        return (ContactSolver(direct, self.springs(pipe)) if pipe.capacities else direct), outputs
+
+    def springs(self, pipe: Embedding) -> Springs:
+        assert pipe.capacities
+        stiffest = self.cell_properties(np.zeros_like(self.section.soaked))[0].max()
+        return Springs.of(
+            pipe.capacities, beam.tributary(self.axis) / pipe.width, pipe.width * stiffest / pipe.ring.diameter
+        )
+
+    def solve(self, pipe: Embedding, coefficients: Floats) -> tuple[Floats, Floats, Outputs]:
+        """One state of the whole system, its outputs, and their key."""
+        system, outputs = self.with_pipe(pipe)
+        slips = np.zeros(0)
+        if pipe.capacities:
+            slips = ContactSolver(DirectSolver(system), self.springs(pipe)).state(coefficients)[-system.border :]
+        matrix, core = system.matrix(coefficients), slice(self.unknowns)
+        load = system.load(coefficients)[core] - matrix[core, core.stop :] @ slips
+        state = np.r_[banded.solve(matrix[core, core], load), slips]
+        return state, system.outputs @ state, outputs
 
     def displacement(self, state: Floats) -> Floats:
-        """A solution of the system as (2, nodes) displacements."""
-        return np.asarray(self._soil.T @ state).reshape(-1, 2).T
+        """The soil's part of a state, as (2, nodes) displacements."""
+        return np.asarray(self._soil.T @ state[: self.unknowns]).reshape(-1, 2).T
 
     def pipe_state(self, state: Floats) -> Floats:
-        """A solution of the system as the beam's own unknowns."""
-        return np.asarray(self._beam.T @ state)
+        """A state as the beam's own unknowns."""
+        return np.asarray(self._to_beam(slipping=len(state) > self.unknowns) @ state)
 
-    def _number_unknowns(self) -> None:
-        """Number the free unknowns along the sweep, and map those of the soil and of the beam onto them."""
+    def _to_beam(self, *, slipping: bool) -> sparse.csr_array:
+        """The beam moves with the soil, plus any slips: across it at every node, then along it between its ends."""
+        if not slipping:
+            return sparse.csr_array(self._beam.T)
+        _, c, s = beam.directions(self.axis)
+        tangent = np.array([np.r_[1, c[1:] + c[:-1], 1], np.r_[0, s[1:] + s[:-1], 0]])
+        c, s = tangent / np.hypot(*tangent)
+        unit = sparse.eye_array(3 * len(c), format="csc")
+        x, y, scale = unit[:, ::3], unit[:, 1::3], sparse.diags_array
+        across, along = y @ scale(c) - x @ scale(s), sparse.csc_array(x @ scale(c) + y @ scale(s))
+        return sparse.csr_array(sparse.hstack([self._beam.T, across, along[:, 1:-1]]))
+
+    def _number_unknowns(self) -> Indices:
+        """Number the free unknowns for a narrow band, and map those of the soil and of the beam onto them."""
         soil, pipe = self.soil, self.pipe_nodes
         slopes = soil.size + np.arange(len(pipe))
         node = np.concatenate([np.arange(soil.size) // 2, pipe])
-        order = np.lexsort((soil.points[1, node], soil.at_nodes(self.section.sweep)[node]))
+        order = np.argsort(node_ranks(soil, self.section.sweep)[node], kind="stable")
         free = order[~np.isin(order, np.r_[soil.supports(), slopes[[0, -1]]])]
         numbering = sparse.eye_array(len(node), format="csr")[free]
         self._soil = numbering[:, : soil.size]
         self._beam = numbering[:, np.column_stack([2 * pipe, 2 * pipe + 1, slopes]).ravel()]
+        number = np.full(len(node), -1)
+        number[free] = np.arange(len(free))
+        return number
+
+
+def _padded(matrix: sparse.csr_array, shape: tuple[int, int]) -> sparse.csr_array:
+    entries = matrix.tocoo()
+    return sparse.csr_array((entries.data, (entries.row, entries.col)), shape=shape)

@@ -33,7 +33,7 @@ def harmonic_average(variable: Variable, ratio: float) -> Variable:
     the discrete Gaussian change of support, of which that is the closed form: with 1/X = y(u) for a normal
     score u, the average is E[y(r·u + √(1 − r²)·w)] over a second score w, and r is set by the variance.
     """
-    if isinstance(variable, Fixed):
+    if isinstance(variable, Fixed) or ratio >= 1:
         return variable
     form = gaussian_form(variable)
     if form and form[0] == "lognorm":

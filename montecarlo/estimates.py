@@ -77,13 +77,16 @@ def binomial_interval(failures: int, trials: int) -> tuple[float, float]:
 def weighted_mean(terms: Floats, method: str, calls: int) -> Estimate:
     """The mean of independent terms, of which at least one is positive.
 
-    The interval is symmetric in ln Q, which allows for the skew of importance weights.
+    The interval is symmetric in ln Q, which allows for the skew of importance weights. It takes Student's
+    quantile for the number of terms that really make up the variance, which is small when a few are large.
     """
     scale = float(terms.max())
     scaled, n = terms / scale, len(terms)
     mean = float(scaled.mean())
     cov = float(scaled.std(ddof=1)) / (sqrt(n) * mean)
-    probability, factor = mean * scale, exp(Z95 * cov)
+    squares = np.square(scaled - mean)
+    freedom = max(2.0, squares.sum() ** 2 / np.square(squares).sum()) if cov > 1e-12 else np.inf
+    probability, factor = mean * scale, exp(special.stdtrit(freedom, 0.975) * cov)
     diagnostics = {
         "samples": n,
         "effective_samples": float(scaled.sum() ** 2 / np.square(scaled).sum()),

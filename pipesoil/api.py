@@ -75,6 +75,17 @@ def validate(*, jobs: int = 1, progress: bool = False) -> list[Comparison]:
         return [c for name in kinds.KINDS for c in kinds.kind(name).validate(jobs=_jobs(jobs), progress=tell)]
 
 
+def export_mesh(study: Source, path: str | os.PathLike[str]) -> None:
+    """Write the study's mesh as Gmsh 2.2 (.msh), Abaqus (.inp) or VTU, in metres. Never overwrites."""
+    loaded, file = study if isinstance(study, Study) else kinds.load(study), Path(path)
+    export = kinds.kind(loaded.kind).export_mesh
+    if export is None:
+        raise InputError(f"a {loaded.kind} study has no mesh")
+    if os.path.lexists(file) or not file.absolute().parent.is_dir():
+        raise InputError("already exists, or its folder does not; choose another place", str(file))
+    export(loaded, file)
+
+
 def _compute(command: str, source: Source, out: Folder, overwrite: bool, **options: Any) -> Any:
     study = source if isinstance(source, Study) else kinds.load(source)
     commands = kinds.kind(study.kind).commands

@@ -163,6 +163,16 @@ def design(
 
 
 @app.command()
+def mesh(
+    study: StudyName,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .msh (Gmsh), .inp (Abaqus) or .vtu.")],
+) -> None:
+    """Write the study's mesh, with named strata and pipe, in a form that a study can read back."""
+    api.export_mesh(study, out)
+    terminal.say(f'Wrote {out}. To use it, add a [mesh] table with file = "{out.as_posix()}" and unit = "m".')
+
+
+@app.command()
 def validate(jobs: Jobs = 1, as_json: Json = False) -> None:
     """Recompute the published cases: the printed value, ours, and the reason for each gap."""
     comparisons = api.validate(jobs=jobs, progress=True)

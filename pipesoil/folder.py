@@ -21,7 +21,7 @@ from studies.results import Result
 from studies.schema import FORMAT, Study
 
 _FILES = ("result.json", "study.toml", "report.html", "summary.csv", "samples.npz")
-_GROUPS = ("figures/*.png", "fields/*.vtu")
+_GROUPS = ("figures/*.png", "fields/*.vtu", "inputs/????????/*")
 
 
 def _owned(folder: Path) -> list[Path]:
@@ -38,7 +38,7 @@ def _obstacle(folder: Path, study: Study, command: str) -> str | None:
     try:
         old = json.loads((folder / "result.json").read_text(encoding="utf-8"))
         old_command = old["command"]
-        earlier = kinds.kind(study.kind).study.from_text((folder / "study.toml").read_text(encoding="utf-8"))
+        earlier = kinds.load(folder / "study.toml")
         was, now = old["inputs"], study.model_dump(mode="json")
         samples = [inputs.get("reliability", {}).pop("samples", 0) for inputs in (was, now)]
         same = _within(was, now) and samples[0] <= samples[1] and _is_same_but_for_samples(earlier, study)
@@ -104,7 +104,9 @@ def save(result: Result, out: str | os.PathLike[str], *, overwrite: bool = False
     # Everything is written aside first, so a full disk or an interrupt leaves an earlier result whole.
     staging = Path(tempfile.mkdtemp(prefix=".saving-", dir=folder))
     try:
-        (staging / "study.toml").write_text(result.study.to_toml(), encoding="utf-8")
+        for name, data in result.study._files().items():
+            (staging / name).parent.mkdir(parents=True, exist_ok=True)
+            (staging / name).write_bytes(data)
         (staging / "result.json").write_text(result.to_json() + "\n", encoding="utf-8")
         write_csv(staging / "summary.csv", [{"title": result.title, **row} for row in view.rows()])
         if result.samples:
@@ -126,7 +128,7 @@ def _move_in(staging: Path, folder: Path, names: list[str]) -> None:
             path.unlink()
     listing.write_text("\n".join(names) + "\n", encoding="utf-8")
     for name in sorted(names, key=lambda name: name == "result.json"):
-        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         os.replace(staging / name, folder / name)
 
 

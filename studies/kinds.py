@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+from studies.attachments import Shelf
 from studies.comparison import Comparison
 from studies.errors import InputError, Mistake, shown, suggestion
 from studies.files import read_text
@@ -25,6 +26,7 @@ class Kind:
     commands: Mapping[str, tuple[Callable[..., Result], type[Result]]]
     """For each command, the function that computes it and the type of its result."""
     validate: Callable[..., Sequence[Comparison]]
+    export_mesh: Callable[..., None] | None = None
 
 
 def kind(name: str) -> Kind:
@@ -43,10 +45,10 @@ def load(source: str | os.PathLike[str]) -> Study:
         path = EXAMPLES / f"{name}.toml"
     elif not os.path.exists(path):
         raise InputError(f"no such file or example; {suggestion(path.stem, example_names())}", name)
-    return loads(read_text(path, LARGEST_FILE), name)
+    return loads(read_text(path, LARGEST_FILE), name, path.absolute().parent)
 
 
-def loads(text: str, source: str = "") -> Study:
+def loads(text: str, source: str = "", folder: Path | None = None) -> Study:
     data = parse_toml(text, source)
     version, name = data.get("format"), data.get("kind")
     if type(version) is int and version > FORMAT:
@@ -55,4 +57,4 @@ def loads(text: str, source: str = "") -> Study:
     if str(name).strip().lower() not in KINDS:
         found = "is missing" if name is None else f"{shown(name)} is not known"
         raise InputError([Mistake("kind", f"{found}; {suggestion(name, KINDS)}")], source)
-    return kind(str(name).strip().lower()).study.from_text(text, source)
+    return kind(str(name).strip().lower()).study.from_text(text, source, Shelf(folder or Path.cwd()))

@@ -63,7 +63,9 @@ class Uncertain(Reader):
         return f'{self.quantity.sample} or {{ distribution = "normal", mean = {self.quantity.sample}, cov = 0.1 }}'
 
     def text(self, value: Law) -> str:
-        text = self.quantity.text
+        def text(size: float) -> str:
+            return f"{size / self.quantity.factor:.6g} {self.quantity.unit}"
+
         if not value.random:
             return text(value.mean)
         limits = [f", {name} {text(x)}" for name, x in (("min", value.min), ("max", value.max)) if x is not None]

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path, PurePath
 from types import UnionType
 from typing import Annotated, Any, NoReturn, Self, Union, get_args, get_origin
 
@@ -10,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
+from studies.attachments import Attachment, Shelf
 from studies.errors import InputError, Mistake, shown, suggestion
 from studies.values import Count, Reader, Text, under
 
@@ -34,19 +36,22 @@ SHORT_KEYS = {
 class Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
-    def entries(self, prefix: str = "") -> Iterator[tuple[str, str]]:
-        """Every key that has a value, defaults included, with the value as text."""
+    def _values(self, prefix: str = "") -> Iterator[tuple[str, Reader, Any]]:
         for name, field in type(self).model_fields.items():
             value, reader = getattr(self, name), _reader(field)
             if value is None:
                 continue
             if reader:
-                yield prefix + name, reader.text(value)
+                yield prefix + name, reader, value
             elif isinstance(value, Table):
-                yield from value.entries(f"{prefix}{name}.")
+                yield from value._values(f"{prefix}{name}.")
             else:
                 for i, table in enumerate(value):
-                    yield from table.entries(f"{prefix}{name}[{i}].")
+                    yield from table._values(f"{prefix}{name}[{i}].")
+
+    def entries(self) -> Iterator[tuple[str, str]]:
+        """Every key that has a value, defaults included, with the value as text."""
+        return ((key, reader.text(value)) for key, reader, value in self._values())
 
 
 class Study(Table):
@@ -58,21 +63,24 @@ class Study(Table):
 
     _text: str = PrivateAttr("")
 
+    _shelf: Shelf = PrivateAttr()
+
     @classmethod
-    def from_text(cls, text: str, source: str = "") -> Self:
-        data = parse_toml(text, source)
+    def from_text(cls, text: str, source: str = "", shelf: Shelf | None = None) -> Self:
+        data, shelf = parse_toml(text, source), shelf or Shelf(Path.cwd())
         mistakes = _oversized(cls, data)
         if mistakes:
             raise InputError(mistakes, source)
-        try:
-            study = cls.model_validate(data)
-        except ValidationError as error:
-            mistakes = [m for detail in error.errors() for m in _explain(cls, detail)]
-        mistakes += cls.conflicts(Draft(cls, data))
+        with shelf.open():
+            try:
+                study = cls.model_validate(data)
+            except ValidationError as error:
+                mistakes = [m for detail in error.errors() for m in _explain(cls, detail)]
+            mistakes += cls.conflicts(Draft(cls, data))
         mistakes = mistakes or list(study.excesses())
         if mistakes:
-            raise InputError([_with_name(mistake, data) for mistake in mistakes], source)
-        study._text = text
+            raise InputError([_with_name(mistake, data) for mistake in dict.fromkeys(mistakes)], source)
+        study._text, study._shelf = text, shelf
         return study
 
     @classmethod
@@ -81,7 +89,7 @@ class Study(Table):
         return ()
 
     def excesses(self) -> Iterable[Mistake]:
-        """Limits on the size of the computation, which only a whole study can be held against."""
+        """What only a whole study can be held against, such as limits on the size of the computation."""
         return ()
 
     def to_toml(self) -> str:
@@ -93,9 +101,19 @@ class Study(Table):
 
         `study.vary({"soaking.length": "30 m", "strata[1].thickness": "5 m"}, wall="17 mm", seed=2)`
         """
+        edits = {**(changes or {}), **{SHORT_KEYS.get(key, key): value for key, value in short.items()}}
+        return self.from_text(self._edited(edits), shelf=self._shelf)
+
+    def _files(self) -> dict[str, bytes]:
+        """study.toml and copies of the files that it names, by their paths in a run folder."""
+        attached = {key: value for key, _, value in self._values() if isinstance(value, Attachment)}
+        paths = {key: f"inputs/{file.sha256[:8]}/{file.name}" for key, file in attached.items()}
+        text = self._edited(paths) if paths else self._text
+        return {"study.toml": text.encode(), **{paths[key]: file.data for key, file in attached.items()}}
+
+    def _edited(self, edits: Mapping[str, Any]) -> str:
         import tomlkit
 
-        edits = {**(changes or {}), **{SHORT_KEYS.get(key, key): value for key, value in short.items()}}
         document, data = tomlkit.parse(self._text), parse_toml(self._text)
         for key, value in edits.items():
             _assign(data, key, _plain(value))
@@ -107,7 +125,7 @@ class Study(Table):
         except (ValueError, tomlkit.exceptions.TOMLKitError):
             faithful = False
         # Some layouts cannot be edited in place; those lose their comments but not their meaning.
-        return self.from_text(text if faithful else tomlkit.dumps(data))
+        return text if faithful else tomlkit.dumps(data)
 
     def model_copy(self, **_: Any) -> NoReturn:
         raise TypeError("use study.vary(...), which checks the changed study")
@@ -178,6 +196,8 @@ def _plain(value: Any) -> Any:
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, list | tuple):
         return [_plain(entry) for entry in value if entry is not None]
+    if isinstance(value, PurePath):
+        return value.as_posix()
     if value is None or isinstance(value, str | int | float):
         return value
     raise InputError(f"a {type(value).__name__} cannot stand in a study; write values as in a study file")

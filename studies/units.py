@@ -26,6 +26,7 @@ DENSITY = Dimension("density", "kg/m^3", "kg/m^3, t/m^3, g/cm^3 or lb/ft^3")
 TEMPERATURE_CHANGE = Dimension("temperature difference", "K", "K, °C or °F")
 EXPANSION = Dimension("thermal expansion", "1/K", "1/K, 1/°C or 1/°F")
 STRAIN = Dimension("strain", "m/m", "% or mm/m")
+LINE_LOAD = Dimension("force per length", "N/m", "kN/m, N/mm or lbf/ft")
 ANGLE = Dimension("angle", "rad", "deg or rad")
 
 _ALIASES = {

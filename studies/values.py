@@ -57,7 +57,7 @@ class Quantity(Reader):
         return f'"{self.example}"'
 
     def text(self, value: float) -> str:
-        return f"{value / self.factor:.6g} {self.unit}"
+        return f"{value / self.factor:.10g} {self.unit}"
 
     def unchecked(self, value: Any) -> float:
         if _is_number(value) and abs(value) < 1e300:
@@ -123,6 +123,47 @@ class Count(Reader):
         if isinstance(value, bool) or not whole or not self.low <= value <= self.high:
             raise ValueError(f"{shown(value)} is not allowed; give a whole number from {self.low} to {self.high:,}")
         return int(value)
+
+
+class Flag(Reader):
+    sample = "true"
+
+    def text(self, value: bool) -> str:
+        return str(value).lower()
+
+    def read(self, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise ValueError(f"{shown(value)} is not allowed; write true or false, without quotes")
+        return value
+
+
+@dataclass(frozen=True)
+class OrAuto(Reader):
+    quantity: Quantity
+    sample = '"auto"'
+
+    def text(self, value: Any) -> str:
+        return "auto" if value == "auto" else self.quantity.text(value)
+
+    def read(self, value: Any) -> Any:
+        return "auto" if str(value).strip().lower() == "auto" else self.quantity.read(value)
+
+
+@dataclass(frozen=True)
+class Unit(Reader):
+    """The name of a unit, read as its size in SI."""
+
+    dimension: Dimension
+
+    @property
+    def sample(self) -> str:
+        return f'"{self.dimension.si}"'
+
+    def text(self, value: float) -> str:
+        return f"{value:g} {self.dimension.si}"
+
+    def read(self, value: Any) -> float:
+        return float(f"{unit_factor(str(value), self.dimension):.14g}")
 
 
 class Choice(Reader):

@@ -7,6 +7,7 @@ import numpy as np
 
 from montecarlo.variables import from_normal
 from studies.collapse.direct import Direct, estimate_failure
+from studies.collapse.field import FieldModuli
 from studies.collapse.limits import Limits
 from studies.collapse.response import Responses, no_soaking
 from studies.collapse.results import DesignPoint, Driver
@@ -53,7 +54,9 @@ class Assessment:
         tail = self.direct.tail
         if tail is None:
             return None
-        return float(np.quantile(tail.effects.soil_strain, 0.5, weights=tail.terms, method="inverted_cdf"))
+        return float(
+            np.quantile(np.nan_to_num(tail.effects.soil_strain), 0.5, weights=tail.terms, method="inverted_cdf")
+        )
 
     def design_point(self, site: Site) -> DesignPoint | None:
         u, limits = self.direct.design_point, self.limits
@@ -62,10 +65,13 @@ class Assessment:
         row, effects = u[None], site.solve(self.wall, u).effects
         state = limits.states[limits.margins(effects, row).argmin()]
         drivers = []
-        for score, source in zip(u, [*site.inputs(), *limits.inputs.values()], strict=True):
-            low, median, value = from_normal(source.variable, [-1.0, 0.0, score])
+        for source in [*site.inputs(), *limits.inputs.values()]:
+            own = u[list(source.columns)]
+            low, median, value = from_normal(source.variable, [-1.0, 0.0, own[0]])
+            if isinstance(site.moduli, FieldModuli) and source.columns[0] < site.dimension:
+                value = site.moduli.at(row)[0, site.moduli.modes[:, source.columns[0]] != 0].min()
             if low < median:
-                share = score**2 / (u @ u)
+                share = float(own @ own / (u @ u))
                 drivers.append(Driver(name=source.name, unit=source.unit, median=median, value=value, importance=share))
         capacity = limits.value(limits.capacity_of(state), row)[0]
         return DesignPoint(

@@ -8,7 +8,7 @@ import numpy as np
 from montecarlo.driver import one_thread
 from montecarlo.sampling import Stream, generator
 from montecarlo.sensitivity import sobol_indices
-from montecarlo.variables import Fixed, Floats
+from montecarlo.variables import Fixed
 from studies import walls
 from studies.collapse.assessment import Assessment
 from studies.collapse.ground import ring_of
@@ -75,26 +75,22 @@ def design(
 def _sobol(site: Site, assessment: Assessment) -> list[SobolIndex]:
     limits, model = assessment.limits, assessment.responses.usual
     inputs = [*site.inputs(), *limits.inputs.values()]
-    random = [i for i, source in enumerate(inputs) if not isinstance(source.variable, Fixed)]
+    random = [source for source in inputs if not isinstance(source.variable, Fixed)]
     if not random:
         return []
-
-    def margin(scores: Floats) -> Floats:
-        u = np.zeros((len(scores), limits.dimension))
-        u[:, random] = scores
-        return limits.margins(model(u), u).min(axis=1)
-
-    value, error = sobol_indices(margin, len(random), generator(site.study.reliability.seed, Stream.SENSITIVITY))
+    rng, size = generator(site.study.reliability.seed, Stream.SENSITIVITY), 256 if site.study.reducible else 64
+    groups = [source.columns for source in random]
+    value, error = sobol_indices(lambda u: limits.margins(model(u), u).min(axis=1), groups, limits.dimension, rng, size)
     (first, total), low, high = np.clip([value, value - error, value + error], 0, 1)
     indices = (
         SobolIndex(
-            name=inputs[column].name,
+            name=source.name,
             first_order=first[i],
             first_order_interval=(low[0, i], high[0, i]),
             total=total[i],
             total_interval=(low[1, i], high[1, i]),
         )
-        for i, column in enumerate(random)
+        for i, source in enumerate(random)
     )
     return sorted(indices, key=lambda index: -index.total)
 

@@ -1,125 +1,116 @@
-"""From a study's strata to layers of one material each, and to their mesh."""
+"""A study's ground, meshed and assembled."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
-from math import tan
+from dataclasses import replace
+from math import inf, log2, tan
 
 import numpy as np
 
 from fem.beam import Ring
-from fem.soaking import Layer, SoakedGround
-from fem.soil import GRAVITY, Soil
+from fem.soaking import SoakedGround
+from meshes.imported import halved
 from meshes.layered import Grid, LayeredGround, build_section, plan_grid
-from studies.collapse.bands import Band
-from studies.collapse.schema import CollapseStudy, Stratum
-from studies.laws import Law
+from meshes.section import Floats, Section
+from meshes.topology import Topology, centroids
+from studies.collapse.layers import columns_of, layers_of, slices_of, soaked_weight, switches
+from studies.collapse.profiles import from_boreholes, imported, middle_of, profile_of, soaked_ends
+from studies.collapse.schema import CollapseStudy
 
 MOST_CELLS = 20_000
-_THINNEST = 0.002
-"""A band that would hold less of a stratum than this, in m, is left to its neighbour."""
+_CELLS_PER_SCALE = 4, 1
+"""The fewest cells in a random field's horizontal and vertical scales of fluctuation."""
 
 
-@dataclass(frozen=True)
-class Slice:
-    """The part of a stratum that takes one pressure band."""
+def finest_cell(study: CollapseStudy) -> float:
+    """A quarter of the length (EI/(B·E))^⅓ over which a thin-walled pipe bends in the stiffest soil near it.
 
-    stratum: int
-    top: float
-    bottom: float
-    modulus: Law
-    """When saturated."""
-    poisson: float
-
-    @property
-    def random(self) -> bool:
-        return self.modulus.random
-
-
-@dataclass(frozen=True)
-class Column:
-    """A stratum's place in the fully soaked column."""
-
-    top: float
-    bottom: float
-    overburden: float
-    """At its top."""
-    unit_weight: float
-
-    def depth_at(self, pressure: float) -> float:
-        """Where the overburden reaches a pressure, kept within the stratum."""
-        return min(max(self.top + (pressure - self.overburden) / self.unit_weight, self.top), self.bottom)
+    It does not depend on the wall, so that a wall's result does not depend on the others listed.
+    """
+    diameter, axis = study.pipe.diameter, profile_of(study).pipe_depth
+    columns = list(columns_of(study))
+    near = (
+        s for s, c in zip(study.strata, columns, strict=True) if c.top < axis + diameter and c.bottom > axis - diameter
+    )
+    bending = study.steel.youngs_modulus * Ring(diameter, diameter / 100, 1).inertia
+    width = study.model.effective_width
+    wave = (bending / ((10 * diameter if width == "auto" else width) * max(s.modulus for s in near))) ** (1 / 3)
+    return float(np.clip(wave / 4, columns[-1].bottom / 2000, columns[-1].bottom / 10))
 
 
-def columns_of(study: CollapseStudy) -> Iterator[Column]:
-    top = overburden = 0.0
-    for stratum in study.strata:
-        unit_weight = GRAVITY * (stratum.saturated.density or stratum.density)
-        yield Column(top, top + stratum.thickness, overburden, unit_weight)
-        top, overburden = top + stratum.thickness, overburden + unit_weight * stratum.thickness
-
-
-def slices_of(study: CollapseStudy) -> list[Slice]:
-    """Each depth takes the band that holds its overburden, or else the nearest band."""
-    slices = []
-    for index, (stratum, column) in enumerate(zip(study.strata, columns_of(study), strict=True)):
-        bands = stratum.saturated.modulus or (Band(None, Law("fixed", stratum.modulus)),)
-        ranges = [band.pressure for band in bands if band.pressure]
-        switches = [column.depth_at((lower[1] + upper[0]) / 2) for lower, upper in pairwise(ranges)]
-        top, poisson = column.top, stratum.poisson if stratum.saturated.poisson is None else stratum.saturated.poisson
-        improved = min(study.soaking.improved_depth, column.bottom)
-        if improved - top >= _THINNEST:
-            top = column.bottom if column.bottom - improved < _THINNEST else improved
-            slices.append(Slice(index, column.top, top, Law("fixed", stratum.modulus), stratum.poisson))
-        for band, bottom in zip(bands, [*switches, column.bottom], strict=True):
-            bottom = column.bottom if column.bottom - bottom < _THINNEST else bottom
-            if bottom - top >= _THINNEST:
-                slices.append(Slice(index, top, bottom, band.law, poisson))
-                top = bottom
-    return slices
-
-
-def share_outside_bands(stratum: Stratum, column: Column) -> float:
-    """How much of a stratum's thickness has an overburden that none of its bands holds."""
-    ranges = [band.pressure for band in stratum.saturated.modulus or () if band.pressure]
-    inside = sum(column.depth_at(high) - column.depth_at(low) for low, high in ranges)
-    return max(0.0, round(1 - inside / stratum.thickness, 9)) if ranges else 0.0
+def _layered(study: CollapseStudy, length: float | None) -> LayeredGround:
+    """With a soaked `length` other than the mean, the model keeps the same length of dry ground."""
+    assert study.model.length
+    total = study.model.length + (length - study.soaking.length.expected() if length else 0)
+    soaked, spread = soaked_ends(study, length), tan(study.soaking.spread_angle)
+    if study.level:
+        bottoms = np.array([part.bottom for part in slices_of(study)])
+        return LayeredGround.level(bottoms, total, profile_of(study).pipe_depth, soaked, spread)
+    knots = np.sort([borehole.position - middle_of(study) for borehole in study.boreholes])
+    if len(slices_of(study)) > len(study.strata):
+        # The edges of bands and of improved ground bend between boreholes.
+        between = np.linspace(knots[0], knots[-1], 200)
+        knots = np.union1d(knots, between[np.abs(between[:, None] - knots).min(axis=1) > 0.01])
+    surface, pipe, *thicknesses = from_boreholes(study, knots)
+    depths = [[0, *(part.bottom for part in slices_of(study, column))] for column in np.transpose(thicknesses).tolist()]
+    datum = float(np.interp(0, knots, surface))
+    levels = surface - datum - np.transpose(depths)
+    return LayeredGround(knots, levels, levels[0] - pipe, total, soaked, spread, (middle_of(study), datum))
 
 
 def grid_of(study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None) -> Grid:
-    """The mesh does not depend on the wall, so that a wall's result does not depend on the others listed.
-
-    With a soaked `length` other than the mean, the model keeps the same length of dry ground.
-    """
-    slices, pipe, mean = slices_of(study), study.pipe, study.soaking.length.expected()
-    half = (length or mean) / 2
-    bottoms = tuple(part.bottom for part in slices)
-    spread = tan(study.soaking.spread_angle)
-    ground = LayeredGround(bottoms, study.model.length + (2 * half - mean), pipe.axis_depth, (-half, half), spread)
-
-    # A pipe on an elastic mass bends over about (EI/(B·E))^⅓; a thin wall in stiff soil makes that least.
-    near = [s for s in slices if s.top < pipe.axis_depth + pipe.diameter and s.bottom > pipe.axis_depth - pipe.diameter]
-    stiffest = max(study.strata[part.stratum].modulus for part in near)
-    bending = study.steel.youngs_modulus * Ring(pipe.diameter, pipe.diameter / 100, 1).inertia
-    wave = (bending / (study.model.effective_width * stiffest)) ** (1 / 3)
-    fine = float(np.clip(wave / 4, bottoms[-1] / 2000, bottoms[-1] / 10))
-    return plan_grid(ground, fine, refinement * study.model.refinement, mirror=mirror)
+    ground, fine, largest = _layered(study, length), finest_cell(study), (inf, inf)
+    if study.field:
+        wet = [study.strata[part.stratum].saturated for part in slices_of(study) if part.random]
+        scales = np.min([(w.horizontal_scale or inf, w.vertical_scale or inf) for w in wet], axis=0)
+        largest = tuple(np.maximum(scales / _CELLS_PER_SCALE, ground.depth / 14).tolist())
+    refinement *= study.model.refinement
+    return plan_grid(ground, fine, refinement, mirror=mirror and not study.field, largest=largest)
 
 
-def layers_of(study: CollapseStudy) -> list[Layer]:
-    layers = []
-    for part in slices_of(study):
-        stratum = study.strata[part.stratum]
-        saturated = Soil(part.modulus.expected(), part.poisson, stratum.saturated.density or stratum.density)
-        layers.append(Layer(Soil(stratum.modulus, stratum.poisson, stratum.density), saturated, part.random))
-    return layers
+def cell_count(study: CollapseStudy, refinement: float = 1.0) -> int:
+    if study.mesh:
+        return len(imported(study)[0].layer) * round(refinement * study.model.refinement) ** 2
+    return grid_of(study, refinement).cell_count
+
+
+def beyond_front(study: CollapseStudy, topology: Topology, places: Floats) -> Floats:
+    """How far, horizontally, places lie outside the soaked zone; negative inside it."""
+    ends, (x, y) = soaked_ends(study), places
+    left, right = (
+        (topology.crossings(topology.surface, end)[2][0] - y) * tan(study.soaking.spread_angle) for end in ends
+    )
+    return np.maximum(ends[0] - left - x, x - ends[1] - right)
+
+
+def _own_section(study: CollapseStudy, refinement: float) -> Section:
+    """Each cell of the user's mesh takes the soaking and the band of its centroid."""
+    section = imported(study)[0]
+    for _ in range(round(log2(refinement * study.model.refinement))):
+        section = halved(section)
+    topology, middles = Topology.of(section.points, section.cells), centroids(section.points, section.cells)
+    overburden = topology.weight_above(np.array([soaked_weight(s) for s in study.strata])[section.layer], middles)
+    depth, improved = topology.weight_above(np.ones(len(overburden)), middles), study.soaking.improved_depth
+    layer, owners = np.empty_like(section.layer), [part.stratum for part in slices_of(study)]
+    for index, stratum in enumerate(study.strata):
+        cells, first = section.layer == index, owners.index(index)
+        band = first + (improved > 0) + np.searchsorted(switches(stratum), overburden[cells])
+        layer[cells] = np.where(depth[cells] < improved, first, band)
+    soaked = beyond_front(study, topology, middles) < 0
+    return replace(section, layer=layer, soaked=soaked, centre=sum(soaked_ends(study)) / 2)
+
+
+def section_of(
+    study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None
+) -> Section:
+    if study.mesh:
+        return _own_section(study, refinement)
+    return build_section(grid_of(study, refinement, mirror=mirror, length=length))
 
 
 def assemble(
     study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None
 ) -> SoakedGround:
-    section = build_section(grid_of(study, refinement, mirror=mirror, length=length))
-    return SoakedGround(section, layers_of(study), study.model.effective_width)
+    section = section_of(study, refinement, mirror=mirror, length=length)
+    return SoakedGround(section, layers_of(study), cellwise=study.field)
 
 
 def ring_of(study: CollapseStudy, wall: float) -> Ring:

@@ -7,7 +7,8 @@ import numpy as np
 
 from montecarlo.averaging import harmonic_average, variance_ratio
 from montecarlo.variables import Floats, Variable, from_normal
-from studies.collapse.ground import slices_of
+from studies.collapse.layers import slices_of
+from studies.collapse.profiles import profile_of
 from studies.collapse.schema import CollapseStudy
 
 _CONTRAST = 1e6
@@ -33,8 +34,11 @@ class Moduli:
             variable, stratum = part.modulus.variable(), study.strata[part.stratum]
             scale = stratum.saturated.vertical_scale
             if study.model.variability == "averaged" and scale:
-                bottom = sum(above.thickness for above in study.strata[: part.stratum + 1])
-                thickness = min(stratum.thickness, bottom - study.soaking.improved_depth)
+                # Where the thickness varies, the least of it averages least, which is the safe side.
+                thickness = min(
+                    max(0, min(column[part.stratum], sum(column[: part.stratum + 1]) - study.soaking.improved_depth))
+                    for column in profile_of(study).thicknesses
+                )
                 variable = harmonic_average(variable, variance_ratio(thickness, scale))
             variables.append(variable)
         means = np.array([part.modulus.expected() for part in varying])

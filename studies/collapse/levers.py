@@ -7,7 +7,8 @@ import numpy as np
 
 from studies import search
 from studies.collapse.assessment import Assessment, failure_if_dry
-from studies.collapse.ground import slices_of
+from studies.collapse.layers import slices_of
+from studies.collapse.profiles import profile_of
 from studies.collapse.results import Lever
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.site import LENGTH_SPACING, SEARCH_SPACING, Site
@@ -54,7 +55,8 @@ def _each(study: CollapseStudy, best: Assessment) -> Iterator[Lever]:
     yield _lever(study, best, ("steel grade", "steel.yield_strength", "Pa"), with_strength, grades, 5e6)
     pressures = _grid(-pressure.mean, 0.0, 4, 1e4)
     yield _lever(study, best, ("pressure", "operation.pressure", "Pa"), with_pressure, pressures, 1e4)
-    softening = (p for p in slices_of(study) if p.random or p.modulus.mean != study.strata[p.stratum].modulus)
+    parts = slices_of(study, profile_of(study).deepest)
+    softening = (p for p in parts if p.random or p.modulus.mean != study.strata[p.stratum].modulus)
     depths = _grid(study.soaking.improved_depth, max((part.bottom for part in softening), default=0.0), 5, 0.1)
     yield _lever(study, best, ("ground improvement", "soaking.improved_depth", "m"), with_improvement, depths, 0.1)
     yield _prevention(study, best)

@@ -32,9 +32,11 @@ class Limits:
                 name = state.replace("_", " ").capitalize()
                 unit = "m" if state == "settlement" else "m/m"
                 laws[f"{state}_capacity"] = (f"{name} capacity", unit, getattr(study.limits, state))
-        self.inputs = {key: Input(name, unit, law.variable()) for key, (name, unit, law) in laws.items()}
-        self._means = {key: law.mean for key, (_, _, law) in laws.items()}
         self._columns = {key: ground + i for i, key in enumerate(laws)}
+        self.inputs = {
+            k: Input(name, unit, law.variable(), (self._columns[k],)) for k, (name, unit, law) in laws.items()
+        }
+        self._means = {key: law.mean for key, (_, _, law) in laws.items()}
         self.dimension = ground + len(laws)
         """All scores."""
         self._closed = self.states == STATES[:1] or all(self._is_fixed(key) for key in ("pressure", "cooling"))
@@ -83,12 +85,14 @@ class Limits:
     def margins(self, effects: Effects, scores: Floats) -> Floats:
         """(n, states): capacity less demand, over the mean capacity. The pipe fails where any is zero or less."""
         keys = map(self.capacity_of, self.states)
-        return np.column_stack(
+        margins = np.column_stack(
             [
                 (self.value(key, scores) - self.demand(state, effects, scores)) / self._means[key]
                 for state, key in zip(self.states, keys, strict=True)
             ]
         )
+        # A realization that did not converge counts as a failure.
+        return np.where(effects.unsolved[:, None], -1.0, margins)
 
     @cached_property
     def _two_sided(self) -> TwoSided:
@@ -97,6 +101,7 @@ class Limits:
 
     def chances(self, effects: Effects, scores: Floats) -> dict[str, Floats]:
         """The chance of reaching each limit state, given the sampled scores."""
+        effects = Effects(*np.nan_to_num(effects.table))
         if self.states == STATES[:1]:
             return {STATES[0]: self._two_sided(effects.highest, -effects.lowest)}
         return {
@@ -113,4 +118,4 @@ class Limits:
         total = np.zeros(len(scores))
         for chance in by_capacity.values():
             total += (1 - total) * chance
-        return total
+        return np.where(effects.unsolved, 1.0, total)

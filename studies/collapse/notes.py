@@ -1,16 +1,20 @@
-"""The assumptions behind a collapse result, and the warnings that go with it."""
+"""The warnings that go with a collapse result."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from scipy import stats
 
+from meshes.topology import Topology
 from montecarlo.fitting import MIN_SAMPLES
 from montecarlo.quadrature import exceedance, weighted_sum
 from montecarlo.variables import Fixed, Floats
-from studies.collapse.ground import columns_of, share_outside_bands, slices_of
+from studies.collapse.ground import beyond_front
+from studies.collapse.layers import columns_of, share_outside_bands, slices_of
+from studies.collapse.profiles import imported, profile_of
 from studies.collapse.results import Design, SolvedDesign
 from studies.collapse.schema import STATES, CollapseStudy
+from studies.collapse.width import CHECKED
 from studies.pipeline import WALL, hoop_factor
 
 LINEAR_SOIL_STRAIN = 0.10
@@ -18,74 +22,17 @@ LINEAR_SOIL_STRAIN = 0.10
 
 _FITS_PART = 2.0
 _NEAR_TARGET = 0.1
-_MEANINGS = {
-    "longitudinal_stress": "the |total longitudinal stress| reaches the yield strength",
-    "von_mises": "the von Mises stress, with the hoop stress, reaches the yield strength",
-    "tensile_strain": "the tensile strain σ_dif/E + α·cooling reaches its capacity",
-    "compressive_strain": "the compressive strain −(σ_dif/E + α·cooling) reaches its capacity",
-    "settlement": "the settlement added by soaking reaches its limit",
-}
 
 
 def _walls(walls: Iterable[float]) -> str:
     return ", ".join(map(WALL.text, walls))
 
 
-def model_assumptions(study: CollapseStudy) -> Iterator[str]:
-    yield (
-        "The soil is linear elastic, in plane strain, on a fixed base between rolling sides. It settles under "
-        "its own weight before the pipe is laid; only what soaking adds strains the pipe."
-    )
-    yield (
-        f"A width of {study.model.effective_width:g} m of soil acts on the pipe. "
-        "The stress depends strongly on this width, and too small a one is unsafe."
-    )
-    yield (
-        "The pipe is a straight elastic beam, bonded to the soil with no slip or gap. "
-        "Its own weight and the effect of axial force on bending are left out."
-    )
-    if study.soaking.improved_depth:
-        yield f"Down to {study.soaking.improved_depth:g} m the ground is improved: it gains weight but does not soften."
-    yield "The operating stress is that of a restrained pipe: α·E·cooling + ν·p·(D − 2t)/(2t)."
-
-
-def probability_assumptions(study: CollapseStudy) -> Iterator[str]:
-    states = [state for state in STATES if state in study.limits.states]
-    left_out = "Buckling" if "von_mises" in states else "Hoop stress, buckling"
-    yield (
-        f"Failure means that, anywhere along the pipe, {', or '.join(_MEANINGS[state] for state in states)}. "
-        f"{left_out}, welds and corrosion are not modelled."
-    )
-    if study.soaking.probability == 1:
-        yield "Q is for one soaked zone, given that soaking occurs. It is not per year or per kilometre."
-    else:
-        yield (
-            f"Q is for one zone that is soaked with probability {study.soaking.probability:g}, over whatever time "
-            "that holds for, and includes failure without soaking. Stresses and settlements are those if soaked."
-        )
-    if study.soaking.length.random:
-        yield "The model grows with the soaked length. Figures of the section and of stress along it are at its mean."
-    strata = sorted({part.stratum for part in slices_of(study) if part.random})
-    if strata and study.model.variability == "averaged":
-        scales = (f"{study.stratum_name(i)}: {study.strata[i].saturated.vertical_scale:g} m" for i in strata)
-        yield (
-            "Each stratum's saturated modulus is averaged over its thickness, with a vertical scale of "
-            f"fluctuation that is assumed unless it was measured ({'; '.join(scales)}). Q depends strongly on it."
-        )
-    elif strata:
-        yield "Each stratum is as soft throughout as one sample of it, which is pessimistic."
-    yield "Strata, strength, pressure and cooling are independent; the bands of one stratum vary together."
-    yield (
-        "The distributions are taken as exact far into their tails. "
-        "The interval of Q covers the estimator's error only, not that of the inputs, the model or the mesh."
-    )
-
-
 def on_inputs(study: CollapseStudy) -> Iterator[str]:
     for index, (stratum, column) in enumerate(zip(study.strata, columns_of(study), strict=True)):
         name, wet = study.stratum_name(index), stratum.saturated
         if (outside := share_outside_bands(stratum, column)) >= 0.005:
-            bottom = column.overburden + column.unit_weight * stratum.thickness
+            bottom = column.overburden + column.unit_weight * (column.bottom - column.top)
             yield (
                 f"{name}: {outside:.0%} of its thickness lies outside its pressure bands and takes the nearest "
                 f"(its overburden runs from {column.overburden / 1e6:.3f} to {bottom / 1e6:.3f} MPa)."
@@ -105,16 +52,55 @@ def on_inputs(study: CollapseStudy) -> Iterator[str]:
     )
     if unusual := [key for key, value, low, high in usual if not low <= value <= high]:
         yield f"Unusual for steel or soil, so check the value and its unit: {', '.join(unusual)}."
-    if study.model.effective_width < 3 * study.pipe.diameter:
+    yield from _on_geometry(study)
+    if study.model.effective_width == "auto":
+        sizes = study.pipe.diameter, sum(profile_of(study).deepest), study.soaking.length.expected()
+        if beyond := [
+            f"{k} {a:g} to {b:g} m" for (k, (a, b)), x in zip(CHECKED.items(), sizes, strict=True) if not a <= x <= b
+        ]:
+            yield f"The automatic width is used outside the range in which it was checked: {', '.join(beyond)}."
+    elif study.model.effective_width < 3 * study.pipe.diameter:
         yield "model.effective_width is under three pipe diameters, which can understate the stress severalfold."
     if study.model.refinement < 1:
         yield "model.refinement is below 1, so the mesh is coarser than the one whose accuracy is known."
 
 
+def _on_geometry(study: CollapseStudy) -> Iterator[str]:
+    given = {
+        "strata.thickness": not study.level and any(stratum.thickness for stratum in study.strata),
+        "pipe.axis_depth": study.mesh and study.pipe.axis_depth,
+        "model.length": study.mesh and study.model.length,
+        "[contact]": study.model.contact == "bonded" and study.contact.model_fields_set,
+        "contact.axial": study.model.contact == "frictionless" and study.contact.axial,
+    }
+    if unused := [key for key, idle in given.items() if idle]:
+        yield f"Given, but not used with this geometry and contact: {', '.join(unused)}."
+    if not study.mesh:
+        return
+    section, adjustments = imported(study)
+    yield from adjustments
+    distance = beyond_front(study, Topology.of(section.points, section.cells), section.points)[section.cells]
+    if cut := int((np.minimum(distance.max(axis=0), -distance.min(axis=0)) > 0.02 * np.ptp(distance, axis=0)).sum()):
+        yield (
+            f"The wetting front cuts across {cut} cells of your mesh, and each is soaked or not as its centre is. "
+            "Such steps move the stress by a few percent and Q by tens; put mesh lines on the front."
+        )
+
+
 def on_solves(study: CollapseStudy, designs: Sequence[SolvedDesign], stresses: Sequence[Floats]) -> Iterator[str]:
+    ends = [-1] if study.level and not study.soaking.centre else [0, -1]
+    if study.mesh and not designs[0].mesh_check:
+        yield "The accuracy of your own mesh is not known; --check-mesh tests it."
+    for design in designs:
+        *_, other = design.variants
+        if not study.model.second_order and (
+            other.peak_stress is None or other.peak_stress > 1.03 * design.peak_stress
+        ):
+            effect = "buckles the pipe" if other.peak_stress is None else "raises the stress by over 3%"
+            yield f"At {WALL.text(design.wall)} the operating force {effect}; set model.second_order = true."
     if max(np.abs(stress).max() for stress in stresses) < 1:
         yield "Soaking does not strain the pipe: no stratum has saturated values that differ from its natural ones."
-    elif any(np.abs(stress[:, -1]).max() > 0.05 * np.abs(stress).max() for stress in stresses):
+    elif any(np.abs(stress[:, ends]).max() > 0.05 * np.abs(stress).max() for stress in stresses):
         yield "The stress has not died away at the ends of the model, which hold the pipe; try a longer model.length."
     if yielded := [d.wall for d in designs if d.peak_stress >= study.steel.yield_strength.expected()]:
         yield f"At mean values the stress is beyond yield ({_walls(yielded)}); an elastic pipe overstates it there."
@@ -139,6 +125,13 @@ def on_reliability(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[
         burst = exceedance(hoop, study.steel.yield_strength.variable())
         if burst > study.reliability.target and "von_mises" not in study.limits.states:
             yield f"At {wall} the hoop stress alone reaches yield with probability {burst:.1e}. Q leaves that out."
+        share = design.failure_if_soaked.diagnostics.get("unconverged_share", 0)
+        if design.solver.unconverged or share:
+            yield (
+                f"At {wall}, {design.solver.unconverged} of the {counted.samples} plain realizations did not converge, "
+                f"even in small steps, and such solves make up {share:.1%} of Q. They count as failures, and the "
+                "moments and fits are those of the others."
+            )
         low, high = (stats.binom(counted.samples, q) for q in design.failure_if_soaked.interval)
         if min(low.cdf(counted.failures), high.sf(counted.failures - 1)) < 1e-5:
             yield (
@@ -160,7 +153,7 @@ def on_reliability(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[
             f"No failure was found within 11 standard deviations ({_walls(none)}). Q is given as 0; "
             "the upper end of its interval holds if the search missed nothing."
         )
-    wanted = study.reliability.solver == "reduced" and any(part.random for part in slices_of(study))
+    wanted = study.reliability.solver == "reduced" and study.reducible and any(part.random for part in slices_of(study))
     if wanted and (full := [d.wall for d in designs if d.solver.name == "full"]):
         yield f"The reduced basis missed its tolerance, so the full solver was used ({_walls(full)})."
 

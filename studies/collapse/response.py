@@ -13,7 +13,8 @@ from fem.reduced import ReducedSolver, reduce
 from fem.soaking import Outputs, SoakedGround
 from montecarlo.sampling import Stream, generator
 from montecarlo.variables import Floats
-from studies.collapse.ground import ring_of
+from studies.collapse.embedding import embedding_of
+from studies.collapse.field import FieldModuli
 from studies.collapse.inputs import Moduli
 from studies.collapse.schema import CollapseStudy
 
@@ -60,6 +61,11 @@ class Effects:
         return np.minimum(self.top_lowest, self.bottom_lowest)
 
     @property
+    def unsolved(self) -> np.ndarray:
+        """Where the solve did not converge, and every effect is NaN."""
+        return np.isnan(self.settlement)
+
+    @property
     def table(self) -> Floats:
         """A row for each field; `Effects(*table)` undoes it."""
         return np.array([getattr(self, field.name) for field in fields(self)])
@@ -82,14 +88,13 @@ def no_soaking(scores: Floats) -> Effects:
 class Response:
     """The model of one soaked length."""
 
-    moduli: Moduli
+    moduli: Moduli | FieldModuli
     solver: Solver
     outputs: Outputs
 
     @classmethod
-    def exact(cls, study: CollapseStudy, ground: SoakedGround, moduli: Moduli, wall: float) -> Self:
-        system, outputs = ground.with_pipe(ring_of(study, wall))
-        return cls(moduli, DirectSolver(system), outputs)
+    def exact(cls, study: CollapseStudy, ground: SoakedGround, moduli: Moduli | FieldModuli, wall: float) -> Self:
+        return cls(moduli, *ground.solver(embedding_of(study, ground, wall)))
 
     def _solve(self, scores: Floats) -> Floats:
         if self.moduli.dimension == 0:
@@ -120,6 +125,8 @@ class Responses:
     """The sizes of the nested bases; empty for the full solver."""
     error: float = 0.0
     checks: int = 0
+    directions: Floats | None = None
+    """For a field, the few combinations of its scores that drive failure."""
 
     @classmethod
     def of(cls, full: Response, seed: int, *, reduced: bool) -> Self:
@@ -153,7 +160,7 @@ def output_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats
     )
 
 
-def _snapshot_points(moduli: Moduli, rng: np.random.Generator) -> Callable[[int], tuple[Floats, Floats]]:
+def _snapshot_points(moduli: Moduli | FieldModuli, rng: np.random.Generator) -> Callable[[int], tuple[Floats, Floats]]:
     """Half of the points are usual ground; the others reach six standard deviations out, mostly soft."""
 
     def draw(count: int) -> tuple[Floats, Floats]:

@@ -35,6 +35,27 @@ class GroundSettlement(Record):
     far: float
 
 
+class Contact(Record):
+    gap: float
+    """The widest under the pipe."""
+    slip: float
+    """The longest along it."""
+    axial: float
+    """This and the next two are the least capacities along the pipe, in N/m."""
+    uplift: float
+    bearing: float
+
+
+class Variant(Record):
+    """The same solve with one modelling choice changed."""
+
+    change: str
+    peak_stress: float | None
+    """At mean values. None where the changed pipe buckles or its solve does not converge."""
+    probability_factor: float | None = None
+    """About how many times larger Q would be, judged at the most likely failure."""
+
+
 class SolvedDesign(Record):
     wall: float
     pipe_settlement: float
@@ -43,6 +64,9 @@ class SolvedDesign(Record):
     operating_stress: float
     peak_stress: float
     """The largest |total longitudinal stress|."""
+    effective_width: float
+    contact: Contact | None = None
+    variants: tuple[Variant, ...] = ()
     mesh_check: MeshCheck | None = None
 
 
@@ -87,6 +111,8 @@ class SolverCheck(Record):
     basis: tuple[int, ...] = ()
     checks: int = 0
     """Full solves compared: fresh points into the tail, and this run's most extreme realizations."""
+    unconverged: int = 0
+    """Plain realizations whose solve failed even when retried. They count as failures."""
     error: float = 0.0
     """The worst stress error among them, as a share of the largest |σ_dif|."""
 

@@ -9,7 +9,7 @@ from montecarlo.estimates import ConvergenceError, binomial_interval, reliabilit
 from montecarlo.fitting import MIN_SAMPLES, Fit, fit_all
 from montecarlo.sampling import BLOCK
 from montecarlo.variables import Floats
-from studies.collapse import notes
+from studies.collapse import assumptions, notes
 from studies.collapse.assessment import Assessment
 from studies.collapse.ground import ring_of
 from studies.collapse.realizations import Sampler, realize
@@ -17,7 +17,7 @@ from studies.collapse.results import Counted, Design, FittedLaw, Moments, RunRes
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.site import LENGTH_SPACING, Site
 from studies.collapse.solution import Solution
-from studies.collapse.solve import refuse_oversized_check, with_mesh_check
+from studies.collapse.solve import refuse_oversized_check, with_mesh_check, with_variants
 from studies.results import Failure, Progress, no_progress
 
 SOLVER_LIMIT = 5e-3
@@ -26,6 +26,7 @@ SOLVER_LIMIT = 5e-3
 PERCENTILES = (5, 50, 95)
 _RECHECKED = 12
 _REMESHED = 4
+_PROFILED = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +36,9 @@ class WallDetails:
     assessment: Assessment
     solution: Solution
     profile: Floats
-    """Percentiles of the total stress in the first block, (percentiles, 2·stations)."""
+    """Percentiles of the total stress in the first realizations, (percentiles, 2·stations)."""
     fits: dict[str, Fit | None]
+    site: Site
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,13 +82,13 @@ def run(
             *notes.on_solves(study, [design.mean_values for design in designs], stresses),
             *notes.on_inputs(study),
         ],
-        assumptions=[*notes.model_assumptions(study), *notes.probability_assumptions(study)],
+        assumptions=[*assumptions.of_the_model(study), *assumptions.of_the_probability(study)],
     )
     return result._with(study, {"wall": np.array(walls), **sampled.arrays}, details)
 
 
 def _sample_accurately(study: CollapseStudy, jobs: int, progress: Progress) -> _Sampled:
-    reduced = study.reliability.solver == "reduced"
+    reduced = study.reliability.solver == "reduced" and study.reducible
     spacings = [LENGTH_SPACING / 2**k for k in range(2 if study.soaking.length.random else 1)]
     for spacing, fast in [(spacing, reduced) for spacing in spacings] + [(spacings[-1], False)] * reduced:
         sampled = _sample(Site(study, spacing), jobs, progress, reduced=fast)
@@ -117,11 +119,11 @@ def _recheck(site: Site, sampler: Sampler, assessment: Assessment, stress: Float
         return SolverCheck(name=name)
 
     def largest(values: Floats) -> np.ndarray:
-        return np.argpartition(values, -min(_RECHECKED, len(values)))[-_RECHECKED:]
+        return np.argpartition(np.nan_to_num(values), -min(_RECHECKED, len(values)))[-_RECHECKED:]
 
     groups = [(model.usual, np.array([sampler.scores(i // BLOCK)[i % BLOCK] for i in largest(stress)]))]
     if tail:
-        groups.append((model.tail, tail.scores[largest(tail.terms)]))
+        groups.append((model.tail, tail.scores[largest(tail.terms * ~tail.effects.unsolved)]))
     errors = [error for fast, u in groups for error in fast(u).error(model.full(u))]
     if site.lengths:
         exact = ((fast, row) for fast, u in groups for row in u[:_REMESHED])
@@ -131,14 +133,16 @@ def _recheck(site: Site, sampler: Sampler, assessment: Assessment, stress: Float
 
 def _describe(sampled: _Sampled, index: int, check_mesh: bool) -> tuple[Design, WallDetails]:
     site, study, assessment = sampled.site, sampled.site.study, sampled.assessments[index]
-    wall, stress = assessment.wall, np.ascontiguousarray(sampled.arrays["stress"][:, index])
+    wall, count = assessment.wall, study.reliability.samples
+    stress, settlement = (_solved(sampled.arrays[name][:, index]) for name in ("stress", "settlement"))
     solution, moments = site.solve(wall), _moments(stress)
     fittable = len(stress) >= MIN_SAMPLES and moments.std > 1e-7 * moments.mean
     fits = fit_all(stress, study.steel.yield_strength.variable()) if fittable else {}
     failures, point = int(sampled.arrays["failed"][:, index].sum()), assessment.direct.design_point
+    mean_values = with_variants(site, solution.design, assessment.limits, point)
     design = Design(
         wall=wall,
-        settlement=_moments(sampled.arrays["settlement"][:, index]),
+        settlement=_moments(settlement),
         stress=moments,
         fits=tuple(_fitted(name, fit, study.soaking.probability, assessment.if_dry) for name, fit in fits.items()),
         failure=assessment.failure,
@@ -147,14 +151,21 @@ def _describe(sampled: _Sampled, index: int, check_mesh: bool) -> tuple[Design, 
         limit_shares=assessment.limit_shares(),
         design_point=assessment.design_point(site),
         steel_mass=study.steel.density * ring_of(study, wall).area,
-        counted=Counted(failures=failures, samples=len(stress), interval=binomial_interval(failures, len(stress))),
+        counted=Counted(failures=failures, samples=count, interval=binomial_interval(failures, count)),
         soil_strain=assessment.soil_strain(),
-        solver=sampled.checks[index],
-        mean_values=with_mesh_check(site, solution.design, point) if check_mesh else solution.design,
+        solver=sampled.checks[index].model_copy(update={"unconverged": count - len(stress)}),
+        mean_values=with_mesh_check(site, mean_values, assessment.limits, point) if check_mesh else mean_values,
     )
-    first = sampled.sampler.scores(0)
+    first = sampled.sampler.scores(0)[: BLOCK if assessment.responses.basis else _PROFILED]
     total = assessment.responses.profile(first) + assessment.limits.operating_stress(first)[:, None]
-    return design, WallDetails(assessment, solution, np.percentile(total, PERCENTILES, axis=0), fits)
+    return design, WallDetails(assessment, solution, np.percentile(_solved(total), PERCENTILES, axis=0), fits, site)
+
+
+def _solved(values: Floats) -> Floats:
+    solved = values[~np.isnan(values.reshape(len(values), -1)[:, 0])]
+    if len(solved) < max(2, len(values) / 2):
+        raise ConvergenceError("most contact solves did not converge; the pipe may buckle or break out of the ground")
+    return solved
 
 
 def _moments(values: Floats) -> Moments:

@@ -1,14 +1,21 @@
 """A study's ground: its random inputs, and its models for any wall."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from fem.soaking import SoakedGround
+from fem.direct import DirectSolver
+from fem.soaking import Embedding, SoakedGround
+from meshes.topology import centroids
 from montecarlo.variables import Floats, Variable
-from studies.collapse.ground import assemble, slices_of
+from studies.collapse.embedding import embedding_of
+from studies.collapse.field import FieldModuli
+from studies.collapse.ground import assemble
 from studies.collapse.inputs import Moduli
+from studies.collapse.layers import slices_of
 from studies.collapse.lengths import Lengths, OverLengths
 from studies.collapse.response import Response, Responses
 from studies.collapse.schema import CollapseStudy
@@ -21,27 +28,23 @@ SEARCH_SPACING = 0.2
 
 @dataclass(frozen=True)
 class Input:
-    """What one score stands for."""
-
     name: str
     unit: str
     variable: Variable
+    columns: tuple[int, ...]
+    """The scores that it takes: one, or many for a field."""
 
 
 class Site:
-    """Ground scores are one for each random stratum, then one for the soaked length if that is random."""
+    """The ground's scores are those of the moduli, then one for the soaked length if that is random."""
 
     def __init__(self, study: CollapseStudy, length_spacing: float = LENGTH_SPACING) -> None:
-        self.study, self.moduli = study, Moduli.of(study)
+        self.study, self.ground = study, assemble(study)
+        self.moduli = FieldModuli.of(study, self.ground) if study.field else Moduli.of(study)
         length = study.soaking.length
         self.lengths = Lengths(length.variable(), self.moduli.dimension) if length.random else None
         self.dimension = self.moduli.dimension + length.random
         self._length_spacing = length_spacing
-
-    @cached_property
-    def ground(self) -> SoakedGround:
-        """At the mean soaked length."""
-        return assemble(self.study)
 
     @cached_property
     def _at_nodes(self) -> tuple[Floats, list[SoakedGround]]:
@@ -51,25 +54,39 @@ class Site:
 
     def inputs(self) -> list[Input]:
         """A stratum with several bands is represented by the one that holds most of it."""
-        varying = [part for part in slices_of(self.study) if part.random]
-        inputs = []
-        for column in range(self.moduli.dimension):
-            layers = [i for i, score in enumerate(self.moduli.score) if score == column]
+        varying, moduli, inputs = [part for part in slices_of(self.study) if part.random], self.moduli, []
+        for stratum in sorted({part.stratum for part in varying}):
+            layers = [i for i, part in enumerate(varying) if part.stratum == stratum]
             main = max(layers, key=lambda i: varying[i].bottom - varying[i].top)
-            name = f"Saturated modulus, {self.study.stratum_name(varying[main].stratum)}"
-            inputs.append(Input(name, "Pa", self.moduli.variables[main]))
-        return inputs + ([Input("Soaked length", "m", self.lengths.variable)] if self.lengths else [])
+            if isinstance(moduli, Moduli):
+                name, variable, columns = "Saturated modulus", moduli.variables[main], [moduli.score[main]]
+            else:
+                name, variable = "Softest saturated cell", varying[main].modulus.variable()
+                columns = np.flatnonzero(moduli.strata == stratum).tolist()
+            if columns:
+                inputs.append(Input(f"{name}, {self.study.stratum_name(stratum)}", "Pa", variable, tuple(columns)))
+        length = self.lengths
+        return inputs + ([Input("Soaked length", "m", length.variable, (length.column,))] if length else [])
 
     def values(self, scores: Floats) -> dict[str, Floats]:
         """The ground's inputs as arrays of samples.npz."""
-        return {"moduli": self.moduli.at(scores)} | ({"soaked_length": self.lengths.at(scores)} if self.lengths else {})
+        moduli = self.moduli.at(scores) if isinstance(self.moduli, Moduli) else self.moduli.by_layer(scores)
+        return {"moduli": moduli} | ({"soaked_length": self.lengths.at(scores)} if self.lengths else {})
 
     def responses(self, wall: float, *, reduced: bool) -> Responses:
         def on(ground: SoakedGround, reduced: bool) -> Responses:
             full = Response.exact(self.study, ground, self.moduli, wall)
-            return Responses.of(full, self.study.reliability.seed, reduced=reduced)
+            return Responses.of(full, self.study.reliability.seed, reduced=reduced and self.study.reducible)
 
         at_mean = on(self.ground, reduced)
+        if isinstance(self.moduli, FieldModuli):
+            system, outputs = self.ground.with_pipe(
+                replace(embedding_of(self.study, self.ground, wall), capacities=None)
+            )
+            settlement = "settlement" in self.study.limits.states
+            return replace(
+                at_mean, directions=self.moduli.directions(DirectSolver(system), outputs, settlement=settlement)
+            )
         if not self.lengths:
             return at_mean
         nodes, grounds = self._at_nodes
@@ -85,14 +102,28 @@ class Site:
             checks=sum(part.checks for part in parts),
         )
 
-    def solve(self, wall: float, scores: Floats | None = None, *, finer: bool = False) -> Solution:
-        """One realization, or the mean values, with no condensation, reduction or interpolation."""
-        row = np.zeros((1, 0)) if scores is None else scores[None]
+    def solve(
+        self,
+        wall: float,
+        scores: Floats | None = None,
+        *,
+        finer: bool = False,
+        change: Callable[[Embedding], Embedding] = lambda pipe: pipe,
+    ) -> Solution:
+        """One realization, or the mean values, with no reduction or interpolation."""
+        ground = self._finer if finer else self.ground
+        moduli = self.moduli.means if scores is None else self.moduli.at(scores[None])[0]
         if self.lengths and scores is not None:
-            ground = assemble(self.study, 1 + finer, length=float(self.lengths.at(row)[0]))
-        else:
-            ground = self._finer if finer else self.ground
-        return solve_once(self.study, ground, wall, self.moduli.means if scores is None else self.moduli.at(row)[0])
+            ground = assemble(self.study, 1 + finer, length=float(self.lengths.at(scores[None])[0]))
+        if finer and self.study.field:
+            coarse, fine = (
+                centroids(g.section.points, g.section.cells[:, g.varying_cells]).T for g in (self.ground, ground)
+            )
+            # Each half cell keeps its parent's modulus: the nearest of the same layer, with cells being flat.
+            apart = [1e6 * g.section.layer[g.varying_cells] for g in (self.ground, ground)]
+            tree = KDTree(np.column_stack([coarse * [1, 10], apart[0]]))
+            moduli = moduli[tree.query(np.column_stack([fine * [1, 10], apart[1]]))[1]]
+        return solve_once(self.study, ground, wall, moduli, change)
 
     @cached_property
     def _finer(self) -> SoakedGround:

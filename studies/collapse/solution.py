@@ -1,24 +1,25 @@
 """One plain solve, with all of its fields."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from fem import banded
-from fem.soaking import SoakedGround
+from fem.soaking import Embedding, SoakedGround
 from meshes.export import Fields
 from montecarlo.variables import Floats
-from studies.collapse.ground import ring_of, slices_of
+from studies.collapse.embedding import embedding_of, mean_operating_stress
+from studies.collapse.layers import slices_of
 from studies.collapse.response import Effects
-from studies.collapse.results import Extremes, GroundSettlement, Mesh, SolvedDesign
+from studies.collapse.results import Contact, Extremes, GroundSettlement, Mesh, SolvedDesign
 from studies.collapse.schema import CollapseStudy
-from studies.pipeline import restraint_factors
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     design: SolvedDesign
     stations: Floats
+    """In the user's coordinates, as `fields` is."""
     stress: Floats
     """σ_dif, (2, stations): the top fibre, then the bottom one."""
     fields: Fields
@@ -30,42 +31,50 @@ class Solution:
         return np.array([self.stress.max(), self.stress.min()])
 
 
-def solve_once(study: CollapseStudy, ground: SoakedGround, wall: float, moduli: Floats) -> Solution:
-    system, outputs = ground.with_pipe(ring_of(study, wall))
-    state = banded.solve(system.matrix(moduli), np.r_[1, moduli] @ system.loads)
-    y, added = system.outputs @ state, ground.displacement(state)
+def solve_once(
+    study: CollapseStudy,
+    ground: SoakedGround,
+    wall: float,
+    moduli: Floats,
+    change: Callable[[Embedding], Embedding] = lambda pipe: pipe,
+) -> Solution:
+    pipe, section, soil = change(embedding_of(study, ground, wall)), ground.section, ground.soil
+    state, y, outputs = ground.solve(pipe, moduli)
     stress, operating = y[outputs.stress].reshape(2, -1), mean_operating_stress(study, wall)
-    natural = ground.natural_displacement.reshape(-1, 2).T
-    settlement = -(natural + added)[1]
-    x, height = ground.soil.points
+    natural, added = ground.natural_displacement.reshape(-1, 2).T, ground.displacement(state)
+    total = (natural + added).T.ravel()
+    places = section.centre, section.points[0, np.abs(section.points[0] - section.centre + 1e-6).argmax()]
+    centre, far = ((soil.settlement_on(soil.topology.surface, x)[0] @ total)[0] for x in places)
+    on_pipe = {"differential_stress_top": stress[0, ::2], "differential_stress_bottom": stress[1, ::2]}
+    contact = None
+    if pipe.capacities:
+        lift, slip = np.split(state[ground.unknowns :], [len(ground.pipe_nodes)])
+        on_pipe |= {"lift": lift, "slip": np.pad(slip, 1)}
+        least = [getattr(pipe.capacities, name).min() for name in ("axial", "uplift", "bearing")]
+        contact = Contact(
+            gap=max(lift.max(), 0), slip=np.abs(slip).max(), axial=least[0], uplift=least[1], bearing=least[2]
+        )
     design = SolvedDesign(
         wall=wall,
         pipe_settlement=y[outputs.pipe_settlement.start] + 0.0,
-        ground_settlement=GroundSettlement(
-            centre=settlement[ground.section.centre[0]], far=settlement[np.lexsort((height, x))[-1]]
-        ),
+        ground_settlement=GroundSettlement(centre=centre, far=far),
         differential_stress=Extremes(max=stress.max(), min=stress.min()),
         operating_stress=operating,
         peak_stress=np.abs(stress + operating).max(),
+        effective_width=pipe.width,
+        contact=contact,
     )
-    section = ground.section
+    modulus = ground.cell_properties(section.soaked)[0].copy()
+    if study.field:
+        modulus[ground.varying_cells] = moduli
     stratum = np.array([part.stratum for part in slices_of(study)])[section.layer]
     fields = Fields(
-        points=ground.soil.points,
-        cells=ground.soil.cells,
+        points=soil.points + np.array(section.origin)[:, None],
+        cells=soil.cells,
         pipe=ground.pipe_nodes,
-        on_points={"natural_displacement": natural, "added_displacement": added, "settlement": settlement},
-        on_cells={
-            "stratum": stratum + 1.0,
-            "soaked": section.soaked.astype(float),
-            "modulus": ground.cell_properties(section.soaked)[0],
-        },
-        on_pipe={"differential_stress_top": stress[0, ::2], "differential_stress_bottom": stress[1, ::2]},
+        on_points={"natural_displacement": natural, "added_displacement": added, "settlement": -(natural + added)[1]},
+        on_cells={"stratum": stratum + 1.0, "soaked": section.soaked.astype(float), "modulus": modulus},
+        on_pipe=on_pipe,
     )
     mesh = Mesh(cells=len(section.layer), unknowns=ground.unknowns, mirrored=section.mirrored)
-    return Solution(design, outputs.stations, stress, fields, Effects.read(y[None], outputs), mesh)
-
-
-def mean_operating_stress(study: CollapseStudy, wall: float) -> float:
-    per_pressure, per_cooling = restraint_factors(study.steel, study.pipe.diameter, wall)
-    return per_pressure * study.operation.pressure.expected() + per_cooling * study.operation.cooling.expected()
+    return Solution(design, outputs.stations + section.origin[0], stress, fields, Effects.read(y[None], outputs), mesh)

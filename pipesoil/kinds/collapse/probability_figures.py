@@ -17,11 +17,16 @@ def _titles(result: RunResult, shown: Sequence[int]) -> list[str]:
     return [f"Wall {text.wall(result.designs[i].wall)} mm" for i in shown]
 
 
+def _stress(result: RunResult, index: int) -> np.ndarray:
+    stress = result.samples["stress"][:, index]
+    return stress[~np.isnan(stress)]
+
+
 def histogram(result: RunResult, shown: Sequence[int]) -> Picture:
     with drawing.style():
         figure, axes = drawing.panels(_titles(result, shown), "Peak stress, MPa", "Density, 1/MPa")
         for ax, i in zip(axes, shown, strict=True):
-            draw_histogram(ax, result.samples["stress"][:, i], result._details[i].fits)
+            draw_histogram(ax, _stress(result, i), result._details[i].fits)
         caption = f"The peak stress of {result.sample_count:,} realizations, with the fitted distributions."
         return Picture("histogram", drawing.png(figure), caption)
 
@@ -31,11 +36,13 @@ def tail(result: RunResult, shown: Sequence[int]) -> Picture:
     with drawing.style():
         figure, axes = drawing.panels(_titles(result, shown), "Peak stress, MPa", "Chance of exceeding")
         for ax, i in zip(axes, shown, strict=True):
-            details, stress = result._details[i], result.samples["stress"][:, i]
+            details, stress = result._details[i], _stress(result, i)
             samples = details.assessment.direct.tail
             peak = details.assessment.limits.peak
             ax.axvspan(weak / 1e6, strong / 1e6, color=RED, alpha=0.12, label="Yield strength, central 95%")
-            weighted = (peak(samples.effects, samples.scores), samples.weights) if samples else None
+            weighted = (
+                (np.nan_to_num(peak(samples.effects, samples.scores), nan=1e12), samples.weights) if samples else None
+            )
             draw_tail(ax, stress, details.fits, weighted, min(1.05 * strong, 4 * stress.max()))
             drawing.probability_axis(ax, min(result.target / 100, 0.1 / len(stress)), 1.5)
         caption = (

@@ -83,19 +83,22 @@ class RunView(verdicts.WallsView):
     def chapters(self) -> Iterator[Chapter]:
         from pipesoil.kinds.collapse import ground_figures, probability_figures
 
-        result, study, mirrored = self.result, self.result.study, self.result.mesh.mirrored
+        result, study = self.result, self.result.study
         governing = result.designs.index(self.governing())
         shown = tables.panels(len(result.designs), governing)
         solution, means = result._details[governing].solution, self._mean_values()
         solutions = [result._details[i].solution for i in shown]
         profiles = [result._details[i].profile for i in shown]
-        yield Chapter("Section", [ground_figures.section(study, solution.fields), tables.strata(study)])
-        yield Chapter("Settlement", [ground_figures.settlement(study, solution, mirrored), tables.mean_values(means)])
-        yield Chapter("Stress along the pipe", [ground_figures.stress(study, solutions, profiles, mirrored)])
+        yield Chapter("Section", [ground_figures.section(study, solution), tables.strata(study)])
+        yield Chapter("Settlement", [ground_figures.settlement(study, solution), tables.mean_values(means)])
+        yield Chapter("Stress along the pipe", [ground_figures.stress(study, solutions, profiles)])
+        if study.field:
+            yield Chapter("Random field", [ground_figures.random_fields(study, result._details[governing])])
         histogram = probability_figures.histogram(result, shown)
         yield Chapter("Distribution of the peak stress", [histogram, self._side_by_side(), *self._fits()])
         yield Chapter("The tail", [probability_figures.tail(result, shown)])
         yield from self._risk_chapters()
+        yield Chapter("Modelling choices", tables.modelling([means[i] for i in shown]))
         mesh = tables.mesh_sentence(result.mesh, means)
         yield Chapter("Numerical checks", [self._checks(), mesh, *tables.mesh_checks(means)])
 

@@ -26,17 +26,19 @@ class SolveView(View):
         )
 
     def summary(self) -> list[Grid]:
-        return [tables.mean_values(self.result.designs), *tables.mesh_checks(self.result.designs)]
+        designs = self.result.designs
+        return [tables.mean_values(designs), *tables.modelling(designs), *tables.mesh_checks(designs)]
 
     def chapters(self) -> Iterator[Chapter]:
         from pipesoil.kinds.collapse import ground_figures as figures
 
         result, study, solutions = self.result, self.result.study, self.result._details
         shown = [solutions[i] for i in tables.panels(len(solutions))]
-        yield Chapter("Section", [figures.section(study, solutions[0].fields), tables.strata(study)])
-        yield Chapter("Settlement", [figures.settlement(study, solutions[0], result.mesh.mirrored)])
-        yield Chapter("Stress along the pipe", [figures.stress(study, shown, None, result.mesh.mirrored)])
-        yield Chapter("Mesh", [tables.mesh_sentence(result.mesh, result.designs), *self.summary()[1:]])
+        yield Chapter("Section", [figures.section(study, solutions[0]), tables.strata(study)])
+        yield Chapter("Settlement", [figures.settlement(study, solutions[0])])
+        yield Chapter("Stress along the pipe", [figures.stress(study, shown, None)])
+        yield Chapter("Modelling choices", tables.modelling(result.designs))
+        yield Chapter("Mesh", [tables.mesh_sentence(result.mesh, result.designs), *tables.mesh_checks(result.designs)])
 
     def rows(self) -> list[dict[str, Any]]:
         return [

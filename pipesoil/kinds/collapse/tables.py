@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from pipesoil import text
 from pipesoil.view import Grid
+from studies.collapse.profiles import profile_of
 from studies.collapse.results import Design, Mesh, SolvedDesign
 from studies.collapse.schema import CollapseStudy
 
@@ -25,14 +26,14 @@ def strata(study: CollapseStudy) -> Grid:
         moduli = [f"{law.mean / 1e6:.4g}" + f" ± {law.std / 1e6:.3g}" * law.random for law in laws]
         rows.append((
             f"{i + 1}  {study.stratum_name(i)}",
-            f"{stratum.thickness:g}",
+            f"{profile_of(study).centre[i]:.4g}",
             f"{stratum.density:.0f}",
             text.fixed(wet.density, 0),
             f"{stratum.modulus / 1e6:.4g}",
             (f"{moduli[0]} … {moduli[-1]}" if len(moduli) > 2 else "; ".join(moduli)) or text.NONE,
         ))  # fmt: skip
     header = "Stratum", "Thickness, m", "Density, kg/m³", "Soaked, kg/m³", "Modulus, MPa", "Soaked, MPa"
-    return Grid("", header, rows)
+    return Grid("", header, rows, "Thicknesses are those under the centre of the soaked zone." * (not study.level))
 
 
 def mean_values(designs: Sequence[SolvedDesign]) -> Grid:
@@ -58,6 +59,36 @@ def mean_values(designs: Sequence[SolvedDesign]) -> Grid:
         "Peak is the largest |σ_dif + operating stress|."
     )
     return Grid("Settlement and stress at mean values", header, rows, note, left=0)
+
+
+def modelling(designs: Sequence[SolvedDesign]) -> list[Grid]:
+    """The effective width, what rests on it and on the second-order term, and the state of any contact."""
+    rows = []
+    for d in designs:
+        rows.append(
+            (text.wall(d.wall), f"As solved, with a width of {d.effective_width:g} m", text.mpa(d.peak_stress), "", "")
+        )
+        for v in d.variants:
+            change = text.NONE if v.peak_stress is None else f"{v.peak_stress / max(d.peak_stress, 1e-9) - 1:+.1%}"
+            peak = "unstable" if v.peak_stress is None else text.mpa(v.peak_stress)
+            rows.append(("", v.change, peak, change, text.fixed(v.probability_factor, 2)))
+    header = "Wall, mm", "Model", "Peak, MPa", "Change", "Factor on Q"
+    columns = 4 + any(v.probability_factor for d in designs for v in d.variants)
+    note = "Peak stresses are at mean values." + " The factor is judged at the most likely failure." * (columns - 4)
+    title = "How much the answer rests on the effective width and on the operating force"
+    grids = [Grid(title, header[:columns], [row[:columns] for row in rows], note, left=2)]
+    states = [
+        (
+            text.wall(d.wall),
+            text.mm(c.gap),
+            text.mm(c.slip),
+            *(f"{x / 1e3:.4g}" for x in (c.axial, c.uplift, c.bearing)),
+        )
+        for d in designs
+        if (c := d.contact)
+    ]
+    names = "Wall, mm", "Widest gap, mm", "Longest slip, mm", "Axial, kN/m", "Uplift, kN/m", "Bearing, kN/m"
+    return grids + [Grid("Contact at mean values, with the least capacities", names, states, left=0)] * bool(states)
 
 
 def mesh_checks(designs: Sequence[SolvedDesign]) -> list[Grid]:

@@ -1,0 +1,83 @@
+"""What a collapse result assumes."""
+
+from collections.abc import Iterator
+
+from studies.collapse.layers import slices_of
+from studies.collapse.schema import STATES, CollapseStudy
+
+_CONTACTS = {
+    "bonded": "bonded to the soil with no slip or gap",
+    "frictional": "held up to the soil's uplift, bearing and axial capacities, and free to leave a gap",
+    "frictionless": "held up to the soil's uplift and bearing capacities, free to leave a gap and to slide",
+}
+_MEANINGS = {
+    "longitudinal_stress": "the |total longitudinal stress| reaches the yield strength",
+    "von_mises": "the von Mises stress, with the hoop stress, reaches the yield strength",
+    "tensile_strain": "the tensile strain σ_dif/E + α·cooling reaches its capacity",
+    "compressive_strain": "the compressive strain −(σ_dif/E + α·cooling) reaches its capacity",
+    "settlement": "the settlement added by soaking reaches its limit",
+}
+
+
+def of_the_model(study: CollapseStudy) -> Iterator[str]:
+    yield (
+        "The soil is linear elastic, in plane strain, on a fixed base between rolling sides. It settles under "
+        "its own weight before the pipe is laid; only what soaking adds strains the pipe."
+    )
+    if study.model.effective_width == "auto":
+        yield (
+            "The width of soil that acts on the pipe is set so that the peak |σ_dif| lies 4 to 10% above that of a "
+            "3D solve: a bonded pipe in level ground at mean values, under a soaked strip that is infinitely wide."
+        )
+    else:
+        yield (
+            f"A width of {study.model.effective_width:g} m of soil acts on the pipe. "
+            "The stress depends strongly on this width, and too small a one is unsafe."
+        )
+    yield f"The pipe is an elastic beam, {_CONTACTS[study.model.contact]}."
+    if study.model.second_order:
+        yield "The mean effective operating force acts on bending. Its scatter, and stretching from sag, do not."
+    else:
+        yield "The operating force does not act on bending; the report shows what that term would change."
+    if study.boreholes:
+        yield "Strata, surface and pipe run straight between boreholes, and level beyond the outermost."
+    if study.soaking.improved_depth:
+        yield f"Down to {study.soaking.improved_depth:g} m the ground is improved: it gains weight but does not soften."
+    yield "The operating stress is that of a restrained pipe: α·E·cooling + ν·p·(D − 2t)/(2t)."
+
+
+def of_the_probability(study: CollapseStudy) -> Iterator[str]:
+    states = [state for state in STATES if state in study.limits.states]
+    left_out = "Buckling" if "von_mises" in states else "Hoop stress, buckling"
+    yield (
+        f"Failure means that, anywhere along the pipe, {', or '.join(_MEANINGS[state] for state in states)}. "
+        f"{left_out}, welds and corrosion are not modelled."
+    )
+    if study.soaking.probability == 1:
+        yield "Q is for one soaked zone, given that soaking occurs. It is not per year or per kilometre."
+    else:
+        yield (
+            f"Q is for one zone that is soaked with probability {study.soaking.probability:g}, over whatever time "
+            "that holds for, and includes failure without soaking. Stresses and settlements are those if soaked."
+        )
+    if study.soaking.length.random:
+        yield "The model grows with the soaked length. Figures of the section and of stress along it are at its mean."
+    strata = sorted({part.stratum for part in slices_of(study) if part.random})
+    if strata and study.model.variability == "averaged":
+        scales = (f"{study.stratum_name(i)}: {study.strata[i].saturated.vertical_scale:g} m" for i in strata)
+        yield (
+            "Each stratum's saturated modulus is averaged over its thickness, with a vertical scale of "
+            f"fluctuation that is assumed unless it was measured ({'; '.join(scales)}). Q depends strongly on it."
+        )
+    elif strata and study.field:
+        yield (
+            "The logarithm of each stratum's saturated modulus is a Gaussian field with exponential correlation. "
+            "Its scales of fluctuation are assumed unless they were measured, and Q depends strongly on them."
+        )
+    elif strata:
+        yield "Each stratum is as soft throughout as one sample of it, which is pessimistic."
+    yield "Strata, strength, pressure and cooling are independent; the bands of one stratum vary together."
+    yield (
+        "The distributions are taken as exact far into their tails. "
+        "The interval of Q covers the estimator's error only, not that of the inputs, the model or the mesh."
+    )

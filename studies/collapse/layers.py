@@ -1,0 +1,103 @@
+"""From a study's strata to layers of one material each."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from fem.soaking import Layer
+from fem.soil import GRAVITY, Soil
+from studies.collapse.bands import Band
+from studies.collapse.profiles import profile_of
+from studies.collapse.schema import CollapseStudy, Stratum
+from studies.laws import Law
+
+_THINNEST = 0.002
+"""A band that would hold less of a stratum than this, in m, is left to its neighbour."""
+
+
+@dataclass(frozen=True)
+class Slice:
+    """The part of a stratum that takes one pressure band, or that is improved, with its depths in one column."""
+
+    stratum: int
+    top: float
+    bottom: float
+    modulus: Law
+    """When saturated."""
+    poisson: float
+
+    @property
+    def random(self) -> bool:
+        return self.modulus.random
+
+
+@dataclass(frozen=True)
+class Column:
+    """A stratum's place in the fully soaked column."""
+
+    top: float
+    bottom: float
+    overburden: float
+    """At its top."""
+    unit_weight: float
+
+    def depth_at(self, pressure: float) -> float:
+        """Where the overburden reaches a pressure, kept within the stratum."""
+        return min(max(self.top + (pressure - self.overburden) / self.unit_weight, self.top), self.bottom)
+
+
+def soaked_weight(stratum: Stratum) -> float:
+    return GRAVITY * (stratum.saturated.density or stratum.density)
+
+
+def columns_of(study: CollapseStudy, thicknesses: Sequence[float] | None = None) -> Iterator[Column]:
+    """By default, under the centre of the soaked zone."""
+    top = overburden = 0.0
+    for stratum, thickness in zip(study.strata, thicknesses or profile_of(study).centre, strict=True):
+        yield Column(top, top + thickness, overburden, soaked_weight(stratum))
+        top, overburden = top + thickness, overburden + soaked_weight(stratum) * thickness
+
+
+def switches(stratum: Stratum) -> list[float]:
+    """The overburdens at which one band gives way to the next: each depth takes its own band, or the nearest."""
+    ranges = [band.pressure for band in stratum.saturated.modulus or () if band.pressure]
+    return [(lower[1] + upper[0]) / 2 for lower, upper in pairwise(ranges)]
+
+
+def slices_of(study: CollapseStudy, thicknesses: Sequence[float] | None = None) -> list[Slice]:
+    """Level ground has only the slices that exist. Other ground has every one that might, some with no thickness."""
+    slices, improved = [], study.soaking.improved_depth
+    for index, (stratum, column) in enumerate(zip(study.strata, columns_of(study, thicknesses), strict=True)):
+        natural, wet = Law("fixed", stratum.modulus), stratum.saturated
+        poisson = stratum.poisson if wet.poisson is None else wet.poisson
+        bottoms = [*map(column.depth_at, switches(stratum)), column.bottom]
+        bands = zip(wet.modulus or [Band(None, natural)], bottoms, strict=True)
+        parts = [(improved, natural, stratum.poisson)] * (improved > 0) + [(z, band.law, poisson) for band, z in bands]
+        top = column.top
+        for bottom, law, ratio in parts:
+            bottom = column.bottom if column.bottom - bottom < _THINNEST else bottom
+            bottom = bottom if bottom - top >= _THINNEST or bottom == column.bottom else top
+            if bottom > top or not study.level:
+                slices.append(Slice(index, top, bottom, law, ratio))
+            top = bottom
+    return slices
+
+
+def share_outside_bands(stratum: Stratum, column: Column) -> float:
+    """How much of a stratum's thickness has an overburden that none of its bands holds."""
+    ranges = [band.pressure for band in stratum.saturated.modulus or () if band.pressure]
+    inside, thickness = (
+        sum(column.depth_at(high) - column.depth_at(low) for low, high in ranges),
+        column.bottom - column.top,
+    )
+    return max(0.0, round(1 - inside / thickness, 9)) if ranges and thickness else 0.0
+
+
+def layer_of(study: CollapseStudy, part: Slice) -> Layer:
+    stratum = study.strata[part.stratum]
+    saturated = Soil(part.modulus.expected(), part.poisson, stratum.saturated.density or stratum.density)
+    return Layer(Soil(stratum.modulus, stratum.poisson, stratum.density), saturated, part.random)
+
+
+def layers_of(study: CollapseStudy) -> list[Layer]:
+    return [layer_of(study, part) for part in slices_of(study)]
