@@ -42,8 +42,8 @@ def load(source: str | os.PathLike[str]) -> Study:
     """Read and check a study file, or the bundled example of that name. Raises InputError."""
     path, name = Path(source), os.fspath(source)
     if name in example_names() and not os.path.isfile(path):
-        path = EXAMPLES / f"{name}.toml"
-    elif not os.path.exists(path):
+        return loads(read_text(EXAMPLES / f"{name}.toml", LARGEST_FILE), name)
+    if not os.path.exists(path):
         raise InputError(f"no such file or example; {suggestion(path.stem, example_names())}", name)
     return loads(read_text(path, LARGEST_FILE), name, path.absolute().parent)
 

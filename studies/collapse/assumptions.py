@@ -39,7 +39,7 @@ def of_the_model(study: CollapseStudy) -> Iterator[str]:
         yield "The mean effective operating force acts on bending. Its scatter, and stretching from sag, do not."
     else:
         yield "The operating force does not act on bending; the report shows what that term would change."
-    if study.boreholes:
+    if study.boreholes and not study.mesh:
         yield "Strata, surface and pipe run straight between boreholes, and level beyond the outermost."
     if study.soaking.improved_depth:
         yield f"Down to {study.soaking.improved_depth:g} m the ground is improved: it gains weight but does not soften."

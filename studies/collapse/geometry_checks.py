@@ -39,8 +39,6 @@ def conflicts(draft: Draft) -> Iterator[Mistake]:
 
 
 def _with_own_mesh(draft: Draft) -> Iterator[Mistake]:
-    if draft.raw("boreholes"):
-        yield Mistake("boreholes", "give either boreholes or a mesh, not both")
     if draft["model.refinement"] not in (None, 1, 2, 4, 8):
         yield Mistake("model.refinement", "must be 1, 2, 4 or 8 with your own mesh, whose cells can only be halved")
     if (length := draft["soaking.length"]) and length.random:

@@ -69,6 +69,7 @@ def _on_geometry(study: CollapseStudy) -> Iterator[str]:
     given = {
         "strata.thickness": not study.level and any(stratum.thickness for stratum in study.strata),
         "pipe.axis_depth": study.mesh and study.pipe.axis_depth,
+        "boreholes": study.mesh and study.boreholes,
         "model.length": study.mesh and study.model.length,
         "[contact]": study.model.contact == "bonded" and study.contact.model_fields_set,
         "contact.axial": study.model.contact == "frictionless" and study.contact.axial,

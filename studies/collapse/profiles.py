@@ -59,7 +59,7 @@ def profile_of(study: CollapseStudy) -> Profile:
     if study.level:
         return Profile((tuple(stratum.thickness or 0.0 for stratum in study.strata),) * 3, study.pipe.axis_depth or 0.0)
     places = np.linspace(*soaked_ends(study), 3)
-    if study.boreholes:
+    if not study.mesh:
         _, depths, *thicknesses = from_boreholes(study, places)
         return Profile(tuple(map(tuple, np.transpose(thicknesses).tolist())), float(depths[1]))
     return _mesh_profile(imported(study)[0], tuple(places.tolist()), len(study.strata))

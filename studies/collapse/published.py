@@ -1,10 +1,11 @@
-"""Table 7 of Pichugin and Vynnykov (2017), recomputed from the bundled examples."""
+"""Tables 7 and 1 of Pichugin and Vynnykov (2017), recomputed from the bundled examples."""
 
 from math import hypot
 
 from studies.collapse.results import Design
 from studies.collapse.run import run
 from studies.collapse.schema import CollapseStudy
+from studies.collapse.solve import solve
 from studies.comparison import Comparison, Row
 from studies.kinds import EXAMPLES
 from studies.results import Progress, no_progress
@@ -13,6 +14,22 @@ from studies.results import Progress, no_progress
 _TABLE_7: dict[str, dict[int, tuple[float | None, ...]]] = {
     "kherson": {10: (340, 29, 67, 363.9, 56.9, 2.39, 8.2e-3), 30: (311, 24.8, 59, None, 24.6, 4.73, 1.0e-6)},
     "poltava": {10: (115.9, 35, 39, 258.2, 67.1, 3.70, 4.4e-4), 17: (110, 33.2, 39, 207.7, 50.8, 4.87, 5.5e-7)},
+}
+
+# Tension and compression in MPa and the pipe's settlement in mm, with walls of 10 and 20 mm.
+_TABLE_1: dict[str, list[tuple[float, float, float]]] = {
+    "bonded": [(169, 195, 284), (129, 145, 288)],
+    "frictional": [(142, 147, 421), (121, 121, 296)],
+    "frictionless": [(155, 143, 422), (128, 127, 411)],
+}
+
+_CONTACT_REASONS = {
+    "relief": "Both find that slip and gaps relieve the pipe. By how much depends on the site and on its capacities.",
+    "hanging": (
+        "The paper's pipe sinks 420 mm where its ground sinks 285 mm. "
+        "Ours rests on the ground at the centre, and cannot pass it without a bearing failure."
+    ),
+    "wall": "Both find that a thicker wall lowers the stress, and by far less than its thickness would suggest.",
 }
 
 _REASONS = {
@@ -49,7 +66,7 @@ _REASONS = {
 def validate(jobs: int = 1, progress: Progress = no_progress) -> list[Comparison]:
     rows, missed = [], []
     for site, cases in _TABLE_7.items():
-        study = CollapseStudy.from_text((EXAMPLES / f"{site}.toml").read_text(encoding="utf-8"))
+        study = _example(site)
         result = run(study.vary(wall=[f"{wall} mm" for wall in cases]), jobs=jobs, progress=progress)
         for (wall, printed), design in zip(cases.items(), result.designs, strict=True):
             rows += _rows(f"{site.title()}, {wall} mm", printed, design)
@@ -59,7 +76,37 @@ def validate(jobs: int = 1, progress: Progress = no_progress) -> list[Comparison
         "No input has been tuned to match it."
     )
     source = "Pichugin and Vynnykov (2017), Pipeline reliability level for the different collapsible strata, table 7"
-    return [Comparison(source=source, summary=summary, rows=tuple(rows), reasons=_REASONS)]
+    return [Comparison(source=source, summary=summary, rows=tuple(rows), reasons=_REASONS), _contact_trends()]
+
+
+def _contact_trends() -> Comparison:
+    study = _example("poltava-contact").vary(wall=["10 mm", "20 mm"])
+    ours: dict[str, list[tuple[float, float, float]]] = {}
+    for contact in _TABLE_1:
+        designs = solve(study.vary({"model.contact": contact})).designs
+        ours[contact] = [(d.differential_stress.max, -d.differential_stress.min, d.pipe_settlement) for d in designs]
+    rows = []
+
+    def compare(case: str, top: tuple[str, int], bottom: tuple[str, int], reasons: tuple[str, ...]) -> None:
+        for i, reason in enumerate(reasons):
+            printed, value = (table[top[0]][top[1]][i] / table[bottom[0]][bottom[1]][i] for table in (_TABLE_1, ours))
+            name = ("Tension", "Compression", "Pipe settlement")[i]
+            rows.append(Row(case=case, quantity=name, unit="ratio", printed=printed, ours=value, reason=reason))
+
+    for contact in ("frictional", "frictionless"):
+        compare(f"{contact.title()} over bonded, 10 mm", (contact, 0), ("bonded", 0), ("relief", "relief", "hanging"))
+    for contact in _TABLE_1:
+        compare(f"20 mm over 10 mm, {contact}", (contact, 1), (contact, 0), ("wall", "wall"))
+    summary = (
+        "Only trends can be compared: the paper does not describe the site of its table 1, so ours is the example "
+        'poltava-contact, with assumed strengths. Its "contact is absent" is set beside frictionless.'
+    )
+    source = "Pichugin and Vynnykov (2017), table 1: kinds of contact"
+    return Comparison(source=source, summary=summary, rows=tuple(rows), reasons=_CONTACT_REASONS)
+
+
+def _example(name: str) -> CollapseStudy:
+    return CollapseStudy.from_text((EXAMPLES / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def _rows(case: str, printed: tuple[float | None, ...], design: Design) -> list[Row]:

@@ -8,10 +8,11 @@ from fem import direct
 from fem.affine import SolverError
 from fem.direct import DirectSolver
 from fem.reduced import reduce
-from fem.soaking import SoakedGround
+from fem.soaking import Embedding, SoakedGround
 from meshes.layered import build_section, plan_grid
-from studies.collapse.ground import assemble, grid_of, layers_of, ring_of
+from studies.collapse.ground import assemble, grid_of, ring_of
 from studies.collapse.inputs import Moduli
+from studies.collapse.layers import layers_of
 from studies.collapse.response import Response, Responses, relative_error
 from studies.collapse.solution import solve_once
 
@@ -20,7 +21,7 @@ from studies.collapse.solution import solve_once
 @pytest.mark.parametrize("advantage", [0, 1e9], ids=["band", "interfaces"])
 def test_condensed_solver_equals_a_plain_sparse_solve(kherson, monkeypatch, mirror, advantage):
     monkeypatch.setattr(direct, "_DENSE_ADVANTAGE", advantage)
-    system, _ = assemble(kherson, 0.5, mirror=mirror).with_pipe(ring_of(kherson, 0.01))
+    system, _ = assemble(kherson, 0.5, mirror=mirror).with_pipe(Embedding(ring_of(kherson, 0.01), 10))
     moduli = 3e6 * np.exp(2 * np.random.default_rng(0).standard_normal((3, 3)))
     solver = DirectSolver(system)
     assert solver.system.size < system.size / 2
@@ -30,7 +31,7 @@ def test_condensed_solver_equals_a_plain_sparse_solve(kherson, monkeypatch, mirr
 
 
 def test_a_matrix_that_is_not_positive_definite_is_an_error(kherson):
-    system, _ = assemble(kherson, 0.25).with_pipe(ring_of(kherson, 0.01))
+    system, _ = assemble(kherson, 0.25).with_pipe(Embedding(ring_of(kherson, 0.01), 10))
     with pytest.raises(SolverError):
         DirectSolver(system).outputs(np.array([[-1e9, 3e6, 3e6]]))
 
@@ -39,7 +40,7 @@ def test_half_whole_and_shifted_sections_agree(poltava):
     means = Moduli.of(poltava).means
     study = poltava.vary({"model.length": "600 m"})
     shifted = replace(grid_of(study).ground, soaked=(-5, 45))
-    off_centre = SoakedGround(build_section(plan_grid(shifted, 0.5)), layers_of(study), 10)
+    off_centre = SoakedGround(build_section(plan_grid(shifted, 0.5)), layers_of(study))
     half, whole, moved = (
         solve_once(study, g, 0.01, means) for g in (assemble(study), assemble(study, mirror=False), off_centre)
     )

@@ -154,6 +154,8 @@ def test_bad_input_names_its_cause(build, words):
 
 def test_sobol_indices_of_a_polynomial():
     """2a + b + ab has the variance 4 + 1 + 1."""
-    value, error = sobol_indices(lambda u: 2 * u[:, 0] + u[:, 1] * (1 + u[:, 0]), 3, np.random.default_rng(0))
+    value, error = sobol_indices(
+        lambda u: 2 * u[:, 0] + u[:, 1] * (1 + u[:, 0]), [[0], [1], [2]], 3, np.random.default_rng(0)
+    )
     assert (np.abs(value - np.array([[4, 1, 0], [5, 2, 0]]) / 6) <= 1.5 * error).all()
     assert error.max() < 0.05

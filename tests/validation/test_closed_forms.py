@@ -51,16 +51,17 @@ def test_each_depth_takes_its_pressure_band(poltava):
     assert f"{1 - 0.04e6 / (9.81 * 1840 * 6.2):.0%} of its thickness" in " ".join(result.warnings)
 
 
-def unit_square(n, jitter=0.0):
+def unit_square(n, jitter=0.0, triangles=False):
     line = np.linspace(0, 1, n + 1)
     points = np.array([np.repeat(line, n + 1), np.tile(line, n + 1)])
     inner = ((points > 0) & (points < 1)).all(0)
     points[:, inner] += jitter / n * np.random.default_rng(1).uniform(-1, 1, (2, inner.sum()))
     v = np.arange((n + 1) ** 2).reshape(n + 1, -1)
     cells = np.array([c.ravel() for c in (v[:-1, :-1], v[1:, :-1], v[1:, 1:], v[:-1, 1:])])
-    return SoilMesh(
-        Section(points, cells, np.zeros(n * n, int), np.zeros(n * n, bool), v[:, 0], v[0], points[0], False)
-    )
+    if triangles:
+        cells = np.hstack([cells[:, 1::2], cells[[0, 1, 2, 2], ::2], cells[[0, 2, 3, 3], ::2]])
+    count = cells.shape[1]
+    return SoilMesh(Section(points, cells, np.zeros(count, int), np.zeros(count, bool), v[:, 0]))
 
 
 def solve_with_edges_prescribed(soil, exact):
@@ -74,20 +75,25 @@ def solve_with_edges_prescribed(soil, exact):
     return u, wanted, k
 
 
-def test_patch_of_distorted_cells_holds_constant_strain():
-    u, wanted, k = solve_with_edges_prescribed(unit_square(3, 0.3), lambda x, y: np.array([2 * x + y, 4 * x - 3 * y]))
+@pytest.mark.parametrize("triangles", [False, True])
+def test_patch_of_distorted_cells_holds_constant_strain(triangles):
+    u, wanted, k = solve_with_edges_prescribed(
+        unit_square(3, 0.3, triangles), lambda x, y: np.array([2 * x + y, 4 * x - 3 * y])
+    )
     lam, mu = 0.3 / (1.3 * 0.4), 1 / 2.6
     assert u == pytest.approx(wanted, abs=1e-11)
     assert u @ k @ u == pytest.approx(lam * (2 - 3) ** 2 + 2 * mu * (4 + 9) + mu * 5**2)
 
 
-def test_displacement_converges_at_least_as_the_cube_of_the_cell_size():
+@pytest.mark.parametrize("triangles", [False, True])
+def test_displacement_converges_at_least_as_the_cube_of_the_cell_size(triangles):
     def exact(x, y):
         """The gradient of a harmonic function is in equilibrium with no body force."""
         return np.exp(2 * x) * np.array([np.cos(2 * y), -np.sin(2 * y)])
 
     errors = [
-        np.sqrt(np.mean(np.subtract(*solve_with_edges_prescribed(unit_square(n), exact)[:2]) ** 2)) for n in (4, 8, 16)
+        np.sqrt(np.mean(np.subtract(*solve_with_edges_prescribed(unit_square(n, 0, triangles), exact)[:2]) ** 2))
+        for n in (8, 16, 32)
     ]
     assert (-np.diff(np.log2(errors)) > 2.9).all()
 
@@ -105,10 +111,10 @@ def test_pipe_stress_converges_at_about_second_order(poltava):
     assert medium.extremes == pytest.approx(fine.extremes, rel=0.004)
 
 
-def solve_beam(x, load, held, springs=0):
-    k = sparse.csr_array(beam.stiffness(x, RING) + sparse.diags_array(springs + np.zeros(3 * len(x))))
-    free = np.setdiff1d(np.arange(3 * len(x)), held)
-    u = np.zeros(3 * len(x))
+def solve_beam(axis, load, held, springs=0, force=0):
+    k = sparse.csr_array(beam.stiffness(axis, RING, force) + sparse.diags_array(springs + np.zeros(len(load))))
+    free = np.setdiff1d(np.arange(len(load)), held)
+    u = np.zeros(len(load))
     u[free] = spsolve(k[free][:, free], load[free])
     return u
 
@@ -133,6 +139,23 @@ def test_cantilever_with_end_loads():
     load[-3:-1] = 2e6, -1e4
     u = solve_beam(x, load, [0, 1, 2])
     assert u[-3:] == pytest.approx([2e7 / (RING.modulus * RING.area), -1e7 / (3 * EI), -1e6 / (2 * EI)])
+
+
+def test_a_sloping_cantilever_is_a_level_one_turned():
+    turn = np.array([[0.8, -0.6], [0.6, 0.8]])
+    load = np.zeros(9)
+    load[-3:-1] = turn @ [2e6, -1e4]
+    u = solve_beam(turn @ [[0, 4, 10], [0, 0, 0]], load, [0, 1, 2])
+    assert turn.T @ u[-3:-1] == pytest.approx([2e7 / (RING.modulus * RING.area), -1e7 / (3 * EI)])
+
+
+@pytest.mark.parametrize("force", [5e6, -5e6])
+def test_a_beam_column_with_a_central_load(force):
+    """M = P·tanh(kL/2)/(2k) in tension and P·tan(kL/2)/(2k) in compression, with k² = |N|/EI."""
+    x, load, k = np.linspace(0, 30, 13), np.zeros(39), np.sqrt(abs(force) / EI)
+    load[19] = -1e5
+    moment = EI * (beam.strains(x)[1] @ solve_beam(x, load, [0, 1, 37], force=force))[6]
+    assert moment == pytest.approx(1e5 * (np.tanh if force > 0 else np.tan)(15 * k) / (2 * k), rel=5e-3)
 
 
 def test_simple_span_under_uniform_loads_has_exact_stress_at_every_station():

@@ -46,9 +46,10 @@ def test_direct_probability_on_a_mesh_like_the_references(site, wall, mean, std,
 
 
 def test_validate_shows_the_papers_table_and_disagrees_with_its_probabilities():
-    (comparison,) = validate()
+    comparison, trends = validate()
     rows = {(row.case, row.quantity): row for row in comparison.rows}
     assert {row.reason for row in comparison.rows} == set(comparison.reasons)
     assert rows["Poltava, 10 mm", "Stress, magnitudes added"].ours == pytest.approx(258.2, rel=0.01)
     assert rows["Kherson, 10 mm", "β, from the paper's stresses"].ours == pytest.approx(1.68, abs=0.005)
     assert all(row.ours > 5 * row.printed for row in comparison.rows if row.quantity == "Q, direct")
+    assert all(row.ours < 1 and row.printed < 1 for row in trends.rows if row.reason != "hanging")

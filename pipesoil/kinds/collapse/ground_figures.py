@@ -54,7 +54,9 @@ class _Scene:
         return [shape for side in self.sides for shape in self.solution.fields.points[:, nodes].T * [side, 1]]
 
     def cells(self, ax: Axes, chosen: Any = slice(None), **look: Any) -> PolyCollection:
-        collection = PolyCollection(self.shapes(self.solution.fields.cells[:4, chosen]), antialiased=False, **look)
+        collection = PolyCollection(
+            self.shapes(self.solution.fields.cells[:4, chosen]), antialiased=False, snap=False, **look
+        )
         ax.add_collection(collection)
         return collection
 

@@ -1,0 +1,201 @@
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pipesoil
+from meshes import files
+from meshes.grouped import Block, GroupedMesh
+from pipesoil import InputError
+
+GMSH41 = Path(__file__).parents[1] / "data/poltava-gmsh41.msh"
+"""The Poltava section, meshed coarsely by Gmsh with triangles and quadrilaterals."""
+
+BANDS = [{"pressure": ["0 kPa", "60 kPa"], "value": "2 MPa"}, {"pressure": ["60 kPa", "200 kPa"], "value": "4 MPa"}]
+
+
+def figures(study):
+    d = pipesoil.solve(study).designs[0]
+    return [d.pipe_settlement, d.ground_settlement.centre, d.differential_stress.max, d.differential_stress.min]
+
+
+def on(study, path, unit="m"):
+    return study.vary({"mesh": {"file": Path(path).absolute(), "unit": unit}, "model.refinement": 1})
+
+
+def borehole(position, thicknesses, level=0):
+    return {"position": f"{position} m", "ground_level": f"{level} m", "thicknesses": [f"{h} m" for h in thicknesses]}
+
+
+@pytest.fixture(scope="module")
+def sloping():
+    changes = {"model.refinement": 0.4, "model.effective_width": "6 m", "strata[0].name": 'Чорнозем, "top" <&>'}
+    return pipesoil.load("sloping").vary(changes, wall="17 mm")
+
+
+@pytest.fixture(scope="module")
+def exported(small, tmp_path_factory):
+    path = tmp_path_factory.mktemp("mesh") / "site.msh"
+    pipesoil.export_mesh(small.vary({"model.refinement": 0.3}), path)
+    return path
+
+
+def test_identical_boreholes_at_map_coordinates_are_level_ground(small):
+    study = small.vary({"model.refinement": 1})
+    holes = [borehole(x, (1.1, 6.2, 2), 212.3) for x in (5_432_000, 5_432_090)]
+    assert figures(study.vary({"boreholes": holes})) == pytest.approx(figures(study), rel=2e-3)
+
+
+def test_a_site_and_its_mirror_image_agree(small):
+    def site(side):
+        holes = [borehole(-60 * side, (2.5, 0, 5), 3), borehole(60 * side, (0.5, 8, 2))]
+        return small.vary({"boreholes": holes, "soaking.centre": f"{20 * side} m"})
+
+    assert figures(site(1)) == pytest.approx(figures(site(-1)), rel=1e-6)
+
+
+@pytest.mark.parametrize("suffix", files.SUFFIXES)
+def test_our_mesh_read_back_gives_the_same_result(small, sloping, tmp_path, suffix):
+    banded = small.vary({"strata[1].saturated.modulus": BANDS, "soaking.improved_depth": "2 m"})
+    for i, study in enumerate((banded, sloping)):
+        pipesoil.export_mesh(study, tmp_path / f"{i}{suffix}")
+        assert figures(on(study, tmp_path / f"{i}{suffix}")) == pytest.approx(figures(study), rel=1e-6)
+
+
+def test_an_unstructured_gmsh_mesh_agrees_with_ours_and_closer_when_halved(poltava):
+    study = poltava.vary(wall="17 mm")
+    ours = figures(study.vary({"model.refinement": 2}))
+    assert figures(on(study, GMSH41)) == pytest.approx(ours, rel=5e-3)
+    assert figures(on(study, GMSH41).vary({"model.refinement": 2})) == pytest.approx(ours, rel=1e-3)
+
+
+def read(path):
+    return files.read(path.read_bytes(), path.suffix, bytes.decode)
+
+
+def test_quadratic_cells_in_millimetres_drawn_upright_with_a_spare_node(small, exported, tmp_path):
+    mesh = read(exported)
+    points, cells, sets = [mesh.points, [[9e3, 9e3, 0]]], [], []
+    for block in mesh.blocks:
+        ends = block.nodes[:, :1] if block.kind == "line" else block.nodes
+        middles = (mesh.points[ends] + mesh.points[np.roll(block.nodes, -1, axis=1)[:, : ends.shape[1]]]) / 2
+        numbers = sum(map(len, points)) + np.arange(ends.size).reshape(ends.shape)
+        points.append(middles.reshape(-1, 3))
+        cells.append(({"line": "line3", "quad": "quad8"}[block.kind], np.hstack([block.nodes, numbers])))
+        sets.append(block.groups)
+    flags = {
+        name: [s.get(name, 0 * c[:, 0]).astype(int) for s, (_, c) in zip(sets, cells, strict=True)]
+        for name in {n for s in sets for n in s}
+    }
+    meshio.vtu.write(tmp_path / "a.vtu", meshio.Mesh(1000 * np.vstack(points)[:, [0, 2, 1]], cells, cell_data=flags))
+    assert figures(on(small, tmp_path / "a.vtu", "mm")) == pytest.approx(figures(on(small, exported)), rel=1e-6)
+
+
+def test_an_abaqus_file_as_cae_writes_it(small, tmp_path):
+    pipesoil.export_mesh(small, tmp_path / "plain.inp")
+    text, sets = (tmp_path / "plain.inp").read_text().replace("CPE4", "cpe4r"), ""
+    for card in text.split("*Element")[1:]:
+        head, first, *_, last = card.strip().split("\n")
+        name = head.split("elset=")[1]
+        text = text.replace(f", elset={name}", "")
+        sets += f"*Elset, elset={name.upper().replace(' ', '_')}, instance=Part-1-1, generate\n"
+        sets += f"{first.split(',')[0]}, {last.split(',')[0]}, 1\n"
+    assembly = f"*Assembly, name=A\n*Instance, name=Part-1-1, part=Part-1\n*End Instance\n{sets}*End Assembly\n"
+    text = f"*Heading\n** Überschrift\n*Part, name=Part-1\n{text}*End Part\n{assembly}"
+    (tmp_path / "cae.inp").write_bytes(text.replace("\n", "\r\n").encode("cp1252"))
+    assert figures(on(small, tmp_path / "cae.inp")) == pytest.approx(figures(small), rel=1e-6)
+
+
+def spoiled(mesh, fault):
+    points, (soil, line) = mesh.points.copy(), mesh.blocks
+    soil, line = (replace(block, nodes=block.nodes.copy()) for block in (soil, line))
+    inner = np.flatnonzero(soil.groups["Sandy loam"])[40]
+    keep = np.ones(len(soil.nodes), dtype=bool)
+    match fault:
+        case "reversed cell":
+            soil.nodes[inner] = soil.nodes[inner, ::-1]
+        case "folded cell":
+            soil.nodes[inner] = soil.nodes[inner, [0, 2, 1, 3]]
+        case "hole":
+            keep[inner] = False
+        case "loose pipe":
+            points = np.vstack([points, points - [0, 0.1, 0]])
+            line = replace(line, nodes=line.nodes + len(mesh.points))
+        case "broken pipe":
+            line = replace(line, nodes=np.delete(line.nodes, 5, axis=0))
+        case "short pipe":
+            line = replace(line, nodes=line.nodes[2:])
+    names = np.array(list(soil.groups))[np.argmax(list(soil.groups.values()), axis=0)].astype(object)
+    names[inner] = "lens" if fault == "unknown group" else names[inner]
+    blocks = [Block("quad", soil.nodes[keep & (names == name)], {name: None}) for name in dict.fromkeys(names)]
+    return GroupedMesh(points, [*blocks, Block("line", line.nodes, {"tube" if fault == "no pipe" else "pipe": None})])
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ("reversed cell", "1 cells are inverted"),
+        ("folded cell", "inverted, folded"),
+        ("hole", "a hole"),
+        ("loose pipe", "off the mesh"),
+        ("broken pipe", "has a gap"),
+        ("short pipe", "from one side"),
+        ("no pipe", 'no group of lines named "pipe"; its groups of lines are tube'),
+        ("unknown group", "1 cells are in none of the study's strata"),
+    ],
+)
+def test_a_faulty_mesh_is_refused_by_its_cause(small, exported, tmp_path, fault, words):
+    files.write(tmp_path / "bad.msh", spoiled(read(exported), fault))
+    with pytest.raises(InputError, match=words):
+        on(small, tmp_path / "bad.msh")
+
+
+@pytest.fixture(scope="module")
+def whole_files(small, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("whole")
+    for suffix in files.SUFFIXES:
+        pipesoil.export_mesh(small.vary({"model.refinement": 0.25}), folder / f"site{suffix}")
+    return [*sorted(folder.iterdir()), Path(shutil.copy(GMSH41, folder))]
+
+
+@given(which=st.integers(0, 3), share=st.floats(0, 0.995))
+def test_a_file_cut_short_anywhere_is_refused(small, whole_files, which, share):
+    data, cut = whole_files[which].read_bytes(), whole_files[which].with_stem("cut")
+    cut.write_bytes(data[: int(share * len(data))])
+    with pytest.raises(InputError, match=r"mesh\.file"):
+        on(small, cut)
+
+
+def test_a_wrong_unit_is_noticed(small, exported):
+    with pytest.raises(InputError, match=r"check .*mesh\.unit"):
+        on(small, exported, "mm")
+
+
+def test_a_run_folder_keeps_its_mesh_and_knows_when_it_changes(cli, small):
+    assert cli("mesh", "poltava", "--out", "site.msh")[0] == 0
+    assert cli("mesh", "poltava", "--out", "site.msh")[0] == 2
+    Path("s.toml").write_text(on(small, "site.msh").to_toml(), encoding="utf-8")
+    assert cli("solve", "s.toml", "--out", "out")[0] == cli("solve", "s.toml", "--out", "out")[0] == 0
+    shutil.copy(GMSH41, "site.msh")
+    assert cli("solve", "s.toml", "--out", "out")[0] == 2
+    assert pipesoil.solve("out/study.toml") == pipesoil.load_result("out")
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"boreholes[1].thicknesses": ["1 m", "2 m"]}, "2 entries for 3 strata"),
+        ({"boreholes[1].position": "2050 m"}, "earlier borehole"),
+        ({"boreholes[1].thicknesses": ["0 m", "0 m", "1 m"]}, "below the strata"),
+        ({"soaking.centre": "0 m"}, "2150 m from the model's middle"),
+        ({"boreholes[2].position": "2134 m", "boreholes[2].ground_level": "80 m"}, "too steeply"),
+    ],
+)
+def test_bad_boreholes(sloping, changes, words):
+    with pytest.raises(InputError, match=words):
+        sloping.vary(changes)
