@@ -15,7 +15,7 @@ from sites import random_site
 import pipesoil
 from studies.collapse.site import Site
 from studies.collapse.solution import solve_once
-from studies.collapse.width import CHECKED
+from studies.collapse.width import CHECKED, SOFTENING
 
 REFINEMENT = 0.5
 
@@ -28,7 +28,7 @@ at_means, softened, moves = [], [], []
 print("diameter, depth, length | width | 3D max, min in MPa | plane/3D of the peak; the same with moduli / 3")
 for index, study in enumerate(s.vary({"model.effective_width": "auto"}) for s in studies):
     site, wall = Site(study), study.pipe.wall[0]
-    for ratios, moduli in ((softened, site.moduli.means / 3), (at_means, site.moduli.means)):
+    for ratios, moduli in ((softened, site.moduli.means / SOFTENING), (at_means, site.moduli.means)):
         solid, plane = bricks.extremes(study, REFINEMENT, moduli)[0], solve_once(study, site.ground, wall, moduli)
         ratios.append(np.abs(plane.extremes).max() / np.abs(solid).max())
     if index % 7 == 0:

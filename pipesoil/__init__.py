@@ -7,9 +7,21 @@ result.designs[0].failure.probability
 
 from importlib.metadata import version
 
-from pipesoil.api import design, examples, export_mesh, load, run, solve, validate
+from pipesoil.api import design, examples, export_mesh, fit, load, run, solve, validate
 from pipesoil.folder import load_result, save
 from studies.errors import InputError
 
 __version__ = version("pipesoil")
-__all__ = ["InputError", "design", "examples", "export_mesh", "load", "load_result", "run", "save", "solve", "validate"]
+__all__ = [
+    "InputError",
+    "design",
+    "examples",
+    "export_mesh",
+    "fit",
+    "load",
+    "load_result",
+    "run",
+    "save",
+    "solve",
+    "validate",
+]

@@ -69,6 +69,24 @@ def design(
         return _compute("design", study, out, overwrite, jobs=_jobs(jobs), progress=tell, check_mesh=check_mesh)
 
 
+def fit(table: Source, *, out: Folder = None, overwrite: bool = False, **options: Any) -> Any:
+    """Statistics, fitted laws and correlation from a table of moduli, oedometer curves or an AGS4 file.
+
+    The options are `column`, `unit`, `by`, `sheet`, `decimal`, `poisson`, `void_ratio` and `seed`.
+    """
+    return _compute("fit", fit_study(table, options), out, overwrite)
+
+
+def fit_study(table: Source, options: dict[str, Any]) -> Study:
+    """The study.toml of an earlier fit serves in place of its table."""
+    from studies.fit.schema import FitStudy
+
+    if not isinstance(table, Study) and Path(table).suffix.lower() != ".toml":
+        return FitStudy.of(Path(table), options)
+    study = table if isinstance(table, Study) else kinds.load(table)
+    return study.vary({key: value for key, value in options.items() if value is not None})
+
+
 def validate(*, jobs: int = 1, progress: bool = False) -> list[Comparison]:
     """The published cases recomputed: each printed value, ours, and the reason for the gap."""
     with _bars(progress) as tell:

@@ -67,7 +67,7 @@ def init(
 ) -> None:
     """List the examples, or write a commented copy of one. Never overwrites."""
     if example is None:
-        titles = {name: kinds.load(kinds.EXAMPLES / f"{name}.toml").title for name in api.examples()}
+        titles = {name: kinds.example(name).title for name in api.examples()}
         if as_json:
             _print_json({"examples": [{"name": name, "title": title} for name, title in titles.items()]})
         else:
@@ -78,12 +78,15 @@ def init(
     if example not in api.examples():
         raise InputError(f"no such example; {suggestion(example, api.examples())}", example)
     path = out if out.suffix == ".toml" else out / f"{example}.toml"
-    if os.path.lexists(path):
-        raise InputError("already exists and is left as it is; choose another place with --out", str(path))
+    tables = {path.parent / name: file.data for name, file in kinds.example(example)._shelf.read.items()}
+    copies = {path: (kinds.EXAMPLES / f"{example}.toml").read_bytes(), **tables}
+    if taken := [place for place in copies if os.path.lexists(place)]:
+        raise InputError("already exists and is left as it is; choose another place with --out", str(taken[0]))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("xb") as file:
-            file.write((kinds.EXAMPLES / f"{example}.toml").read_bytes())
+        for place, data in copies.items():
+            with place.open("xb") as file:
+                file.write(data)
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
     if as_json:
@@ -160,6 +163,28 @@ def design(
     out = out or folder.default_folder(f"{Path(study).stem}-design", loaded, "design")
     result = api.design(loaded, jobs=jobs, progress=True, check_mesh=check_mesh, out=out, overwrite=overwrite)
     _present(result, out, as_json, require_target)
+
+
+@app.command()
+def fit(
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="Moduli or oedometer curves: CSV, xlsx or AGS4.")],
+    column: Annotated[str | None, typer.Option(metavar="NAME", help="The column of values, or its number.")] = None,
+    unit: Annotated[str | None, typer.Option(metavar="MPa", help="Of the values or pressures, if unstated.")] = None,
+    by: Annotated[str | None, typer.Option(metavar="NAME", help="The column that names the strata.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")] = None,
+    poisson: Annotated[float | None, typer.Option(metavar="0.35", help="Turns 1/mv into Young's modulus.")] = None,
+    void_ratio: Annotated[str | None, typer.Option(metavar="step|initial", help="The e in 1 + e.")] = None,
+    seed: Seed = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Statistics and distributions from test data, with a block to paste into a study."""
+    reading = {"column": column, "unit": unit, "by": by, "sheet": sheet, "decimal": decimal}
+    study = api.fit_study(table, {**reading, "poisson": poisson, "void_ratio": void_ratio, "seed": seed})
+    out = out or folder.default_folder(f"{table.stem}-fit", study, "fit")
+    _present(api.fit(study, out=out, overwrite=overwrite), out, as_json)
 
 
 @app.command()

@@ -67,7 +67,9 @@ def show(view: View) -> None:
         say(visible(view.result.title), "bold")
     for grid in view.summary():
         show_grid(grid)
-    say(f"\n{view.headline()}", _COLOURS.get(view.status(), ""))
+    say(f"\n{visible(view.headline())}", _COLOURS.get(view.status(), ""))
+    if view.listing():
+        say(f"\n{view.listing()}")
 
 
 @contextmanager

@@ -30,9 +30,14 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Listing:
+    text: str
+
+
+@dataclass(frozen=True)
 class Chapter:
     title: str
-    parts: Sequence[str | Grid | Picture]
+    parts: Sequence[str | Grid | Picture | Listing]
 
 
 class View(ABC):
@@ -45,6 +50,10 @@ class View(ABC):
 
     def status(self) -> str:
         """meets, fails or undecided, as the headline has it; empty where there is no target."""
+        return ""
+
+    def listing(self) -> str:
+        """Text for the user to copy."""
         return ""
 
     def meets_target(self) -> bool:

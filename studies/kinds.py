@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from studies.attachments import Shelf
 from studies.comparison import Comparison
@@ -13,7 +14,7 @@ from studies.files import read_text
 from studies.results import Result
 from studies.schema import FORMAT, Study, parse_toml
 
-KINDS = ("collapse",)
+KINDS = ("collapse", "fit")
 """Each is a subpackage of `studies` with a `KIND`, and one of `pipesoil.kinds` with a `VIEW`."""
 
 LARGEST_FILE = 1_000_000
@@ -38,11 +39,18 @@ def example_names() -> list[str]:
     return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
 
 
+def example(name: str) -> Any:
+    study = loads(read_text(EXAMPLES / f"{name}.toml", LARGEST_FILE), name, EXAMPLES)
+    # Files that are added later, by `vary`, are the user's.
+    study._shelf = Shelf(Path.cwd(), study._shelf.read)
+    return study
+
+
 def load(source: str | os.PathLike[str]) -> Study:
     """Read and check a study file, or the bundled example of that name. Raises InputError."""
     path, name = Path(source), os.fspath(source)
     if name in example_names() and not os.path.isfile(path):
-        return loads(read_text(EXAMPLES / f"{name}.toml", LARGEST_FILE), name)
+        return example(name)
     if not os.path.exists(path):
         raise InputError(f"no such file or example; {suggestion(path.stem, example_names())}", name)
     return loads(read_text(path, LARGEST_FILE), name, path.absolute().parent)

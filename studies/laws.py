@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 from math import exp, expm1, inf, sqrt
 from typing import Any
 
+import numpy as np
+
 from montecarlo.variables import FAMILIES, Fixed, Truncated, Variable, from_moments, moments
 from studies.errors import InputError, Mistake, suggestion
-from studies.values import Choice, Number, Quantity, Reader, attempt
+from studies.values import Choice, Count, Number, Quantity, Reader, attempt
 
 _FAMILY = Choice(*FAMILIES, "fixed", log_normal="lognormal", gaussian="normal")
-_KEYS = ("distribution", "mean", "std", "cov", "median", "log_std", "min", "max", "value")
+_KEYS = ("distribution", "mean", "std", "cov", "median", "log_std", "min", "max", "value", "sample_size", "table")
 _MOST_COV = 5.0
 
 
@@ -22,6 +24,11 @@ class Law:
     std: float = 0.0
     min: float | None = None
     max: float | None = None
+    sample_size: int | None = None
+    """How many tests the mean and std come from."""
+    table: str | None = None
+    """The name and checksum of the table that they were taken from, and any warnings from reading it."""
+    notes: tuple[str, ...] = ()
 
     @property
     def random(self) -> bool:
@@ -69,12 +76,18 @@ class Uncertain(Reader):
         if not value.random:
             return text(value.mean)
         limits = [f", {name} {text(x)}" for name, x in (("min", value.min), ("max", value.max)) if x is not None]
-        return f"{value.distribution}, mean {text(value.mean)}, std {text(value.std)}" + "".join(limits)
+        source = f", from {value.sample_size} tests" * bool(value.sample_size) + f" in {value.table}" * bool(
+            value.table
+        )
+        return f"{value.distribution}, mean {text(value.mean)}, std {text(value.std)}" + "".join(limits) + source
 
-    def read(self, value: Any) -> Law:
+    def read(self, value: Any, band: tuple[float, float] | None = None) -> Law:
         if not isinstance(value, dict):
             return Law("fixed", self.quantity.read(value))
+        if "table" in value:
+            return self._from_table(value, band)
         given = self._entries(value)
+        size = given.pop("sample_size", None)
         family = given.pop("distribution", "fixed" if given.keys() <= {"mean", "value"} else None)
         if family is None:
             raise InputError([Mistake("distribution", f"is missing; choose from {', '.join(FAMILIES)}")])
@@ -85,7 +98,23 @@ class Uncertain(Reader):
             law = Law(family, (low + high) / 2, (high - low) / sqrt(12))
         else:
             law = Law(family, *_mean_and_std(family, given), low, high)
-        return _checked(law)
+        return _checked(replace(law, sample_size=size))
+
+    def _from_table(self, value: dict[str, Any], band: tuple[float, float] | None) -> Law:
+        from studies.lab.laws import OPTIONS, family_for, read_group
+
+        allowed = ("table", "stratum", *OPTIONS, "distribution", "min", "max", *self.other_keys)
+        if unknown := [key for key in value if key not in allowed]:
+            raise InputError(Mistake(key, f"does not go with a table; {suggestion(key, allowed)}") for key in unknown)
+        group, identity, notes = read_group(value, self.quantity.dimension, band)
+        values, unit = np.sort(group.values), self.quantity.dimension.si
+        entries = {
+            "distribution": family_for(values),
+            "mean": f"{values.mean():.14e} {unit}",
+            "sample_size": len(values),
+        }
+        entries |= {key: value[key] for key in ("distribution", "min", "max") if key in value}
+        return replace(self.read({**entries, "std": f"{values.std(ddof=1):.14e} {unit}"}), table=identity, notes=notes)
 
     def _entries(self, table: dict[str, Any]) -> dict[str, Any]:
         quantity = self.quantity
@@ -93,6 +122,7 @@ class Uncertain(Reader):
         readers: dict[str, Reader] = {
             "distribution": _FAMILY,
             "std": replace(quantity, low=0, high=span),
+            "sample_size": Count(24, 3, 10**9),
             "cov": Number(0.1, 0, _MOST_COV),
             "log_std": Number(0.5, 0, 1.8),
             "min": replace(quantity, low=min(0, quantity.low)),

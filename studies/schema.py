@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from studies.attachments import Attachment, Shelf
+from studies.attachments import Shelf
 from studies.errors import InputError, Mistake, shown, suggestion
 from studies.values import Count, Reader, Text, under
 
@@ -106,10 +106,16 @@ class Study(Table):
 
     def _files(self) -> dict[str, bytes]:
         """study.toml and copies of the files that it names, by their paths in a run folder."""
-        attached = {key: value for key, _, value in self._values() if isinstance(value, Attachment)}
+        named = _leaves(parse_toml(self._text), ())
+        attached = {_join(key): self._shelf.read[name] for key, name in named if key[-1] in ("file", "table")}
         paths = {key: f"inputs/{file.sha256[:8]}/{file.name}" for key, file in attached.items()}
         text = self._edited(paths) if paths else self._text
         return {"study.toml": text.encode(), **{paths[key]: file.data for key, file in attached.items()}}
+
+    def table_warnings(self) -> list[str]:
+        """From reading the tables that distributions were taken from."""
+        notes = (value for key, value in _leaves(self.model_dump(mode="json"), ()) if key[-2:-1] == ("notes",))
+        return list(dict.fromkeys(notes))
 
     def _edited(self, edits: Mapping[str, Any]) -> str:
         import tomlkit
@@ -187,6 +193,14 @@ def _split(key: str) -> Key:
 
 def _join(key: Key) -> str:
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
+
+
+def _leaves(value: Any, key: Key) -> Iterator[tuple[Key, Any]]:
+    if isinstance(value, dict | list):
+        for part, entry in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _leaves(entry, (*key, part))
+    else:
+        yield key, value
 
 
 def _plain(value: Any) -> Any:

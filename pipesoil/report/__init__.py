@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from pipesoil.text import visible
-from pipesoil.view import Grid, Picture, View
+from pipesoil.view import Grid, Listing, Picture, View
 
 
 def _finish(value: Any) -> Any:
@@ -31,6 +31,7 @@ def write_report(view: View, folder: Path) -> list[str]:
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     environment.tests["grid"] = lambda part: isinstance(part, Grid)
+    environment.tests["listing"] = lambda part: isinstance(part, Listing)
     page = environment.get_template("page.html").render(
         view=view,
         result=view.result,

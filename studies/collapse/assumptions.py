@@ -26,7 +26,7 @@ def of_the_model(study: CollapseStudy) -> Iterator[str]:
     )
     if study.model.effective_width == "auto":
         yield (
-            "The width of soil that acts on the pipe is set so that the peak |σ_dif| lies 4 to 10% above that of a "
+            "The width of soil that acts on the pipe is set so that the peak |σ_dif| lies 4 to 11% above that of a "
             "3D solve: a bonded pipe in level ground at mean values, under a soaked strip that is infinitely wide."
         )
     else:

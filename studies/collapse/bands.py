@@ -8,7 +8,7 @@ from montecarlo.variables import cdf
 from studies import units
 from studies.errors import InputError, Mistake
 from studies.laws import Law, Uncertain
-from studies.values import Quantity, Reader, Several, attempt
+from studies.values import Quantity, Reader, Several, attempt, under
 
 MODULUS = Quantity(units.STRESS, "12 MPa", 0.001, 1e6)
 PRESSURE = Quantity(units.STRESS, "0.1 MPa", 0, 1000)
@@ -23,6 +23,12 @@ class Band:
     """The range of overburden that it was measured in; None for a modulus that holds at any pressure."""
     law: Law
 
+    def entry(self) -> dict[str, Any]:
+        """As a study file would give it."""
+        law = self.law.scaled(1, "Pa")
+        band = {"pressure": [f"{p:.14e} Pa" for p in self.pressure]} if self.pressure else {}
+        return band | (law if isinstance(law, dict) else {"value": law})
+
 
 class _OneBand(Reader):
     @property
@@ -35,18 +41,23 @@ class _OneBand(Reader):
 
     def read(self, value: Any) -> Band:
         mistakes: list[Mistake] = []
-        law, pressure = attempt(_LAW, value, "", mistakes), None
+        law = pressure = None
+        if isinstance(value, dict) and "pressure" in value:
+            pressure = attempt(Several(PRESSURE, most=2), value["pressure"], "pressure", mistakes)
+            if pressure and not pressure[0] < pressure[-1]:
+                mistakes.append(Mistake("pressure", 'give two rising values, such as ["0.05 MPa", "0.1 MPa"]'))
+                pressure = None
+        try:
+            law = _LAW.read(value, pressure)
+        except ValueError as error:
+            mistakes += under("", error)
         if law and (chance := float(cdf(law.variable(), 0.0))) > _NEGLIGIBLE:
             message = (
                 f"this {law.distribution} distribution gives a modulus of zero or less with probability "
                 f'{chance:.1e}; add a lower limit such as min = "0.5 MPa", or use a lognormal'
             )
             mistakes.append(Mistake("", message))
-        if isinstance(value, dict) and "pressure" in value:
-            pressure = attempt(Several(PRESSURE, most=2), value["pressure"], "pressure", mistakes)
-            if pressure and not pressure[0] < pressure[-1]:
-                mistakes.append(Mistake("pressure", 'give two rising values, such as ["0.05 MPa", "0.1 MPa"]'))
-        if mistakes:
+        if mistakes or law is None:
             raise InputError(mistakes)
         return Band(pressure, law)
 

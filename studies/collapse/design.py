@@ -54,7 +54,10 @@ def design(
         )
         for wall, failure in found.curve.items()
     ]
-    shared = {key: getattr(confirmation, key) for key in ("target", "seed", "sample_count", "mesh", "designs")}
+    shared = {
+        key: getattr(confirmation, key)
+        for key in ("target", "seed", "sample_count", "mesh", "designs", "hand_estimate")
+    }
     result = DesignResult.of(
         study,
         **shared,

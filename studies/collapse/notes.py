@@ -14,7 +14,7 @@ from studies.collapse.layers import columns_of, share_outside_bands, slices_of
 from studies.collapse.profiles import imported, profile_of
 from studies.collapse.results import Design, SolvedDesign
 from studies.collapse.schema import STATES, CollapseStudy
-from studies.collapse.width import CHECKED
+from studies.collapse.width import CHECKED, SOFTENING, matched_width
 from studies.pipeline import WALL, hoop_factor
 
 LINEAR_SOIL_STRAIN = 0.10
@@ -53,6 +53,7 @@ def on_inputs(study: CollapseStudy) -> Iterator[str]:
     if unusual := [key for key, value, low, high in usual if not low <= value <= high]:
         yield f"Unusual for steel or soil, so check the value and its unit: {', '.join(unusual)}."
     yield from _on_geometry(study)
+    yield from study.table_warnings()
     if study.model.effective_width == "auto":
         sizes = study.pipe.diameter, sum(profile_of(study).deepest), study.soaking.length.expected()
         if beyond := [
@@ -93,6 +94,11 @@ def on_solves(study: CollapseStudy, designs: Sequence[SolvedDesign], stresses: S
     if study.mesh and not designs[0].mesh_check:
         yield "The accuracy of your own mesh is not known; --check-mesh tests it."
     for design in designs:
+        if study.model.effective_width == "auto" and (soft := matched_width(study, design.wall)[1]) < 0.97:
+            yield (
+                f"At {WALL.text(design.wall)}, in ground {SOFTENING} times softer, the automatic width gives "
+                f"{1 - soft:.0%} less stress than 3D. Q may be too low; try a larger effective_width."
+            )
         *_, other = design.variants
         if not study.model.second_order and (
             other.peak_stress is None or other.peak_stress > 1.03 * design.peak_stress
@@ -140,6 +146,11 @@ def on_reliability(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[
                 "agree with the direct estimate. Do not rely on either."
             )
     yield from _on_yielding(study, designs)
+    for design in designs:
+        high = design.data_range[0].high if design.data_range else 0.0
+        if design.verdict == "meets" and (high is None or high > study.reliability.target):
+            reach = "any Q" if high is None else f"a Q of up to {high:.1e}"
+            yield f"At {WALL.text(design.wall)} the laws as fitted meet the target, but so few tests allow {reach}."
     near = [d for d in designs if abs(d.failure.probability / study.reliability.target - 1) < _NEAR_TARGET]
     if near:
         yield (

@@ -4,10 +4,9 @@ from math import hypot
 
 from studies.collapse.results import Design
 from studies.collapse.run import run
-from studies.collapse.schema import CollapseStudy
 from studies.collapse.solve import solve
 from studies.comparison import Comparison, Row
-from studies.kinds import EXAMPLES
+from studies.kinds import example
 from studies.results import Progress, no_progress
 
 # Settlement at the centre and its std, and far away, in mm; stress and its std in MPa; β; Q.
@@ -66,7 +65,7 @@ _REASONS = {
 def validate(jobs: int = 1, progress: Progress = no_progress) -> list[Comparison]:
     rows, missed = [], []
     for site, cases in _TABLE_7.items():
-        study = _example(site)
+        study = example(site)
         result = run(study.vary(wall=[f"{wall} mm" for wall in cases]), jobs=jobs, progress=progress)
         for (wall, printed), design in zip(cases.items(), result.designs, strict=True):
             rows += _rows(f"{site.title()}, {wall} mm", printed, design)
@@ -80,7 +79,7 @@ def validate(jobs: int = 1, progress: Progress = no_progress) -> list[Comparison
 
 
 def _contact_trends() -> Comparison:
-    study = _example("poltava-contact").vary(wall=["10 mm", "20 mm"])
+    study = example("poltava-contact").vary(wall=["10 mm", "20 mm"])
     ours: dict[str, list[tuple[float, float, float]]] = {}
     for contact in _TABLE_1:
         designs = solve(study.vary({"model.contact": contact})).designs
@@ -103,10 +102,6 @@ def _contact_trends() -> Comparison:
     )
     source = "Pichugin and Vynnykov (2017), table 1: kinds of contact"
     return Comparison(source=source, summary=summary, rows=tuple(rows), reasons=_CONTACT_REASONS)
-
-
-def _example(name: str) -> CollapseStudy:
-    return CollapseStudy.from_text((EXAMPLES / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def _rows(case: str, printed: tuple[float | None, ...], design: Design) -> list[Row]:

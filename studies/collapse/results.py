@@ -33,6 +33,8 @@ class GroundSettlement(Record):
 
     centre: float
     far: float
+    added: float
+    """The part of `centre` that soaking adds."""
 
 
 class Contact(Record):
@@ -70,8 +72,19 @@ class SolvedDesign(Record):
     mesh_check: MeshCheck | None = None
 
 
+class HandEstimate(Record):
+    """To set beside `ground_settlement.added`."""
+
+    settlement: float
+    extrapolated: tuple[str, ...]
+    """Strata whose overburden goes beyond their last point."""
+    left_out: tuple[str, ...]
+    """Strata that soften but have no relative collapsibility."""
+
+
 class SolveResult(Result):
     command: str = "solve"
+    hand_estimate: HandEstimate | None = None
     mesh: Mesh
     designs: tuple[SolvedDesign, ...]
 
@@ -140,6 +153,17 @@ class DesignPoint(Record):
     """Demand over capacity in a separate full solve of this point. It should be 1."""
 
 
+class DataRange(Record):
+    """The 95% range of Q that tests allow. An end is None where they allow a law that cannot be computed."""
+
+    tests: dict[str, int]
+    """The sample size behind each key."""
+    low: float | None
+    high: float | None
+    projected: bool
+    """True for more tests than were made, supposing that they gave the same mean and spread."""
+
+
 class Design(Record):
     wall: float
     settlement: Moments
@@ -156,6 +180,7 @@ class Design(Record):
     design_point: DesignPoint | None
     steel_mass: float
     """kg/m, which is also tonnes per km."""
+    data_range: tuple[DataRange, ...] = ()
     counted: Counted
     soil_strain: float | None
     """The median, over failures, of the largest vertical strain that soaking adds to a layer."""
@@ -168,6 +193,7 @@ class RunResult(Result):
     target: float
     seed: int
     sample_count: int
+    hand_estimate: HandEstimate | None = None
     mesh: Mesh
     designs: tuple[Design, ...]
 

@@ -11,7 +11,9 @@ from montecarlo.sampling import BLOCK
 from montecarlo.variables import Floats
 from studies.collapse import assumptions, notes
 from studies.collapse.assessment import Assessment
+from studies.collapse.data_range import data_ranges
 from studies.collapse.ground import ring_of
+from studies.collapse.hand_estimate import hand_estimate
 from studies.collapse.realizations import Sampler, realize
 from studies.collapse.results import Counted, Design, FittedLaw, Moments, RunResult, SolverCheck
 from studies.collapse.schema import CollapseStudy
@@ -77,6 +79,7 @@ def run(
         sample_count=settings.samples,
         mesh=details[0].solution.mesh,
         designs=designs,
+        hand_estimate=hand_estimate(study),
         warnings=[
             *notes.on_reliability(study, designs),
             *notes.on_solves(study, [design.mean_values for design in designs], stresses),
@@ -151,6 +154,7 @@ def _describe(sampled: _Sampled, index: int, check_mesh: bool) -> tuple[Design, 
         limit_shares=assessment.limit_shares(),
         design_point=assessment.design_point(site),
         steel_mass=study.steel.density * ring_of(study, wall).area,
+        data_range=tuple(data_ranges(site, assessment)),
         counted=Counted(failures=failures, samples=count, interval=binomial_interval(failures, count)),
         soil_strain=assessment.soil_strain(),
         solver=sampled.checks[index].model_copy(update={"unconverged": count - len(stress)}),

@@ -103,6 +103,11 @@ class Saturated(Table):
     friction_angle: Friction | None = None
 
 
+class Collapsibility(Table):
+    pressure: Annotated[float, Quantity(units.STRESS, "0.1 MPa", 1e-6, 1000)]
+    strain: Annotated[float, Quantity(units.STRAIN, "3 %", 0, 60)]
+
+
 class Stratum(Table):
     name: Annotated[str, Text("Loess loam")] = ""
     group: Annotated[str, Text("loess")] | None = None
@@ -113,6 +118,7 @@ class Stratum(Table):
     poisson: Poisson
     cohesion: Cohesion | None = None
     friction_angle: Friction | None = None
+    collapsibility: tuple[Collapsibility, ...] = ()
     saturated: Saturated = Saturated()
 
 

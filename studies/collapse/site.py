@@ -38,13 +38,19 @@ class Input:
 class Site:
     """The ground's scores are those of the moduli, then one for the soaked length if that is random."""
 
-    def __init__(self, study: CollapseStudy, length_spacing: float = LENGTH_SPACING) -> None:
-        self.study, self.ground = study, assemble(study)
+    def __init__(
+        self, study: CollapseStudy, length_spacing: float = LENGTH_SPACING, ground: SoakedGround | None = None
+    ) -> None:
+        self.study, self.ground = study, ground or assemble(study)
         self.moduli = FieldModuli.of(study, self.ground) if study.field else Moduli.of(study)
         length = study.soaking.length
         self.lengths = Lengths(length.variable(), self.moduli.dimension) if length.random else None
         self.dimension = self.moduli.dimension + length.random
         self._length_spacing = length_spacing
+
+    def with_laws(self, study: CollapseStudy, length_spacing: float = LENGTH_SPACING) -> "Site":
+        """This site for a study that differs only in its distributions, on the same mesh where it can be."""
+        return Site(study, length_spacing, self.ground if study.soaking.length == self.study.soaking.length else None)
 
     @cached_property
     def _at_nodes(self) -> tuple[Floats, list[SoakedGround]]:

@@ -45,6 +45,7 @@ def solve_once(
     total = (natural + added).T.ravel()
     places = section.centre, section.points[0, np.abs(section.points[0] - section.centre + 1e-6).argmax()]
     centre, far = ((soil.settlement_on(soil.topology.surface, x)[0] @ total)[0] for x in places)
+    by_soaking = (soil.settlement_on(soil.topology.surface, section.centre)[0] @ added.T.ravel())[0]
     on_pipe = {"differential_stress_top": stress[0, ::2], "differential_stress_bottom": stress[1, ::2]}
     contact = None
     if pipe.capacities:
@@ -57,7 +58,7 @@ def solve_once(
     design = SolvedDesign(
         wall=wall,
         pipe_settlement=y[outputs.pipe_settlement.start] + 0.0,
-        ground_settlement=GroundSettlement(centre=centre, far=far),
+        ground_settlement=GroundSettlement(centre=centre, far=far, added=by_soaking),
         differential_stress=Extremes(max=stress.max(), min=stress.min()),
         operating_stress=operating,
         peak_stress=np.abs(stress + operating).max(),

@@ -14,6 +14,7 @@ from montecarlo.variables import Floats
 from studies.collapse import assumptions, notes
 from studies.collapse.embedding import effective_force
 from studies.collapse.ground import MOST_CELLS, cell_count
+from studies.collapse.hand_estimate import hand_estimate
 from studies.collapse.limits import Limits
 from studies.collapse.results import MeshCheck, SolvedDesign, SolveResult, Variant
 from studies.collapse.schema import CollapseStudy
@@ -97,6 +98,7 @@ def solve(study: CollapseStudy, *, check_mesh: bool = False) -> SolveResult:
         study,
         mesh=solutions[0].mesh,
         designs=designs,
+        hand_estimate=hand_estimate(study),
         warnings=[*notes.on_inputs(study), *notes.on_solves(study, designs, [s.stress for s in solutions])],
         assumptions=[*assumptions.of_the_model(study), "Every random input is at its stated mean."],
     )

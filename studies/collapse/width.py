@@ -1,6 +1,6 @@
 """The effective width: that with which the plane model gives the stress of the three-dimensional one.
 
-It is derived for each site and wall from a small 3D solve, of a bonded pipe in level ground at mean moduli.
+It is derived for each site and wall from a small 3D solve, of a bonded pipe in level ground.
 benchmarks/effective_width.py holds it against an independent model of bricks.
 """
 
@@ -22,7 +22,10 @@ from studies.collapse.schema import CollapseStudy
 CHECKED = {"diameter": (0.3, 1.4), "depth of ground": (5.0, 30.0), "soaked length": (10.0, 100.0)}
 """The ranges, in m, over which the width has been held against the bricks."""
 
-_LEAST_MARGIN, _MOST_MARGIN = 1.04, 1.10
+SOFTENING = 3
+"""Failure comes with soft ground, so the width is also held against 3D with the random moduli divided by this."""
+
+_LEAST_MARGIN, _MOST_MARGIN = 1.04, 1.11
 _TRIED = np.geomspace(0.5, 64, 8)
 """Widths in pipe diameters."""
 
@@ -40,11 +43,16 @@ class _LevelSite:
 def width_of(study: CollapseStudy, wall: float) -> float:
     if not isinstance(study.model.effective_width, str):
         return study.model.effective_width
+    return matched_width(study, wall)[0]
+
+
+def matched_width(study: CollapseStudy, wall: float) -> tuple[float, float]:
+    """The width, and the peak |σ_dif| that it gives in softened ground as a share of the 3D one."""
     profile, diameter = profile_of(study), study.pipe.diameter
     parts = [part for part in slices_of(study, profile.deepest) if part.bottom > part.top]
     site = _LevelSite(
         bottoms=tuple(round(part.bottom, 6) for part in parts),
-        layers=tuple(replace(layer_of(study, part), varies=False) for part in parts),
+        layers=tuple(layer_of(study, part) for part in parts),
         diameter=diameter,
         pipe_depth=round(float(np.clip(profile.pipe_depth, diameter / 2, parts[-1].bottom - diameter / 2)), 6),
         soaked=study.soaking.length.expected(),
@@ -53,32 +61,42 @@ def width_of(study: CollapseStudy, wall: float) -> float:
     return _matched(site, ring_of(study, wall))
 
 
-@lru_cache(maxsize=2)
-def _models(site: _LevelSite) -> tuple[SoakedGround, WideGround]:
+@lru_cache(maxsize=4)
+def _models(site: _LevelSite, softening: float) -> tuple[SoakedGround, WideGround]:
     depth, half = site.bottoms[-1], site.soaked / 2
     length = site.soaked + 2 * depth * site.spread + max(200.0, 12 * depth)
     level = LayeredGround.level(np.array(site.bottoms), length, site.pipe_depth, (-half, half), site.spread)
-    ground = SoakedGround(build_section(plan_grid(level, min(site.diameter / 4, depth / 10), 0.5)), site.layers)
+    softened = (replace(x.saturated, modulus=x.saturated.modulus / (softening if x.varies else 1)) for x in site.layers)
+    layers = [Layer(layer.natural, wet) for layer, wet in zip(site.layers, softened, strict=True)]
+    ground = SoakedGround(build_section(plan_grid(level, min(site.diameter / 4, depth / 10), 0.5)), layers)
     return ground, WideGround(ground, site.diameter, wave_step=0.7)
 
 
-@lru_cache(maxsize=256)
-def _matched(site: _LevelSite, ring: Ring) -> float:
-    """A width that puts the peak |σ_dif| 4 to 10% above the 3D one, and if possible neither extreme below it."""
-    ground, wide = _models(site)
+def _ratios(site: _LevelSite, ring: Ring, softening: float) -> tuple[np.ndarray, np.ndarray]:
+    """Plane over 3D at each width tried: of the peak |σ_dif|, and of whichever notable extreme fares worse."""
+    ground, wide = _models(site, softening)
     exact = wide.stress(ring)
-    extremes = np.array([exact.max(), -exact.min()])
-    if extremes.max() < 1:
-        return 10 * ring.diameter
-    found = []
+    extremes, found = np.maximum([exact.max(), -exact.min()], 1), []
     for width in _TRIED * ring.diameter:
         _, y, outputs = ground.solve(Embedding(ring, width), np.empty(0))
-        found.append([y[outputs.stress].max(), -y[outputs.stress].min()])
-    peak = np.max(found, axis=1) / extremes.max()
-    lesser = (np.array(found) / np.maximum(extremes, 1))[:, extremes > 0.3 * extremes.max()].min(axis=1)
+        found.append(np.maximum([y[outputs.stress].max(), -y[outputs.stress].min()], 1))
+    lesser = (np.array(found) / extremes)[:, extremes > 0.3 * extremes.max()].min(axis=1)
+    return np.max(found, axis=1) / extremes.max(), lesser
+
+
+@lru_cache(maxsize=256)
+def _matched(site: _LevelSite, ring: Ring) -> tuple[float, float]:
+    """At mean moduli the peak |σ_dif| is put 4 to 11% above the 3D one. Within that, the width is the least that
+    leaves neither extreme below 3D, nor the peak in softened ground.
+    """
+    peak, lesser = _ratios(site, ring, 1)
+    soft = _ratios(site, ring, SOFTENING)[0] if any(layer.varies for layer in site.layers) else peak
 
     def reaching(ratios: np.ndarray, wanted: float) -> float:
-        return float(np.exp(np.interp(np.log(wanted), np.log(np.maximum.accumulate(ratios)), np.log(_TRIED))))
+        return float(np.interp(np.log(wanted), np.log(np.maximum.accumulate(ratios)), np.log(_TRIED)))
 
-    diameters = np.clip(reaching(lesser, 1.0), reaching(peak, _LEAST_MARGIN), reaching(peak, _MOST_MARGIN))
-    return float(f"{diameters * ring.diameter:.3g}")
+    safe = max(reaching(lesser, 1.0), reaching(soft, 1.0))
+    chosen = np.clip(safe, reaching(peak, _LEAST_MARGIN), reaching(peak, _MOST_MARGIN))
+    return float(f"{np.exp(chosen) * ring.diameter:.3g}"), float(
+        np.exp(np.interp(chosen, np.log(_TRIED), np.log(soft)))
+    )

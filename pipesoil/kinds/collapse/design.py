@@ -29,7 +29,7 @@ class DesignView(RunView):
         return verdicts.design_headline(self.result) + advice * bool(self.result.levers)
 
     def summary(self) -> list[Grid]:
-        checks = tables.mesh_checks(self._mean_values())
+        checks = self._when_asked_for()
         return [verdicts.design_curve(self.result), *self._levers(), *tables.drivers(self.governing()), *checks]
 
     def _levers(self) -> list[Grid]:

@@ -12,7 +12,11 @@ from pipesoil.view import Chapter, Grid
 
 class RunView(verdicts.WallsView):
     def summary(self) -> list[Grid]:
-        return [self.verdicts(), self._side_by_side(), *tables.mesh_checks(self._mean_values())]
+        return [self.verdicts(), self._side_by_side(), *self._when_asked_for()]
+
+    def _when_asked_for(self) -> list[Grid]:
+        by_hand = tables.by_hand(self.result.hand_estimate, self.governing().mean_values)
+        return [*tables.data_ranges(self.result.designs), *by_hand, *tables.mesh_checks(self._mean_values())]
 
     def _mean_values(self) -> list[Any]:
         return [design.mean_values for design in self.result.designs]
@@ -89,8 +93,9 @@ class RunView(verdicts.WallsView):
         solution, means = result._details[governing].solution, self._mean_values()
         solutions = [result._details[i].solution for i in shown]
         profiles = [result._details[i].profile for i in shown]
+        by_hand = tables.by_hand(result.hand_estimate, means[governing])
         yield Chapter("Section", [ground_figures.section(study, solution), tables.strata(study)])
-        yield Chapter("Settlement", [ground_figures.settlement(study, solution), tables.mean_values(means)])
+        yield Chapter("Settlement", [ground_figures.settlement(study, solution), tables.mean_values(means), *by_hand])
         yield Chapter("Stress along the pipe", [ground_figures.stress(study, solutions, profiles)])
         if study.field:
             yield Chapter("Random field", [ground_figures.random_fields(study, result._details[governing])])
@@ -98,6 +103,8 @@ class RunView(verdicts.WallsView):
         yield Chapter("Distribution of the peak stress", [histogram, self._side_by_side(), *self._fits()])
         yield Chapter("The tail", [probability_figures.tail(result, shown)])
         yield from self._risk_chapters()
+        if ranges := tables.data_ranges(result.designs):
+            yield Chapter("What the tests allow", ranges)
         yield Chapter("Modelling choices", tables.modelling([means[i] for i in shown]))
         mesh = tables.mesh_sentence(result.mesh, means)
         yield Chapter("Numerical checks", [self._checks(), mesh, *tables.mesh_checks(means)])

@@ -27,7 +27,12 @@ class SolveView(View):
 
     def summary(self) -> list[Grid]:
         designs = self.result.designs
-        return [tables.mean_values(designs), *tables.modelling(designs), *tables.mesh_checks(designs)]
+        return [
+            tables.mean_values(designs),
+            *tables.by_hand(self.result.hand_estimate, designs[0]),
+            *tables.modelling(designs),
+            *tables.mesh_checks(designs),
+        ]
 
     def chapters(self) -> Iterator[Chapter]:
         from pipesoil.kinds.collapse import ground_figures as figures
@@ -35,7 +40,10 @@ class SolveView(View):
         result, study, solutions = self.result, self.result.study, self.result._details
         shown = [solutions[i] for i in tables.panels(len(solutions))]
         yield Chapter("Section", [figures.section(study, solutions[0]), tables.strata(study)])
-        yield Chapter("Settlement", [figures.settlement(study, solutions[0])])
+        yield Chapter(
+            "Settlement",
+            [figures.settlement(study, solutions[0]), *tables.by_hand(result.hand_estimate, result.designs[0])],
+        )
         yield Chapter("Stress along the pipe", [figures.stress(study, shown, None)])
         yield Chapter("Modelling choices", tables.modelling(result.designs))
         yield Chapter("Mesh", [tables.mesh_sentence(result.mesh, result.designs), *tables.mesh_checks(result.designs)])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pipesoil import text
 from pipesoil.view import Grid
 from studies.collapse.profiles import profile_of
-from studies.collapse.results import Design, Mesh, SolvedDesign
+from studies.collapse.results import Design, HandEstimate, Mesh, SolvedDesign
 from studies.collapse.schema import CollapseStudy
 
 MOST_PANELS = 6
@@ -133,3 +133,32 @@ def drivers(design: Design) -> list[Grid]:
         shares = [(text.words(state), text.percent(share)) for state, share in design.limit_shares.items()]
         grids.append(Grid("Limit states", ("Limit state", "Reached in this share of failures"), shares))
     return grids
+
+
+def by_hand(estimate: HandEstimate | None, design: SolvedDesign) -> list[Grid]:
+    if estimate is None:
+        return []
+    rows = [
+        ("By hand, Σ ε_sl·h", text.mm(estimate.settlement)),
+        (f"Computed at mean moduli, {text.wall(design.wall)} mm wall", text.mm(design.ground_settlement.added)),
+    ]
+    note = "The two rest on different tests, and only the computed one includes the added weight and the arching."
+    note += f" ε_sl is extrapolated in: {', '.join(estimate.extrapolated)}." * bool(estimate.extrapolated)
+    note += f" It is not given for: {', '.join(estimate.left_out)}." * bool(estimate.left_out)
+    return [Grid("Collapse of the ground at the centre", ("Method", "Settlement, mm"), rows, note)]
+
+
+def data_ranges(designs: Sequence[Design]) -> list[Grid]:
+    rows = [
+        (
+            text.wall(d.wall) * (not found.projected),
+            " and ".join(map(str, found.tests.values())) + (", projected" if found.projected else ", as made"),
+            *("unbounded" if end is None else text.chance(end, 2) for end in (found.low, found.high)),
+        )
+        for d in designs
+        for found in d.data_range
+    ]
+    note = "A 95% range, from doubt about each tested mean and spread. Doubt about the law's shape would widen it."
+    return [Grid("The range of Q that the tests allow", ("Wall, mm", "Tests", "From", "To"), rows, note, 2)] * bool(
+        rows
+    )

@@ -1,0 +1,1 @@
+"""Statistics and distributions from a table of test results."""

@@ -1,0 +1,1 @@
+"""From laboratory tables to moduli, distributions and correlation."""
