@@ -29,7 +29,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def unicode_text(data: bytes) -> str:
     """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Raises UnicodeDecodeError otherwise."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:400]:
+    if encoding == "utf-8" and data[:400].count(0) > len(data[:400]) / 20:
         encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
     return tidy(data.decode(encoding))
 

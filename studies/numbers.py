@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 _DASHES = str.maketrans(dict.fromkeys("−–‒‐‑", "-"))
 _NUMBER = re.compile(r"([+-]?)\s*((?:\d{1,3}(?:[ '’]\d{3}(?!\d))+|\d*)(?:[.,]\d*)*)([eE][+-]?\d+)?")
@@ -9,7 +10,7 @@ _NUMBER = re.compile(r"([+-]?)\s*((?:\d{1,3}(?:[ '’]\d{3}(?!\d))+|\d*)(?:[.,]\
 
 def plain(text: str) -> str:
     """Text with ordinary spaces and minus signs."""
-    return " ".join(text.translate(_DASHES).split())
+    return " ".join(unicodedata.normalize("NFC", text).translate(_DASHES).split())
 
 
 def leading_number(text: str) -> tuple[float, str]:

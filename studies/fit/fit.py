@@ -121,6 +121,8 @@ def _resolved(correlation: Correlation) -> bool:
 
 
 def _warnings(group: Group, result: GroupResult) -> Iterator[str]:
+    if not 1e5 <= result.mean <= 1e11:
+        yield f"{group.name}: a mean of {result.mean / 1e6:.3g} MPa is unusual; check the unit and the decimal mark."
     if result.fits and max(law.p_value for law in result.fits) < 0.05:
         yield f"{group.name}: every law is rejected at 5%. The values may mix strata, or be coarsely rounded."
     if result.fits and group.positions is not None and not result.correlation:

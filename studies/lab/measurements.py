@@ -136,7 +136,7 @@ def _value_columns(table: Table, options: Options, dimension: Dimension) -> list
     free = [column for column in numeric if role_of(column) in (None, "modulus") and column.name != options.by]
     moduli = [column for column in free if role_of(column) == "modulus"]
     measured = [column for column in moduli or free if has_unit_of(column, dimension)]
-    found = measured or moduli or free or (numeric if len(numeric) == 1 else [])
+    found = measured or moduli or free or (numeric if len(table.columns) == 1 else [])
     states = {state_in(column.name) for column in found}
     if len(found) == 1 or (found and len(states - {None}) == len(found)):
         return found

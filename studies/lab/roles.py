@@ -45,7 +45,7 @@ def role_of(column: Column) -> str | None:
 
 
 def with_role(table: Table, role: str) -> list[Column]:
-    return [column for column in table.columns if role_of(column) == role]
+    return [column for column in table.columns if role_of(column) == role and any(cell != "" for cell in column.cells)]
 
 
 def state_in(text: str) -> str | None:

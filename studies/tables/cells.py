@@ -28,19 +28,23 @@ def decode(data: bytes, notes: list[str]) -> str:
         latin = len(re.findall(rb"[A-Za-z][\xb2\xb3\xc0-\xff]|[\xc0-\xff][A-Za-z]", head))
         cyrillic = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", head))) or 0.5 * bool(re.search(rb"[\xc0-\xff]", head))
         encoding = "cp1251" if cyrillic > latin else "cp1252"
-        notes.append(f"The file is not Unicode, and was read as {encoding}; check that its names look right.")
+        if len(re.findall(rb"[\xc2-\xdf][\x80-\xbf]", head)) > head.decode(errors="replace").count("\ufffd"):
+            encoding = "utf-8"
+        notes.append(f"The file is not sound Unicode, and was read as {encoding}; check that its names look right.")
         text = tidy(data.decode(encoding, errors="replace"))
     if "\0" in text:
-        raise InputError("this is not a text table or a workbook")
+        raise InputError("it holds a zero byte, so it is damaged, or is not a text table or a workbook")
     return text
 
 
-def rows_of(data: bytes, sheet: str | None, notes: list[str]) -> list[Row]:
+def rows_of(data: bytes, sheet: str | None, notes: list[str]) -> tuple[list[Row], str]:
+    """The rows, and the delimiter if there is one."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _workbook(data, sheet, notes)
+        return _workbook(data, sheet, notes), ""
     text = decode(data, notes)
     declared = re.match(r'"?sep=(.)"?\n', text, flags=re.I)
-    return delimited("\n" + text[declared.end() :], declared[1]) if declared else delimited(text, _delimiter(text))
+    text, delimiter = ("\n" + text[declared.end() :], declared[1]) if declared else (text, _delimiter(text))
+    return delimited(text, delimiter), delimiter
 
 
 def delimited(text: str, delimiter: str) -> list[Row]:

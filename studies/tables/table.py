@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark 
 _MISSING = {"", "-", "--", "—", ".", "?", "na", "n/a", "n.a.", "n.d.", "#n/a", "nan", "null", "none", "н/д", "нет"}
 _SUMMARY = re.compile(
     r"(mean|average|avg|median|total|sum|std|st\.? ?dev|standard deviation|min|max|minimum|maximum|count|cov|"
-    r"середн\w*|средн\w*|итого|всего|разом|сум+а)\b.{0,20}",
+    r"середнє|среднее|итого|всего|разом|сум+а)\W*(values?|значен\w+)?\W*",
     flags=re.I,
 )
 _HEAD = 200
@@ -75,6 +76,7 @@ class Table:
     skipped: dict[int, str] = field(default_factory=dict)
     """Each row that was left out, and why."""
     notes: list[str] = field(default_factory=list)
+    semicolons: bool = False
 
     def column(self, name: str) -> Column:
         """By its heading or its name, in any letter case; or by its number, from 1."""
@@ -99,6 +101,9 @@ class Table:
             raise InputError(f'column "{column.heading}" is in {column.unit}, which is not the unit given, {unit}')
         marks = {self.decimal} if self.decimal else _decimal_marks(column.cells)
         marks = marks or _decimal_marks([cell for other in self.columns if other.numeric for cell in other.cells])
+        # With nothing to show the mark, 1.200 is a decimal; but not beside 980, or in a file with semicolons.
+        if not marks and not self.semicolons and not any(re.fullmatch(r"\d{3,}", str(cell)) for cell in column.cells):
+            marks = {".", ","}
         values, factors = np.full(len(self.rows), np.nan), dict[str | None, float]()
         for i, (row, cell) in enumerate(zip(self.rows, column.cells, strict=True)):
             if _is_missing(cell):
@@ -138,7 +143,7 @@ def _plain_digits(digits: str, exponent: str, marks: set[str]) -> str:
     if not exponent and _GROUPED[mark].fullmatch(digits):
         if marks == {other} or digits.count(mark) > 1:
             return digits.replace(mark, "")
-        if mark == "," and marks != {","}:
+        if not marks or (mark == "," and marks != {","}):
             raise ValueError('can be read two ways; say which mark is the decimal one with `decimal`: "." or ","')
     if other in digits and not _GROUPED[other].fullmatch(digits[: last.start()]):
         raise ValueError("is not a number")
@@ -147,7 +152,8 @@ def _plain_digits(digits: str, exponent: str, marks: set[str]) -> str:
 
 def read_table(data: bytes, *, sheet: str | None = None, decimal: str | None = None) -> Table:
     notes: list[str] = []
-    every = _rejoined(rows_of(data, sheet, notes))
+    every, delimiter = rows_of(data, sheet, notes)
+    every = _rejoined(every) if delimiter == "," else every
     rows = [(number, cells) for number, cells in every if any(cell != "" for cell in cells)]
     filled = {number for number, _ in rows}
     skipped = {number: "empty" for number, _ in every if number not in filled and rows and number < rows[-1][0]}
@@ -167,25 +173,28 @@ def read_table(data: bytes, *, sheet: str | None = None, decimal: str | None = N
         heading, cells = (str(header[i]) if header else ""), [cells[i] for _, cells in body]
         name, unit = split_heading(heading)
         own_row = str(units[i]).strip("()[] ") if i < len(units) else ""
-        if unit and known_unit(own_row) not in (None, unit):
+        if unit and known_unit(own_row) not in (None, "m/m", unit):
             raise InputError(f'column "{heading}" has another unit, {own_row}, in the row below')
         unit = unit or known_unit(own_row) or own_row or None
         if heading or any(cell != "" for cell in cells):
             columns.append(Column(heading or f"column {i + 1}", name or f"column {i + 1}", unit, cells, i in numeric))
-    return Table(columns, [number for number, _ in body], decimal, dict(sorted(skipped.items())), notes)
+    return Table(
+        columns, [number for number, _ in body], decimal, dict(sorted(skipped.items())), notes, delimiter == ";"
+    )
 
 
 def _rejoined(rows: list[Row]) -> list[Row]:
     """One column of decimal commas looks like two columns, and so does a heading such as "E, MPa"."""
     data = [cells for _, cells in rows if cells and _parts(cells[0])]
-    heads = [cells for _, cells in rows[:_HEAD] if cells and cells[0] and not _parts(cells[0])]
+    above = takewhile(lambda cells: not _parts(cells[0]), (cells for _, cells in rows if cells))
+    heads = [cells for cells in above if cells[0]]
     split = all(
         len(c) == 1 or (len(c) == 2 and re.fullmatch(r"[+-]?[\d .]+,\d+([eE].*)?", f"{c[0]},{c[1]}")) for c in data
     )
     single = not heads or any(
         len(c) == 1 or (len(c) == 2 and c[1] != "-" and known_unit(str(c[1]))) for c in heads[-1:]
     )
-    if not (data and split and single) or any(isinstance(cell, float) for cell in data[0]):
+    if not (data and split and single):
         return rows
     if not heads and all(len(cells) == 2 for cells in data):
         raise InputError("with no header, each row could be two numbers or one with a decimal comma; add a header")

@@ -47,6 +47,7 @@ SAME = {
     ),
     "a summary and a note below": table(["n;E [MPa]"], TEXT, "{i};{}") + "Mean;4.86\nSigned by the laboratory\n",
     "thousands": table(["E [kPa]\tw"], [f"{v * 1e3:,.1f}" for v in VALUES], "{}\t"),
+    "a dash under a heading that has its unit": table(["w [%],E [MPa]", "%,-"], TEXT, "20,{}"),
     "units in the cells": table(["E"], TEXT, "{} MPa"),
     "Excel's sep line": table(["sep=;", "n;E [MPa]"], COMMAS, "{i};{}"),
     "cp1251": table(["Зразок;Модуль деформації, МПа"], COMMAS, "{i};{}").encode("cp1251"),
@@ -89,6 +90,10 @@ def test_any_grid_is_read_or_refused(rows):
         assert all((group.values > 0).all() for group in read("\n".join(map(";".join, rows))).groups)
 
 
+def test_two_columns_of_whole_numbers_are_not_one_of_decimal_commas():
+    assert list(read("n,E [MPa]\n1,8\n2,13\nEnd of report\n").groups[0].values) == [8e6, 13e6]
+
+
 def test_every_skipped_row_is_reported():
     found = read("Title\nn;E [MPa]\n1;4.5\n2;n/a\n\nn;E [MPa]\n3;5.5\nAverage;5\nEnd\n")
     assert sorted(found.skipped) == [1, 4, 5, 6, 8, 9]
@@ -103,6 +108,7 @@ def test_every_skipped_row_is_reported():
         (table(["E [MPa]"], [*TEXT, "0"]), "row 8.* zero or negative"),
         (table(["E [MPa]"], ["4.5", "<0.5", *TEXT]), "row 3.* not a number"),
         (table(["n;E [kPa]"], ["4,560", "3,100", "12,000"], "{i};{}"), "row 2.* two ways"),
+        (table(["E [kPa]"], ["980", "1.200", "3.400"]), "row 3.* two ways"),
         (table(["n,E [MPa]"], COMMAS, "{i},{}"), "row 2 has more cells"),
         (table(["a [MPa],b [MPa]"], TEXT, "{0},{0}"), "not obvious which column"),
         (table(["n,E [MPa]", '"1,2'], TEXT, "{i},{}"), "row 2 opens a quotation mark"),
@@ -111,7 +117,7 @@ def test_every_skipped_row_is_reported():
         ("", "no column of numbers"),
         ('"**PROJ"\n"*PROJ_ID"\n', "AGS3"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_doubtful_tables_name_the_row_and_the_cause(content, words):
     with pytest.raises(InputError, match=words):
