@@ -1,10 +1,18 @@
-"""Two jobs against one on a long run, and the memory of a million realizations. Needs two idle cores."""
+"""Two jobs against one, ten times the samples, memory, and the cost of saving. Needs two idle cores."""
 
 import filecmp
 import tempfile
+import time
 from pathlib import Path
 
 from harness import command, finish, goal
+
+import pipesoil
+from montecarlo.driver import one_thread
+from montecarlo.store import Store
+from studies.collapse.limits import Limits
+from studies.collapse.realizations import Sampler
+from studies.collapse.site import Site
 
 with tempfile.TemporaryDirectory() as scratch:
     long_run = "run", "kherson", "--wall", "10 mm", "--samples", 3_000_000
@@ -13,6 +21,39 @@ with tempfile.TemporaryDirectory() as scratch:
     goal("Two jobs, times faster than one", one.seconds / two.seconds, least=1.6)
     same = filecmp.cmp(Path(scratch, "1/result.json"), Path(scratch, "2/result.json"), shallow=False)
     goal("Results identical", same, least=1)
-    million = command("run", "kherson", "--samples", 1_000_000, "--out", Path(scratch, "million"))
-    goal("A million realizations of three walls, MB", million.megabytes, most=1000)
+    print(
+        f"The same run with every block already saved: {command(*long_run, '--out', Path(scratch, '1')).seconds:.1f} s"
+    )
+
+    million, ten = (
+        command("run", "kherson-averaged", "--samples", n, "--jobs", 2, "--out", Path(scratch, str(n)))
+        for n in (10**6, 10**7)
+    )
+    print(f"Three walls on two jobs: {million.seconds:.0f} s for a million, {ten.seconds:.0f} s for ten million.")
+    goal("Ten times the samples, times as long", ten.seconds / million.seconds, most=11)
+    goal("A million realizations, MB", million.megabytes, most=1000)
+    goal("Ten million, MB", ten.megabytes, most=1500)
+
+    one_thread()
+    shares = []
+    for name, reduced, blocks in (
+        ("poltava", True, 200),
+        ("kherson", True, 100),
+        ("kherson", False, 2),
+        ("poltava-field", False, 1),
+        ("poltava-contact", False, 1),
+    ):
+        study = pipesoil.load(name).vary(samples=10**6)
+        site, store, computing, saving = Site(study), Store(Path(scratch)), 0.0, 0.0
+        model = site.responses(0.017, reduced=reduced).usual
+        sampler = Sampler([model], [Limits(study, 0.017, site.dimension)], study.reliability)
+        for index in range(blocks):
+            start = time.perf_counter()
+            block, middle = sampler(index), time.perf_counter()
+            store.put(sampler.name(index), block)
+            computing, saving = computing + middle - start, saving + time.perf_counter() - middle
+        shares.append(saving / computing)
+        solver, each = "reduced" if reduced else "full", 1e3 / blocks
+        print(f"{name}, {solver}: {computing * each:.1f} ms a block, saved in {saving * each:.2f} ms")
+    goal("Saving over computing, worst %", 100 * max(shares), most=5)
 finish()

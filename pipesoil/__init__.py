@@ -8,6 +8,7 @@ result.designs[0].failure.probability
 from importlib.metadata import version
 
 from pipesoil.api import design, examples, export_mesh, fit, load, run, solve, validate
+from pipesoil.batches import merge, run_shard, slurm, sweep
 from pipesoil.folder import load_result, save
 from studies.errors import InputError
 
@@ -20,8 +21,12 @@ __all__ = [
     "fit",
     "load",
     "load_result",
+    "merge",
     "run",
+    "run_shard",
     "save",
+    "slurm",
     "solve",
+    "sweep",
     "validate",
 ]

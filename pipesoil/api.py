@@ -1,12 +1,14 @@
 """The computations, for a study of any kind. None of them writes a file unless it is given `out`."""
 
 import os
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from pipesoil import folder
+from montecarlo.driver import Workers
+from pipesoil import cluster, folder, terminal, workspace
 from studies import kinds
 from studies.comparison import Comparison
 from studies.errors import InputError
@@ -34,13 +36,14 @@ def load(source: str | os.PathLike[str]) -> Any:
 
 def solve(study: Source, *, check_mesh: bool = False, out: Folder = None, overwrite: bool = False) -> Any:
     """One solve at mean values for each wall. `check_mesh` repeats it with every cell halved."""
-    return _compute("solve", study, out, overwrite, check_mesh=check_mesh)
+    return compute("solve", study, out, overwrite, check_mesh=check_mesh)
 
 
 def run(
     study: Source,
     *,
     jobs: int = 1,
+    scheduler: Any = None,
     progress: bool = False,
     check_mesh: bool = False,
     out: Folder = None,
@@ -48,25 +51,29 @@ def run(
 ) -> Any:
     """The reliability of each wall against the study's target.
 
-    The result does not depend on `jobs`; -1 takes every core. `progress` draws bars on standard error.
+    The result does not depend on `jobs`; -1 takes every core. `scheduler` is a Dask address or client to use instead.
+    With `out`, work is saved as it is done, and the same call resumes it. `progress` draws bars on standard error.
     Raises ArithmeticError if the computation does not converge.
     """
-    with _bars(progress) as tell:
-        return _compute("run", study, out, overwrite, jobs=_jobs(jobs), progress=tell, check_mesh=check_mesh)
+    study = as_study(study)
+    with session(jobs, scheduler, progress) as (workers, tell):
+        return compute("run", study, out, overwrite, workers, progress=tell, check_mesh=check_mesh)
 
 
 def design(
     study: Source,
     *,
     jobs: int = 1,
+    scheduler: Any = None,
     progress: bool = False,
     check_mesh: bool = False,
     out: Folder = None,
     overwrite: bool = False,
 ) -> Any:
     """The thinnest wall that meets the target. Where none does, `wall` is None and `levers` says what would."""
-    with _bars(progress) as tell:
-        return _compute("design", study, out, overwrite, jobs=_jobs(jobs), progress=tell, check_mesh=check_mesh)
+    study = as_study(study)
+    with session(jobs, scheduler, progress) as (workers, tell):
+        return compute("design", study, out, overwrite, workers, progress=tell, check_mesh=check_mesh)
 
 
 def fit(table: Source, *, out: Folder = None, overwrite: bool = False, **options: Any) -> Any:
@@ -74,7 +81,7 @@ def fit(table: Source, *, out: Folder = None, overwrite: bool = False, **options
 
     The options are `column`, `unit`, `by`, `sheet`, `decimal`, `poisson`, `void_ratio` and `seed`.
     """
-    return _compute("fit", fit_study(table, options), out, overwrite)
+    return compute("fit", fit_study(table, options), out, overwrite)
 
 
 def fit_study(table: Source, options: dict[str, Any]) -> Study:
@@ -89,13 +96,13 @@ def fit_study(table: Source, options: dict[str, Any]) -> Study:
 
 def validate(*, jobs: int = 1, progress: bool = False) -> list[Comparison]:
     """The published cases recomputed: each printed value, ours, and the reason for the gap."""
-    with _bars(progress) as tell:
-        return [c for name in kinds.KINDS for c in kinds.kind(name).validate(jobs=_jobs(jobs), progress=tell)]
+    with session(jobs, None, progress) as (workers, tell):
+        return [c for name in kinds.KINDS for c in kinds.kind(name).validate(workers=workers, progress=tell)]
 
 
 def export_mesh(study: Source, path: str | os.PathLike[str]) -> None:
     """Write the study's mesh as Gmsh 2.2 (.msh), Abaqus (.inp) or VTU, in metres. Never overwrites."""
-    loaded, file = study if isinstance(study, Study) else kinds.load(study), Path(path)
+    loaded, file = as_study(study), Path(path)
     export = kinds.kind(loaded.kind).export_mesh
     if export is None:
         raise InputError(f"a {loaded.kind} study has no mesh")
@@ -104,28 +111,43 @@ def export_mesh(study: Source, path: str | os.PathLike[str]) -> None:
     export(loaded, file)
 
 
-def _compute(command: str, source: Source, out: Folder, overwrite: bool, **options: Any) -> Any:
-    study = source if isinstance(source, Study) else kinds.load(source)
+def as_study(source: Source) -> Study:
+    return source if isinstance(source, Study) else kinds.load(source)
+
+
+def compute(
+    command: str,
+    source: Source,
+    out: Folder,
+    overwrite: bool,
+    workers: Workers | None = None,
+    prepare: Callable[[Path], None] = lambda blocks: None,
+    **options: Any,
+) -> Any:
+    """A command with `workers` keeps its blocks in the run folder; `prepare` may put some there first."""
+    study = as_study(source)
     commands = kinds.kind(study.kind).commands
     if command not in commands:
         raise InputError(f"a {study.kind} study has no {command}; use {' or '.join(commands)}")
-    if out is not None:
-        folder.check(Path(out), study, command, overwrite=overwrite)
-    result = commands[command][0](study, **options)
-    if out is not None:
-        folder.save(result, out, overwrite=overwrite)
+    with ExitStack() as stack:
+        if out is not None:
+            stack.enter_context(workspace.claimed(Path(out), study, command, overwrite))
+        if out is not None and workers:
+            store = stack.enter_context(workspace.checkpoints(Path(out), study, command))
+            prepare(store.folder)
+            workers = workers.keeping(store)
+        result = commands[command][0](study, **options, **({"workers": workers} if workers else {}))
+        if out is not None:
+            folder.write(result, Path(out))
     return result
 
 
-def _jobs(jobs: int) -> int:
+@contextmanager
+def session(jobs: int, scheduler: Any, progress: bool) -> Iterator[tuple[Workers, Progress]]:
     if not isinstance(jobs, Integral) or not (jobs == -1 or 1 <= jobs <= MOST_JOBS):
         raise InputError(f"jobs: {jobs} is not allowed; give 1 to {MOST_JOBS}, or -1 for every core")
-    return int(jobs)
-
-
-def _bars(wanted: bool) -> AbstractContextManager[Progress]:
-    if not wanted:
-        return nullcontext(no_progress)
-    from pipesoil.terminal import progress_bars
-
-    return progress_bars()
+    with (
+        cluster.connected(scheduler) as client,
+        terminal.progress_bars() if progress else nullcontext(no_progress) as tell,
+    ):
+        yield Workers(int(jobs), client), tell

@@ -56,6 +56,9 @@ class View(ABC):
         """Text for the user to copy."""
         return ""
 
+    def reproduction(self) -> str:
+        return f"To reproduce this, run `pipesoil {self.result.command} study.toml` on the file beside the report, with"
+
     def meets_target(self) -> bool:
         """What --require-target asks."""
         return self.status() == "meets"

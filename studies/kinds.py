@@ -14,7 +14,7 @@ from studies.files import read_text
 from studies.results import Result
 from studies.schema import FORMAT, Study, parse_toml
 
-KINDS = ("collapse", "fit")
+KINDS = ("collapse", "fit", "sweep")
 """Each is a subpackage of `studies` with a `KIND`, and one of `pipesoil.kinds` with a `VIEW`."""
 
 LARGEST_FILE = 1_000_000
@@ -28,6 +28,7 @@ class Kind:
     """For each command, the function that computes it and the type of its result."""
     validate: Callable[..., Sequence[Comparison]]
     export_mesh: Callable[..., None] | None = None
+    shard: Callable[..., None] | None = None
 
 
 def kind(name: str) -> Kind:

@@ -1,9 +1,12 @@
 """What every result has in common. All numbers are SI."""
 
+import hashlib
 import json
 import platform
 from collections.abc import Callable, Mapping
+from functools import cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -82,7 +85,7 @@ class Result(Record):
     @classmethod
     def of(cls, study: Study, **values: Any) -> Self:
         inputs = study.model_dump(mode="json")
-        result = cls(kind=study.kind, title=study.title, inputs=inputs, versions=_versions(), **values)
+        result = cls(kind=study.kind, title=study.title, inputs=inputs, versions=versions(), **values)
         return result._with(study)
 
     def _with(self, study: Study, samples: Mapping[str, np.ndarray] | None = None, details: Any = None) -> Self:
@@ -113,7 +116,8 @@ class Result(Record):
         return type(other) is type(self) and self.__dict__ == other.__dict__
 
 
-def _versions() -> dict[str, str]:
+@cache
+def versions() -> dict[str, str]:
     def version(name: str) -> str:
         try:
             return metadata.version(name)
@@ -121,4 +125,10 @@ def _versions() -> dict[str, str]:
             return "not installed"
 
     names = ("pipesoil", "numpy", "scipy", "scikit-fem", "joblib")
-    return {name: version(name) for name in names} | {"python": platform.python_version()}
+    # Two checkouts may share a version number and still compute different numbers.
+    root = Path(__file__).parents[1]
+    files = sorted(
+        path for package in ("fem", "meshes", "montecarlo", "studies") for path in root.glob(f"{package}/**/*.py")
+    )
+    source = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]
+    return {name: version(name) for name in names} | {"python": platform.python_version(), "source": source}

@@ -1,5 +1,6 @@
 """What every study has in common: strict tables, errors by key, and varied copies."""
 
+import hashlib
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
@@ -111,6 +112,10 @@ class Study(Table):
         paths = {key: f"inputs/{file.sha256[:8]}/{file.name}" for key, file in attached.items()}
         text = self._edited(paths) if paths else self._text
         return {"study.toml": text.encode(), **{paths[key]: file.data for key, file in attached.items()}}
+
+    def fingerprint(self) -> str:
+        """A hash of all that decides the numbers in a block of work: every input but the number of samples."""
+        return hashlib.sha256(self.model_dump_json(exclude={"reliability": {"samples"}}).encode()).hexdigest()
 
     def table_warnings(self) -> list[str]:
         """From reading the tables that distributions were taken from."""

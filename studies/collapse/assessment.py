@@ -5,8 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from montecarlo.driver import ALONE, Workers
 from montecarlo.variables import from_normal
-from studies.collapse.direct import Direct, estimate_failure
+from studies.collapse.direct import Direct, Estimator
 from studies.collapse.field import FieldModuli
 from studies.collapse.limits import Limits
 from studies.collapse.response import Responses, no_soaking
@@ -19,7 +20,14 @@ from studies.results import Failure
 def failure_if_dry(study: CollapseStudy, wall: float, seed: int) -> Failure:
     """Under the operating loads alone."""
     dry = Responses(0, no_soaking, no_soaking, no_soaking, np.zeros_like)
-    return Failure.of(estimate_failure(dry, Limits(study, wall, 0), seed, 0).estimate)
+    return Failure.of(Estimator(dry, Limits(study, wall, 0), seed, 0).estimate().estimate)
+
+
+def estimator(
+    study: CollapseStudy, responses: Responses, wall: float, seed: int, samples: int, workers: Workers
+) -> Estimator:
+    scope = workers.within(study.fingerprint(), wall, seed, responses.basis, responses.lengths)
+    return Estimator(responses, Limits(study, wall, responses.dimension), seed, samples, scope)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +41,16 @@ class Assessment:
 
     @classmethod
     def of(
-        cls, study: CollapseStudy, responses: Responses, wall: float, seed: int, samples: int = 0, jobs: int = 1
+        cls,
+        study: CollapseStudy,
+        responses: Responses,
+        wall: float,
+        seed: int,
+        samples: int = 0,
+        workers: Workers = ALONE,
     ) -> Self:
         limits, share = Limits(study, wall, responses.dimension), study.soaking.probability
-        direct = estimate_failure(responses, limits, seed, samples, jobs)
+        direct = estimator(study, responses, wall, seed, samples, workers).estimate()
         if_dry = failure_if_dry(study, wall, seed) if share < 1 else None
         soaked = Failure.of(direct.estimate)
         return cls(wall, responses, limits, direct, if_dry, soaked.blended(share, if_dry) if if_dry else soaked)

@@ -12,6 +12,7 @@ from math import exp, expm1, log, log1p, sqrt
 import numpy as np
 from scipy import special, stats
 
+from montecarlo.driver import Workers
 from montecarlo.estimates import Z95
 from montecarlo.variables import Floats
 from studies.collapse.assessment import Assessment
@@ -66,7 +67,7 @@ def _varied(study: CollapseStudy, pivots: Floats, wall: float) -> CollapseStudy:
     return study.vary(changes)
 
 
-def data_ranges(site: Site, assessment: Assessment) -> Iterator[DataRange]:
+def data_ranges(site: Site, assessment: Assessment, workers: Workers) -> Iterator[DataRange]:
     """With the tests in hand; then, as projections, with more that would give the same mean and spread."""
     study, wall, point, sizes = site.study, assessment.wall, assessment.direct.design_point, tested(site.study)
     if not sizes or point is None:
@@ -83,7 +84,7 @@ def data_ranges(site: Site, assessment: Assessment) -> Iterator[DataRange]:
         except InputError:
             return None
         responses = varied.responses(wall, reduced=study.reliability.solver == "reduced")
-        return Assessment.of(varied.study, responses, wall, study.reliability.seed).failure.probability
+        return Assessment.of(varied.study, responses, wall, study.reliability.seed, 0, workers).failure.probability
 
     usual, nudges = margin(np.zeros((len(sizes), 2))), 0.05 * np.eye(2 * len(sizes)).reshape(-1, len(sizes), 2)
     try:

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from montecarlo.driver import one_thread
+from montecarlo.driver import ALONE, Workers, one_thread
 from montecarlo.sampling import Stream, generator
 from montecarlo.sensitivity import sobol_indices
 from montecarlo.variables import Fixed
@@ -22,7 +22,7 @@ from studies.results import Failure, Progress, no_progress
 
 
 def design(
-    study: CollapseStudy, *, jobs: int = 1, progress: Progress = no_progress, check_mesh: bool = False
+    study: CollapseStudy, *, workers: Workers = ALONE, progress: Progress = no_progress, check_mesh: bool = False
 ) -> DesignResult:
     settings, site, tried = study.reliability, Site(study, SEARCH_SPACING), count(1)
     if check_mesh:
@@ -30,20 +30,20 @@ def design(
 
     def estimate(wall: float) -> Failure:
         responses = site.responses(wall, reduced=settings.solver == "reduced")
-        failure = Assessment.of(study, responses, wall, walls.search_seed(settings.seed), jobs=jobs).failure
+        failure = Assessment.of(study, responses, wall, walls.search_seed(settings.seed), workers=workers).failure
         done = next(tried)
         progress("Walls tried", done, max(done, len(study.design.catalogue or range(8))))
         return failure
 
     def confirm(wall: float) -> tuple[Failure, RunResult]:
-        result = run(study.vary(wall=f"{wall * 1e3:.9f} mm"), jobs=jobs, progress=progress, check_mesh=check_mesh)
+        result = run(study.vary(wall=f"{wall * 1e3:.9f} mm"), workers=workers, progress=progress, check_mesh=check_mesh)
         return result.designs[0].failure, result
 
     with one_thread():
         chosen = walls.choose(study.design, study.pipe.diameter, settings.target, estimate, confirm)
         found, confirmation = chosen.found, chosen.confirmation
         best, assessment = confirmation.designs[0], confirmation._details[0].assessment
-        levers = levers_of(study, assessment, progress) if found.amount is None else []
+        levers = levers_of(study, assessment, workers, progress) if found.amount is None else []
         sobol = _sobol(site, assessment)
     curve = [
         walls.CurvePoint(

@@ -5,6 +5,7 @@ from math import floor, log10
 
 import numpy as np
 
+from montecarlo.driver import Workers
 from studies import search
 from studies.collapse.assessment import Assessment, failure_if_dry
 from studies.collapse.layers import slices_of
@@ -24,32 +25,32 @@ Estimator = Callable[[float, int], Failure]
 """Q for an amount of a lever and a seed."""
 
 
-def levers_of(study: CollapseStudy, best: Assessment, progress: Progress) -> list[Lever]:
+def levers_of(study: CollapseStudy, best: Assessment, workers: Workers, progress: Progress) -> list[Lever]:
     levers: list[Lever] = []
     progress("Levers", 0, 4)
-    for lever in _each(study, best):
+    for lever in _each(study, best, workers):
         levers.append(lever)
         progress("Levers", len(levers), 4)
     return levers
 
 
-def _each(study: CollapseStudy, best: Assessment) -> Iterator[Lever]:
+def _each(study: CollapseStudy, best: Assessment, workers: Workers) -> Iterator[Lever]:
     wall, strength, pressure = best.wall, study.steel.yield_strength, study.operation.pressure
 
     def with_strength(mean: float, seed: int) -> Failure:
         varied = study.vary({"steel.yield_strength": strength.scaled(mean / strength.mean, "Pa")})
-        return Assessment.of(varied, best.responses, wall, seed).failure
+        return Assessment.of(varied, best.responses, wall, seed, 0, workers).failure
 
     def with_pressure(negative_mean: float, seed: int) -> Failure:
         factor = abs(negative_mean) / pressure.mean if pressure.mean else 1.0
         varied = study.vary({"operation.pressure": pressure.scaled(factor, "Pa")})
-        return Assessment.of(varied, best.responses, wall, seed).failure
+        return Assessment.of(varied, best.responses, wall, seed, 0, workers).failure
 
     def with_improvement(depth: float, seed: int) -> Failure:
         varied = study.vary({"soaking.improved_depth": f"{depth:.12e} m"})
         site = Site(varied, LENGTH_SPACING if seed == study.reliability.seed else SEARCH_SPACING)
         responses = site.responses(wall, reduced=study.reliability.solver == "reduced")
-        return Assessment.of(varied, responses, wall, seed).failure
+        return Assessment.of(varied, responses, wall, seed, 0, workers).failure
 
     grades = _grid(strength.mean, STRONGEST_STEEL, 4, 5e6)
     yield _lever(study, best, ("steel grade", "steel.yield_strength", "Pa"), with_strength, grades, 5e6)

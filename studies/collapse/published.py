@@ -2,6 +2,7 @@
 
 from math import hypot
 
+from montecarlo.driver import ALONE, Workers
 from studies.collapse.results import Design
 from studies.collapse.run import run
 from studies.collapse.solve import solve
@@ -62,11 +63,11 @@ _REASONS = {
 }
 
 
-def validate(jobs: int = 1, progress: Progress = no_progress) -> list[Comparison]:
+def validate(workers: Workers = ALONE, progress: Progress = no_progress) -> list[Comparison]:
     rows, missed = [], []
     for site, cases in _TABLE_7.items():
         study = example(site)
-        result = run(study.vary(wall=[f"{wall} mm" for wall in cases]), jobs=jobs, progress=progress)
+        result = run(study.vary(wall=[f"{wall} mm" for wall in cases]), workers=workers, progress=progress)
         for (wall, printed), design in zip(cases.items(), result.designs, strict=True):
             rows += _rows(f"{site.title()}, {wall} mm", printed, design)
         missed.append(f"{wall} mm at {site.title()} gives {design.failure.probability:.1e}")

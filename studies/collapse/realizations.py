@@ -1,12 +1,13 @@
 """Plain Monte Carlo: the realizations behind the moments, the histogram and the fits."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from montecarlo.driver import map_blocks
+from montecarlo.driver import Workers
 from montecarlo.sampling import BLOCK, Stream, block_count, generator, normal_block
+from montecarlo.store import Arrays
 from montecarlo.variables import Floats
 from studies.collapse.limits import Limits
 from studies.collapse.response import Model
@@ -28,27 +29,50 @@ class Sampler:
         block = normal_block(self.settings.sampling, self.limits[0].dimension, rng)
         return block[: self.settings.samples - index * BLOCK]
 
-    def __call__(self, index: int) -> dict[str, np.ndarray]:
-        scores = self.scores(index)
-        walls = [(limits, model(scores)) for model, limits in zip(self.models, self.limits, strict=True)]
-        return {
-            "stress": np.column_stack([limits.peak(effects, scores) for limits, effects in walls]),
-            "settlement": np.column_stack([effects.settlement for _, effects in walls]),
-            "failed": np.column_stack([limits.margins(effects, scores).min(axis=1) <= 0 for limits, effects in walls]),
-        }
+    def name(self, index: int) -> str:
+        """A last block that is cut short is not the whole block of a longer run."""
+        return f"plain-{index}-{min(BLOCK, self.settings.samples - index * BLOCK)}"
+
+    def __call__(self, index: int) -> Arrays:
+        """Peak stress, settlement and whether the pipe failed, as (3, realizations, walls)."""
+        scores, walls = self.scores(index), []
+        for model, limits in zip(self.models, self.limits, strict=True):
+            effects = model(scores)
+            walls.append(
+                [limits.peak(effects, scores), effects.settlement, limits.margins(effects, scores).min(axis=1) <= 0]
+            )
+        return (np.stack(walls, axis=-1),)
 
 
-def realize(site: Site, sampler: Sampler, jobs: int, progress: Progress) -> dict[str, np.ndarray]:
-    """The inputs and results by name, with a row for each realization."""
-    n, limits = sampler.settings.samples, sampler.limits[0]
-    arrays: dict[str, np.ndarray] = {}
-    progress("Realizations", 0, n)
-    for index, results in enumerate(map_blocks(sampler, range(block_count(n)), jobs)):
-        scores = sampler.scores(index)
-        block = site.values(scores) | {key: limits.value(key, scores) for key in limits.inputs} | results
-        for name, values in block.items():
+class Realizations(Mapping[str, np.ndarray]):
+    """The arrays of samples.npz. Inputs are drawn again when they are asked for, which halves the memory."""
+
+    def __init__(self, site: Site, sampler: Sampler, workers: Workers, progress: Progress) -> None:
+        self._site, self._sampler = site, sampler
+        n, walls = sampler.settings.samples, site.study.pipe.wall
+        stress, settlement, failed = (np.empty((n, len(walls)), dtype) for dtype in (float, float, bool))
+        progress("Realizations", done := 0, n)
+        for index, (block,) in workers.map(sampler, range(block_count(n)), sampler.name):
+            rows = slice(index * BLOCK, (index + 1) * BLOCK)
+            stress[rows], settlement[rows], failed[rows] = block
+            progress("Realizations", done := done + block.shape[1], n)
+        self._kept = {"wall": np.array(walls), "stress": stress, "settlement": settlement, "failed": failed}
+        self._inputs = [*site.values(sampler.scores(0)[:1]), *sampler.limits[0].inputs]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self._inputs:
+            return self._kept[name]
+        n, limits = self._sampler.settings.samples, self._sampler.limits[0]
+        for index in range(block_count(n)):
+            scores = self._sampler.scores(index)
+            values = limits.value(name, scores) if name in limits.inputs else self._site.values(scores)[name]
             if index == 0:
-                arrays[name] = np.empty((n, *values.shape[1:]), dtype=values.dtype)
-            arrays[name][index * BLOCK : (index + 1) * BLOCK] = values
-        progress("Realizations", min(n, (index + 1) * BLOCK), n)
-    return arrays
+                array = np.empty((n, *values.shape[1:]))
+            array[index * BLOCK : (index + 1) * BLOCK] = values
+        return array
+
+    def __iter__(self) -> Iterator[str]:
+        return iter([*self._kept, *self._inputs])
+
+    def __len__(self) -> int:
+        return len(self._kept) + len(self._inputs)

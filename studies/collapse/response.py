@@ -125,6 +125,8 @@ class Responses:
     """The sizes of the nested bases; empty for the full solver."""
     error: float = 0.0
     checks: int = 0
+    lengths: int = 1
+    """How many soaked lengths are meshed."""
     directions: Floats | None = None
     """For a field, the few combinations of its scores that drive failure."""
 

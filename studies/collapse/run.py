@@ -4,17 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from montecarlo.driver import one_thread
+from montecarlo.driver import ALONE, Workers, one_thread
 from montecarlo.estimates import ConvergenceError, binomial_interval, reliability_index
 from montecarlo.fitting import MIN_SAMPLES, Fit, fit_all
-from montecarlo.sampling import BLOCK
+from montecarlo.sampling import BLOCK, block_count
 from montecarlo.variables import Floats
 from studies.collapse import assumptions, notes
-from studies.collapse.assessment import Assessment
+from studies.collapse.assessment import Assessment, estimator
 from studies.collapse.data_range import data_ranges
 from studies.collapse.ground import ring_of
 from studies.collapse.hand_estimate import hand_estimate
-from studies.collapse.realizations import Sampler, realize
+from studies.collapse.limits import Limits
+from studies.collapse.realizations import Realizations, Sampler
+from studies.collapse.response import Responses
 from studies.collapse.results import Counted, Design, FittedLaw, Moments, RunResult, SolverCheck
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.site import LENGTH_SPACING, Site
@@ -47,7 +49,7 @@ class WallDetails:
 class _Sampled:
     site: Site
     sampler: Sampler
-    arrays: dict[str, np.ndarray]
+    arrays: Realizations
     assessments: list[Assessment]
     checks: list[SolverCheck]
 
@@ -57,17 +59,17 @@ class _Sampled:
 
 
 def run(
-    study: CollapseStudy, *, jobs: int = 1, progress: Progress = no_progress, check_mesh: bool = False
+    study: CollapseStudy, *, workers: Workers = ALONE, progress: Progress = no_progress, check_mesh: bool = False
 ) -> RunResult:
     settings, walls = study.reliability, study.pipe.wall
     if check_mesh:
         refuse_oversized_check(study)
     with one_thread():
-        sampled = _sample_accurately(study, jobs, progress)
+        sampled = _sample_accurately(study, workers, progress)
         designs, details = [], []
         for index in range(len(walls)):
             progress("Fits", index, len(walls))
-            design, detail = _describe(sampled, index, check_mesh)
+            design, detail = _describe(sampled, index, workers, check_mesh)
             designs.append(design)
             details.append(detail)
         progress("Fits", len(walls), len(walls))
@@ -87,29 +89,51 @@ def run(
         ],
         assumptions=[*assumptions.of_the_model(study), *assumptions.of_the_probability(study)],
     )
-    return result._with(study, {"wall": np.array(walls), **sampled.arrays}, details)
+    return result._with(study, sampled.arrays, details)
 
 
-def _sample_accurately(study: CollapseStudy, jobs: int, progress: Progress) -> _Sampled:
+def run_shard(study: CollapseStudy, first: int, step: int, *, workers: Workers, progress: Progress) -> None:
+    """Every `step`-th block that `run` will need, from the `first`, into the workers' store."""
+    settings, walls = study.reliability, study.pipe.wall
+    with one_thread():
+        site, models = Site(study), []
+        for index, wall in enumerate(walls):
+            progress("Direct estimates", index, len(walls))
+            models.append(site.responses(wall, reduced=settings.solver == "reduced"))
+            tail = estimator(study, models[-1], wall, settings.seed, settings.samples, workers)
+            tail.blocks(range(first, tail.planned, step))
+        sampler = Sampler([m.usual for m in models], [Limits(study, wall, site.dimension) for wall in walls], settings)
+        own = range(first, block_count(settings.samples), step)
+        for done, _ in enumerate(_plain_scope(study, models, workers).map(sampler, own, sampler.name), 1):
+            progress("Blocks of realizations", done, len(own))
+
+
+def _plain_scope(study: CollapseStudy, models: list[Responses], workers: Workers) -> Workers:
+    return workers.within(study.fingerprint(), [(model.basis, model.lengths) for model in models])
+
+
+def _sample_accurately(study: CollapseStudy, workers: Workers, progress: Progress) -> _Sampled:
     reduced = study.reliability.solver == "reduced" and study.reducible
     spacings = [LENGTH_SPACING / 2**k for k in range(2 if study.soaking.length.random else 1)]
     for spacing, fast in [(spacing, reduced) for spacing in spacings] + [(spacings[-1], False)] * reduced:
-        sampled = _sample(Site(study, spacing), jobs, progress, reduced=fast)
+        sampled = _sample(Site(study, spacing), workers, progress, reduced=fast)
         if sampled.accurate:
             return sampled
     raise ConvergenceError("the stress does not vary smoothly with the soaked length; raise model.refinement")
 
 
-def _sample(site: Site, jobs: int, progress: Progress, *, reduced: bool) -> _Sampled:
+def _sample(site: Site, workers: Workers, progress: Progress, *, reduced: bool) -> _Sampled:
     settings, walls = site.study.reliability, site.study.pipe.wall
     assessments = []
     for index, wall in enumerate(walls):
         progress("Direct estimates", index, len(walls))
         responses = site.responses(wall, reduced=reduced)
-        assessments.append(Assessment.of(site.study, responses, wall, settings.seed, settings.samples, jobs))
+        assessments.append(Assessment.of(site.study, responses, wall, settings.seed, settings.samples, workers))
     progress("Direct estimates", len(walls), len(walls))
     sampler = Sampler([a.responses.usual for a in assessments], [a.limits for a in assessments], settings)
-    arrays = realize(site, sampler, jobs, progress)
+    arrays = Realizations(
+        site, sampler, _plain_scope(site.study, [a.responses for a in assessments], workers), progress
+    )
     checks = [_recheck(site, sampler, *wall) for wall in zip(assessments, arrays["stress"].T, strict=True)]
     return _Sampled(site, sampler, arrays, assessments, checks)
 
@@ -134,7 +158,7 @@ def _recheck(site: Site, sampler: Sampler, assessment: Assessment, stress: Float
     return SolverCheck(name=name, basis=model.basis, checks=model.checks + len(errors), error=max(model.error, *errors))
 
 
-def _describe(sampled: _Sampled, index: int, check_mesh: bool) -> tuple[Design, WallDetails]:
+def _describe(sampled: _Sampled, index: int, workers: Workers, check_mesh: bool) -> tuple[Design, WallDetails]:
     site, study, assessment = sampled.site, sampled.site.study, sampled.assessments[index]
     wall, count = assessment.wall, study.reliability.samples
     stress, settlement = (_solved(sampled.arrays[name][:, index]) for name in ("stress", "settlement"))
@@ -154,7 +178,7 @@ def _describe(sampled: _Sampled, index: int, check_mesh: bool) -> tuple[Design, 
         limit_shares=assessment.limit_shares(),
         design_point=assessment.design_point(site),
         steel_mass=study.steel.density * ring_of(study, wall).area,
-        data_range=tuple(data_ranges(site, assessment)),
+        data_range=tuple(data_ranges(site, assessment, workers)),
         counted=Counted(failures=failures, samples=count, interval=binomial_interval(failures, count)),
         soil_strain=assessment.soil_strain(),
         solver=sampled.checks[index].model_copy(update={"unconverged": count - len(stress)}),

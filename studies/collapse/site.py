@@ -101,6 +101,7 @@ class Site:
         return replace(
             at_mean,
             dimension=self.dimension,
+            lengths=len(nodes),
             full=OverLengths(self.lengths, nodes, [part.full for part in parts]),
             usual=OverLengths(self.lengths, nodes, [part.usual for part in parts]),
             tail=OverLengths(self.lengths, nodes, [part.tail for part in parts]),

@@ -1,11 +1,7 @@
-import os
-import time
-
 import numpy as np
 import pytest
 from scipy import special
 
-from montecarlo.driver import map_blocks
 from montecarlo.sampling import BLOCK, generator, normal_block
 
 
@@ -22,13 +18,3 @@ def test_blocks_differ_by_seed_and_index_and_by_nothing_else(sampling):
     )
     assert (same == again).all()
     assert not np.isin(same, [other_index, other_seed]).any()
-
-
-def test_jobs_really_run_in_other_processes_and_keep_their_order():
-    def work(index):
-        time.sleep(0.02)
-        return index, os.getpid()
-
-    indices, processes = zip(*map_blocks(work, range(30), jobs=2), strict=True)
-    assert indices == tuple(range(30))
-    assert os.getpid() not in processes

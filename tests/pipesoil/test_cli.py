@@ -115,10 +115,10 @@ def test_bad_input_exits_with_2_and_writes_nothing(cli, arguments, words):
     assert words in err
 
 
-def test_a_failed_computation_exits_with_1_and_writes_nothing(cli, site, monkeypatch):
+def test_a_failed_computation_exits_with_1_and_leaves_no_result(cli, site, monkeypatch):
     monkeypatch.setattr(direct, "_WORST_COV", 0)
     status, _, err = cli("run", site)
-    assert (status, os.listdir()) == (1, [site])
+    assert (status, list(Path().rglob("result.json"))) == (1, [])
     assert "did not converge" in err
 
 

@@ -1,0 +1,62 @@
+"""The command line. Exit status: 0 done, 1 the computation failed, 2 bad input, 3 target missed."""
+
+import sys
+from concurrent.futures import BrokenExecutor
+from typing import Annotated
+
+import typer
+from numpy.linalg import LinAlgError
+
+import pipesoil
+from pipesoil import terminal
+from pipesoil.cli import batching, computing, writing
+from studies.errors import InputError
+
+app = typer.Typer(
+    help="How likely a steel pipe is to fail when the ground moves, and which wall is thick enough.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+for _command in (
+    writing.init,
+    computing.solve,
+    computing.run,
+    computing.design,
+    computing.fit,
+    batching.sweep,
+    batching.merge,
+    writing.slurm,
+    writing.mesh,
+    computing.validate,
+):
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        terminal.say(f"pipesoil {pipesoil.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    terminal.allow_any_encoding()
+    try:
+        app(args=arguments, prog_name="pipesoil")
+    except InputError as error:
+        terminal.say(f"Error: {error}", "red", stderr=True)
+        sys.exit(2)
+    except (ArithmeticError, LinAlgError, MemoryError, BrokenExecutor, OSError) as error:
+        terminal.say(f"The computation failed: {str(error) or 'out of memory'}", "red", stderr=True)
+        if isinstance(error, MemoryError | BrokenExecutor | OSError):
+            terminal.say("Finished work is saved; the same command resumes it.", stderr=True)
+        sys.exit(1)

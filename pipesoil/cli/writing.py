@@ -1,0 +1,80 @@
+"""The commands that only write files."""
+
+import os
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipesoil import api, batches, terminal
+from pipesoil.cli.common import Json, Samples, Seed, Solver, StudyName, Walls, print_json, varied_study, whole
+from pipesoil.view import Grid
+from studies import kinds
+from studies.errors import InputError, suggestion
+
+
+def init(
+    example: Annotated[str | None, typer.Argument(metavar="[EXAMPLE]", help="Leave out to list them.")] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write; or a file name ending in .toml.")] = Path(),
+    as_json: Json = False,
+) -> None:
+    """List the examples, or write a commented copy of one. Never overwrites."""
+    if example is None:
+        titles = {name: kinds.example(name).title for name in api.examples()}
+        if as_json:
+            print_json({"examples": [{"name": name, "title": title} for name, title in titles.items()]})
+        else:
+            terminal.show_grid(
+                Grid("Examples", ("Name", "Title"), list(titles.items()), "Copy one: pipesoil init NAME", 2)
+            )
+        return
+    if example not in api.examples():
+        raise InputError(f"no such example; {suggestion(example, api.examples())}", example)
+    path = out if out.suffix == ".toml" else out / f"{example}.toml"
+    tables = {path.parent / name: file.data for name, file in kinds.example(example)._shelf.read.items()}
+    copies = {path: (kinds.EXAMPLES / f"{example}.toml").read_bytes(), **tables}
+    if taken := [place for place in copies if os.path.lexists(place)]:
+        raise InputError("already exists and is left as it is; choose another place with --out", str(taken[0]))
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        for place, data in copies.items():
+            with place.open("xb") as file:
+                file.write(data)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+    if as_json:
+        print_json({"path": str(path)})
+    else:
+        terminal.say(f"Wrote {path}. Edit it, then: pipesoil run {path}")
+
+
+def mesh(
+    study: StudyName,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .msh (Gmsh), .inp (Abaqus) or .vtu.")],
+) -> None:
+    """Write the study's mesh, with named strata and pipe, in a form that a study can read back."""
+    api.export_mesh(study, out)
+    terminal.say(f'Wrote {out}. To use it, add a [mesh] table with file = "{out.as_posix()}" and unit = "m".')
+
+
+def slurm(
+    study: StudyName,
+    shards: Annotated[int, typer.Option(metavar="N", help="Tasks in the job array.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, on a disk that the nodes share.")],
+    wall: Walls = None,
+    samples: Samples = None,
+    seed: Seed = None,
+    solver: Solver = None,
+    jobs: Annotated[int, typer.Option(metavar="N", help="Cores for each task.")] = 1,
+    time: Annotated[str | None, typer.Option(metavar="1:00:00", help="Slurm's time limit for each task.")] = None,
+    mem: Annotated[str | None, typer.Option(metavar="2G", help="Slurm's memory limit for each task.")] = None,
+    partition: Annotated[str | None, typer.Option(metavar="NAME", help="Slurm's partition.")] = None,
+    account: Annotated[str | None, typer.Option(metavar="NAME", help="Slurm's account.")] = None,
+) -> None:
+    """Write a Slurm job array that runs the study in shards and merges them."""
+    loaded = varied_study(study, wall=wall, samples=whole(samples), seed=seed, solver=solver)
+    script = batches.slurm(
+        loaded, out, shards=shards, jobs=jobs, time=time, mem=mem, partition=partition, account=account
+    )
+    terminal.say(f"Wrote {out}. To submit it: bash {shlex.quote(str(script))}")

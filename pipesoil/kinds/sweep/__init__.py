@@ -1,0 +1,5 @@
+"""Results of `sweep`."""
+
+from pipesoil.kinds.sweep.view import SweepView
+
+VIEWS = {"sweep": SweepView}

@@ -1,0 +1,1 @@
+"""Runs of other studies over a grid of inputs, as one table."""
