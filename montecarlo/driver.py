@@ -5,12 +5,11 @@ import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
-from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 
 from montecarlo.store import Arrays, Store
@@ -19,8 +18,7 @@ Work = Callable[[int], Arrays]
 """The arrays of one block. They must depend on its index alone."""
 
 _ATTEMPTS = 3
-_PATIENCE = 3600
-"""Seconds to wait for a cluster's first worker, which may be in a queue."""
+_QUEUED = 2000
 
 
 def one_thread() -> threadpool_limits:
@@ -28,22 +26,19 @@ def one_thread() -> threadpool_limits:
     return threadpool_limits(limits=1)
 
 
-@lru_cache(maxsize=1)
-def _settle(token: str) -> None:
-    """Workers stay on one thread for good, because restoring the limit would race with their other tasks."""
-    one_thread()
+_unpacked: dict[str, Work] = {}
+"""In a worker: the work of the latest call, by its token."""
 
 
-@lru_cache(maxsize=1)
-def _fetch(path: str) -> Work:
-    work: Work = cloudpickle.loads(Path(path).read_bytes())
-    return work
-
-
-def _task(work: Work | str, token: str, index: int) -> tuple[int, Arrays]:
-    function = _fetch(work) if isinstance(work, str) else work
-    _settle(token)
-    return index, function(index)
+def _task(packed: bytes | Path, token: str, index: int) -> tuple[int, Arrays]:
+    work = _unpacked.get(token)
+    if work is None:
+        work = cloudpickle.loads(packed if isinstance(packed, bytes) else packed.read_bytes())
+        _unpacked.clear()
+        _unpacked[token] = work
+        # For good, because restoring the limit would race with the worker's other threads.
+        one_thread()
+    return index, work(index)
 
 
 @dataclass(frozen=True)
@@ -84,14 +79,14 @@ class Workers:
                         self.store.put(name(index), arrays)
                     del missing[index]
                     yield index, arrays
-            # A dead worker ends joblib's whole call, or takes the last copy of the work with it.
+            # A dead local worker ends joblib's whole call. Dask retries by itself, a few times.
             except (BrokenExecutor, CancelledError) as error:
                 deaths = 1 if len(missing) < left else deaths + 1
                 if deaths >= _ATTEMPTS:
                     raise BrokenExecutor("the workers keep dying; they may lack memory") from error
 
     def _compute(self, work: Work, indices: list[int]) -> Iterator[tuple[int, Arrays]]:
-        """The work reaches each worker once: scattered by Dask, or through a private temporary file."""
+        """The work reaches each worker once: from the scheduler, or through a private temporary file."""
         token = uuid.uuid4().hex
         if self.client:
             yield from self._on_dask(work, token, indices)
@@ -99,24 +94,20 @@ class Workers:
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, token)
                 path.write_bytes(cloudpickle.dumps(work))
-                tasks = (delayed(_task)(str(path), token, index) for index in indices)
+                tasks = (delayed(_task)(path, token, index) for index in indices)
                 yield from Parallel(self.jobs, return_as="generator_unordered")(tasks)
         else:
             with one_thread():
                 yield from ((index, work(index)) for index in indices)
 
     def _on_dask(self, work: Work, token: str, indices: list[int]) -> Iterator[tuple[int, Arrays]]:
-        from distributed import KilledWorker
+        from montecarlo import dask_backend
 
-        self.client.wait_for_workers(1, timeout=_PATIENCE)
-        # With one worker thread in sight, joblib would otherwise run the tasks in this process.
-        width = max(2, sum(self.client.nthreads().values()))
-        try:
-            with parallel_config(backend="dask", client=self.client, scatter=[work]):
-                tasks = (delayed(_task)(work, token, index) for index in indices)
-                yield from Parallel(width, return_as="generator_unordered", pre_dispatch="4*n_jobs")(tasks)
-        except KilledWorker as error:
-            raise BrokenExecutor from error
+        packed = dask_backend.shared(self.client, cloudpickle.dumps(work))
+        backend = dask_backend.Backend(client=self.client, wait_for_workers_timeout=dask_backend.PATIENCE)
+        tasks = (delayed(_task)(packed, token, index) for index in indices)
+        # Much is queued at once, so that workers which join later have work too.
+        yield from Parallel(-1, backend, return_as="generator_unordered", pre_dispatch=_QUEUED)(tasks)
 
 
 ALONE = Workers()

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 import numpy as np
@@ -74,8 +75,23 @@ def test_the_work_is_sent_to_the_cluster_once_and_not_with_each_block(cluster):
 
     with Client(cluster) as client:
         assert len(dict(Workers(client=client).map(Work(), range(60), str))) == 60
-    # Dask pickles an object a few times to name it and to send it.
-    assert 1 <= len(sent) <= 6
+    assert sent == [1]
+
+
+def test_a_cluster_of_one_worker_that_dies_once_and_then_always(tmp_path):
+    def work(index):
+        if index == 3 and not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return (np.array([os.getpid()]),)
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"allowed_failures": 0}}
+    with LocalCluster(n_workers=1, threads_per_worker=1, processes=True, **options) as lone, Client(lone) as client:
+        found = dict(Workers(client=client).map(work, range(8), str))
+        assert len(found) == 8
+        assert os.getpid() not in {block[0] for (block,) in found.values()}
+        with pytest.raises(BrokenExecutor, match="keep dying"):
+            list(Workers(client=client).map(lambda index: os._exit(1), [0], str))
 
 
 def start(folder, study, *options):
