@@ -129,6 +129,8 @@ def compute(
     commands = kinds.kind(study.kind).commands
     if command not in commands:
         raise InputError(f"a {study.kind} study has no {command}; use {' or '.join(commands)}")
+    if options.get("check_mesh") and not kinds.kind(study.kind).export_mesh:
+        raise InputError(f"a {study.kind} study has no mesh to check")
     with ExitStack() as stack:
         if out is not None:
             stack.enter_context(workspace.claimed(Path(out), study, command, overwrite))

@@ -81,7 +81,7 @@ def cases_of(
     for source in sources:
         base = as_study(source)
         site = base.title if isinstance(source, Study) else Path(source).stem
-        if "run" not in kinds.kind(base.kind).commands:
+        if not hasattr(base, "pipe"):
             raise InputError(f"a {base.kind} study cannot be swept", site)
         for values in itertools.product(*axes.values()):
             changes = dict(zip(axes, values, strict=True))

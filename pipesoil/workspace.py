@@ -19,7 +19,7 @@ from studies.results import versions
 from studies.schema import FORMAT, Study
 
 _FILES = ("result.json", "study.toml", "report.html", "summary.csv", "samples.npz")
-_GROUPS = ("figures/*.png", "fields/*.vtu", "inputs/????????/*")
+_GROUPS = ("figures/*.png", "fields/*.vtu", "inputs/????????/**/*")
 _STATE = "blocks/state.json"
 
 
@@ -58,7 +58,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 def owned(folder: Path) -> list[Path]:
     """The files here that saving a result may replace."""
     named = [folder / name for name in _FILES if os.path.lexists(folder / name)]
-    return named + [path for pattern in _GROUPS for path in folder.glob(pattern)]
+    return named + [path for pattern in _GROUPS for path in folder.glob(pattern) if path.is_file()]
 
 
 def _samples(inputs: dict[str, Any]) -> int:

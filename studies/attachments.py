@@ -28,6 +28,7 @@ class Shelf:
 
     folder: Path
     read: dict[str, Attachment] = field(default_factory=dict)
+    studies: dict[str, Any] = field(default_factory=dict)
 
     @contextmanager
     def open(self) -> Iterator[None]:
@@ -39,6 +40,7 @@ class Shelf:
 
 
 _SHELF: ContextVar[Shelf] = ContextVar("shelf")
+current_shelf = _SHELF.get
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from studies.files import read_text
 from studies.results import Result
 from studies.schema import FORMAT, Study, parse_toml
 
-KINDS = ("collapse", "fit", "sweep")
+KINDS = ("collapse", "winkler", "route", "fit", "sweep")
 """Each is a subpackage of `studies` with a `KIND`, and one of `pipesoil.kinds` with a `VIEW`."""
 
 LARGEST_FILE = 1_000_000
@@ -29,6 +29,8 @@ class Kind:
     validate: Callable[..., Sequence[Comparison]]
     export_mesh: Callable[..., None] | None = None
     shard: Callable[..., None] | None = None
+    length_key: str | None = None
+    """The key of a length that Q depends on, which a route may set."""
 
 
 def kind(name: str) -> Kind:
@@ -43,7 +45,7 @@ def example_names() -> list[str]:
 def example(name: str) -> Any:
     study = loads(read_text(EXAMPLES / f"{name}.toml", LARGEST_FILE), name, EXAMPLES)
     # Files that are added later, by `vary`, are the user's.
-    study._shelf = Shelf(Path.cwd(), study._shelf.read)
+    study._shelf = Shelf(Path.cwd(), study._shelf.read, study._shelf.studies)
     return study
 
 

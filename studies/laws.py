@@ -48,7 +48,11 @@ class Law:
 
     def expected(self) -> float:
         """The mean after truncation."""
-        return moments(self.variable())[0] if self.truncated else self.mean
+        return self.moments()[0]
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and standard deviation after truncation."""
+        return moments(self.variable()) if self.truncated else (self.mean, self.std)
 
     def scaled(self, factor: float, unit: str) -> Any:
         """This variable times a factor, as a study file would give it. `unit` names the SI unit."""

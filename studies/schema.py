@@ -93,6 +93,10 @@ class Study(Table):
         """What only a whole study can be held against, such as limits on the size of the computation."""
         return ()
 
+    def period(self) -> float | None:
+        """The time that its failure probability refers to, if it says."""
+        return getattr(getattr(self, "reliability", None), "period", None)
+
     def to_toml(self) -> str:
         """The study file, with its comments and with any changes made by `vary`."""
         return self._text
@@ -107,11 +111,17 @@ class Study(Table):
 
     def _files(self) -> dict[str, bytes]:
         """study.toml and copies of the files that it names, by their paths in a run folder."""
-        named = _leaves(parse_toml(self._text), ())
+        named = list(_leaves(parse_toml(self._text), ()))
         attached = {_join(key): self._shelf.read[name] for key, name in named if key[-1] in ("file", "table")}
         paths = {key: f"inputs/{file.sha256[:8]}/{file.name}" for key, file in attached.items()}
-        text = self._edited(paths) if paths else self._text
-        return {"study.toml": text.encode(), **{paths[key]: file.data for key, file in attached.items()}}
+        files = {paths[key]: file.data for key, file in attached.items()}
+        for key, name in named:
+            if key[-1] == "study":
+                inner = self._shelf.studies[name]._files()
+                folder = f"inputs/{hashlib.sha256(inner['study.toml']).hexdigest()[:8]}"
+                paths[_join(key)] = f"{folder}/study.toml"
+                files |= {f"{folder}/{path}": data for path, data in inner.items()}
+        return {"study.toml": (self._edited(paths) if paths else self._text).encode(), **files}
 
     def fingerprint(self) -> str:
         """A hash of all that decides the numbers in a block of work: every input but the number of samples."""
@@ -174,6 +184,11 @@ class Draft:
             return reader.read(value)
         except ValueError:
             return None
+
+    def given(self, table: str, *keys: str) -> set[str] | None:
+        """Which of some keys a table has; None if there is no such table."""
+        found = self.raw(table)
+        return set(found) & set(keys) if isinstance(found, dict) else None
 
     def rows(self, key: str) -> list[str]:
         """The keys of the entries of a list of tables."""

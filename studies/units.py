@@ -27,6 +27,8 @@ TEMPERATURE_CHANGE = Dimension("temperature difference", "K", "K, °C or °F")
 EXPANSION = Dimension("thermal expansion", "1/K", "1/K, 1/°C or 1/°F")
 STRAIN = Dimension("strain", "m/m", "% or mm/m")
 LINE_LOAD = Dimension("force per length", "N/m", "kN/m, N/mm or lbf/ft")
+WAVENUMBER = Dimension("inverse length", "1/m", "1/m or 1/km")
+TIME = Dimension("time", "s", "years, months or days")
 ANGLE = Dimension("angle", "rad", "deg or rad")
 
 _ALIASES = {

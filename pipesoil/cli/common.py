@@ -41,6 +41,11 @@ def whole(number: float | None) -> float | None:
 def varied_study(name: str, removed: Sequence[str] = (), **options: Any) -> Study:
     study = kinds.load(name)
     given = {key: value for key, value in options.items() if value is not None}
+    settings = getattr(study, "reliability", None)
+    for key in ("samples", "seed", "sampling", "solver"):
+        if key in given and not hasattr(settings, key):
+            terminal.warn(f"--{key} has no effect on a {study.kind} study.")
+            del given[key]
     try:
         return study.vary(**dict.fromkeys(removed) | given) if given else study
     except InputError as error:

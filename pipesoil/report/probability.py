@@ -1,6 +1,7 @@
 """Figures of distributions and failure probabilities that any kind of study can use."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -82,7 +83,7 @@ def wall_search(curve: Sequence[CurvePoint], target: float, wall: float, failure
         floor = draw_q_against_wall(ax, walls, failures, target, "Walls tried")
         low, high = np.maximum([f.interval for f in failures], floor).T
         ax.fill_between(x, low, high, color=BLUE, alpha=0.35, linewidth=1, label="95% band")
-        star = f"{text.wall(wall)} mm, fresh samples"
+        star = f"{text.wall(wall)} mm" + ", fresh samples" * bool(failure.cov)
         ax.plot(
             wall * 1e3, max(failure.probability, 1.6 * floor), "*", color=ORANGE, markersize=14, label=star, zorder=5
         )
@@ -91,4 +92,17 @@ def wall_search(curve: Sequence[CurvePoint], target: float, wall: float, failure
         top.set_ticks([p.wall * 1e3 for p in marked], [f"{p.steel_mass:.0f}" for p in marked])
         top.set_xlabel("Steel, tonnes per km")
         caption = "Failure probability against wall thickness. The band is often narrower than the line."
+        return Picture("q-against-wall", drawing.png(figure), caption)
+
+
+def listed_walls(
+    designs: Sequence[Any], target: float, others: Mapping[str, Sequence[tuple[float, float | None]]]
+) -> Picture:
+    with drawing.style():
+        figure, ax = drawing.single(3.3)
+        draw_q_against_wall(ax, [d.wall for d in designs], [d.failure for d in designs], target, "Q, with its interval")
+        for name, points in others.items():
+            if shown := sorted((wall * 1e3, q) for wall, q in points if q):
+                ax.plot(*np.transpose(shown), "s--", color=BLUE, markersize=3.5, label=name)
+        caption = "Failure probability against wall thickness. The lines only join the walls that were computed."
         return Picture("q-against-wall", drawing.png(figure), caption)

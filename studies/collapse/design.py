@@ -1,6 +1,5 @@
 """The thinnest wall that meets the target; or, if none does, what would."""
 
-from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
@@ -11,7 +10,6 @@ from montecarlo.sensitivity import sobol_indices
 from montecarlo.variables import Fixed
 from studies import walls
 from studies.collapse.assessment import Assessment
-from studies.collapse.ground import ring_of
 from studies.collapse.levers import levers_of
 from studies.collapse.results import DesignResult, RunResult, SobolIndex
 from studies.collapse.run import run
@@ -19,6 +17,7 @@ from studies.collapse.schema import CollapseStudy
 from studies.collapse.site import SEARCH_SPACING, Site
 from studies.collapse.solve import refuse_oversized_check
 from studies.results import Failure, Progress, no_progress
+from studies.sizing import sized
 
 
 def design(
@@ -42,36 +41,11 @@ def design(
     with one_thread():
         chosen = walls.choose(study.design, study.pipe.diameter, settings.target, estimate, confirm)
         found, confirmation = chosen.found, chosen.confirmation
-        best, assessment = confirmation.designs[0], confirmation._details[0].assessment
+        assessment = confirmation._details[0].assessment
         levers = levers_of(study, assessment, workers, progress) if found.amount is None else []
         sobol = _sobol(site, assessment)
-    curve = [
-        walls.CurvePoint(
-            wall=wall,
-            steel_mass=study.steel.density * ring_of(study, wall).area,
-            failure=failure,
-            verdict=failure.verdict(settings.target),
-        )
-        for wall, failure in found.curve.items()
-    ]
-    shared = {
-        key: getattr(confirmation, key)
-        for key in ("target", "seed", "sample_count", "mesh", "designs", "hand_estimate")
-    }
-    result = DesignResult.of(
-        study,
-        **shared,
-        wall=found.amount,
-        wall_interval=found.interval,
-        best_wall=best.wall,
-        failure=best.failure,
-        steel_mass=best.steel_mass,
-        curve=curve,
-        levers=levers,
-        sobol=sobol,
-        warnings=[*walls.warnings(found, settings.target), *confirmation.warnings],
-        assumptions=[*confirmation.assumptions, *_assumptions(study, with_levers=bool(levers))],
-    )
+    improved = ["Improved ground keeps its natural stiffness when soaked, and still gains weight."] * bool(levers)
+    result = DesignResult.of(study, **sized(study, confirmation, chosen, levers, improved), sobol=sobol)
     return result._with(study, confirmation.samples, confirmation._details)
 
 
@@ -96,14 +70,3 @@ def _sobol(site: Site, assessment: Assessment) -> list[SobolIndex]:
         for i, source in enumerate(random)
     )
     return sorted(indices, key=lambda index: -index.total)
-
-
-def _assumptions(study: CollapseStudy, *, with_levers: bool) -> Iterator[str]:
-    yield "The wall is the one that carries load: add any allowance for corrosion and mill tolerance to it."
-    if not study.design.catalogue:
-        yield "Between the walls tried, Q is taken to be smooth: a dip that none of them hints at would be missed."
-    if with_levers:
-        yield (
-            "Each lever is used alone, at the best wall. Strength and pressure keep their coefficient of variation. "
-            "Improved ground keeps its natural stiffness when soaked, and still gains weight."
-        )

@@ -7,15 +7,14 @@ from scipy import stats
 
 from meshes.topology import Topology
 from montecarlo.fitting import MIN_SAMPLES
-from montecarlo.quadrature import exceedance, weighted_sum
-from montecarlo.variables import Fixed, Floats
+from montecarlo.variables import Floats
 from studies.collapse.ground import beyond_front
 from studies.collapse.layers import columns_of, share_outside_bands, slices_of
 from studies.collapse.profiles import imported, profile_of
 from studies.collapse.results import Design, SolvedDesign
 from studies.collapse.schema import STATES, CollapseStudy
 from studies.collapse.width import CHECKED, SOFTENING, matched_width
-from studies.pipeline import WALL, hoop_factor
+from studies.pipeline import WALL, hoop_warning
 
 LINEAR_SOIL_STRAIN = 0.10
 """Loess collapses by a few percent; past this its pores are closing and a constant modulus overstates it."""
@@ -126,12 +125,8 @@ def on_reliability(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[
         )
     for design in designs:
         wall, counted = WALL.text(design.wall), design.counted
-        hoop = weighted_sum(
-            hoop_factor(study.pipe.diameter, design.wall), study.operation.pressure.variable(), 0, Fixed(0)
-        )
-        burst = exceedance(hoop, study.steel.yield_strength.variable())
-        if burst > study.reliability.target and "von_mises" not in study.limits.states:
-            yield f"At {wall} the hoop stress alone reaches yield with probability {burst:.1e}. Q leaves that out."
+        if "von_mises" not in study.limits.states:
+            yield from hoop_warning(study, design.wall)
         share = design.failure_if_soaked.diagnostics.get("unconverged_share", 0)
         if design.solver.unconverged or share:
             yield (

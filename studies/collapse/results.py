@@ -1,7 +1,7 @@
 """The results of a collapse study. The fields of these records are the keys of result.json."""
 
 from studies.results import Failure, Record, Result, Verdict
-from studies.walls import CurvePoint
+from studies.sizing import Sized
 
 
 class Mesh(Record):
@@ -198,22 +198,6 @@ class RunResult(Result):
     designs: tuple[Design, ...]
 
 
-class Lever(Record):
-    """One change, made alone, at the best wall."""
-
-    name: str
-    key: str
-    """The key of the study file that it changes; for a distribution, the values are its mean."""
-    unit: str
-    current: float
-    limit: float
-    """The furthest that was tried."""
-    reaches: bool
-    needed: float | None
-    failure: Failure
-    """At the value needed, from fresh samples; or else the lowest Q that the lever gave."""
-
-
 class SobolIndex(Record):
     """Shares of the variance of the safety margin, given that soaking occurs, with 95% intervals."""
 
@@ -224,15 +208,6 @@ class SobolIndex(Record):
     total_interval: tuple[float, float]
 
 
-class DesignResult(RunResult):
-    """`designs` holds one entry: the run that confirms `wall`, or that of `best_wall` where there is none."""
-
+class DesignResult(RunResult, Sized):
     command: str = "design"
-    wall: float | None
-    wall_interval: tuple[float, float] | None
-    best_wall: float
-    failure: Failure
-    steel_mass: float
-    curve: tuple[CurvePoint, ...]
-    levers: tuple[Lever, ...]
     sobol: tuple[SobolIndex, ...]

@@ -12,7 +12,6 @@ from montecarlo.variables import Floats
 from studies.collapse import assumptions, notes
 from studies.collapse.assessment import Assessment, estimator
 from studies.collapse.data_range import data_ranges
-from studies.collapse.ground import ring_of
 from studies.collapse.hand_estimate import hand_estimate
 from studies.collapse.limits import Limits
 from studies.collapse.realizations import Realizations, Sampler
@@ -23,6 +22,7 @@ from studies.collapse.site import LENGTH_SPACING, Site
 from studies.collapse.solution import Solution
 from studies.collapse.solve import refuse_oversized_check, with_mesh_check, with_variants
 from studies.results import Failure, Progress, no_progress
+from studies.sizing import steel_mass
 
 SOLVER_LIMIT = 5e-3
 """If a shortcut is further than this from a full solve in any check, the run is repeated more exactly."""
@@ -177,7 +177,7 @@ def _describe(sampled: _Sampled, index: int, workers: Workers, check_mesh: bool)
         failure_if_soaked=Failure.of(assessment.direct.estimate),
         limit_shares=assessment.limit_shares(),
         design_point=assessment.design_point(site),
-        steel_mass=study.steel.density * ring_of(study, wall).area,
+        steel_mass=steel_mass(study, wall),
         data_range=tuple(data_ranges(site, assessment, workers)),
         counted=Counted(failures=failures, samples=count, interval=binomial_interval(failures, count)),
         soil_strain=assessment.soil_strain(),

@@ -12,7 +12,7 @@ from studies.attachments import Attachment, File
 from studies.collapse.bands import MODULUS, Band, Bands
 from studies.errors import Mistake
 from studies.laws import Law, Uncertain
-from studies.pipeline import Operation, Pipe, Poisson, Steel, Target
+from studies.pipeline import Goal, Operation, Pipe, Poisson, Steel
 from studies.schema import Draft, Study, Table
 from studies.values import Choice, Count, Flag, Number, OrAuto, Quantity, Several, Text, Unit
 from studies.walls import WallChoice
@@ -74,8 +74,7 @@ class OwnMesh(Table):
     pipe: Annotated[str, Text("pipe")] = "pipe"
 
 
-class Reliability(Table):
-    target: Target = 1e-6
+class Reliability(Goal):
     samples: Annotated[int, Count(10_000, 2, 50_000_000)] = 10_000
     seed: Annotated[int, Count(1, 0, 2**63 - 1)] = 1
     sampling: Annotated[Sampling, Choice("random", "latin_hypercube", "sobol", lhs="latin_hypercube")] = "random"
@@ -152,6 +151,9 @@ class CollapseStudy(Study):
     def reducible(self) -> bool:
         """Whether the reduced basis applies."""
         return self.model.contact == "bonded" and self.model.variability != "field"
+
+    def extent(self) -> float:
+        return self.soaking.length.expected()
 
     def stratum_name(self, index: int) -> str:
         return self.strata[index].name or f"Stratum {index + 1}"

@@ -40,7 +40,7 @@ class SweepStudy(Study):
             {
                 "site": site,
                 "folder": f"cases/{study.fingerprint()[:12]}",
-                "samples": study.reliability.samples,
+                "samples": getattr(study.reliability, "samples", 0),
                 "changes": [{"key": key, "value": str(value)[:300]} for key, value in changes.items()],
             }
             for site, changes, study in labelled

@@ -8,7 +8,7 @@ from montecarlo.variables import from_normal
 from pipesoil import text
 from pipesoil.report import drawing
 from pipesoil.report.drawing import BLUE, RED
-from pipesoil.report.probability import draw_histogram, draw_q_against_wall, draw_tail
+from pipesoil.report.probability import draw_histogram, draw_tail
 from pipesoil.view import Picture
 from studies.collapse.results import DesignResult, RunResult
 
@@ -50,19 +50,6 @@ def tail(result: RunResult, shown: Sequence[int]) -> Picture:
             "assumed shape; a fit that leaves them cannot be trusted there."
         )
         return Picture("tail", drawing.png(figure), caption)
-
-
-def q_against_wall(result: RunResult) -> Picture:
-    designs = sorted(result.designs, key=lambda design: design.wall)
-    with drawing.style():
-        figure, ax = drawing.single(3.3)
-        walls, failures = [d.wall for d in designs], [d.failure for d in designs]
-        draw_q_against_wall(ax, walls, failures, result.target, "Direct estimate, 95% interval")
-        fitted = [(d.wall * 1e3, d.fits[0].probability) for d in designs if d.fits and d.fits[0].probability]
-        if fitted:
-            ax.plot(*np.transpose(fitted), "s--", color=BLUE, markersize=3.5, label="Normal fit")
-        caption = "Failure probability against wall thickness. The lines only join the walls that were computed."
-        return Picture("q-against-wall", drawing.png(figure), caption)
 
 
 def sensitivities(result: DesignResult) -> Picture:

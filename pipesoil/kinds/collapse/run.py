@@ -110,9 +110,9 @@ class RunView(verdicts.WallsView):
         yield Chapter("Numerical checks", [self._checks(), mesh, *tables.mesh_checks(means)])
 
     def _risk_chapters(self) -> Iterator[Chapter]:
-        from pipesoil.kinds.collapse import probability_figures
-
-        yield Chapter("Failure probability against wall", [probability_figures.q_against_wall(self.result)])
+        yield self.against_wall(
+            {"Normal fit": [(d.wall, d.fits[0].probability) for d in self.result.designs if d.fits]}
+        )
         if parts := tables.drivers(self.governing()):
             yield Chapter("What drives the risk", parts)
 

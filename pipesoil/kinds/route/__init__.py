@@ -1,0 +1,5 @@
+"""Results of kind `route`."""
+
+from pipesoil.kinds.route.view import RouteView
+
+VIEWS = {"run": RouteView}

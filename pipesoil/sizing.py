@@ -1,0 +1,111 @@
+"""The result of `design`, for any kind."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pipesoil import text
+from pipesoil.verdicts import WallsView, failure_columns, stated
+from pipesoil.view import Chapter, Grid
+
+
+def design_headline(result: Any) -> str:
+    """For any kind's result of `design`."""
+    target, wall, q = text.target(result.target), text.wall(result.best_wall), stated(result.failure)
+    if result.wall is None:
+        span = f"{text.wall(result.curve[0].wall)} to {text.wall(result.curve[-1].wall)} mm"
+        shown = "meets" if result.failure.verdict(result.target) == "fails" else "is shown to meet"
+        return f"No wall from {span} {shown} the target of {target}. The best is {wall} mm, with {q}."
+    low, high = result.wall_interval
+    within = f" (the limit lies between {low * 1e3:.1f} and {high * 1e3:.1f} mm)" * (low < high)
+    return (
+        f"The thinnest wall that meets the target of {target} is {wall} mm{within}: {result.steel_mass:.0f} tonnes "
+        f"of steel per km. {'Fresh samples confirm it, with' if result.failure.cov else 'It has'} {q}."
+    )
+
+
+def design_curve(result: Any) -> Grid:
+    rows = [
+        (
+            text.wall(p.wall),
+            f"{p.steel_mass:.0f}",
+            text.chance(p.failure.probability),
+            text.interval(p.failure.interval),
+            text.fixed(p.failure.beta, 2),
+            p.verdict,
+        )
+        for p in result.curve
+    ]
+    return Grid("Walls tried", ("Wall, mm", "Steel, t/km", "Q", "95% interval", "β", "Verdict"), rows, left=0)
+
+
+def design_rows(result: Any) -> list[dict[str, Any]]:
+    """summary.csv: the confirmation first, then the walls tried."""
+    verdict = result.failure.verdict(result.target)
+    walls = [
+        ("best" if result.wall is None else "chosen", result.best_wall, result.steel_mass, verdict, result.failure)
+    ]
+    walls += [("tried", p.wall, p.steel_mass, p.verdict, p.failure) for p in result.curve]
+    names = "role", "wall_m", "steel_kg_per_m", "verdict"
+    return [dict(zip(names, row, strict=True)) | failure_columns(failure) for *row, failure in walls]
+
+
+_ACTIONS = {
+    "steel grade": "Raise the mean yield strength",
+    "pressure": "Lower the mean pressure",
+    "ground improvement": "Improve the ground, to a depth",
+    "preventing soaking": "Lower the chance of soaking",
+}
+
+
+class SizedView(WallsView):
+    """The result of `design`. It goes before a kind's view of `run`, whose chapters follow its own."""
+
+    def status(self) -> str:
+        return "meets" if self.result.wall is not None else "fails" if super().status() == "fails" else "undecided"
+
+    def meets_target(self) -> bool:
+        return self.result.wall is not None
+
+    def headline(self) -> str:
+        working = [lever.name for lever in self.result.levers if lever.reaches]
+        advice = f" What would, with that wall: {' or '.join(working)}." if working else " No single lever does either."
+        return design_headline(self.result) + advice * bool(self.result.levers)
+
+    def summary(self) -> list[Grid]:
+        return [design_curve(self.result), *self._levers(), *self.details()]
+
+    def _levers(self) -> list[Grid]:
+        rows = [
+            (
+                _ACTIONS[lever.name],
+                text.quantity(lever.current, lever.unit),
+                text.quantity(lever.needed, lever.unit)
+                if lever.reaches
+                else f"not even {text.quantity(lever.limit, lever.unit)}",
+                text.chance(lever.failure.probability),
+                text.interval(lever.failure.interval),
+            )
+            for lever in self.result.levers
+        ]
+        title = f"What would reach the target with a {text.wall(self.result.best_wall)} mm wall"
+        note = "Each lever is used alone. Where it does not reach the target, Q is the lowest that it gives."
+        return [Grid(title, ("Lever", "Now", "Needed", "Q", "95% interval"), rows, note)] if rows else []
+
+    def explanation(self) -> Iterator[Chapter]:
+        return iter(())
+
+    def chapters(self) -> Iterator[Chapter]:
+        from pipesoil.report.probability import wall_search
+
+        result = self.result
+        yield Chapter(
+            "Failure probability against wall",
+            [wall_search(result.curve, result.target, result.best_wall, result.failure)],
+        )
+        if result.levers:
+            yield Chapter("Levers", self._levers())
+        yield from self.explanation()
+        yield from super().chapters()
+
+    def rows(self) -> list[dict[str, Any]]:
+        return design_rows(self.result)

@@ -1,0 +1,1 @@
+"""Sections of any kind, in series along a line."""

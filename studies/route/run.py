@@ -1,0 +1,111 @@
+"""Q of a route, its bounds, and the rank of its sections."""
+
+from typing import Any
+
+import numpy as np
+
+from montecarlo.driver import ALONE, Workers
+from montecarlo.estimates import reliability_index
+from studies import kinds
+from studies.pipeline import PERIOD
+from studies.results import Failure, Progress, Record, Result, Verdict, no_progress
+from studies.route.schema import RouteStudy
+
+
+class SectionResult(Record):
+    name: str
+    kind: str
+    wall: float | None
+    start: float
+    length: float
+    count: int
+    failure: Failure
+    """Of one of its `count` parts."""
+    probability: float
+    """Of any of them, taken as independent."""
+    share: float
+    """Of the failures expected on the route."""
+    rank: int
+
+
+class RouteResult(Result):
+    command: str = "run"
+    target: float
+    period: float | None
+    failure: Failure
+    """With independent sections. Its interval spans the bounds, and each section's own interval."""
+    bounds: tuple[float, float]
+    """With the sections fully dependent, and with no two ever failing together."""
+    verdict: Verdict
+    sections: tuple[SectionResult, ...]
+
+
+def run(study: RouteStudy, *, workers: Workers = ALONE, progress: Progress = no_progress, **_: Any) -> RouteResult:
+    done: dict[Any, Any] = {}
+    parts = [section.resolved() for section in study.sections]
+    for i, part in enumerate(parts):
+        progress("Sections", i, len(parts))
+        if part not in done:
+            found: Any = kinds.kind(part.kind).commands["run"][0](part, workers=workers, progress=progress)
+            own = found.designs[0] if hasattr(found, "designs") else found
+            done[part] = own.failure, getattr(own, "wall", None), found.warnings, found.assumptions
+    failures, walls, warnings, assumptions = zip(*(done[part] for part in parts), strict=True)
+    counts = np.array([section.count for section in study.sections])
+    q, low, high, cov = np.array([(f.probability, *f.interval, f.cov or 0) for f in failures]).T
+    with np.errstate(divide="ignore"):
+        survival = counts * np.log1p(-q)
+    total, expected = float(-np.expm1(survival.sum())) + 0.0, counts * q
+    failure = Failure(
+        probability=total,
+        beta=reliability_index(total),
+        interval=(low.max(), min(1.0, counts @ high)),
+        cov=expected @ cov / expected.sum() if total else None,
+        method="series of sections",
+        calls=sum(found[0].calls for found in done.values()),
+    )
+    lengths, ranks = [section.extent() for section in study.sections], np.argsort(np.argsort(-expected, kind="stable"))
+    sections = [
+        SectionResult(
+            name=section.label,
+            kind=section.study.kind,
+            wall=walls[i],
+            start=study.start + sum(lengths[:i]),
+            length=lengths[i],
+            count=section.count,
+            failure=failures[i],
+            probability=-np.expm1(survival[i]) + 0.0,
+            share=expected[i] / (expected.sum() or 1),
+            rank=ranks[i] + 1,
+        )
+        for i, section in enumerate(study.sections)
+    ]
+
+    def by_section(texts: tuple[tuple[str, ...], ...]) -> list[str]:
+        where: dict[str, dict[str, None]] = {}
+        for section, own in zip(sections, texts, strict=True):
+            for text in own:
+                where.setdefault(text, {})[section.name] = None
+        return [
+            f"{'; '.join(list(names)[:3])}{' and others' * (len(names) > 3)}: {text}" for text, names in where.items()
+        ]
+
+    period = study.period()
+    general = [
+        "The route fails if any section does. Sections that share a steel or a pressure are not independent, so the "
+        "interval of Q runs from the likeliest single section up to the sum of all.",
+        f"Every probability is over {PERIOD.text(period)}."
+        if period
+        else "No section gives a period; each counts once.",
+    ]
+    result = RouteResult.of(
+        study,
+        target=study.reliability.target,
+        period=period,
+        failure=failure,
+        bounds=(q.max(), min(1.0, expected.sum())),
+        verdict=failure.verdict(study.reliability.target),
+        sections=sections,
+        warnings=by_section(warnings),
+        assumptions=general + by_section(assumptions),
+    )
+    return result._with(study, details=())

@@ -1,0 +1,75 @@
+"""The sections of Pichugin, Zyma and Vynnykov (2014) and of Pichugin and Vynnykov (2017, table 6), recomputed."""
+
+from typing import Any
+
+from studies.comparison import Comparison, Row
+from studies.kinds import example
+from studies.winkler.results import Design
+from studies.winkler.run import run
+
+_COSINE = {
+    "correlation": {"model": "damped_cosine", "alpha": "0.023 1/m", "theta": "0.911 1/m"},
+    "section.heterogeneity": 1,
+}
+CASES: dict[str, tuple[str, dict[str, Any]]] = {
+    "2014, section 1": (
+        "sand-2014",
+        {"pipe.wall": "11.2 mm", "section.length": "1247 m", "section.load": "35.27 kN/m"},
+    ),
+    "2014, section 2": ("sand-2014", {}),
+    "2017, exponential": ("sand-2017", {}),
+    "2017, cosine": ("sand-2017", _COSINE),
+}
+
+# Each quantity's unit, its printed values in the order of the cases, and the reason for the gaps of 2014 and of 2017.
+_PRINTED = {
+    "Bending moment, std": ("kN·m", (159.4, 149.3, 58.6, 44.6), "inertia", "unexplained"),
+    "Axial force, mean": ("kN", (4900, 4523, 3970, 3970), "agrees", "agrees"),
+    "Axial force, std": ("kN", (1061, 932.9, 929, 929), "added", "carried"),
+    "Effective frequency": ("1/m", (0.324, 0.334, 0.21, 0.707), "inertia", "unexplained"),
+    "Bandwidth": ("", (1.957, 1.927, 1.708, 1.244), "inertia", "unexplained"),
+    "γ₀": ("", (2.893, 3.409, 3.305, 2.49), "agrees", "slip"),
+    "β": ("", (5.666, 5.396, 7.07, 7.13), "added", "unexplained"),
+    "Q, the papers' formula": ("", (7.0e-6, 1.6e-4, 3.3e-9, 1.0e-8), "added", "unexplained"),
+    "Q, conditional Rice": ("", (7.0e-6, 1.6e-4, 3.3e-9, 1.0e-8), "along", "along"),
+    "Settlement, std": ("mm", (7.413, 7.464, None, None), "inertia", ""),
+}
+_REASONS = {
+    "agrees": "The two agree.",
+    "inertia": "The 2014 paper seems to take I = π·d³·t/8 on the inner diameter; we take the exact ring.",
+    "added": "The 2014 paper adds the two standard deviations of N, not their squares, which lowers its β.",
+    "carried": "The printed 929 kN does not follow from the paper's cooling of ± 1.74 K; it is near the 2014 figure.",
+    "slip": "The printed γ₀ = 2.49 is a slip: its own frequency and bandwidth give 3.74, which gives its Q.",
+    "unexplained": "We could not trace the 2017 moments, or the β and Q that follow from them.",
+    "along": "The papers' formula lets strength, pressure and cooling vary along the pipe. They do not.",
+}
+
+
+def figures(design: Design) -> list[float | None]:
+    found, force = design.strength, design.axial_force
+    spectral = [found.frequency, found.bandwidth, found.characteristic_maximum, found.beta, found.papers_probability]
+    return [
+        found.std / 1e3,
+        force.mean / 1e3,
+        force.std / 1e3,
+        *spectral,
+        found.failure and found.failure.probability,
+        design.settlement.std * 1e3,
+    ]
+
+
+def validate(**_: Any) -> list[Comparison]:
+    rows = []
+    for i, (case, (name, changes)) in enumerate(CASES.items()):
+        ours = figures(run(example(name).vary(changes)).designs[0])
+        for (quantity, (unit, printed, *reasons)), value in zip(_PRINTED.items(), ours, strict=True):
+            if printed[i] is not None:
+                rows.append(
+                    Row(case=case, quantity=quantity, unit=unit, printed=printed[i], ours=value, reason=reasons[i // 2])
+                )
+    summary = (
+        "The 2017 exponential spectrum, as printed, holds half of "
+        "the load's variance, so that case is computed with a heterogeneity of 1/√2."
+    )
+    source = "Pichugin, Zyma and Vynnykov (2014), and Pichugin and Vynnykov (2017), table 6: pipes in sand"
+    return [Comparison(source=source, summary=summary, rows=tuple(rows), reasons=_REASONS)]

@@ -1,0 +1,50 @@
+"""The results of a winkler study."""
+
+from studies.results import Failure, Record, Result, Verdict
+from studies.sizing import Sized
+
+
+class Criterion(Record):
+    std: float
+    """Of the bending moment, or of the settlement."""
+    frequency: float
+    """ω_e, per metre."""
+    bandwidth: float
+    characteristic_maximum: float
+    beta: float | None
+    """The papers' safety characteristic; None for settlement with no limit."""
+    papers_probability: float | None
+    failure: Failure | None
+    """From Rice's crossing rate."""
+
+
+class AxialForce(Record):
+    mean: float
+    std: float
+
+
+class Design(Record):
+    wall: float
+    axial_force: AxialForce
+    strength: Criterion
+    settlement: Criterion
+    failure: Failure
+    """Of either criterion."""
+    verdict: Verdict
+
+
+class RunResult(Result):
+    command: str = "run"
+    target: float
+    stiffness: float
+    alpha: float
+    theta: float
+    designs: tuple[Design, ...]
+
+
+class SolveResult(RunResult):
+    command: str = "solve"
+
+
+class DesignResult(RunResult, Sized):
+    command: str = "design"

@@ -1,0 +1,175 @@
+"""Q of a section in ordinary ground: by the papers' formula, and by Rice's crossing rate."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import hypot
+from typing import Any, Self
+
+import numpy as np
+from scipy import special
+
+from fem.beam import Ring
+from fem.foundation import response_moments, subgrade_stiffness
+from montecarlo.crossings import Process
+from montecarlo.estimates import reliability_index
+from montecarlo.quadrature import TwoSided, weighted_sum
+from montecarlo.variables import Floats
+from studies.pipeline import hoop_warning, restraint_factors
+from studies.results import Failure
+from studies.sizing import design_directly
+from studies.winkler.results import AxialForce, Criterion, Design, DesignResult, RunResult, SolveResult
+from studies.winkler.schema import WinklerStudy
+
+_LEVELS = np.linspace(0, 14, 701)
+_FINE_LEVELS = np.linspace(0, 14, 28_001)
+_QUADRATURE_ERROR = 5e-3
+
+
+@dataclass(frozen=True)
+class Ground:
+    stiffness: float
+    alpha: float
+    theta: float
+
+    @classmethod
+    def of(cls, study: WinklerStudy) -> Self:
+        soil = study.foundation
+        stiffness = soil.stiffness or subgrade_stiffness(soil.modulus or 0, soil.poisson or 0, study.pipe.diameter)
+        return cls(stiffness, *study.correlation.parameters())
+
+
+def _as_failure(chances: Floats) -> Failure:
+    low, middle, high = np.clip(chances, 0, 1).tolist()
+    interval = min(low, middle) * (1 - _QUADRATURE_ERROR), min(1.0, max(high, middle) * (1 + _QUADRATURE_ERROR) + 1e-30)
+    return Failure(
+        probability=middle,
+        beta=reliability_index(middle),
+        interval=interval,
+        cov=0.0,
+        method="conditional Rice",
+        calls=1,
+    )
+
+
+def _rice(study: WinklerStudy, wall: float, process: Process, stress_std: float) -> Floats:
+    """E[P(max |M|/W ≥ R − |σ_op|)], as the chance that this margin is below the largest bending stress."""
+    laws = study.operation.pressure, study.operation.cooling, study.steel.yield_strength
+    per_pressure, per_cooling = restraint_factors(study.steel, study.pipe.diameter, wall)
+    operating = abs(per_pressure * laws[0].mean + per_cooling * laws[1].mean)
+    spread = hypot(per_pressure * laws[0].std, per_cooling * laws[1].std, laws[2].std)
+    if spread == 0:
+        return process.exceedance(np.array(max(laws[2].mean - operating, 0) / stress_std), study.section.length)
+    levels = _LEVELS if spread > stress_std else _FINE_LEVELS
+    masses = -np.diff(process.exceedance(levels, study.section.length))
+    peaks = stress_std * (levels[1:] + levels[:-1]) / 2
+    if all(law.distribution in ("normal", "fixed") and not law.truncated for law in laws):
+        near, far = (masses @ special.ndtr((peaks - laws[2].mean + side * operating) / spread) for side in (1, -1))
+        if (far <= 1e-5 * near).all():
+            return np.asarray(near)
+    pressure, cooling, strength = (law.variable() for law in laws)
+    return masses @ TwoSided(weighted_sum(per_pressure, pressure, per_cooling, cooling), strength)(peaks, peaks)
+
+
+def evaluate(study: WinklerStudy, ground: Ground, wall: float) -> Design:
+    ring, length = Ring(study.pipe.diameter, wall, study.steel.youngs_modulus), study.section.length
+    bending, variance = ring.modulus * ring.inertia, (study.section.heterogeneity * study.section.load) ** 2
+    of_settlement, of_curvature = response_moments(bending, ground.stiffness, ground.alpha, ground.theta)
+    sag, moment = (
+        Process(*(variance * of_settlement).tolist()),
+        Process(*(variance * bending**2 * of_curvature).tolist()),
+    )
+
+    def criterion(process: Process, beta: float | None, chances: Floats | None) -> Criterion:
+        return Criterion(
+            std=process.std,
+            frequency=process.frequency,
+            bandwidth=process.bandwidth,
+            characteristic_maximum=process.characteristic_maximum(length),
+            beta=beta,
+            papers_probability=None if beta is None else process.by_characteristic_maximum(beta, length),
+            failure=None if chances is None else _as_failure(chances),
+        )
+
+    per_pressure, per_cooling = restraint_factors(study.steel, study.pipe.diameter, wall)
+    pressure, cooling, strength = (
+        law.moments() for law in (study.operation.pressure, study.operation.cooling, study.steel.yield_strength)
+    )
+    mean, std = (
+        per_pressure * pressure[0] + per_cooling * cooling[0],
+        hypot(per_pressure * pressure[1], per_cooling * cooling[1]),
+    )
+    stress_std = moment.std / ring.section_modulus
+    yielding = _rice(study, wall, moment, stress_std)
+    level = study.limits.settlement and study.limits.settlement / sag.std
+    sinking = sag.exceedance(np.array(level), length) if level else None
+    either = (
+        yielding
+        if sinking is None
+        else np.array(
+            [max(yielding[0], sinking[0]), yielding[1] + (1 - yielding[1]) * sinking[1], yielding[2] + sinking[2]]
+        )
+    )
+    failure = _as_failure(either)
+    return Design(
+        wall=wall,
+        axial_force=AxialForce(mean=mean * ring.area, std=std * ring.area),
+        strength=criterion(moment, (strength[0] - abs(mean)) / hypot(strength[1], std, stress_std), yielding),
+        settlement=criterion(sag, level, sinking),
+        failure=failure,
+        verdict=failure.verdict(study.reliability.target),
+    )
+
+
+def _result(study: WinklerStudy, kind: type[RunResult]) -> Any:
+    ground = Ground.of(study)
+    designs = [evaluate(study, ground, wall) for wall in study.pipe.wall]
+    notes = {"warnings": list(dict.fromkeys(_warnings(study, designs))), "assumptions": list(_assumptions(study))}
+    return kind.of(study, target=study.reliability.target, designs=designs, **vars(ground), **notes)._with(
+        study, details=()
+    )
+
+
+def run(study: WinklerStudy, **_: Any) -> RunResult:
+    result: RunResult = _result(study, RunResult)
+    return result
+
+
+def solve(study: WinklerStudy, **_: Any) -> SolveResult:
+    """Nothing is sampled, so this is all that `run` gives."""
+    result: SolveResult = _result(study, SolveResult)
+    return result
+
+
+def design(study: WinklerStudy, **_: Any) -> DesignResult:
+    ground = Ground.of(study)
+    return design_directly(study, lambda varied, wall: evaluate(varied, ground, wall).failure, run, DesignResult)
+
+
+def _warnings(study: WinklerStudy, designs: list[Design]) -> Iterator[str]:
+    for found in designs:
+        yield from hoop_warning(study, found.wall)
+        if found.strength.characteristic_maximum == 0:
+            yield "The section holds less than one peak of bending, so γ₀ is zero and the papers' Q is that at a point."
+    if profile := study.correlation.profile():
+        yield from (f"The profile: {warning}" for warning in profile.warnings())
+    yield from study.table_warnings()
+
+
+def _assumptions(study: WinklerStudy) -> Iterator[str]:
+    yield (
+        "The pipe is an endless elastic beam on uniform springs. The unevenness of the ground acts as a stationary "
+        f"Gaussian load whose standard deviation is {study.section.heterogeneity:g} times the mean load."
+    )
+    also = ", or that the settlement departs from its mean by the limit" * bool(study.limits.settlement)
+    yield (
+        f"Failure means that, anywhere in {study.section.length:g} m, |operating stress| plus bending reaches "
+        f"the yield strength{also}. Hoop stress, buckling, welds and corrosion are not modelled."
+    )
+    yield (
+        "Strength, pressure and cooling each have one value along the section, and are independent. "
+        "The papers' formula lets them vary along it like the bending, and so gives another Q; the verdict uses Rice's."
+    )
+    yield (
+        "Nothing is sampled. The interval of Q runs from an allowance for crossings that come in clumps up to Rice's "
+        "strict bound; it leaves out doubt about the inputs and the model."
+    )

@@ -1,0 +1,101 @@
+"""The study file of kind `winkler`."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from montecarlo.correlation import FEWEST, correlogram, fit_correlation
+from studies import units
+from studies.attachments import Attachment
+from studies.errors import InputError, Mistake
+from studies.lab.laws import OPTIONS, TABLE
+from studies.lab.measurements import Measurements, Options, measure
+from studies.pipeline import Goal, Operation, Pipe, Poisson, Steel, wall_conflicts
+from studies.schema import Draft, Study, Table
+from studies.values import Choice, Number, Quantity
+from studies.walls import WallChoice, choice_conflicts
+
+
+class Section(Table):
+    length: Annotated[float, Quantity(units.LENGTH, "6036 m", 0.001, 1e8)]
+    load: Annotated[float, Quantity(units.LINE_LOAD, "35 kN/m", 1e-6, 1e6)]
+    """The mean weight of pipe, contents and backfill."""
+    heterogeneity: Annotated[float, Number(1, 1e-6, 10)] = 1.0
+    """β₀: the load's standard deviation over its mean."""
+
+
+class Foundation(Table):
+    stiffness: Annotated[float, Quantity(units.STRESS, "1347 kN/m^2", 0.001, 1e9)] | None = None
+    modulus: Annotated[float, Quantity(units.STRESS, "8 MPa", 0.001, 1e6)] | None = None
+    poisson: Poisson | None = None
+
+
+class Correlation(Table):
+    model: Annotated[str, Choice("exponential", "damped_cosine")]
+    alpha: Annotated[float, Quantity(units.WAVENUMBER, "0.046 1/m", 1e-9, 1e3)] | None = None
+    theta: Annotated[float, Quantity(units.WAVENUMBER, "0.64 1/m", 0, 1e3)] | None = None
+    table: Annotated[Attachment, TABLE] | None = None
+    """A profile of moduli along the route, to fit α and θ to."""
+    column: Annotated[str, OPTIONS["column"]] | None = None
+    unit: Annotated[str, OPTIONS["unit"]] | None = None
+    sheet: Annotated[str, OPTIONS["sheet"]] | None = None
+    decimal: Annotated[str, OPTIONS["decimal"]] | None = None
+
+    def profile(self) -> Measurements | None:
+        options = Options(column=self.column, unit=self.unit, sheet=self.sheet, decimal=self.decimal)
+        return measure(self.table, options) if self.table else None
+
+    def parameters(self) -> tuple[float, float]:
+        """α and θ, per metre."""
+        profile = self.profile()
+        if profile is None:
+            return self.alpha or 0.0, self.theta or 0.0
+        (group, *others), found = profile.groups, None
+        if not others and not group.unfit() and group.positions is not None and group.lines is not None:
+            found = correlogram(group.positions, group.values, group.lines)
+        if found is None:
+            raise InputError(
+                f"it must hold one profile: moduli that vary, at {FEWEST} or more chainages with their unit"
+            )
+        return fit_correlation(found, cosine=self.model == "damped_cosine")[:2]
+
+
+class Limits(Table):
+    settlement: Annotated[float, Quantity(units.LENGTH, "100 mm", 0.01, 1e6)] | None = None
+
+
+class WinklerStudy(Study):
+    kind: Annotated[str, Choice("winkler")]
+    pipe: Pipe
+    steel: Steel
+    operation: Operation
+    section: Section
+    foundation: Foundation
+    correlation: Correlation
+    limits: Limits = Limits()
+    reliability: Goal = Goal()
+    design: WallChoice = WallChoice()
+
+    def extent(self) -> float:
+        return self.section.length
+
+    @classmethod
+    def conflicts(cls, draft: Draft) -> Iterator[Mistake]:
+        yield from wall_conflicts(draft)
+        yield from choice_conflicts(draft)
+        if draft.given("foundation", "stiffness", "modulus", "poisson") not in (
+            None,
+            {"stiffness"},
+            {"modulus", "poisson"},
+        ):
+            yield Mistake("foundation", 'give either stiffness = "1347 kN/m^2", or the soil\'s modulus and poisson')
+        wanted = {"alpha", "theta"} if draft["correlation.model"] == "damped_cosine" else {"alpha"}
+        if draft.given("correlation", "alpha", "theta", "table") not in (None, wanted, {"table"}):
+            yield Mistake(
+                "correlation", f'this model takes {" and ".join(sorted(wanted))}, such as "0.046 1/m", or else a table'
+            )
+
+    def excesses(self) -> Iterator[Mistake]:
+        try:
+            self.correlation.parameters()
+        except InputError as error:
+            yield Mistake("correlation.table", str(error))
