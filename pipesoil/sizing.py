@@ -35,7 +35,7 @@ def design_curve(result: Any) -> Grid:
         )
         for p in result.curve
     ]
-    return Grid("Walls tried", ("Wall, mm", "Steel, t/km", "Q", "95% interval", "β", "Verdict"), rows, left=0)
+    return Grid("Walls tried", ("Wall, mm", "Steel, t/km", "Q", "Interval", "β", "Verdict"), rows, left=0)
 
 
 def design_rows(result: Any) -> list[dict[str, Any]]:
@@ -89,7 +89,7 @@ class SizedView(WallsView):
         ]
         title = f"What would reach the target with a {text.wall(self.result.best_wall)} mm wall"
         note = "Each lever is used alone. Where it does not reach the target, Q is the lowest that it gives."
-        return [Grid(title, ("Lever", "Now", "Needed", "Q", "95% interval"), rows, note)] if rows else []
+        return [Grid(title, ("Lever", "Now", "Needed", "Q", "Interval"), rows, note)] if rows else []
 
     def explanation(self) -> Iterator[Chapter]:
         return iter(())

@@ -41,7 +41,7 @@ def chance(value: float | None, digits: int = 3) -> str:
     if value in (0, 1):
         return f"{value:.0f}"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    return f"{mantissa}e{int(exponent)}"
+    return f"{mantissa}e{int(exponent)}".removesuffix("e0")
 
 
 def target(value: float) -> str:

@@ -9,7 +9,8 @@ from studies.results import Failure
 
 
 def stated(failure: Failure) -> str:
-    return f"Q = {text.chance(failure.probability)} (95% interval {text.interval(failure.interval)})"
+    level = "95% " if failure.cov else ""
+    return f"Q = {text.chance(failure.probability)} ({level}interval {text.interval(failure.interval)})"
 
 
 def failure_columns(failure: Failure) -> dict[str, Any]:
@@ -69,13 +70,14 @@ class WallsView(View):
                 text.wall(d.wall),
                 text.chance(d.failure.probability),
                 text.interval(d.failure.interval),
-                text.percent(d.failure.cov),
+                text.percent(d.failure.cov or None),
                 text.fixed(d.failure.beta, 2),
                 d.verdict,
             )
             for d in self.result.designs
         ]
-        header = "Wall, mm", "Q", "95% interval", "Variation", "β", "Verdict"
+        sampled = any(d.failure.cov for d in self.result.designs)
+        header = "Wall, mm", "Q", "95% interval" if sampled else "Interval", "Variation", "β", "Verdict"
         return Grid(
             f"Failure probability against the target of {text.target(self.result.target)}", header, rows, left=0
         )

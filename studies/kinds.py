@@ -14,7 +14,7 @@ from studies.files import read_text
 from studies.results import Result
 from studies.schema import FORMAT, Study, parse_toml
 
-KINDS = ("collapse", "winkler", "route", "fit", "sweep")
+KINDS = ("collapse", "winkler", "route", "aboveground", "swamp", "fit", "sweep")
 """Each is a subpackage of `studies` with a `KIND`, and one of `pipesoil.kinds` with a `VIEW`."""
 
 LARGEST_FILE = 1_000_000

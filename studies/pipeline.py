@@ -17,6 +17,7 @@ Poisson = Annotated[float, Number(0.3, 0, 0.5, "[)")]
 Target = Annotated[float, Number(1e-6, 0, 1, "()")]
 
 
+YEAR = 31_557_600.0
 PERIOD = Quantity(units.TIME, "50 years", 1e-3, 1000)
 
 

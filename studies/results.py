@@ -34,7 +34,7 @@ class Failure(Record):
     beta: float | None
     """−Φ⁻¹(probability); None where the probability is 0 or 1."""
     interval: tuple[float, float]
-    """95%. It covers the error of the estimator, not that of the model or of its inputs."""
+    """95% where Q is sampled; else the bounds that the assumptions describe. It leaves out the model's error."""
     cov: float | None
     """None when no failure was found."""
     method: str

@@ -29,6 +29,10 @@ STRAIN = Dimension("strain", "m/m", "% or mm/m")
 LINE_LOAD = Dimension("force per length", "N/m", "kN/m, N/mm or lbf/ft")
 WAVENUMBER = Dimension("inverse length", "1/m", "1/m or 1/km")
 TIME = Dimension("time", "s", "years, months or days")
+SPEED = Dimension("speed", "m/s", "m/s, km/h or mph; for corrosion, mm/year")
+RATE = Dimension("rate", "1/s", "1/year")
+VOLUME = Dimension("volume", "m^3", "cm^3 or m^3")
+SUBGRADE = Dimension("subgrade modulus", "N/m^3", "N/cm^3 or MN/m^3")
 ANGLE = Dimension("angle", "rad", "deg or rad")
 
 _ALIASES = {
@@ -37,6 +41,7 @@ _ALIASES = {
     **dict.fromkeys(["°", "º", "град"], "deg"),
     **{"мм": "mm", "см": "cm", "м": "m", "км": "km", "г": "g", "кг": "kg", "т": "t", "кгс": "kgf", "тс": "tf"},
     **{"Па": "Pa", "кПа": "kPa", "МПа": "MPa", "ГПа": "GPa", "бар": "bar", "Н": "N", "кН": "kN", "МН": "MN"},
+    **{"kmh": "km/hour", "h": "hour", "yr": "year"},
     **{"barg": "bar", "psig": "psi", "psf": "lbf/ft**2", "ksf": "kip/ft**2", "pcf": "lb/ft**3", '"': "in"},
     **{"KPa": "kPa", "kpa": "kPa", "Kpa": "kPa", "Mpa": "MPa", "Gpa": "GPa", "KN": "kN", "Kg": "kg"},
 }

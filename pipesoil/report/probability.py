@@ -82,7 +82,7 @@ def wall_search(curve: Sequence[CurvePoint], target: float, wall: float, failure
         figure, ax = drawing.single(3.7)
         floor = draw_q_against_wall(ax, walls, failures, target, "Walls tried")
         low, high = np.maximum([f.interval for f in failures], floor).T
-        ax.fill_between(x, low, high, color=BLUE, alpha=0.35, linewidth=1, label="95% band")
+        ax.fill_between(x, low, high, color=BLUE, alpha=0.35, linewidth=1, label="Its interval")
         star = f"{text.wall(wall)} mm" + ", fresh samples" * bool(failure.cov)
         ax.plot(
             wall * 1e3, max(failure.probability, 1.6 * floor), "*", color=ORANGE, markersize=14, label=star, zorder=5

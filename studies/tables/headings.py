@@ -25,6 +25,10 @@ _SPELLINGS = {
     "%": "percent pct",
     "m/m": "- 1 д.е. д.о. ч.о. mm/mm",
     "°C": "degc °с",
+    "m/s": "м/с mps",
+    "km/h": "kmh kph км/ч км/год",
+    "mph": "",
+    "knot": "knots kt",
     "m2/MN": "1/mpa",
     "m2/kN": "1/kpa",
 }

@@ -53,7 +53,7 @@ def figures(design: Design) -> list[float | None]:
         force.mean / 1e3,
         force.std / 1e3,
         *spectral,
-        found.failure and found.failure.probability,
+        found.failure.probability if found.failure else None,
         design.settlement.std * 1e3,
     ]
 

@@ -159,3 +159,17 @@ def test_a_console_without_greek_letters(tmp_path):
 def test_study_scripts_run(script, capsys):
     runpy.run_path(str(script), run_name="__main__")
     assert re.search("meets|fails", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("name", ["sand-2017", "arctic", "long-span", "swamp"])
+def test_other_kinds_run_from_a_copy_and_open_again(cli, name):
+    assert cli("init", name)[0] == 0
+    status, out, _ = cli("run", f"{name}.toml", "--json", "--out", "out")
+    assert status == 0
+    assert (
+        strict(out)["designs"][0]["failure"]["probability"]
+        == pipesoil.load_result("out").designs[0].failure.probability
+    )
+    report = Path("out/report.html").read_text("utf-8")
+    assert "<svg" in report or "<img" in report
+    assert not re.search(r">[^<]*\b(nan|inf)\b", report)

@@ -41,8 +41,8 @@ class SweepView(View):
         ]
         return [
             Grid(
-                "Direct estimates",
-                ("Site", *keys, "Wall, mm", "Q", "95% interval", "β", "Verdict"),
+                "Failure probabilities",
+                ("Site", *keys, "Wall, mm", "Q", "Interval", "β", "Verdict"),
                 rows,
                 left=1 + len(keys),
             )
@@ -78,7 +78,7 @@ class SweepView(View):
             for target in targets:
                 ax.axhline(target, color=drawing.INK, linestyle="--", linewidth=1, label="Target")
             ax.set(xlabel="Wall, mm" if by_wall else ["Site", *rows[0].changes][-1], ylabel="Failure probability Q")
-            caption = "Q of every case, with its 95% interval. A point on the lower edge is below it, or is zero."
+            caption = "Q of every case, with its interval. A point on the lower edge is below it, or is zero."
             return Picture("sweep", drawing.png(figure), caption)
 
     def rows(self) -> list[dict[str, Any]]:

@@ -1,0 +1,1 @@
+"""A pipeline on supports, under wind, support movement and corrosion."""

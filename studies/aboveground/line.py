@@ -1,0 +1,87 @@
+"""The line's stresses, and the loads that bring them to yield."""
+
+from math import pi
+
+import numpy as np
+
+from fem.beam import Ring
+from fem.continuous import ContinuousBeam
+from fem.soil import GRAVITY
+from montecarlo.variables import Floats
+from studies.aboveground.schema import AbovegroundStudy
+from studies.aboveground.wind import load_per_speed_squared
+from studies.pipeline import hoop_factor
+
+PLACES = np.linspace(0, 1, 41)
+
+
+class Line:
+    """The beam's moments do not depend on the wall, so it is solved once."""
+
+    def __init__(self, study: AbovegroundStudy) -> None:
+        self.study, line = study, study.line
+        self.beam = ContinuousBeam(np.array(line.all_spans), fixed_ends=line.ends == "fixed")
+        self.support_moments = self.beam.under_unit_load()
+        self.settled = self.beam.under_settlement(np.array(line.settlements or [0.0] * len(self.beam.supports)))
+        self.per_load = self.beam.along(self.support_moments, PLACES, 1.0).ravel()
+        self.curvature = self.beam.along(self.settled, PLACES).ravel()
+        self.per_speed = load_per_speed_squared(study)
+        # Stations that carry the same moments count once.
+        pairs = np.round([self.per_load / np.abs(self.per_load).max(), self.curvature * 1e3], 9)
+        self._distinct = np.unique(pairs, axis=1, return_index=True)[1]
+
+    def weight(self, wall: float) -> float:
+        """Of the new pipe, full and insulated. It is kept as the wall thins."""
+        study, ring = self.study, Ring(self.study.pipe.diameter, wall, 1)
+        return (
+            GRAVITY * (study.steel.density * ring.area + study.line.contents_density * ring.bore_area)
+            + study.line.insulation_weight
+        )
+
+    def section(self, wall: float, age: float) -> tuple[float, float, float] | None:
+        """The wall left at an age in seconds, its W = π·(D − t)²·t/4 and its EI; None once it has corroded through."""
+        diameter, left = self.study.pipe.diameter, wall - self.study.ageing.corrosion * age
+        if left <= 1e-9:
+            return None
+        return (
+            left,
+            pi * (diameter - left) ** 2 * left / 4,
+            self.study.steel.youngs_modulus * Ring(diameter, left, 1).inertia,
+        )
+
+    def membrane(self, left: float, pressure: Floats, cooling: Floats) -> tuple[Floats, Floats]:
+        """The hoop stress, and |axial stress − hoop/2|, which bending adds to in σ_e² = ¾σ_c² + (σ_l − σ_c/2)²."""
+        steel, hoop = self.study.steel, hoop_factor(self.study.pipe.diameter, left) * pressure
+        if self.study.line.expansion == "compensated":
+            return hoop, 0 * hoop * cooling
+        return hoop, np.abs((steel.poisson - 0.5) * hoop + steel.youngs_modulus * steel.expansion * cooling)
+
+    def limiting_moment(self, wall: float, age: float, strength: Floats, pressure: Floats, cooling: Floats) -> Floats:
+        """Zero or less where pressure and temperature alone yield the pipe."""
+        section = self.section(wall, age)
+        if section is None:
+            return np.zeros(np.broadcast(strength, pressure, cooling).shape)
+        hoop, offset = self.membrane(section[0], pressure, cooling)
+        room = np.maximum(strength, 0) ** 2 - 0.75 * hoop**2
+        return section[1] * (np.sign(room) * np.sqrt(np.abs(room)) - offset)
+
+    def vertical_moment(self, wall: float, age: float) -> Floats:
+        section = self.section(wall, age)
+        return self.weight(wall) * self.per_load + (section[2] if section else 0) * self.curvature
+
+    def limiting_load(self, wall: float, age: float, moments: Floats) -> Floats:
+        """The wind load that brings the worst station to each limiting moment; zero where it fails with no wind.
+
+        At a station w² = (M² − M_v²)/m², so the least over all is a lower envelope of lines in M².
+        """
+        vertical, per_load = (
+            self.vertical_moment(wall, age)[self._distinct] ** 2,
+            self.per_load[self._distinct] ** 2 + 1e-30,
+        )
+        order = np.argsort(-per_load, kind="stable")
+        governing = order[vertical[order] >= np.maximum.accumulate(vertical[order])]
+        squares = np.square(np.maximum(moments, 0))
+        least = np.full(squares.shape, np.inf)
+        for station in governing:
+            least = np.minimum(least, (squares - vertical[station]) / per_load[station])
+        return np.sqrt(np.maximum(least, 0))

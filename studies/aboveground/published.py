@@ -1,0 +1,46 @@
+"""The worked case of Opeyemi, Timashev, Bushinskaya, Patelli and Beer (2017), recomputed."""
+
+from math import sqrt
+from typing import Any
+
+import numpy as np
+
+from studies.aboveground.line import Line
+from studies.aboveground.run import limit_at
+from studies.aboveground.wind import climate_of
+from studies.comparison import Comparison, Row
+from studies.kinds import example
+
+_REASONS = {
+    "kilonewtons": (
+        "The limiting load is about 15.5 kN/m. Read as 15.5 N/m, on the bare pipe, it gives the printed speed; "
+        "the second row does that."
+    ),
+    "exceedance": (
+        "The paper's table gives the chance that 19 m/s is exceeded, and it calls that the reliability. At that speed "
+        "the reliability is the complement; at the true limiting speed it is 1 to any precision."
+    ),
+}
+
+
+def validate(**_: Any) -> list[Comparison]:
+    study = example("arctic")
+    insulated, bare = (limit_at(Line(s), 0.009, 10, 5.4e6) for s in (study, study.vary({"line.outer_diameter": None})))
+    box = climate_of(study.wind, 1).box
+    at_printed, at_ours = np.exp(-box.hazard(np.array([19.0, insulated.wind_speed or 0]))).T
+    rows = (
+        ("Limiting speed", "m/s", 18.7, insulated.wind_speed, "kilonewtons"),
+        ("The same, with the slip", "m/s", 18.7, (bare.wind_speed or 0) / sqrt(1000), "kilonewtons"),
+        ("Reliability at 19 m/s, lower", "", 0.64, at_printed[2], "exceedance"),
+        ("Reliability at 19 m/s, upper", "", 0.95, at_printed[0], "exceedance"),
+        ("Reliability, lower", "", 0.64, at_ours[2], "exceedance"),
+    )
+    case = "10 years, 5.4 MPa"
+    return [
+        Comparison(
+            source="Opeyemi, Timashev, Bushinskaya, Patelli and Beer (2017): an arctic line in the space of loads",
+            summary="Wind does not govern the paper's line at all: corrosion under pressure and temperature does.",
+            rows=tuple(Row(case=case, quantity=n, unit=u, printed=p, ours=o, reason=r) for n, u, p, o, r in rows),
+            reasons=_REASONS,
+        )
+    ]

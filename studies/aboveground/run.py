@@ -1,0 +1,129 @@
+"""The admissible region, the failure probability and the resilience of each wall."""
+
+from collections.abc import Iterator
+from math import sqrt
+from typing import Any
+
+import numpy as np
+
+from montecarlo.driver import one_thread
+from studies.aboveground import ageing, resilience
+from studies.aboveground.line import Line
+from studies.aboveground.results import Design, DesignResult, Limit, RunResult, SolveResult, WindLaw, Year
+from studies.aboveground.schema import AbovegroundStudy
+from studies.aboveground.wind import Climate, climate_of
+from studies.pipeline import WALL, YEAR
+from studies.results import Failure
+from studies.sizing import design_directly
+
+_PRESSURES = (0.7, 0.85, 1.0, 1.15)
+
+
+def limit_at(line: Line, wall: float, age: float, pressure: float) -> Limit:
+    study, where = line.study, {"age": age, "pressure": pressure}
+    values = np.array([[study.steel.yield_strength.expected()], [pressure], [study.operation.cooling.expected()]])
+    moments = line.limiting_moment(wall, age * YEAR, *values)
+    moment, load = float(moments[0]), float(line.limiting_load(wall, age * YEAR, moments)[0])
+    if load > 0:
+        return Limit(**where, moment=moment, wind_load=load, wind_speed=sqrt(load / line.per_speed), remark="")
+    if line.section(wall, age * YEAR) is None:
+        remark = "the wall has corroded through"
+    else:
+        remark = "it fails with no wind" if moment > 0 else "pressure and temperature alone yield it"
+    return Limit(**where, moment=moment if moment > 0 else None, wind_load=None, wind_speed=None, remark=remark)
+
+
+def _design(study: AbovegroundStudy, line: Line, climate: Climate, wall: float) -> Design:
+    annual, cumulative = ageing.by_year(study, line, wall, climate.box.hazard)
+    failure, target, years = ageing.over_life(study, cumulative), study.reliability.target, study.ageing.years
+    pressures = dict.fromkeys(factor * study.operation.pressure.expected() for factor in _PRESSURES)
+    lost = [next((int(i) + 1 for i in np.flatnonzero(cumulative[:, bound] > target)), None) for bound in (2, 0)]
+    return Design(
+        wall=wall,
+        weight=line.weight(wall),
+        region=tuple(limit_at(line, wall, age, p) for p in pressures for age in range(years + 1)),
+        years=tuple(Year(age=i + 1, annual=tuple(annual[i]), cumulative=tuple(cumulative[i])) for i in range(years)),
+        failure=failure,
+        verdict=failure.verdict(target),
+        target_lost=(lost[0], lost[1]),
+        gev_probability=ageing.by_year(study, line, wall, climate.gev_hazard)[1][-1, 0] if climate.gev else None,
+        resilience=tuple(resilience.curves_of(study, line, climate, wall)),
+    )
+
+
+def _result(study: AbovegroundStudy, kind: type[RunResult]) -> Any:
+    with one_thread():
+        line, climate = Line(study), climate_of(study.wind, study.reliability.seed)
+        designs = [_design(study, line, climate, wall) for wall in study.pipe.wall]
+    rare = climate.speeds(np.array([1 / 50, 1 / 1000]))
+    years = None if climate.maxima is None else len(climate.maxima)
+    result = kind.of(
+        study,
+        target=study.reliability.target,
+        support_moments=line.support_moments.tolist(),
+        wind=WindLaw(
+            years=years, gumbel=climate.gumbel, gev=climate.gev, speed_50_years=rare[0], speed_1000_years=rare[1]
+        ),
+        resilience_stresses=resilience.stresses_of(study).tolist(),
+        resilience_samples=resilience.SAMPLES,
+        designs=designs,
+        warnings=[*_warnings(study, climate, designs), *climate.warnings, *study.table_warnings()],
+        assumptions=list(_assumptions(study, climate)),
+    )
+    return result._with(study, details=(line, climate))
+
+
+def run(study: AbovegroundStudy, **_: Any) -> RunResult:
+    result: RunResult = _result(study, RunResult)
+    return result
+
+
+def solve(study: AbovegroundStudy, **_: Any) -> SolveResult:
+    """The run is quick, and holds the solve at mean values as its admissible region."""
+    result: SolveResult = _result(study, SolveResult)
+    return result
+
+
+def design(study: AbovegroundStudy, **_: Any) -> DesignResult:
+    line, box = Line(study), climate_of(study.wind, study.reliability.seed).box
+
+    def failure(varied: AbovegroundStudy, wall: float) -> Failure:
+        return ageing.over_life(varied, ageing.by_year(varied, line, wall, box.hazard)[1])
+
+    with one_thread():
+        return design_directly(study, failure, run, DesignResult)
+
+
+def _warnings(study: AbovegroundStudy, climate: Climate, designs: list[Design]) -> Iterator[str]:
+    pressure, target = study.operation.pressure.expected(), study.reliability.target
+    for found in designs:
+        wall, first = WALL.text(found.wall), dict[str, float]()
+        for limit in found.region:
+            if limit.remark and limit.pressure == pressure:
+                first.setdefault(limit.remark, limit.age)
+        yield from (f"At {wall} and mean values, by an age of {age:g} years {remark}." for remark, age in first.items())
+        if found.verdict == "meets" and (found.gev_probability or 0) > target:
+            yield f"At {wall} a GEV law for the wind gives Q = {found.gev_probability:.1e}, which misses the target."
+    if any(curve.laguerre_negative for found in designs for curve in found.resilience):
+        yield "The Laguerre density goes negative in places, so take the resilience from the sampled curves."
+    if not study.steel.yield_strength.random:
+        yield "The yield strength is fixed, so Q leaves out the scatter of the steel."
+    if study.resilience and not len(resilience.stresses_of(study)):
+        yield "There is no resilience to show: the design resistance is above the 0.997 quantile of the strength."
+    if study.resilience and study.resilience.support_scatter:
+        yield "The scatter of the supports enters the resilience only. Q has the movements in line.settlements."
+    if climate.maxima is not None and climate.gev is None:
+        yield "The GEV law has no regular fit to these maxima, so it is not compared."
+
+
+def _assumptions(study: AbovegroundStudy, climate: Climate) -> Iterator[str]:
+    line = study.line
+    yield f"The pipe is an elastic beam on rigid supports, with {line.ends} ends and {line.expansion} expansion."
+    yield "Failure is yield by von Mises. Buckling, vortex shedding, ice and welds are not modelled."
+    yield "The wall thins evenly at a constant rate, and the weight stays that of the new pipe. W = π·(D − t)²·t/4."
+    yield "The wind blows across the whole line at once, with a load of 0.43·v²·k·c·D. Years are independent."
+    yield f"Q is over the life of {study.ageing.years} years. Strength, pressure and cooling keep one value throughout."
+    if climate.maxima is None:
+        yield "The interval of Q is that of the box given, whose bounds are continued as Gumbel laws beyond the table."
+    else:
+        yield "The interval of Q is the envelope of Gumbel fits to 1,000 resamples of the maxima, not a 95% interval."

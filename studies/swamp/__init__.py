@@ -1,0 +1,1 @@
+"""A pipeline on unstable ground: regimes, a forecast, a sinking section, and the cost of measures."""

@@ -1,0 +1,94 @@
+"""The results of a swamp study. Times are in years and rates per year; all else is SI."""
+
+from studies.results import Failure, Record, Result, Verdict
+from studies.sizing import Sized
+
+Interval = tuple[float, float]
+
+
+class RegimeResult(Record):
+    failure_rate: float
+    rate_interval: Interval | None
+    """99%, where the rate comes from records."""
+    change_probability: float
+    mean_stay: float
+
+
+class Regimes(Record):
+    normal: RegimeResult
+    overloaded: RegimeResult
+    mean_time_to_failure: float | None
+    """From the normal regime; None if neither regime ever fails."""
+    interval: Interval | None
+    """With both rates at the same end of their intervals."""
+
+
+class Forecast(Record):
+    q12: float
+    q13: float
+    q23: float
+    ages: tuple[float, ...]
+    shares: tuple[tuple[float, float, float], ...]
+    failed_interval: Interval
+    """95%, of the share failed at the horizon, from resampling the counts."""
+
+
+class SagPoint(Record):
+    sag: float
+    tension: float | None
+    """Added by the sag. This and the stresses are None where the pipe buckles."""
+    middle_stress: float | None
+    end_stress: float | None
+    probability: float
+
+
+class RankedMeasure(Record):
+    name: str
+    rank: int
+    cost: float
+    sag: float
+    failure: Failure
+    verdict: Verdict
+    within_horizon: float
+    """The chance of a first failure within the horizon."""
+    present_value: float
+    papers_total: float
+    papers_ratio: float | None
+    """M: the paper's total, less the base cost, over the measure's cost."""
+
+
+class FirstFailure(Record):
+    times: tuple[float, ...]
+    density: tuple[float, ...]
+    within_horizon: float
+    mean: float | None
+
+
+class Design(Record):
+    wall: float
+    failure: Failure
+    """At the sag given."""
+    verdict: Verdict
+    tolerable_sag: float | None
+    """The largest up to which the target is met; None if it is missed with no sag."""
+    yield_sag: float | None
+    """At which the stress reaches the mean strength; None if it does not within a tenth of the length."""
+    curve: tuple[SagPoint, ...]
+    first_failure: FirstFailure | None
+    measures: tuple[RankedMeasure, ...]
+
+
+class RunResult(Result):
+    command: str = "run"
+    target: float
+    designs: tuple[Design, ...]
+    regimes: Regimes | None
+    forecast: Forecast | None
+
+
+class SolveResult(RunResult):
+    command: str = "solve"
+
+
+class DesignResult(RunResult, Sized):
+    command: str = "design"

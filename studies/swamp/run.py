@@ -1,0 +1,102 @@
+"""Everything that a swamp study asks."""
+
+from collections.abc import Iterator
+from math import pi
+from typing import Any
+
+import numpy as np
+
+from montecarlo.driver import one_thread
+from studies.pipeline import WALL
+from studies.sizing import design_directly
+from studies.swamp import costs, forecast, regimes
+from studies.swamp.results import Design, DesignResult, RunResult, SolveResult
+from studies.swamp.schema import SwampStudy
+from studies.swamp.sinking import Section
+
+
+def _design(study: SwampStudy, wall: float, warnings: list[str]) -> Design:
+    section, target, deepest = Section(study, wall), study.reliability.target, study.sinking.length / 10
+    failure, name = section.failure(study.sinking.sag), WALL.text(wall)
+    tolerable = section.first_sag(lambda point: point.probability > target)
+    yielding = section.first_sag(
+        lambda point: max(point.middle_stress or np.inf, point.end_stress or np.inf) >= section.mean_strength
+    )
+    euler = 4 * pi**2 * section.ring.modulus * section.ring.inertia / study.sinking.length**2
+    if section.at(0.0).tension is None:
+        warnings.append(f"At {name} the operating thrust buckles the unsupported length, whatever its sag, so Q is 1.")
+    elif -section.force > euler / 2:
+        warnings.append(
+            f"At {name} the operating thrust is {-section.force / euler:.1f} times the buckling load of the "
+            "unsupported length with fixed ends. It may bow further than the sag given, or sideways, unless held."
+        )
+    straight_fails = section.at(0.0).probability > target
+    if straight_fails:
+        warnings.append(f"At {name} the target is missed with no sag at all, so no sag is tolerable.")
+    reach = min(deepest, max(1.2 * (yielding or deepest), 1.1 * study.sinking.sag))
+    return Design(
+        wall=wall,
+        failure=failure,
+        verdict=failure.verdict(target),
+        tolerable_sag=None if straight_fails else deepest if tolerable is None else tolerable,
+        yield_sag=yielding,
+        curve=tuple(section.at(float(sag)) for sag in np.linspace(0, reach, 25)),
+        first_failure=costs.first_failure(study.costs, failure.probability) if study.costs else None,
+        measures=tuple(costs.ranked(study, section)),
+    )
+
+
+def _result(study: SwampStudy, kind: type[RunResult]) -> Any:
+    warnings, seed, predicted = study.table_warnings(), study.reliability.seed, None
+    with one_thread():
+        designs = [_design(study, wall, warnings) for wall in study.pipe.wall]
+    try:
+        predicted = study.forecast and forecast.describe(study.forecast, seed)
+    except forecast.NoChainError as error:
+        warnings.append(f"No chain gives these counts, so there is no forecast: {error}.")
+    stays = study.regimes and regimes.describe(study.regimes, seed)
+    if stays and stays.mean_time_to_failure is None:
+        warnings.append("Neither regime ever fails, so there is no mean time to failure.")
+    parts = {"designs": designs, "regimes": stays, "forecast": predicted, "warnings": warnings}
+    return kind.of(study, target=study.reliability.target, assumptions=list(_assumptions(study)), **parts)._with(
+        study, details=()
+    )
+
+
+def run(study: SwampStudy, **_: Any) -> RunResult:
+    result: RunResult = _result(study, RunResult)
+    return result
+
+
+def solve(study: SwampStudy, **_: Any) -> SolveResult:
+    """The run is quick, and holds the stresses at each sag."""
+    result: SolveResult = _result(study, SolveResult)
+    return result
+
+
+def design(study: SwampStudy, **_: Any) -> DesignResult:
+    with one_thread():
+        return design_directly(
+            study, lambda varied, wall: Section(varied, wall).failure(study.sinking.sag), run, DesignResult
+        )
+
+
+def _assumptions(study: SwampStudy) -> Iterator[str]:
+    yield (
+        "The sinking length has no support from the soil, and carries a uniform load of whatever size gives the sag. "
+        "Its neighbours rest on elastic springs, across and along the pipe."
+    )
+    yield "The sag stretches the pipe. The force in the wall, less the pressure's thrust, acts on its bending."
+    yield (
+        "Failure means that the von Mises stress reaches the specimen's strength times the two factors, at mid-span or "
+        "at either end. Q takes their strengths as independent, and its interval runs down to their being the same."
+    )
+    yield "Q is for one section that reaches the sag given. Local buckling, welds and corrosion are not modelled."
+    if study.sinking.specimen_volume:
+        yield "Q is scaled by volume, as if each specimen's worth of steel had its own strength and the peak stress."
+    if study.regimes:
+        yield "Each regime has a constant failure rate, and successive stays are independent."
+    if study.forecast:
+        yield "The forecast's chances per step are constant, all sections were normal when new, and none is repaired."
+    if study.measures:
+        yield "A measure meets the target if Q at the sag that it allows does. Failures are costed at each year's end."

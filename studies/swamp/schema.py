@@ -1,0 +1,125 @@
+"""The study file of kind `swamp`."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from montecarlo.variables import cdf
+from studies import units
+from studies.errors import Mistake
+from studies.laws import Law, Uncertain
+from studies.pipeline import Goal, Operation, Pipe, Steel, wall_conflicts
+from studies.schema import Draft, Study, Table
+from studies.values import Choice, Count, Number, Quantity, Several, Text
+from studies.walls import WallChoice, choice_conflicts
+
+TIME = Quantity(units.TIME, "10 years", 1e-4, 1e4)
+Rate = Annotated[float, Quantity(units.RATE, "0.017 1/year", 0, 1e3)]
+Depth = Annotated[float, Quantity(units.LENGTH, "50 cm", 0, 5000)]
+Factor = Annotated[float, Number(0.85, 0, 1, "(]")]
+Money = Annotated[float, Number(1000, 0, 1e15)]
+Subgrade = Annotated[float, Quantity(units.SUBGRADE, "5 N/cm^3", 1e-3, 1e9)]
+
+
+class Sinking(Table):
+    length: Annotated[float, Quantity(units.LENGTH, "100 m", 1, 5000)]
+    sag: Depth
+    normal_modulus: Subgrade
+    shear_modulus: Subgrade
+    scale_factor: Factor = 1.0
+    homogeneity_factor: Factor = 1.0
+    specimen_volume: Annotated[float, Quantity(units.VOLUME, "20 cm^3", 1e-3, 1e12)] | None = None
+
+
+class Regime(Table):
+    stay: Annotated[Law, Uncertain(TIME)]
+    failure_rate: Rate | None = None
+    times_to_failure: Annotated[tuple[float, ...], Several(TIME, most=5000)] | None = None
+    """The time spent in this regime before each recorded failure."""
+
+
+class Regimes(Table):
+    normal: Regime
+    overloaded: Regime
+
+
+class Forecast(Table):
+    counts: Annotated[tuple[int, ...], Several(Count(135, 0, 10**9), most=3)]
+    """Sections found normal, overloaded and failed."""
+    age: Annotated[float, TIME]
+    horizon: Annotated[float, TIME]
+    step: Annotated[float, TIME] = 0.25 * 31_557_600
+    direct_failure: Annotated[float, Number(0, 0, 1)] | None = None
+    direct_ratio: Annotated[float, Number(0.1, 0, 1e6)] | None = None
+
+
+class Costs(Table):
+    settlement_rate: Rate
+    interval_cov: Annotated[float, Number(1, 0.1, 3)] = 1.0
+    """Of the gamma-distributed time between dangerous settlements; 1 makes them a Poisson process."""
+    horizon: Annotated[float, Quantity(units.TIME, "30 years", 1, 200)]
+    discount_rate: Annotated[float, Number(0.05, 0, 1)]
+    failure_cost: Money
+    base_cost: Money = 0.0
+
+
+class Measure(Table):
+    name: Annotated[str, Text("Anchors")]
+    cost: Money
+    sag: Depth
+
+
+class SwampReliability(Goal):
+    seed: Annotated[int, Count(1, 0, 2**63 - 1)] = 1
+
+
+class SwampStudy(Study):
+    kind: Annotated[str, Choice("swamp")]
+    pipe: Pipe
+    steel: Steel
+    operation: Operation
+    sinking: Sinking
+    regimes: Regimes | None = None
+    forecast: Forecast | None = None
+    costs: Costs | None = None
+    measures: Annotated[tuple[Measure, ...], Field(max_length=100)] = ()
+    reliability: SwampReliability = SwampReliability()
+    design: WallChoice = WallChoice()
+
+    def extent(self) -> float:
+        return self.sinking.length
+
+    @classmethod
+    def conflicts(cls, draft: Draft) -> Iterator[Mistake]:
+        yield from wall_conflicts(draft)
+        yield from choice_conflicts(draft)
+        for key in ("operation.pressure", "operation.cooling"):
+            if draft[key] and draft[key].random:
+                yield Mistake(key, "must be a fixed quantity in a swamp study, where it acts on the shape of the sag")
+        for key in ("sinking.sag", *(f"{row}.sag" for row in draft.rows("measures"))):
+            if (draft[key] or 0) > (draft["sinking.length"] or float("inf")) / 10:
+                yield Mistake(key, "is over a tenth of sinking.length, which is beyond beam theory")
+        for regime in ("regimes.normal", "regimes.overloaded"):
+            if len(draft.given(regime, "failure_rate", "times_to_failure") or "x" * (draft.raw(regime) is None)) != 1:
+                yield Mistake(regime, 'give either failure_rate = "0.017 1/year" or a list of times_to_failure')
+            if 0 < len(draft[f"{regime}.times_to_failure"] or ()) < 5:
+                yield Mistake(f"{regime}.times_to_failure", "needs at least five records for an interval")
+            if (stay := draft[f"{regime}.stay"]) and cdf(stay.variable(), 0.0) > 1e-3:
+                yield Mistake(f"{regime}.stay", 'can be negative; add min = "0 years", or use another distribution')
+        if (counts := draft["forecast.counts"]) and (len(counts) != 3 or not sum(counts)):
+            yield Mistake("forecast.counts", "give the sections found normal, overloaded and failed, as [135, 36, 9]")
+        if draft.given("forecast", "direct_failure", "direct_ratio") not in (
+            None,
+            {"direct_failure"},
+            {"direct_ratio"},
+        ):
+            yield Mistake("forecast", "two counts cannot fix three chances; give either direct_failure or direct_ratio")
+        for key in ("forecast.age", "forecast.horizon"):
+            steps = draft[key] / draft["forecast.step"] if draft[key] and draft["forecast.step"] else 1
+            if abs(steps - round(steps)) > 1e-6 or not 1 <= round(steps) <= 100_000:
+                yield Mistake(key, "must be a whole number of steps, from 1 to 100,000")
+        if draft.raw("measures") and draft.raw("costs") is None:
+            yield Mistake("costs", "is missing, and the measures need it; write a [costs] table")
+        if (draft["costs.settlement_rate"] or 0) * (draft["costs.horizon"] or 0) > 1000:
+            yield Mistake("costs.settlement_rate", "makes over 1,000 settlements within the horizon; check its unit")

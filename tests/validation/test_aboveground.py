@@ -1,0 +1,204 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import pipesoil
+from fem.continuous import ContinuousBeam
+from montecarlo.extremes import Box, gumbel_fit
+from montecarlo.laguerre import LaguerreSeries
+from studies.aboveground import ageing, published, resilience
+from studies.aboveground.line import Line
+from studies.aboveground.run import limit_at
+from studies.aboveground.wind import climate_of
+from studies.pipeline import YEAR
+
+
+@pytest.fixture(scope="module")
+def arctic():
+    return pipesoil.load("arctic")
+
+
+@pytest.fixture(scope="module")
+def long_span():
+    return pipesoil.load("long-span").vary({"resilience": None}, wall="9 mm")
+
+
+def three_moments(spans, load, settlements, fixed):
+    """Clapeyron's equations for EI = 1. A fixed end is a further span of no length."""
+    left, right = np.r_[0, spans], np.r_[spans, 0]
+    matrix = np.diag(2 * (left + right)) + np.diag(spans, 1) + np.diag(spans, -1)
+    slopes = np.r_[0, np.diff(settlements) / spans, 0]
+    terms = -load * (left**3 + right**3) / 4 - 6 * np.diff(slopes)
+    inner, moments = slice(None) if fixed else slice(1, -1), np.zeros(len(left))
+    moments[inner] = np.linalg.solve(matrix[inner, inner], terms[inner])
+    return moments
+
+
+@pytest.mark.parametrize("fixed", [True, False])
+@pytest.mark.parametrize("count", [1, 2, 7, 300])
+def test_the_beam_agrees_with_the_three_moment_equation(count, fixed):
+    rng = np.random.default_rng(count)
+    spans, settlements = rng.uniform(0.5, 40, count), rng.normal(0, 0.05, count + 1)
+    beam = ContinuousBeam(spans, fixed_ends=fixed)
+    assert beam.under_unit_load() == pytest.approx(three_moments(spans, 1, 0 * settlements, fixed), rel=1e-8, abs=1e-8)
+    expected = three_moments(spans, 0, settlements, fixed)
+    assert beam.under_settlement(settlements) == pytest.approx(expected, rel=1e-8, abs=1e-12)
+
+
+def test_a_simple_span_peaks_at_an_eighth():
+    beam = ContinuousBeam(np.array([6.0]), fixed_ends=False)
+    assert beam.along(beam.under_unit_load(), np.array([0.5]), 1.0) == pytest.approx(36 / 8)
+
+
+def test_the_support_moments_and_the_weight(arctic):
+    line, expected = Line(arctic), [-1.0369, -1.9262, -1.6863, -1.8165, -1.5617, -1.3104, -2.4698]
+    assert line.support_moments == pytest.approx(expected, abs=5e-5)
+    assert line.weight(0.009) == pytest.approx(
+        1993 + (687 + 626) * (9.81 / 9.8 - 1), abs=1
+    )  # The reference has g = 9.8.
+
+
+@pytest.mark.parametrize(
+    ("age", "pressure", "moment", "load"),
+    [(0, 6.4, 53.40, 21.53), (10, 5.4, 38.56, 15.48), (10, 6.4, 30.49, 12.18), (20, 5.4, 13.35, 5.03)],
+)
+def test_the_reference_table(arctic, age, pressure, moment, load):
+    limit = limit_at(Line(arctic), 0.009, age, pressure * 1e6)
+    assert (limit.moment, limit.wind_load) == pytest.approx((moment * 1e3, load * 1e3), rel=0.005)
+
+
+def test_the_limiting_speed_and_the_slip_in_the_paper():
+    insulated, slip = (row.ours for row in published.validate()[0].rows[:2])
+    assert (insulated, slip) == pytest.approx((464, 18.71), rel=0.002)
+
+
+def test_limits_that_do_not_exist_are_said_in_words(arctic):
+    line = Line(arctic)
+    limit = limit_at(line, 0.009, 20, 6.4e6)
+    assert (limit.wind_load, limit.remark) == (None, "it fails with no wind")
+    assert limit.moment == pytest.approx(1210, rel=0.005)
+    assert limit_at(line, 0.009, 0, 30e6).remark == "pressure and temperature alone yield it"
+    result = pipesoil.run(arctic.vary({"ageing.corrosion": "1 mm/year"}))
+    assert result.designs[0].failure.probability == 1
+    assert any("corroded through" in warning for warning in result.warnings)
+    assert "NaN" not in result.model_dump_json()
+
+
+def von_mises(line, wall, age, wind_load):
+    """The largest at any station and either fibre, for a compensated line, written out in full."""
+    left, modulus, rigidity = line.section(wall, age * YEAR)
+    vertical = line.weight(wall) * line.per_load + rigidity * line.curvature
+    bending = np.hypot(vertical, np.multiply.outer(wind_load, line.per_load)).max(axis=-1) / modulus
+    hoop = 5.4e6 * (0.325 - 2 * left) / (2 * left)
+    return np.max([np.sqrt(hoop**2 + s**2 - hoop * s) for s in (hoop / 2 + bending, hoop / 2 - bending)], axis=0)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_limiting_load_brings_the_worst_station_to_yield(long_span, seed):
+    rng = np.random.default_rng(seed)
+    spans, moved = [f"{s} m" for s in rng.uniform(12, 22, 8)], [f"{s} mm" for s in rng.normal(0, 40, 9)]
+    line = Line(long_span.vary({"line.spans": spans, "line.settlements": moved}))
+    assert von_mises(line, 0.009, 12, limit_at(line, 0.009, 12, 5.4e6).wind_load) == pytest.approx(360e6)
+
+
+def test_the_lifetime_probability_agrees_with_simulated_lives(long_span):
+    study = long_span.vary({"ageing.corrosion": "0.2 mm/year", "line.settlements": None})
+    result, line, rng, count = pipesoil.run(study), Line(study), np.random.default_rng(3), 200_000
+    strength, failed = study.steel.yield_strength.variable().rvs(count, random_state=rng), np.zeros(count, bool)
+    for year in range(1, 31):
+        load, grid = line.per_speed * rng.gumbel(*result.wind.gumbel, count) ** 2, np.linspace(0, 3e4, 3000)
+        failed |= np.interp(load, grid, von_mises(line, 0.009, year, grid)) >= strength
+    q = result.designs[0].failure.probability
+    assert q > 2e-3
+    assert failed.mean() == pytest.approx(q, abs=4 * np.sqrt(q / count))
+
+
+def test_three_random_inputs_agree_with_sampling_within_the_stated_error(arctic):
+    study = arctic.vary(
+        {
+            "steel.yield_strength": {"distribution": "lognormal", "mean": "290 MPa", "cov": 0.06},
+            "operation.pressure": {"distribution": "normal", "mean": "6.4 MPa", "cov": 0.05},
+            "operation.cooling": {"distribution": "normal", "mean": "-52 K", "std": "6 K"},
+            "resilience": None,
+        }
+    )
+    line, rng = Line(study), np.random.default_rng(1)
+    laws = study.steel.yield_strength, study.operation.pressure, study.operation.cooling
+    moments = line.limiting_moment(0.009, 20 * YEAR, *(law.variable().rvs(10**6, random_state=rng) for law in laws))
+    calm = ageing.by_year(study, line, 0.009, np.zeros_like)[1][-1, 0]
+    assert calm == pytest.approx(np.mean(moments <= 1993 * 2.4698), rel=ageing.QUADRATURE_ERROR)
+
+
+def test_the_target_is_lost_between_the_two_bounds(long_span):
+    found = pipesoil.run(long_span).designs[0]
+    first = found.target_lost[0]
+    assert found.years[first - 1].cumulative[2] > 1e-6
+    assert first == 1 or found.years[first - 2].cumulative[2] <= 1e-6
+    assert all(low <= middle <= high for low, middle, high in (year.cumulative for year in found.years))
+    assert found.gev_probability > found.failure.probability
+
+
+def test_design_finds_the_thinnest_wall_that_meets_the_target(arctic):
+    wall = pipesoil.design(arctic).wall
+    thinner, chosen = pipesoil.run(arctic.vary(wall=[f"{wall - 2e-4} m", f"{wall} m"])).designs
+    assert (thinner.verdict == "meets", chosen.verdict) == (False, "meets")
+
+
+def test_gumbel_fits_agree_with_scipy_and_the_box_holds_the_fit():
+    sample = np.random.default_rng(2).gumbel(25, 4, 40)
+    assert gumbel_fit(sample, by_moments=False) == pytest.approx(stats.gumbel_r.fit(sample), rel=1e-6)
+    law = stats.gumbel_r(*gumbel_fit(sample, by_moments=True))
+    assert (law.mean(), law.std()) == pytest.approx((sample.mean(), sample.std(ddof=1)))
+    speeds = np.linspace(15, 200, 50)
+    low, middle, high = Box.by_bootstrap(sample, np.random.default_rng(1), by_moments=True).hazard(speeds)
+    assert middle == pytest.approx(-law.logcdf(speeds), rel=1e-8)
+    assert (low < middle).all()
+    assert (middle < high).all()
+
+
+def test_maxima_in_a_table_give_the_same_law_as_in_the_study(long_span, tmp_path):
+    rows = "".join(f"{1980 + i};{speed * 3.6:.2f}\n".replace(".", ",") for i, speed in enumerate(long_span.wind.maxima))
+    (tmp_path / "wind.csv").write_text("Year;Speed, km/h\n" + rows, encoding="utf-16")
+    tabled = long_span.vary({"wind.maxima": None, "wind.table": str(tmp_path / "wind.csv")})
+    assert climate_of(tabled.wind, 1).gumbel == pytest.approx(climate_of(long_span.wind, 1).gumbel)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"line.settlements": ["1 mm"]}, "one for each of 4 supports"),
+        ({"wind.maxima": ["20 m/s"] * 12}, "not all the same"),
+        ({"wind.maxima": None}, "either maxima"),
+        ({"ageing.life": "2.5 years"}, "whole number"),
+    ],
+)
+def test_bad_input_names_its_cause(long_span, changes, words):
+    with pytest.raises(pipesoil.InputError, match=words):
+        long_span.vary(changes)
+
+
+def test_resilience_of_two_normals_has_its_closed_form():
+    stress, x = stats.norm.ppf((np.arange(4000) + 0.5) / 4000, 230, 20), np.linspace(240, 340, 11)
+    curve = resilience.curve(stress, x, stats.norm(290, 22), 0, 1)
+    exact = stats.norm.cdf(x, 230, 20) * stats.norm.sf(x, 290, 22)
+    for found in (curve.sampled, curve.normal, curve.laguerre):
+        assert found == pytest.approx(exact, abs=2e-3)
+
+
+def test_resilience_falls_with_corrosion_and_with_load(arctic):
+    curves = {(c.age, c.load_factor): c.sampled[0] for c in pipesoil.run(arctic).designs[0].resilience}
+    assert curves[0, 1] >= curves[10, 1] > curves[20, 1]
+    assert curves[0, 1] >= curves[0, 1.2]
+
+
+def test_the_laguerre_series_follows_a_skewed_law_and_integrates_to_its_cdf():
+    law = stats.lognorm(0.2, scale=200)
+    series, x = LaguerreSeries.of(law.ppf((np.arange(20_000) + 0.5) / 20_000)), np.linspace(1, 500, 4000)
+    assert series.cdf(x) == pytest.approx(law.cdf(x), abs=1e-3)
+    assert series.cdf(x) == pytest.approx(integrate.cumulative_trapezoid(series.density(x), x, initial=0), abs=1e-5)
+
+
+def test_a_negative_series_is_flagged():
+    x, quantiles = np.array([300.0]), (np.arange(2000) + 0.5) / 2000
+    assert resilience.curve(200 + 10 * stats.lognorm.ppf(quantiles, 1), x, stats.norm(290, 22), 0, 1).laguerre_negative
+    assert not resilience.curve(stats.gamma.ppf(quantiles, 200), x, stats.norm(290, 22), 0, 1).laguerre_negative
