@@ -7,6 +7,7 @@ from harness import finish, goal, pin_to_one_core
 
 import pipesoil
 from studies.aboveground.wind import climate_of
+from studies.schema import Study
 from studies.winkler.run import Ground, evaluate
 
 
@@ -14,7 +15,7 @@ def seconds(work: Callable[[], object]) -> float:
     return min(timeit.repeat(work, setup=climate_of.cache_clear, number=1, repeat=5))
 
 
-def running(study: pipesoil.Study) -> float:
+def running(study: Study) -> float:
     return seconds(lambda: pipesoil.run(study))
 
 

@@ -38,9 +38,8 @@ class WallsView(View):
         designs, best = self.result.designs, self.governing()
         wall, q, target = f"{text.wall(best.wall)} mm", stated(best.failure), text.target(self.result.target)
         if best.verdict == "undecided":
-            return f"Undecided: at {wall}, {q} holds the target of {target}." + " More samples may settle it." * bool(
-                best.failure.cov
-            )
+            advice = " More samples may settle it." if best.failure.cov else ""
+            return f"Undecided: at {wall}, {q} may lie on either side of the target of {target}.{advice}"
         if len(designs) == 1:
             return f"The {wall} wall {best.verdict} the target of {target}, with {q}."
         if best.verdict == "fails":
