@@ -4,12 +4,13 @@ import filecmp
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 from harness import command, finish, goal
 
 import pipesoil
 from montecarlo.driver import one_thread
-from montecarlo.store import Store
+from montecarlo.store import Arrays, Store
 from studies.collapse.limits import Limits
 from studies.collapse.realizations import Sampler
 from studies.collapse.site import Site
@@ -35,7 +36,6 @@ with tempfile.TemporaryDirectory() as scratch:
     goal("Ten million, MB", ten.megabytes, most=1500)
 
     one_thread()
-    shares = []
     for name, reduced, blocks in (
         ("poltava", True, 200),
         ("kherson", True, 100),
@@ -52,8 +52,19 @@ with tempfile.TemporaryDirectory() as scratch:
             block, middle = sampler(index), time.perf_counter()
             store.put(sampler.name(index), block)
             computing, saving = computing + middle - start, saving + time.perf_counter() - middle
-        shares.append(saving / computing)
         solver, each = "reduced" if reduced else "full", 1e3 / blocks
         print(f"{name}, {solver}: {computing * each:.1f} ms a block, saved in {saving * each:.2f} ms")
-    goal("Saving over computing, worst %", 100 * max(shares), most=5)
+
+    # The quickest model there is, with one wall, is where saving weighs most.
+    put, spent = Store.put, []
+
+    def timed_put(store: Store, name: str, arrays: Arrays) -> None:
+        start = time.perf_counter()
+        put(store, name, arrays)
+        spent.append(time.perf_counter() - start)
+
+    with mock.patch.object(Store, "put", timed_put):
+        start = time.perf_counter()
+        pipesoil.run(pipesoil.load("poltava").vary(wall="17 mm", samples=3_000_000), out=Path(scratch, "saved"))
+    goal("Saving blocks, % of a long run", 100 * sum(spent) / (time.perf_counter() - start), most=5)
 finish()

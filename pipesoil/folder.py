@@ -18,7 +18,7 @@ from pipesoil.view import view_of
 from pipesoil.workspace import claimed, owned
 from studies import kinds
 from studies.errors import InputError
-from studies.results import Result
+from studies.results import Result, Streamed
 from studies.schema import FORMAT
 
 
@@ -57,11 +57,19 @@ def write(result: Result, folder: Path) -> None:
 
 
 def _write_arrays(path: Path, arrays: Mapping[str, np.ndarray]) -> None:
-    """As `np.savez` does, but with only one array in memory at a time."""
+    """As `np.savez` does, but with at most one array in memory at a time."""
     with zipfile.ZipFile(path, "w") as archive:
         for name in arrays:
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.save(member, arrays[name], allow_pickle=False)
+                if not isinstance(arrays, Streamed):
+                    np.save(member, arrays[name], allow_pickle=False)
+                    continue
+                for index, piece in enumerate(arrays.pieces(name)):
+                    if index == 0:
+                        shape = (arrays.rows(name), *piece.shape[1:])
+                        header = {"descr": piece.dtype.str, "fortran_order": False, "shape": shape}
+                        np.lib.format.write_array_header_1_0(member, header)
+                    member.write(np.ascontiguousarray(piece).ravel().view(np.uint8).data)
 
 
 def _move_in(staging: Path, folder: Path, names: list[str]) -> None:

@@ -3,7 +3,8 @@
 import hashlib
 import json
 import platform
-from collections.abc import Callable, Mapping
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -65,6 +66,16 @@ class Failure(Record):
     def verdict(self, target: float) -> Verdict:
         low, high = self.interval
         return "meets" if high <= target else "fails" if low > target else "undecided"
+
+
+class Streamed(Mapping[str, np.ndarray]):
+    """Arrays that can be had a few rows at a time, so that none need be whole in memory."""
+
+    @abstractmethod
+    def rows(self, name: str) -> int: ...
+
+    @abstractmethod
+    def pieces(self, name: str) -> Iterator[np.ndarray]: ...
 
 
 class Result(Record):

@@ -1,6 +1,6 @@
 """Plain Monte Carlo: the realizations behind the moments, the histogram and the fits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from studies.collapse.limits import Limits
 from studies.collapse.response import Model
 from studies.collapse.schema import Reliability
 from studies.collapse.site import Site
-from studies.results import Progress
+from studies.results import Progress, Streamed
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class Sampler:
         return (np.stack(walls, axis=-1),)
 
 
-class Realizations(Mapping[str, np.ndarray]):
+class Realizations(Streamed):
     """The arrays of samples.npz. Inputs are drawn again when they are asked for, which halves the memory."""
 
     def __init__(self, site: Site, sampler: Sampler, workers: Workers, progress: Progress) -> None:
@@ -62,14 +62,22 @@ class Realizations(Mapping[str, np.ndarray]):
     def __getitem__(self, name: str) -> np.ndarray:
         if name not in self._inputs:
             return self._kept[name]
-        n, limits = self._sampler.settings.samples, self._sampler.limits[0]
-        for index in range(block_count(n)):
-            scores = self._sampler.scores(index)
-            values = limits.value(name, scores) if name in limits.inputs else self._site.values(scores)[name]
+        for index, values in enumerate(self.pieces(name)):
             if index == 0:
-                array = np.empty((n, *values.shape[1:]))
+                array = np.empty((self.rows(name), *values.shape[1:]))
             array[index * BLOCK : (index + 1) * BLOCK] = values
         return array
+
+    def rows(self, name: str) -> int:
+        return self._sampler.settings.samples if name in self._inputs else len(self._kept[name])
+
+    def pieces(self, name: str) -> Iterator[np.ndarray]:
+        if name not in self._inputs:
+            yield self._kept[name]
+            return
+        limits = self._sampler.limits[0]
+        for scores in map(self._sampler.scores, range(block_count(self.rows(name)))):
+            yield limits.value(name, scores) if name in limits.inputs else self._site.values(scores)[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter([*self._kept, *self._inputs])

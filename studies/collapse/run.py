@@ -190,7 +190,8 @@ def _describe(sampled: _Sampled, index: int, workers: Workers, check_mesh: bool)
 
 
 def _solved(values: Floats) -> Floats:
-    solved = values[~np.isnan(values.reshape(len(values), -1)[:, 0])]
+    missing = np.isnan(values.reshape(len(values), -1)[:, 0])
+    solved = values[~missing] if missing.any() else values
     if len(solved) < max(2, len(values) / 2):
         raise ConvergenceError("most contact solves did not converge; the pipe may buckle or break out of the ground")
     return solved

@@ -19,7 +19,7 @@ def _titles(result: RunResult, shown: Sequence[int]) -> list[str]:
 
 def _stress(result: RunResult, index: int) -> np.ndarray:
     stress = result.samples["stress"][:, index]
-    return stress[~np.isnan(stress)]
+    return stress[~np.isnan(stress)] if np.isnan(stress).any() else stress
 
 
 def histogram(result: RunResult, shown: Sequence[int]) -> Picture:
