@@ -5,6 +5,7 @@ import io
 import os
 import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -26,15 +27,15 @@ class Store:
     def within(self, *facts: object) -> "Store":
         return Store(self.folder, hashlib.sha256(repr((self.scope, facts)).encode()).hexdigest()[:16])
 
-    def _path(self, name: str) -> Path:
-        return self.folder / f"{self.scope}-{name}.block"
+    def _file(self, name: str) -> str:
+        return f"{self.scope}-{name}.block"
 
     def _checksum(self, name: str, data: bytes) -> bytes:
-        return zlib.crc32(data, zlib.crc32(self._path(name).name.encode())).to_bytes(4, "little")
+        return zlib.crc32(data, zlib.crc32(self._file(name).encode())).to_bytes(4, "little")
 
     def get(self, name: str) -> Arrays | None:
         try:
-            content = self._path(name).read_bytes()
+            content = (self.folder / self._file(name)).read_bytes()
         except OSError:
             return None
         data = content[:-4]
@@ -46,13 +47,21 @@ class Store:
         return tuple(arrays)
 
     def put(self, name: str, arrays: Arrays) -> None:
-        stream, path = io.BytesIO(), self._path(name)
-        for array in arrays:
-            np.save(stream, array, allow_pickle=False)
-        partial = path.with_suffix(".partial")
+        """On plain strings and with cached headers, because the quickest blocks take only milliseconds to compute."""
+        data = b"".join(_header(array.dtype.str, array.shape) + array.tobytes() for array in arrays)
+        path = f"{self.folder}{os.sep}{self._file(name)}"
+        partial = f"{path.removesuffix('block')}partial"
         try:
-            partial.write_bytes(stream.getvalue() + self._checksum(name, stream.getvalue()))
+            with open(partial, "wb") as file:
+                file.write(data + self._checksum(name, data))
             os.replace(partial, path)
         except OSError:
-            partial.unlink(missing_ok=True)
+            Path(partial).unlink(missing_ok=True)
             raise
+
+
+@lru_cache(maxsize=64)
+def _header(dtype: str, shape: tuple[int, ...]) -> bytes:
+    stream = io.BytesIO()
+    np.lib.format.write_array_header_1_0(stream, {"descr": dtype, "fortran_order": False, "shape": shape})
+    return stream.getvalue()

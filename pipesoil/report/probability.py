@@ -49,7 +49,8 @@ def draw_tail(
         order = np.argsort(-weighted[0])
         values, weights = weighted[0][order], weighted[1][order]
         total = np.cumsum(weights)
-        sure = np.sqrt(np.cumsum(weights**2)) < 0.25 * total
+        drawn = np.unique(np.geomspace(1, len(values), 4000).astype(int)) - 1
+        sure = drawn[np.sqrt(np.cumsum(weights**2)[drawn]) < 0.25 * total[drawn]]
         ax.plot(values[sure] / 1e6, total[sure] / len(values), color=INK, linewidth=1.8, label="Importance samples")
     ax.set_xlim(start / 1e6, x[-1] / 1e6)
 

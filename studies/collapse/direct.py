@@ -87,7 +87,7 @@ class _TailBlock:
         v = self.density.sample(BLOCK, rng)
         u = self.space.scores(v, rng)
         u = np.hstack([u, rng.standard_normal((BLOCK, self.dimension - u.shape[1]))])
-        return u, self.density.weights(v), np.ascontiguousarray(self.model(u).table.T)
+        return np.ascontiguousarray(u), self.density.weights(v), np.ascontiguousarray(self.model(u).table.T)
 
 
 class _Margins:

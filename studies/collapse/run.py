@@ -31,6 +31,7 @@ PERCENTILES = (5, 50, 95)
 _RECHECKED = 12
 _REMESHED = 4
 _PROFILED = 256
+_STRETCH = 250_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,17 +146,23 @@ def _recheck(site: Site, sampler: Sampler, assessment: Assessment, stress: Float
     if not (model.basis or site.lengths):
         return SolverCheck(name=name)
 
-    def largest(values: Floats) -> np.ndarray:
-        return np.argpartition(np.nan_to_num(values), -min(_RECHECKED, len(values)))[-_RECHECKED:]
-
-    groups = [(model.usual, np.array([sampler.scores(i // BLOCK)[i % BLOCK] for i in largest(stress)]))]
+    groups = [(model.usual, np.array([sampler.scores(i // BLOCK)[i % BLOCK] for i in _largest(stress)]))]
     if tail:
-        groups.append((model.tail, tail.scores[largest(tail.terms * ~tail.effects.unsolved)]))
+        groups.append((model.tail, tail.scores[_largest(tail.terms * ~tail.effects.unsolved)]))
     errors = [error for fast, u in groups for error in fast(u).error(model.full(u))]
     if site.lengths:
         exact = ((fast, row) for fast, u in groups for row in u[:_REMESHED])
         errors += [fast(row[None]).error(site.solve(assessment.wall, row).effects)[0] for fast, row in exact]
     return SolverCheck(name=name, basis=model.basis, checks=model.checks + len(errors), error=max(model.error, *errors))
+
+
+def _largest(values: Floats) -> np.ndarray:
+    """Their indices, found a stretch at a time because there may be tens of millions."""
+    best = np.empty(0, int)
+    for start in range(0, len(values), _STRETCH):
+        rows = np.r_[best, start : min(start + _STRETCH, len(values))]
+        best = rows[np.argpartition(np.nan_to_num(values[rows]), -min(_RECHECKED, len(rows)))[-_RECHECKED:]]
+    return best
 
 
 def _describe(sampled: _Sampled, index: int, workers: Workers, check_mesh: bool) -> tuple[Design, WallDetails]:
