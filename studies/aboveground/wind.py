@@ -67,6 +67,8 @@ def climate_of(wind: Wind, seed: int) -> Climate:
     if wind.table:
         table = read_table(wind.table.data, sheet=wind.sheet, decimal=wind.decimal)
         bounds = [next((c for c in table.columns if word in c.words), None) for word in ("lower", "upper")]
+        if any(bounds) and not all(bounds):
+            raise InputError('a probability box needs both bounds, in columns headed "lower" and "upper"')
         others = [
             c for c in table.columns if c.numeric and c not in bounds and not {"year", "рік", "год"} & set(c.words)
         ]

@@ -188,7 +188,7 @@ def test_resilience_of_two_normals_has_its_closed_form():
 def test_resilience_falls_with_corrosion_and_with_load(arctic):
     curves = {(c.age, c.load_factor): c.sampled[0] for c in pipesoil.run(arctic).designs[0].resilience}
     assert curves[0, 1] >= curves[10, 1] > curves[20, 1]
-    assert curves[0, 1] >= curves[0, 1.2]
+    assert curves[0, 1] >= curves[0, 1.6] > curves[0, 1.8]
 
 
 def test_the_laguerre_series_follows_a_skewed_law_and_integrates_to_its_cdf():
@@ -202,3 +202,10 @@ def test_a_negative_series_is_flagged():
     x, quantiles = np.array([300.0]), (np.arange(2000) + 0.5) / 2000
     assert resilience.curve(200 + 10 * stats.lognorm.ppf(quantiles, 1), x, stats.norm(290, 22), 0, 1).laguerre_negative
     assert not resilience.curve(stats.gamma.ppf(quantiles, 200), x, stats.norm(290, 22), 0, 1).laguerre_negative
+
+
+def test_a_box_with_one_bound_is_not_read_as_annual_maxima(arctic, tmp_path):
+    rows = "".join(f"{15 + i},{0.5**i}\n" for i in range(15))
+    (tmp_path / "box.csv").write_text("speed [m/s],lower\n" + rows, encoding="utf-8")
+    with pytest.raises(pipesoil.InputError, match="both bounds"):
+        arctic.vary({"wind.table": str(tmp_path / "box.csv")})
