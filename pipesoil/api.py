@@ -105,7 +105,7 @@ def export_mesh(study: Source, path: str | os.PathLike[str]) -> None:
     loaded, file = as_study(study), Path(path)
     export = kinds.kind(loaded.kind).export_mesh
     if export is None:
-        raise InputError(f"a {loaded.kind} study has no mesh")
+        raise InputError(f"a study of kind {loaded.kind} has no mesh")
     if os.path.lexists(file) or not file.absolute().parent.is_dir():
         raise InputError("already exists, or its folder does not; choose another place", str(file))
     export(loaded, file)
@@ -128,9 +128,9 @@ def compute(
     study = as_study(source)
     commands = kinds.kind(study.kind).commands
     if command not in commands:
-        raise InputError(f"a {study.kind} study has no {command}; use {' or '.join(commands)}")
+        raise InputError(f"a study of kind {study.kind} has no {command}; use {' or '.join(commands)}")
     if options.get("check_mesh") and not kinds.kind(study.kind).export_mesh:
-        raise InputError(f"a {study.kind} study has no mesh to check")
+        raise InputError(f"a study of kind {study.kind} has no mesh to check")
     with ExitStack() as stack:
         if out is not None:
             stack.enter_context(workspace.claimed(Path(out), study, command, overwrite))

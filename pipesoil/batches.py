@@ -31,7 +31,7 @@ def run_shard(
     loaded, part, place = as_study(study), shards.parse_shard(shard), Path(out)
     function = kinds.kind(loaded.kind).shard
     if function is None:
-        raise InputError(f"a {loaded.kind} study cannot be cut into shards")
+        raise InputError(f"a study of kind {loaded.kind} cannot be cut into shards")
     with (
         session(jobs, scheduler, progress) as (workers, tell),
         workspace.claimed(place, loaded, "run", overwrite, part),
@@ -82,7 +82,7 @@ def cases_of(
         base = as_study(source)
         site = base.title if isinstance(source, Study) else Path(source).stem
         if not hasattr(base, "pipe"):
-            raise InputError(f"a {base.kind} study cannot be swept", site)
+            raise InputError(f"a study of kind {base.kind} cannot be swept", site)
         for values in itertools.product(*axes.values()):
             changes = dict(zip(axes, values, strict=True))
             shown = {key: value for key, value in changes.items() if len(axes[key]) > 1}

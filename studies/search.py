@@ -5,6 +5,7 @@ Q need not fall as the amount grows, so the whole range is scanned before any ro
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from math import ceil, exp, log
 
 import numpy as np
@@ -92,5 +93,6 @@ def in_range(
         x = x if x > low else on_step(low + step * 1e-3, step)
         low, high = (low, x) if excess(x) <= 0 else (x, high)
     lower_end = curve[low].interval[0]
-    start = low if lower_end > target else max(grid[0], low - log(target / max(lower_end, _FLOOR)) / slope)
+    failing = max(takewhile(lambda x: curve[x].interval[0] > target, sorted(curve)), default=grid[0])
+    start = low if lower_end > target else max(failing, low - log(target / max(lower_end, _FLOOR)) / slope)
     return Found(high, (start, high), dict(sorted(curve.items())))

@@ -44,7 +44,7 @@ def varied_study(name: str, removed: Sequence[str] = (), **options: Any) -> Stud
     settings = getattr(study, "reliability", None)
     for key in ("samples", "seed", "sampling", "solver"):
         if key in given and not hasattr(settings, key):
-            terminal.warn(f"--{key} has no effect on a {study.kind} study.")
+            terminal.warn(f"--{key} has no effect on a study of kind {study.kind}.")
             del given[key]
     try:
         return study.vary(**dict.fromkeys(removed) | given) if given else study

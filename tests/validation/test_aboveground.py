@@ -209,3 +209,10 @@ def test_a_box_with_one_bound_is_not_read_as_annual_maxima(arctic, tmp_path):
     (tmp_path / "box.csv").write_text("speed [m/s],lower\n" + rows, encoding="utf-8")
     with pytest.raises(pipesoil.InputError, match="both bounds"):
         arctic.vary({"wind.table": str(tmp_path / "box.csv")})
+
+
+def test_the_interval_of_a_design_leaves_out_walls_that_surely_fail(long_span):
+    found = pipesoil.design(long_span)
+    failing = [point.wall for point in found.curve if point.failure.interval[0] > 1e-6]
+    assert len(failing) > 1
+    assert max(failing) <= found.wall_interval[0] < found.wall
