@@ -15,7 +15,7 @@ from studies.results import Result
 from studies.schema import FORMAT, Study, parse_toml
 
 KINDS = ("collapse", "winkler", "route", "aboveground", "swamp", "fit", "sweep")
-"""Each is a subpackage of `studies` with a `KIND`, and one of `pipesoil.kinds` with a `VIEW`."""
+"""Each is a subpackage of `studies` with a `KIND`, and one of `pipesoil.kinds` with its `VIEWS`."""
 
 LARGEST_FILE = 1_000_000
 EXAMPLES = Path(__file__).parent / "examples"

@@ -46,6 +46,11 @@ class Failure(Record):
     def of(cls, estimate: Estimate) -> Self:
         return cls(**{name: getattr(estimate, name) for name in cls.model_fields})
 
+    @classmethod
+    def unsampled(cls, probability: float, interval: tuple[float, float], method: str, calls: int = 1) -> Self:
+        beta = reliability_index(probability)
+        return cls(probability=probability, beta=beta, interval=interval, cov=0.0, method=method, calls=calls)
+
     def blended(self, share: float, otherwise: "Failure") -> "Failure":
         """The probability when this case has the chance `share`, and the other has the rest."""
 

@@ -7,7 +7,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from montecarlo.estimates import reliability_index
 from montecarlo.variables import Floats, from_normal, normal_nodes
 from studies.aboveground.line import Line
 from studies.aboveground.schema import AbovegroundStudy
@@ -66,11 +65,4 @@ def over_life(study: AbovegroundStudy, cumulative: Floats) -> Failure:
     random = any(law.random for law in (study.steel.yield_strength, study.operation.pressure, study.operation.cooling))
     error = QUADRATURE_ERROR * random
     interval = low - error * min(low, 1 - low), min(1.0, high + error * min(high, 1 - high) + _FLOOR * random)
-    return Failure(
-        probability=middle,
-        beta=reliability_index(middle),
-        interval=interval,
-        cov=0.0,
-        method="probability box",
-        calls=1,
-    )
+    return Failure.unsampled(middle, interval, "probability box")

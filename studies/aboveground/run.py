@@ -9,7 +9,7 @@ import numpy as np
 from montecarlo.driver import one_thread
 from studies.aboveground import ageing, resilience
 from studies.aboveground.line import Line
-from studies.aboveground.results import Design, DesignResult, Limit, RunResult, SolveResult, WindLaw, Year
+from studies.aboveground.results import Design, DesignResult, Limit, RunResult, WindLaw, Year
 from studies.aboveground.schema import AbovegroundStudy
 from studies.aboveground.wind import Climate, climate_of
 from studies.pipeline import WALL, YEAR
@@ -51,7 +51,8 @@ def _design(study: AbovegroundStudy, line: Line, climate: Climate, wall: float) 
     )
 
 
-def _result(study: AbovegroundStudy, kind: type[RunResult]) -> Any:
+def run(study: AbovegroundStudy, kind: type[RunResult] = RunResult, **_: Any) -> RunResult:
+    """It is quick and holds the admissible region at mean values, so it serves `solve` too."""
     with one_thread():
         line, climate = Line(study), climate_of(study.wind, study.reliability.seed)
         designs = [_design(study, line, climate, wall) for wall in study.pipe.wall]
@@ -71,17 +72,6 @@ def _result(study: AbovegroundStudy, kind: type[RunResult]) -> Any:
         assumptions=list(_assumptions(study, climate)),
     )
     return result._with(study, details=(line, climate))
-
-
-def run(study: AbovegroundStudy, **_: Any) -> RunResult:
-    result: RunResult = _result(study, RunResult)
-    return result
-
-
-def solve(study: AbovegroundStudy, **_: Any) -> SolveResult:
-    """The run is quick, and holds the solve at mean values as its admissible region."""
-    result: SolveResult = _result(study, SolveResult)
-    return result
 
 
 def design(study: AbovegroundStudy, **_: Any) -> DesignResult:

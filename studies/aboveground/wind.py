@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import stats
 
-from montecarlo.extremes import Box, gumbel_fit
+from montecarlo.extremes import Box, gumbel_fit, reduced_variate
 from montecarlo.variables import Floats
 from studies.aboveground.schema import AbovegroundStudy, Wind
 from studies.errors import InputError
@@ -43,7 +43,7 @@ class Climate:
 
     def speeds(self, chances: Floats) -> Floats:
         """Those that the central law exceeds with these chances in a year."""
-        return np.interp(-np.log(-np.log1p(-chances)), self.box.variates[1], self.box.knots[1])
+        return np.interp(reduced_variate(chances), self.box.variates[1], self.box.knots[1])
 
 
 def _as_box(table: Table, speeds: Floats, bounds: list[Floats]) -> Box:

@@ -10,7 +10,7 @@ from montecarlo.driver import one_thread
 from studies.pipeline import WALL
 from studies.sizing import design_directly
 from studies.swamp import costs, forecast, regimes
-from studies.swamp.results import Design, DesignResult, RunResult, SolveResult
+from studies.swamp.results import Design, DesignResult, RunResult
 from studies.swamp.schema import SwampStudy
 from studies.swamp.sinking import Section
 
@@ -46,7 +46,8 @@ def _design(study: SwampStudy, wall: float, warnings: list[str]) -> Design:
     )
 
 
-def _result(study: SwampStudy, kind: type[RunResult]) -> Any:
+def run(study: SwampStudy, kind: type[RunResult] = RunResult, **_: Any) -> RunResult:
+    """It is quick and holds the stresses at each sag, so it serves `solve` too."""
     warnings, seed, predicted = study.table_warnings(), study.reliability.seed, None
     with one_thread():
         designs = [_design(study, wall, warnings) for wall in study.pipe.wall]
@@ -61,17 +62,6 @@ def _result(study: SwampStudy, kind: type[RunResult]) -> Any:
     return kind.of(study, target=study.reliability.target, assumptions=list(_assumptions(study)), **parts)._with(
         study, details=()
     )
-
-
-def run(study: SwampStudy, **_: Any) -> RunResult:
-    result: RunResult = _result(study, RunResult)
-    return result
-
-
-def solve(study: SwampStudy, **_: Any) -> SolveResult:
-    """The run is quick, and holds the stresses at each sag."""
-    result: SolveResult = _result(study, SolveResult)
-    return result
 
 
 def design(study: SwampStudy, **_: Any) -> DesignResult:

@@ -9,7 +9,7 @@ from montecarlo.variables import cdf
 from studies import units
 from studies.errors import Mistake
 from studies.laws import Law, Uncertain
-from studies.pipeline import Goal, Operation, Pipe, Steel, wall_conflicts
+from studies.pipeline import YEAR, Goal, Operation, Pipe, Steel, wall_conflicts
 from studies.schema import Draft, Study, Table
 from studies.values import Choice, Count, Number, Quantity, Several, Text
 from studies.walls import WallChoice, choice_conflicts
@@ -49,7 +49,7 @@ class Forecast(Table):
     """Sections found normal, overloaded and failed."""
     age: Annotated[float, TIME]
     horizon: Annotated[float, TIME]
-    step: Annotated[float, TIME] = 0.25 * 31_557_600
+    step: Annotated[float, TIME] = YEAR / 4
     direct_failure: Annotated[float, Number(0, 0, 1)] | None = None
     direct_ratio: Annotated[float, Number(0.1, 0, 1e6)] | None = None
 

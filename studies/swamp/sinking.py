@@ -8,7 +8,6 @@ import numpy as np
 
 from fem.beam import Ring
 from fem.sagging import SinkingLength
-from montecarlo.estimates import reliability_index
 from montecarlo.variables import cdf
 from studies.pipeline import hoop_factor, restraint_factors
 from studies.results import Failure
@@ -71,14 +70,7 @@ class Section:
         q, low = point.probability, 1.0
         if point.middle_stress is not None and point.end_stress is not None:
             low = self._chances((point.middle_stress, point.end_stress))[0]
-        return Failure(
-            probability=q,
-            beta=reliability_index(q),
-            interval=(min(low, q), q),
-            cov=0.0,
-            method="series of sections",
-            calls=5,
-        )
+        return Failure.unsampled(q, (min(low, q), q), "series of sections", calls=5)
 
     def first_sag(self, reached: Callable[[SagPoint], bool]) -> float | None:
         """The largest sag, to a millimetre, below the first at which something is reached; None if it never is."""

@@ -11,13 +11,12 @@ from scipy import special
 from fem.beam import Ring
 from fem.foundation import response_moments, subgrade_stiffness
 from montecarlo.crossings import Process
-from montecarlo.estimates import reliability_index
 from montecarlo.quadrature import TwoSided, weighted_sum
 from montecarlo.variables import Floats
 from studies.pipeline import hoop_warning, restraint_factors
 from studies.results import Failure
 from studies.sizing import design_directly
-from studies.winkler.results import AxialForce, Criterion, Design, DesignResult, RunResult, SolveResult
+from studies.winkler.results import AxialForce, Criterion, Design, DesignResult, RunResult
 from studies.winkler.schema import WinklerStudy
 
 _LEVELS = np.linspace(0, 14, 701)
@@ -41,14 +40,7 @@ class Ground:
 def _as_failure(chances: Floats) -> Failure:
     low, middle, high = np.clip(chances, 0, 1).tolist()
     interval = min(low, middle) * (1 - _QUADRATURE_ERROR), min(1.0, max(high, middle) * (1 + _QUADRATURE_ERROR) + 1e-30)
-    return Failure(
-        probability=middle,
-        beta=reliability_index(middle),
-        interval=interval,
-        cov=0.0,
-        method="conditional Rice",
-        calls=1,
-    )
+    return Failure.unsampled(middle, interval, "conditional Rice")
 
 
 def _rice(study: WinklerStudy, wall: float, process: Process, stress_std: float) -> Floats:
@@ -120,24 +112,14 @@ def evaluate(study: WinklerStudy, ground: Ground, wall: float) -> Design:
     )
 
 
-def _result(study: WinklerStudy, kind: type[RunResult]) -> Any:
+def run(study: WinklerStudy, kind: type[RunResult] = RunResult, **_: Any) -> RunResult:
+    """Nothing is sampled, so this serves `solve` too."""
     ground = Ground.of(study)
     designs = [evaluate(study, ground, wall) for wall in study.pipe.wall]
     notes = {"warnings": list(dict.fromkeys(_warnings(study, designs))), "assumptions": list(_assumptions(study))}
     return kind.of(study, target=study.reliability.target, designs=designs, **vars(ground), **notes)._with(
         study, details=()
     )
-
-
-def run(study: WinklerStudy, **_: Any) -> RunResult:
-    result: RunResult = _result(study, RunResult)
-    return result
-
-
-def solve(study: WinklerStudy, **_: Any) -> SolveResult:
-    """Nothing is sampled, so this is all that `run` gives."""
-    result: SolveResult = _result(study, SolveResult)
-    return result
 
 
 def design(study: WinklerStudy, **_: Any) -> DesignResult:
