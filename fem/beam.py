@@ -79,14 +79,20 @@ def strains(axis: Floats) -> tuple[sparse.csr_array, sparse.csr_array, sparse.cs
     )
 
 
-def stiffness(axis: Floats, ring: Ring, force: float = 0.0) -> sparse.csr_array:
-    """The matrix of the energy ½∫(EA·u'² + EI·w''² + N·w'²)ds for cubic elements, with a constant tension N."""
+def stiffness(axis: Floats, ring: Ring, force: float = 0.0, *, supported: bool = False) -> sparse.csr_array:
+    """The matrix of the energy ½∫(EA·u'² + EI·w''² + N·w'²)ds for cubic elements, with a constant tension N.
+
+    A `supported` beam is held between its nodes too, though the model holds it at them alone. A long element
+    would then buckle by itself at 12·EI/h², which the real pipe cannot. So the thrust that acts on its bow between
+    the nodes is kept below EI/h². The thrust on its chord is whole, and a fine mesh is not affected.
+    """
     (axial, left, right), h = strains(axis), directions(axis)[0]
     bending = ring.modulus * ring.inertia
+    on_bow = np.maximum(force, -bending / h**2) if supported else force
     parts = (
         (axial, ring.modulus * ring.area * h),
-        ((left + right) / 2, bending * h + force * h**3 / 12),
-        (right - left, bending * h / 12 + force * h**3 / 720),
+        ((left + right) / 2, bending * h + on_bow * h**3 / 12),
+        (right - left, bending * h / 12 + on_bow * h**3 / 720),
         (_chord_rotation(axis), force * h),
     )
     return sparse.csr_array(sum(part.T @ sparse.diags_array(weight) @ part for part, weight in parts))

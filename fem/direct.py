@@ -1,15 +1,17 @@
 """The full solver: assemble once, condense once, then one Cholesky factorisation per solve."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
-from fem.affine import AffineSystem, CellTerms
+from fem.affine import AffineSystem
 from fem.banded import Cholesky, band_width
 from fem.condensation import condense, flanks, interiors
 from meshes.section import Floats, Indices
 
-_DENSE_ADVANTAGE = 4
-"""How many more operations a second LAPACK does on a full matrix than on a band."""
+_DENSE_ADVANTAGE = 1.6
+"""How many more operations a second are done on a full matrix than on a band, the filling of each included."""
 
 _STATE_FLOATS = 4_000_000
 
@@ -61,11 +63,15 @@ class DirectSolver:
         batches = np.array_split(coefficients, 1 + len(coefficients) * self.size // _STATE_FLOATS)
         return np.vstack([self.observe(self.states(batch)) for batch in batches])
 
-    def cell_gradients(self, coefficients: Floats, outputs: Indices) -> Floats:
-        """∂y/∂c = λᵀ(f_c − K_c·u) for some outputs and every cell term, by the adjoint method."""
-        cells, (factor, load) = self.system.cells, self.factor(coefficients)
-        state = np.append(factor.solve(load), 0.0)[cells.unknowns]
-        residual = CellTerms(
-            cells.unknowns, cells.matrices, cells.loads - np.einsum("cij,cj->ci", cells.matrices, state)
-        )
-        return np.asarray((residual.load_map(self.size).T @ factor.solve(self._outputs[outputs].toarray().T)).T)
+    def gradients(self, coefficients: Floats, outputs: Indices) -> Floats:
+        """∂y/∂c = λᵀ(f_c − K_c·u) by the adjoint method, (outputs, coefficients)."""
+        system, cells, (factor, load) = self.system, self.system.cells, self.factor(coefficients)
+        state = np.pad(factor.solve(load), (0, system.border))
+        whole = system.loads[1:] - np.reshape([k @ state for k in system.matrices[1:]], (-1, system.size))
+        in_cells = cells.loads - np.einsum("cij,cj->ci", cells.matrices, np.append(state, 0.0)[cells.unknowns])
+        by_cell = replace(cells, loads=in_cells).load_map(self.size)
+        residuals = sparse.vstack([sparse.csr_array(whole[:, : self.size]), by_cell.T], format="csr")
+        seen = self._outputs[outputs]
+        if residuals.shape[0] < len(outputs):
+            return np.asarray(seen @ factor.solve(residuals.toarray().T))
+        return np.asarray(residuals @ factor.solve(seen.toarray().T)).T

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import qr, solve_triangular
+from scipy.linalg import lapack, qr, solve_triangular
 
 from fem.affine import with_constant
 from fem.direct import DirectSolver
@@ -20,6 +20,7 @@ Draw = Callable[[int], tuple[Floats, Floats]]
 """So many fresh rows of coefficients, and a weight for each: near 1 if it is usual, small if it is rare."""
 
 _CACHE_FLOATS = 100_000
+_TINY = 20
 _RUNG_RATIO = 1.4
 _LARGEST = 240
 _ROUNDS = 4
@@ -48,14 +49,25 @@ class Projection:
         factors, size = with_constant(coefficients), self.size
         flat = self.matrices.reshape(len(self.matrices), -1)
         states = factors @ self.loads
-        step = max(1, _CACHE_FLOATS // size**2)
+        step = max(16, _CACHE_FLOATS // size**2)
         for start in range(0, len(factors), step):
             rows = slice(start, start + step)
             matrices = (factors[rows] @ flat).reshape(-1, size, size)
-            states[rows] = np.linalg.solve(matrices, states[rows, :, None])[:, :, 0]
+            states[rows] = _solved(matrices, states[rows])
         outputs = states @ self.modes
         outputs += self.offset
         return outputs
+
+
+def _solved(matrices: Floats, loads: Floats) -> Floats:
+    """Many symmetric systems. Tiny ones go in one call; for others Cholesky is worth a call each."""
+    if loads.shape[1] < _TINY:
+        return np.asarray(np.linalg.solve(matrices, loads[:, :, None])[:, :, 0])
+    states = np.empty_like(loads)
+    for row, (matrix, load) in enumerate(zip(matrices, loads, strict=True)):
+        _, state, failed = lapack.dposv(matrix.T, load, lower=1, overwrite_a=1)
+        states[row] = np.nan if failed else state
+    return states
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """A pipe in ground that settles in two stages: under its own weight, then as it is soaked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -65,15 +65,20 @@ class SoakedGround:
 
     The natural ground settles by u₀ before the pipe is laid. Soaking then adds du, which alone strains
     the pipe: (K_wet + K_pipe/B)·du = f_wet − K_wet·u₀. The coefficients of that system are the saturated
-    moduli of the layers that vary; or, if `cellwise`, those of each soaked cell in such a layer.
+    moduli of the layers that vary; or, if `cellwise`, those of each soaked cell in such a layer; or those of
+    `zones`, which gives each such cell the number of its coefficient.
     """
 
-    def __init__(self, section: Section, layers: Sequence[Layer], *, cellwise: bool = False) -> None:
+    def __init__(
+        self, section: Section, layers: Sequence[Layer], *, cellwise: bool = False, zones: Indices | None = None
+    ) -> None:
         self.section, self.layers = section, tuple(layers)
         self.soil = soil = SoilMesh(section)
         self.pipe_nodes = soil.nodes_along(section.pipe)
         self.axis = soil.points[:, self.pipe_nodes]
         number = self._number_unknowns()
+        self._frames: dict[tuple[float, float, bool], tuple[AffineSystem, sparse.csr_array, Outputs]] = {}
+        self._pipes: dict[tuple[beam.Ring, float], sparse.csr_array] = {}
 
         natural, wet = self.cell_properties(np.zeros_like(section.soaked)), self.cell_properties(section.soaked)
         natural_unit = soil.unit_stiffness(natural[1])
@@ -84,6 +89,10 @@ class SoakedGround:
         unit = soil.unit_stiffness(wet[1]) if (wet[1] != natural[1]).any() else natural_unit
         regions = [section.soaked & (section.layer == i) for i, layer in enumerate(layers) if layer.varies]
         self.varying_cells = np.flatnonzero(np.sum(regions, axis=0))
+        self.zones = zones
+        if zones is not None:
+            cells = np.arange(len(section.layer))
+            regions = [np.isin(cells, self.varying_cells[zones == zone]) for zone in np.unique(zones)]
         moduli = [wet[0] * (1 - sum(regions)), *(region.astype(float) for region in regions if not cellwise)]
         terms = [soil.stiffness(unit, modulus) for modulus in moduli]
         # Written as the change from the natural state, the load is exactly zero in dry ground.
@@ -115,21 +124,34 @@ class SoakedGround:
 
     def with_pipe(self, pipe: Embedding) -> tuple[AffineSystem, Outputs]:
         """The system for du. With contact, its border is the slip of the pipe against the soil."""
-        to_beam = self._to_beam(slipping=pipe.capacities is not None)
+        key = pipe.ring.diameter, pipe.ring.modulus, pipe.capacities is not None
+        if key not in self._frames:
+            self._frames[key] = self._frame(pipe.ring, slipping=key[-1])
+        soil_alone, to_beam, outputs = self._frames[key]
+        own = to_beam.T @ self._pipe_stiffness(pipe.ring, pipe.force) @ to_beam / pipe.width
+        matrices = sparse.csr_array(soil_alone.matrices[0] + own), *soil_alone.matrices[1:]
+        return replace(soil_alone, matrices=matrices), outputs
+
+    def _pipe_stiffness(self, ring: beam.Ring, force: float) -> sparse.csr_array:
+        if (ring, force) not in self._pipes:
+            self._pipes[ring, force] = beam.stiffness(self.axis, ring, force, supported=True)
+        return self._pipes[ring, force]
+
+    def _frame(self, ring: beam.Ring, *, slipping: bool) -> tuple[AffineSystem, sparse.csr_array, Outputs]:
+        """What all walls and widths share: the system without the pipe, the map to the beam, and the outputs' key."""
+        to_beam = self._to_beam(slipping=slipping)
         size, soil, centre = to_beam.shape[1], self.soil, self.section.centre
-        stations, stress = beam.fibre_stress(self.axis, pipe.ring)
+        stations, stress = beam.fibre_stress(self.axis, ring)
         along = -sparse.eye_array(to_beam.shape[0], format="csr")[1::3]
         gauge = soil.settlement_on(soil.topology.edges_along(self.section.pipe), centre)[0]
         at_centre = -gauge[:, 2 * self.pipe_nodes + 1] @ along
         column, heights = soil.settlement_on(soil.topology.interfaces(self.section.layer), centre)
         column = _padded(column @ self._soil.T, (len(heights), size))
         outputs = sparse.csr_array(sparse.vstack([sparse.vstack([stress, at_centre, along]) @ to_beam, column]))
-        matrices = [_padded(k, (size, size)) for k in self._matrices]
-        matrices[0] = matrices[0] + to_beam.T @ beam.stiffness(self.axis, pipe.ring, pipe.force) @ to_beam / pipe.width
-        border = size - self.unknowns
+        matrices, border = tuple(_padded(k, (size, size)) for k in self._matrices), size - self.unknowns
         loads, offset = np.pad(self._loads, ((0, 0), (0, border))), np.zeros(outputs.shape[0])
-        system = AffineSystem(tuple(map(sparse.csr_array, matrices)), loads, outputs, offset, self._cells, border)
-        return system, Outputs(stations, np.maximum(-np.diff(heights), 1e-3))
+        system = AffineSystem(matrices, loads, outputs, offset, self._cells, border)
+        return system, to_beam, Outputs(stations, np.maximum(-np.diff(heights), 1e-3))
 
     def solver(self, pipe: Embedding) -> tuple[DirectSolver | ContactSolver, Outputs]:
         system, outputs = self.with_pipe(pipe)

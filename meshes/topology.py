@@ -20,6 +20,18 @@ def centroids(points: Floats, cells: Indices) -> Floats:
     return (points[:, cells] * distinct).sum(axis=1) / distinct.sum(axis=0)
 
 
+def rectangles(points: Floats, cells: Indices) -> tuple[Floats, Floats]:
+    """The centre and the sides, each (2, cells), of the rectangle with each cell's area moments."""
+    corners = points[:, cells]
+    local = corners - corners[:, :1]
+    following = np.roll(local, -1, axis=1)
+    cross = local[0] * following[1] - local[1] * following[0]
+    area = cross.sum(axis=0) / 2
+    centre = ((local + following) * cross).sum(axis=1) / (6 * area)
+    second = ((local**2 + local * following + following**2) * cross).sum(axis=1) / (12 * area)
+    return corners[:, 0] + centre, np.sqrt(12 * (second - centre**2))
+
+
 def badly_shaped(points: Floats, cells: Indices) -> Mask:
     """Cells that are clockwise, folded, not convex or of no area."""
     sides = points[:, np.roll(cells, -1, axis=0)] - points[:, cells]
@@ -94,6 +106,12 @@ class Topology:
     def walls(self) -> Indices:
         """Upright edges of the outline: the two sides, and any steps."""
         return np.flatnonzero(((self.above < 0) | (self.below < 0)) & self._upright)
+
+    def depths(self) -> Floats:
+        """Of each vertex, below the surface."""
+        x, y = self.points[:, np.unique(self.edges[:, self.surface])]
+        order = np.argsort(x)
+        return np.asarray(np.interp(self.points[0], x[order], y[order]) - self.points[1])
 
     def interfaces(self, material: Indices) -> Indices:
         """Edges, not upright, between different materials or on the outline."""

@@ -7,11 +7,28 @@ from scipy import optimize
 
 from montecarlo.variables import Fixed, Floats, Tabulated, Variable, from_normal, gaussian_form, lognormal, normal_nodes
 
+_HERMITE_TERMS = 16
+
 
 def variance_ratio(length: float, scale: float) -> float:
     """γ = θ²/(2h²)·(2h/θ + exp(−2h/θ) − 1), for the correlation exp(−2|d|/θ) over a length h."""
     r = 2 * length / scale
     return 1 - r / 3 + r**2 / 12 if r < 1e-4 else 2 * (r + expm1(-r)) / r**2
+
+
+def inverse_variance_ratio(variable: Variable, length: float, scale: float) -> float:
+    """The variance of the average of 1/X over a length, over that of 1/X, where the score of X has that correlation.
+
+    With 1/X = Σ aₖ·Hₖ(u) in orthonormal Hermite polynomials, term k has the correlation to the power k, which is
+    that of the scale θ/k. So the ratio is Σ aₖ²·γ(h, θ/k) / Σ aₖ².
+    """
+    scores, weights = normal_nodes(reach=8)
+    inverse = 1 / from_normal(variable, scores)
+    before, hermite, powers = np.zeros(len(scores)), np.ones(len(scores)), []
+    for k in range(1, _HERMITE_TERMS + 1):
+        before, hermite = hermite, (scores * hermite - sqrt(k - 1) * before) / sqrt(k)
+        powers.append((weights @ ((inverse - weights @ inverse) * hermite)) ** 2)
+    return float(np.average([variance_ratio(length, scale / k) for k in range(1, len(powers) + 1)], weights=powers))
 
 
 def has_harmonic_average(variable: Variable) -> bool:

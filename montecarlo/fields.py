@@ -28,6 +28,19 @@ def averaged_correlation(centres: Floats, widths: Floats, scale: float) -> Float
     return np.where(gap >= both, apart, overlapping / (4 * np.outer(h, h)))
 
 
+def lognormal_correlation(centres: Floats, widths: Floats, scale: float, variance: float) -> Floats:
+    """The same, over s², for the logarithms of the averages of exp(s·u), each taken as lognormal with its moments.
+
+    The covariance of exp(s·u) over its squared mean is exp(s²ρ) − 1 = Σ s²ᵏ·ρᵏ/k!, and ρᵏ has the scale θ/k.
+    """
+    total, factor, k = np.zeros((len(centres),) * 2), variance, 1
+    while k == 1 or factor > 1e-4 * variance:
+        total += factor * averaged_correlation(centres, widths, scale / k)
+        k += 1
+        factor *= variance / k
+    return np.log1p(total) / variance
+
+
 def expansion(covariance: Floats) -> Floats:
     """Modes as columns, largest first and scaled so that modes @ scores has this covariance."""
     values, vectors = np.linalg.eigh(covariance)

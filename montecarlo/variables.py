@@ -159,6 +159,8 @@ def from_normal(variable: Variable, scores: ArrayLike) -> Floats:
     if form := gaussian_form(variable):
         x = form[1] + form[2] * u
         return x if form[0] == "norm" else np.exp(x)
+    if isinstance(variable, Tabulated):
+        return np.asarray(np.interp(u, variable.scores, variable.values))
     tail = np.maximum(special.ndtr(-np.abs(u)), 1e-300)
     x, lower = np.empty(u.shape), u < 0
     if lower.any():

@@ -8,7 +8,6 @@ import numpy as np
 from montecarlo.driver import ALONE, Workers
 from montecarlo.variables import from_normal
 from studies.collapse.direct import Direct, Estimator
-from studies.collapse.field import FieldModuli
 from studies.collapse.limits import Limits
 from studies.collapse.response import Responses, no_soaking
 from studies.collapse.results import DesignPoint, Driver
@@ -19,14 +18,14 @@ from studies.results import Failure
 
 def failure_if_dry(study: CollapseStudy, wall: float, seed: int) -> Failure:
     """Under the operating loads alone."""
-    dry = Responses(0, no_soaking, no_soaking, no_soaking, np.zeros_like)
+    dry = Responses(0, no_soaking, no_soaking, no_soaking, no_soaking, no_soaking, np.zeros_like)
     return Failure.of(Estimator(dry, Limits(study, wall, 0), seed, 0).estimate().estimate)
 
 
 def estimator(
     study: CollapseStudy, responses: Responses, wall: float, seed: int, samples: int, workers: Workers
 ) -> Estimator:
-    scope = workers.within(study.fingerprint(), wall, seed, responses.basis, responses.lengths)
+    scope = workers.within(study.fingerprint(), wall, seed, responses.identity)
     return Estimator(responses, Limits(study, wall, responses.dimension), seed, samples, scope)
 
 
@@ -59,7 +58,7 @@ class Assessment:
         tail, limits = self.direct.tail, self.limits
         if self.direct.estimate.probability == 0:
             return {}
-        scores = tail.scores if tail else np.empty((1, 0))
+        scores = tail.line_scores if tail else np.empty((1, 0))
         effects, weights = (tail.effects, tail.weights) if tail else (self.responses.full(scores), np.ones(1))
         total = weights @ limits.chance(effects, scores)
         return {state: float(weights @ chance / total) for state, chance in limits.chances(effects, scores).items()}
@@ -82,9 +81,11 @@ class Assessment:
         for source in [*site.inputs(), *limits.inputs.values()]:
             own = u[list(source.columns)]
             low, median, value = from_normal(source.variable, [-1.0, 0.0, own[0]])
-            if isinstance(site.moduli, FieldModuli) and source.columns[0] < site.dimension:
-                value = site.moduli.at(row)[0, site.moduli.modes[:, source.columns[0]] != 0].min()
-            if low < median:
+            random = low < median
+            if source.summary:
+                usual, value = source.summary(np.array([0 * u, u]))
+                median = median if site.study.field else usual
+            if random:
                 share = float(own @ own / (u @ u))
                 drivers.append(Driver(name=source.name, unit=source.unit, median=median, value=value, importance=share))
         capacity = limits.value(limits.capacity_of(state), row)[0]

@@ -74,7 +74,7 @@ def data_ranges(site: Site, assessment: Assessment, workers: Workers) -> Iterato
         return
 
     def margin(pivots: Floats) -> float:
-        varied = site.with_laws(_varied(study, pivots, wall))
+        varied = site.with_laws(_varied(study, pivots, wall)).along(assessment.responses.space)
         effects = varied.solve(wall, point).effects
         return float(Limits(varied.study, wall, varied.dimension).margins(effects, point[None]).min())
 

@@ -4,14 +4,15 @@ Whatever `Limits.chance` can integrate out is integrated out. The rest is import
 that starts at the design points of the whole problem and is then fitted to pilot samples.
 """
 
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, dataclass, field, replace
 from math import ceil
 from typing import Self
 
 import numpy as np
 from scipy import special
 
+from meshes.section import Indices
 from montecarlo.adaptation import Draws, adapt, around, guarded
 from montecarlo.design_points import REACH, survey
 from montecarlo.driver import ALONE, Workers
@@ -20,30 +21,38 @@ from montecarlo.mixture import Mixture, effective_size
 from montecarlo.quadrature import RESOLUTION
 from montecarlo.sampling import BLOCK, Stream, block_count, generator
 from montecarlo.store import Arrays
+from montecarlo.subspace import SpotDensity, Subspace, adapt_spots
 from montecarlo.variables import Floats
 from studies.collapse.limits import Limits
 from studies.collapse.response import Effects, Model, Responses
 
-AIM, FIELD_AIM = 0.01, 0.025
-"""The coefficient of variation that sets the number of tail samples."""
+AIM, COSTLY_AIM = 0.013, 0.025
+"""The coefficient of variation that sets the number of tail samples. Sampling goes on until it is near that."""
 
 QUADRATURE_ERROR = 5e-3
 """A bound on the relative error of the tables that integrate out strength, pressure and cooling."""
 
+_ROUGH_MARGIN, _NEGLIGIBLE = 1.1, 0.1
 _WORST_COV = 0.1
 _MOST_BLOCKS = 48
-_FIELD_SOLVES = 20_000
+_COSTLY_SOLVES = 20_000
 _NOTHING_FOUND = 1e-15
 
 
 @dataclass(frozen=True, eq=False)
 class TailSamples:
-    scores: Floats
-    """All of them: those that were not importance-sampled are plain draws."""
+    line_scores: Floats
+    """Those of pressure, cooling and the capacities. The ground's may be too many to keep."""
     effects: Effects
     weights: Floats
     terms: Floats
     """Weight times the chance of failure; Q is their mean."""
+    block: Callable[[int], tuple[Floats, Floats]]
+    """Draws the whole scores and the weights of a block again."""
+
+    def scores(self, rows: Indices) -> Floats:
+        blocks = {index: self.block(index)[0] for index in set((rows // BLOCK).tolist())}
+        return np.array([blocks[row // BLOCK][row % BLOCK] for row in rows.tolist()])
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,50 +64,50 @@ class Direct:
 
 
 @dataclass(frozen=True, eq=False)
-class _Space:
-    """The coordinates that are searched and sampled: the scores, with a field's replaced by its few directions."""
-
-    ground: int
-    directions: Floats | None
-
-    @property
-    def shrinkage(self) -> int:
-        return 0 if self.directions is None else self.ground - len(self.directions)
-
-    def scores(self, v: Floats, rng: np.random.Generator | None = None) -> Floats:
-        """Across the directions, the field's scores are drawn plainly; or, with no generator, are zero."""
-        if self.directions is None:
-            return v
-        along, others = np.hsplit(v, [len(self.directions)])
-        plain = rng.standard_normal((len(v), self.ground)) if rng else np.zeros((len(v), self.ground))
-        return np.hstack([plain + (along - plain @ self.directions.T) @ self.directions, others])
-
-
-@dataclass(frozen=True, eq=False)
 class _TailBlock:
-    model: Model
-    space: _Space
-    density: Mixture
-    dimension: int
+    responses: Responses
+    limits: Limits
+    plan: "_Plan"
     seed: int
 
+    def draw(self, index: int) -> tuple[Floats, Floats]:
+        """Scores and weights. The scores that are not importance-sampled are plain draws."""
+        rng, mixture, space = generator(self.seed, Stream.TAIL, index), self.plan.density, self.responses.space
+        assert mixture
+        if len(self.plan.spot_shares):
+            u, weights = SpotDensity(space, mixture, self.plan.spot_shares).draw(BLOCK, rng)
+        else:
+            v = mixture.sample(BLOCK, rng)
+            u, weights = space.scores(v, rng), mixture.weights(v)
+        return np.hstack([u, rng.standard_normal((BLOCK, self.limits.dimension - u.shape[1]))]), weights
+
+    def _effects(self, u: Floats, weights: Floats) -> Floats:
+        """Where there is a rough model, it stands for samples that would count for little even if far worse."""
+        if not (self.responses.basis and self.responses.space.shrinkage):
+            return self.responses.tail(u).table
+        table = self.responses.rough(u).table
+        at_worst = weights * self.limits.chance(Effects(*table * _ROUGH_MARGIN), u)
+        counts = at_worst > _NEGLIGIBLE * np.mean(weights * self.limits.chance(Effects(*table), u))
+        counts |= np.isnan(table).any(axis=0)
+        if counts.any():
+            table[:, counts] = self.responses.tail(u[counts]).table
+        return table
+
     def __call__(self, index: int) -> Arrays:
-        rng = generator(self.seed, Stream.TAIL, index)
-        v = self.density.sample(BLOCK, rng)
-        u = self.space.scores(v, rng)
-        u = np.hstack([u, rng.standard_normal((BLOCK, self.dimension - u.shape[1]))])
-        return np.ascontiguousarray(u), self.density.weights(v), np.ascontiguousarray(self.model(u).table.T)
+        u, weights = self.draw(index)
+        line_scores, effects = u[:, self.responses.dimension :], self._effects(u, weights).T
+        return np.ascontiguousarray(line_scores), weights, np.ascontiguousarray(effects)
 
 
 class _Margins:
     """The limit states in the search space. They use full solves, which are smooth enough to differentiate."""
 
-    def __init__(self, model: Model, space: _Space, limits: Limits) -> None:
-        self._model, self._space, self._limits, self.solves = model, space, limits, 0
+    def __init__(self, responses: Responses, limits: Limits) -> None:
+        self._model, self._space, self._limits, self.solves = responses.smooth, responses.space, limits, 0
+        self._ground = responses.dimension - responses.space.shrinkage
 
     def __call__(self, v: Floats) -> Floats:
-        scores = self._space.scores(v)
-        ground = v[:, : self._space.ground - self._space.shrinkage]
+        scores, ground = self._space.scores(v), v[:, : self._ground]
         _, first, rows = np.unique(ground, axis=0, return_index=True, return_inverse=True)
         self.solves += len(first)
         return self._limits.margins(Effects(*self._model(scores[first]).table[:, rows]), scores)
@@ -114,42 +123,48 @@ class _Plan:
     point: Floats | None
     density: Mixture | None
     """None if there is nothing to sample, or no failure."""
+    spot_shares: Floats = field(default_factory=lambda: np.empty(0))
+    """Where the density has a weak spot among its coordinates, the chance of each."""
 
     def arrays(self) -> Arrays:
-        point, density = (
-            np.empty(0) if self.point is None else self.point,
-            tuple(map(np.ascontiguousarray, astuple(self.density))) if self.density else (),
-        )
-        return np.array([self.calls, self.spread]), point, *density
+        point = np.empty(0) if self.point is None else self.point
+        density = map(np.ascontiguousarray, astuple(self.density)) if self.density else ()
+        return np.array([self.calls, self.spread]), point, self.spot_shares, *density
 
     @classmethod
     def of(cls, arrays: Arrays) -> Self:
-        (calls, spread), point, *density = arrays
-        return cls(int(calls), float(spread), point if len(point) else None, Mixture(*density) if density else None)
+        (calls, spread), point, shares, *density = arrays
+        mixture = Mixture(*density) if density else None
+        return cls(int(calls), float(spread), point if len(point) else None, mixture, shares)
 
 
-def _plan(responses: Responses, space: _Space, limits: Limits, seed: int) -> _Plan:
-    rng = generator(seed, Stream.SEARCH)
-    margins, sampled = _Margins(responses.full, space, limits), limits.sampled - space.shrinkage
+def _plan(responses: Responses, limits: Limits, seed: int) -> _Plan:
+    rng, space = generator(seed, Stream.SEARCH), responses.space
+    margins, sampled = _Margins(responses, limits), limits.sampled - space.shrinkage
     found = survey(margins, limits.dimension - space.shrinkage, rng, probes=40 + 30 * sampled)
     if found.origin_fails:
         return _Plan(margins.solves, 0.0, None, Mixture.round(np.ones(1), np.zeros((1, sampled))) if sampled else None)
     if not found.points or found.points[0].distance > REACH - 1:
         return _Plan(margins.solves, 0.0, None, None)
     nearest = space.scores(found.points[0].scores[None])
-    point = None if responses.full(nearest).unsolved.any() else nearest[0]
+    point = None if responses.smooth(nearest).unsolved.any() else nearest[0]
     if sampled == 0:
         return _Plan(margins.solves, 0.0, point, None)
 
-    def chance(v: Floats) -> Floats:
-        u = space.scores(v, rng)
-        return limits.chance(responses.usual(u), u)
+    def chance(u: Floats) -> Floats:
+        u = np.pad(u, ((0, 0), (0, limits.dimension - u.shape[1])))
+        return limits.chance(responses.rough(u), u)
 
-    pilots: list[Draws] = []
     start = around(np.array([p.scores[:sampled] for p in found.points]), [p.distance for p in found.points])
-    density = guarded(adapt(chance, start, 400 + 60 * sampled, rng, pilots, rounds=3 if space.shrinkage else 6))
-    spread = pilots[-1].count / max(effective_size(pilots[-1].terms), 1) - 1
-    return _Plan(margins.solves + sum(draws.count for draws in pilots), spread, point, density)
+    count, shares = 400 + 60 * sampled, np.empty(0)
+    if len(space.spots):
+        fitted, terms, calls = adapt_spots(chance, space, start, count + 200, rng)
+        density, shares = fitted.mixture, fitted.shares
+    else:
+        pilots, rounds = list[Draws](), 3 if space.shrinkage else 6
+        density = guarded(adapt(lambda v: chance(space.scores(v, rng)), start, count, rng, pilots, rounds))
+        terms, calls = pilots[-1].terms, count * len(pilots)
+    return _Plan(margins.solves + calls, len(terms) / max(effective_size(terms), 1) - 1, point, density, shares)
 
 
 class Estimator:
@@ -157,20 +172,20 @@ class Estimator:
 
     def __init__(self, responses: Responses, limits: Limits, seed: int, samples: int, workers: Workers = ALONE) -> None:
         self._responses, self._limits, self._seed, self._workers = responses, limits, seed, workers
-        self._space = space = _Space(responses.dimension, responses.directions)
-        self._plan = plan = _Plan.of(workers.once("plan", lambda: _plan(responses, space, limits, seed).arrays()))
-        field, least = responses.directions is not None, max(4, block_count(samples // 10))
-        self._aim = FIELD_AIM if field else AIM
-        self._most = max(least, (_FIELD_SOLVES - plan.calls) // BLOCK if field else _MOST_BLOCKS)
-        self.planned = max(least, min(self._most // 2, ceil(plan.spread / self._aim**2 / BLOCK))) if plan.density else 0
+        self._space = responses.space
+        self._plan = plan = _Plan.of(workers.once("plan", lambda: _plan(responses, limits, seed).arrays()))
+        self._work = _TailBlock(responses, limits, plan, seed)
+        least = max(4, block_count(samples // 10))
+        aim, self._enough = (COSTLY_AIM, 0.045) if responses.costly else (AIM, 0.018)
+        self._most = max(least, (_COSTLY_SOLVES - plan.calls) // BLOCK if responses.costly else _MOST_BLOCKS)
+        self.planned = max(least, min(self._most // 2, ceil(plan.spread / aim**2 / BLOCK))) if plan.density else 0
         """The number of tail blocks that should be enough."""
 
     def blocks(self, indices: Sequence[int]) -> list[Arrays]:
         if self._plan.density is None:
             return []
-        work = _TailBlock(self._responses.tail, self._space, self._plan.density, self._limits.dimension, self._seed)
         quick = len(indices) <= 8 and (self._responses.basis or not self._responses.dimension)
-        found = dict((self._workers.alone() if quick else self._workers).map(work, indices, "tail-{}".format))
+        found = dict((self._workers.alone() if quick else self._workers).map(self._work, indices, "tail-{}".format))
         return [found[index] for index in indices]
 
     def estimate(self) -> Direct:
@@ -190,16 +205,15 @@ class Estimator:
             terms = weights * limits.chance(effects, u)
             estimate = _mean(terms, plan.calls + len(terms), weighted=weighted) if terms.any() else None
             cov = np.inf if estimate is None else estimate.cov or 0.0
-            if cov <= 1.8 * self._aim or wanted >= self._most:
+            if cov <= self._enough or wanted >= self._most:
                 break
             wanted = min(self._most, 2 * wanted)
         if estimate is None or cov > _WORST_COV:
             raise ConvergenceError(
                 f"the direct estimate did not converge in {len(terms):,} tail samples; try more samples or another seed"
             )
-        return Direct(
-            _allowing_for(effects.unsolved, terms, estimate), plan.point, TailSamples(u, effects, weights, terms)
-        )
+        tail = TailSamples(u, effects, weights, terms, self._work.draw)
+        return Direct(_allowing_for(effects.unsolved, terms, estimate), plan.point, tail)
 
 
 def _allowing_for(unsolved: np.ndarray, terms: Floats, estimate: Estimate) -> Estimate:

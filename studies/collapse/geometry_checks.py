@@ -11,7 +11,7 @@ from meshes.topology import Topology, centroids
 from studies.collapse.embedding import cells_beside_pipe, needs_strength
 from studies.collapse.field import MOST_FIELD_CELLS
 from studies.collapse.ground import MOST_CELLS, beyond_front, cell_count, section_of
-from studies.collapse.layers import slices_of
+from studies.collapse.layers import random_cells, slices_of
 from studies.collapse.profiles import group_names, imported, soaked_ends
 from studies.collapse.schema import CollapseStudy
 from studies.errors import InputError, Mistake
@@ -123,7 +123,7 @@ def _fits_own_mesh(study: CollapseStudy) -> Iterator[Mistake]:
 
 def _fits_section(study: CollapseStudy, section: Section) -> Iterator[Mistake]:
     parts, topology = slices_of(study), Topology.of(section.points, section.cells)
-    varying = int((section.soaked & np.array([part.random for part in parts])[section.layer]).sum())
+    varying = len(random_cells(study, section))
     if study.field and varying > MOST_FIELD_CELLS:
         message = f"the random field would have {varying:,} cells, and the limit is {MOST_FIELD_CELLS:,}; lower it"
         yield Mistake("model.refinement", message)

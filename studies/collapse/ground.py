@@ -11,9 +11,10 @@ from meshes.imported import halved
 from meshes.layered import Grid, LayeredGround, build_section, plan_grid
 from meshes.section import Floats, Section
 from meshes.topology import Topology, centroids
-from studies.collapse.layers import columns_of, layers_of, slices_of, soaked_weight, switches
+from studies.collapse.layers import columns_of, layers_of, random_cells, slices_of, soaked_weight, switches
 from studies.collapse.profiles import from_boreholes, imported, middle_of, profile_of, soaked_ends
 from studies.collapse.schema import CollapseStudy
+from studies.collapse.seams import zones_of
 
 MOST_CELLS = 20_000
 _CELLS_PER_SCALE = 4, 1
@@ -110,7 +111,9 @@ def assemble(
     study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None
 ) -> SoakedGround:
     section = section_of(study, refinement, mirror=mirror, length=length)
-    return SoakedGround(section, layers_of(study), cellwise=study.field)
+    cells = random_cells(study, section)
+    zones = zones_of(section, cells) if study.model.variability == "averaged" and len(cells) else None
+    return SoakedGround(section, layers_of(study), cellwise=study.field, zones=zones)
 
 
 def ring_of(study: CollapseStudy, wall: float) -> Ring:

@@ -1,17 +1,15 @@
-"""The random inputs of a collapse study, as functions of independent standard normal scores."""
+"""Saturated moduli that are one draw for each stratum: `variability = "uniform"`."""
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from montecarlo.averaging import harmonic_average, variance_ratio
 from montecarlo.variables import Floats, Variable, from_normal
 from studies.collapse.layers import slices_of
-from studies.collapse.profiles import profile_of
 from studies.collapse.schema import CollapseStudy
 
-_CONTRAST = 1e6
+CONTRAST = 1e6
 """A modulus stays within this factor of its mean. Beyond it the ground is a fluid or a rock either way."""
 
 
@@ -21,7 +19,7 @@ class Moduli:
 
     variables: tuple[Variable, ...]
     means: Floats
-    """As stated in the study, whatever the variability."""
+    """As stated in the study."""
     score: tuple[int, ...]
     """Which score each layer takes."""
 
@@ -29,18 +27,7 @@ class Moduli:
     def of(cls, study: CollapseStudy) -> Self:
         varying = [part for part in slices_of(study) if part.random]
         strata = sorted({part.stratum for part in varying})
-        variables = []
-        for part in varying:
-            variable, stratum = part.modulus.variable(), study.strata[part.stratum]
-            scale = stratum.saturated.vertical_scale
-            if study.model.variability == "averaged" and scale:
-                # Where the thickness varies, the least of it averages least, which is the safe side.
-                thickness = min(
-                    max(0, min(column[part.stratum], sum(column[: part.stratum + 1]) - study.soaking.improved_depth))
-                    for column in profile_of(study).thicknesses
-                )
-                variable = harmonic_average(variable, variance_ratio(thickness, scale))
-            variables.append(variable)
+        variables = [part.modulus.variable() for part in varying]
         means = np.array([part.modulus.expected() for part in varying])
         return cls(tuple(variables), means, tuple(strata.index(part.stratum) for part in varying))
 
@@ -53,4 +40,4 @@ class Moduli:
         moduli = np.empty((len(scores), len(self.variables)))
         for layer, (variable, column) in enumerate(zip(self.variables, self.score, strict=True)):
             moduli[:, layer] = from_normal(variable, scores[:, column])
-        return np.clip(moduli, self.means / _CONTRAST, self.means * _CONTRAST)
+        return np.clip(moduli, self.means / CONTRAST, self.means * CONTRAST)

@@ -4,8 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from fem.soaking import Layer
 from fem.soil import GRAVITY, Soil
+from meshes.section import Indices, Section
 from studies.collapse.bands import Band
 from studies.collapse.profiles import profile_of
 from studies.collapse.schema import CollapseStudy, Stratum
@@ -81,6 +84,11 @@ def slices_of(study: CollapseStudy, thicknesses: Sequence[float] | None = None) 
                 slices.append(Slice(index, top, bottom, law, ratio))
             top = bottom
     return slices
+
+
+def random_cells(study: CollapseStudy, section: Section) -> Indices:
+    """The soaked cells whose modulus is random."""
+    return np.flatnonzero(section.soaked & np.array([part.random for part in slices_of(study)])[section.layer])
 
 
 def share_outside_bands(stratum: Stratum, column: Column) -> float:

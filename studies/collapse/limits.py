@@ -15,7 +15,10 @@ _AGAINST_YIELD = STATES[:2]
 
 
 class Limits:
-    """After the ground's scores come those of pressure, cooling, strength and each further capacity."""
+    """After the ground's scores come those of pressure, cooling, strength and each further capacity.
+
+    They are counted from the end of a row, so the ground's may be left off.
+    """
 
     def __init__(self, study: CollapseStudy, wall: float, ground: int) -> None:
         steel, diameter = study.steel, study.pipe.diameter
@@ -53,7 +56,7 @@ class Limits:
     def value(self, key: str, scores: Floats) -> Floats:
         if self._is_fixed(key):
             return np.full(len(scores), self._means[key])
-        return from_normal(self.inputs[key].variable, scores[:, self._columns[key]])
+        return from_normal(self.inputs[key].variable, scores[:, self._columns[key] - self.dimension])
 
     def operating_stress(self, scores: Floats) -> Floats:
         return self._per_pressure * self.value("pressure", scores) + self._per_cooling * self.value("cooling", scores)

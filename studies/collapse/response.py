@@ -9,19 +9,34 @@ import numpy as np
 
 from fem.affine import Solver
 from fem.direct import DirectSolver
-from fem.reduced import ReducedSolver, reduce
+from fem.reduced import Draw, ReducedSolver, reduce
 from fem.soaking import Outputs, SoakedGround
 from montecarlo.sampling import Stream, generator
+from montecarlo.subspace import NO_FIELD, Subspace
 from montecarlo.variables import Floats
 from studies.collapse.embedding import embedding_of
 from studies.collapse.field import FieldModuli
 from studies.collapse.inputs import Moduli
 from studies.collapse.schema import CollapseStudy
+from studies.collapse.seams import SeamModuli
 
-BASIS_TOLERANCE = 2e-3
-"""The error that a reduced basis may show when it is built, as a share of the largest |σ_dif|."""
+AnyModuli = Moduli | SeamModuli | FieldModuli
 
-_TAIL_TIGHTENING = 10
+
+@dataclass(frozen=True)
+class _BasisRule:
+    error: Callable[[Outputs, Floats, Floats], Floats]
+    tolerance: float
+    """The error that a reduced basis may show when it is built, as a share of the largest |σ_dif|."""
+    tail_tightening: float
+    snapshots: int
+
+    @classmethod
+    def of(cls, moduli: AnyModuli) -> Self:
+        """Many zones need large bases, so they get what the run's own limit of 0.5% needs and little more."""
+        if isinstance(moduli, SeamModuli):
+            return cls(peak_error, 4e-3, 2, int(np.clip(10 * len(moduli.means), 40, 240)))
+        return cls(output_error, 2e-3, 10, min(400, 70 * moduli.dimension - 30))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +103,12 @@ def no_soaking(scores: Floats) -> Effects:
 class Response:
     """The model of one soaked length."""
 
-    moduli: Moduli | FieldModuli
+    moduli: AnyModuli
     solver: Solver
     outputs: Outputs
 
     @classmethod
-    def exact(cls, study: CollapseStudy, ground: SoakedGround, moduli: Moduli | FieldModuli, wall: float) -> Self:
+    def exact(cls, study: CollapseStudy, ground: SoakedGround, moduli: AnyModuli, wall: float) -> Self:
         return cls(moduli, *ground.solver(embedding_of(study, ground, wall)))
 
     def _solve(self, scores: Floats) -> Floats:
@@ -111,11 +126,15 @@ class Response:
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """One wall's model at three levels of accuracy, which are all the same with the full solver."""
+    """One wall's model at several levels of accuracy, which are all the same with the full solver."""
 
     dimension: int
     """How many scores the ground takes."""
     full: Model
+    smooth: Model
+    """For scores along the directions of `space`, and fit to differentiate. The search for failure uses it."""
+    rough: Model
+    """Good to a few percent, for samples that only guide the others or weigh next to nothing."""
     usual: Model
     tail: Model
     """Held closer to the full solve, because Q moves tens of times as much as the stress does."""
@@ -127,23 +146,42 @@ class Responses:
     checks: int = 0
     lengths: int = 1
     """How many soaked lengths are meshed."""
-    directions: Floats | None = None
-    """For a field, the few combinations of its scores that drive failure."""
+    space: Subspace = NO_FIELD
+    """For moduli that fluctuate, the few combinations of their scores that drive failure."""
+    costly: bool = False
+    """Whether every realization takes a full solve of many moduli."""
+    care: int = 1
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """What tells its saved blocks from those of another attempt at the same wall."""
+        return self.basis, self.lengths, self.care
 
     @classmethod
-    def of(cls, full: Response, seed: int, *, reduced: bool) -> Self:
-        dimension, reduction = full.moduli.dimension, None
-        error = partial(output_error, full.outputs)
+    def of(cls, full: Response, seed: int, space: Subspace = NO_FIELD, *, reduced: bool, care: int = 1) -> Self:
+        """`care` divides the disagreement that is allowed between two bases."""
+        dimension, rule, reduction = full.moduli.dimension, _BasisRule.of(full.moduli), None
+        error = partial(rule.error, full.outputs)
         if reduced and dimension and isinstance(full.solver, DirectSolver):
-            draw = _snapshot_points(full.moduli, generator(seed, Stream.BASIS))
-            reduction = reduce(full.solver, draw, error, BASIS_TOLERANCE, min(400, 70 * dimension - 30))
+            draw = _snapshot_points(full.moduli, space, generator(seed, Stream.BASIS))
+            reduction = reduce(full.solver, draw, error, rule.tolerance, rule.snapshots)
+        smooth = replace(full, moduli=along(full.moduli, space))
         if reduction is None:
-            return cls(dimension, full, full, full, full.stress)
-        solver = reduction.solver
-        strict = ReducedSolver(solver.rungs[1:], solver.full, error, solver.agreement / _TAIL_TIGHTENING)
+            return cls(dimension, full, smooth, full, full, full, full.stress, space=space)
+        solver = replace(reduction.solver, agreement=reduction.solver.agreement / care)
+        strict = ReducedSolver(solver.rungs[1:], solver.full, error, solver.agreement / rule.tail_tightening)
         sizes = tuple(rung.size for rung in solver.rungs)
         usual, tail = replace(full, solver=solver), replace(full, solver=strict)
-        return cls(dimension, full, usual, tail, usual.stress, sizes, reduction.error, reduction.checks)
+        rough = usual
+        if isinstance(full.moduli, SeamModuli):
+            rough, smooth = replace(full, solver=solver.rungs[1]), replace(smooth, solver=solver.rungs[-1])
+        models = full, smooth, rough, usual, tail
+        return cls(dimension, *models, usual.stress, sizes, reduction.error, reduction.checks, space=space, care=care)
+
+
+def along(moduli: AnyModuli, space: Subspace) -> AnyModuli:
+    """The moduli for scores that lie along the driving directions."""
+    return replace(moduli, directions=space.directions) if isinstance(moduli, SeamModuli) else moduli
 
 
 def relative_error(approximate: Floats, exact: Floats, floor: float) -> Floats:
@@ -162,15 +200,29 @@ def output_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats
     )
 
 
-def _snapshot_points(moduli: Moduli | FieldModuli, rng: np.random.Generator) -> Callable[[int], tuple[Floats, Floats]]:
+def peak_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats:
+    """As `output_error`, but an error in stress counts less the further the stress there is below its extremes."""
+    stress, settlement = exact[:, outputs.stress], outputs.pipe_settlement
+    high, low = np.maximum(stress.max(axis=1, keepdims=True), 1e6), np.minimum(stress.min(axis=1, keepdims=True), -1e6)
+    nearness = np.square(np.square(np.maximum(stress / high, stress / low)))
+    in_stress = (np.abs(approximate[:, outputs.stress] - stress) * nearness / np.maximum(high, -low)).max(axis=1)
+    return np.maximum(in_stress, relative_error(approximate[:, settlement], exact[:, settlement], floor=1e-3))
+
+
+def _snapshot_points(moduli: AnyModuli, space: Subspace, rng: np.random.Generator) -> Draw:
     """Half of the points are usual ground; the others reach six standard deviations out, mostly soft."""
+    dimension = moduli.dimension - space.shrinkage
 
     def draw(count: int) -> tuple[Floats, Floats]:
-        u, direction = rng.standard_normal((2, count, moduli.dimension))
-        direction[::4] = -np.abs(direction[::4])
-        direction /= np.linalg.norm(direction, axis=1, keepdims=True)
-        far = u / 2 + direction * 6 * np.sqrt(rng.random((count, 1)))
+        u, outwards = rng.standard_normal((2, count, dimension))
+        outwards[::4] = -np.abs(outwards[::4])
+        outwards /= np.linalg.norm(outwards, axis=1, keepdims=True)
+        far = u / 2 + outwards * 6 * np.sqrt(rng.random((count, 1)))
         u[::2] = far[::2]
-        return moduli.at(u), (1 + np.square(u).sum(axis=1) / (moduli.dimension + 1)) ** -2
+        weights = (1 + np.square(u).sum(axis=1) / (dimension + 1)) ** (-2 if space is NO_FIELD else -1)
+        u = space.scores(u, rng)
+        if len(space.spots):
+            u[::4] -= 4 * rng.random((len(u[::4]), 1)) * rng.choice(space.spots, len(u[::4]))
+        return moduli.at(u), weights
 
     return draw

@@ -28,6 +28,7 @@ SOLVER_LIMIT = 5e-3
 """If a shortcut is further than this from a full solve in any check, the run is repeated more exactly."""
 
 PERCENTILES = (5, 50, 95)
+_MORE_CARE = 4
 _RECHECKED = 12
 _REMESHED = 4
 _PROFILED = 256
@@ -110,25 +111,26 @@ def run_shard(study: CollapseStudy, first: int, step: int, *, workers: Workers, 
 
 
 def _plain_scope(study: CollapseStudy, models: list[Responses], workers: Workers) -> Workers:
-    return workers.within(study.fingerprint(), [(model.basis, model.lengths) for model in models])
+    return workers.within(study.fingerprint(), [model.identity for model in models])
 
 
 def _sample_accurately(study: CollapseStudy, workers: Workers, progress: Progress) -> _Sampled:
     reduced = study.reliability.solver == "reduced" and study.reducible
-    spacings = [LENGTH_SPACING / 2**k for k in range(2 if study.soaking.length.random else 1)]
-    for spacing, fast in [(spacing, reduced) for spacing in spacings] + [(spacings[-1], False)] * reduced:
-        sampled = _sample(Site(study, spacing), workers, progress, reduced=fast)
+    finer = LENGTH_SPACING / (2 if study.soaking.length.random else 1)
+    attempts = [(LENGTH_SPACING, reduced, 1), (finer, reduced, _MORE_CARE if reduced else 1), (finer, False, 1)]
+    for spacing, fast, care in dict.fromkeys(attempts):
+        sampled = _sample(Site(study, spacing), workers, progress, reduced=fast, care=care)
         if sampled.accurate:
             return sampled
     raise ConvergenceError("the stress does not vary smoothly with the soaked length; raise model.refinement")
 
 
-def _sample(site: Site, workers: Workers, progress: Progress, *, reduced: bool) -> _Sampled:
+def _sample(site: Site, workers: Workers, progress: Progress, *, reduced: bool, care: int) -> _Sampled:
     settings, walls = site.study.reliability, site.study.pipe.wall
     assessments = []
     for index, wall in enumerate(walls):
         progress("Direct estimates", index, len(walls))
-        responses = site.responses(wall, reduced=reduced)
+        responses = site.responses(wall, reduced=reduced, care=care)
         assessments.append(Assessment.of(site.study, responses, wall, settings.seed, settings.samples, workers))
     progress("Direct estimates", len(walls), len(walls))
     sampler = Sampler([a.responses.usual for a in assessments], [a.limits for a in assessments], settings)
@@ -148,7 +150,7 @@ def _recheck(site: Site, sampler: Sampler, assessment: Assessment, stress: Float
 
     groups = [(model.usual, np.array([sampler.scores(i // BLOCK)[i % BLOCK] for i in _largest(stress)]))]
     if tail:
-        groups.append((model.tail, tail.scores[_largest(tail.terms * ~tail.effects.unsolved)]))
+        groups.append((model.tail, tail.scores(_largest(tail.terms * ~tail.effects.unsolved))))
     errors = [error for fast, u in groups for error in fast(u).error(model.full(u))]
     if site.lengths:
         exact = ((fast, row) for fast, u in groups for row in u[:_REMESHED])
@@ -166,7 +168,8 @@ def _largest(values: Floats) -> np.ndarray:
 
 
 def _describe(sampled: _Sampled, index: int, workers: Workers, check_mesh: bool) -> tuple[Design, WallDetails]:
-    site, study, assessment = sampled.site, sampled.site.study, sampled.assessments[index]
+    study, assessment = sampled.site.study, sampled.assessments[index]
+    site = sampled.site.along(assessment.responses.space)
     wall, count = assessment.wall, study.reliability.samples
     stress, settlement = (_solved(sampled.arrays[name][:, index]) for name in ("stress", "settlement"))
     solution, moments = site.solve(wall), _moments(stress)

@@ -1,8 +1,9 @@
 """A study's ground: its random inputs, and its models for any wall."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -10,15 +11,18 @@ from scipy.spatial import KDTree
 from fem.direct import DirectSolver
 from fem.soaking import Embedding, SoakedGround
 from meshes.topology import centroids
+from montecarlo.subspace import NO_FIELD, Subspace
 from montecarlo.variables import Floats, Variable
+from studies.collapse.directions import driving_directions
 from studies.collapse.embedding import embedding_of
 from studies.collapse.field import FieldModuli
 from studies.collapse.ground import assemble
 from studies.collapse.inputs import Moduli
 from studies.collapse.layers import slices_of
 from studies.collapse.lengths import Lengths, OverLengths
-from studies.collapse.response import Response, Responses
+from studies.collapse.response import AnyModuli, Response, Responses, along
 from studies.collapse.schema import CollapseStudy
+from studies.collapse.seams import SeamModuli, seams_of
 from studies.collapse.solution import Solution, solve_once
 
 LENGTH_SPACING = 0.1
@@ -32,7 +36,9 @@ class Input:
     unit: str
     variable: Variable
     columns: tuple[int, ...]
-    """The scores that it takes: one, or many for a field."""
+    """The scores that it takes: one, or many for a modulus that fluctuates."""
+    summary: Callable[[Floats], Floats] | None = None
+    """Where they are many, one value for each row of scores."""
 
 
 class Site:
@@ -42,7 +48,7 @@ class Site:
         self, study: CollapseStudy, length_spacing: float = LENGTH_SPACING, ground: SoakedGround | None = None
     ) -> None:
         self.study, self.ground = study, ground or assemble(study)
-        self.moduli = FieldModuli.of(study, self.ground) if study.field else Moduli.of(study)
+        self.moduli = _moduli_of(study, self.ground)
         length = study.soaking.length
         self.lengths = Lengths(length.variable(), self.moduli.dimension) if length.random else None
         self.dimension = self.moduli.dimension + length.random
@@ -51,6 +57,18 @@ class Site:
     def with_laws(self, study: CollapseStudy, length_spacing: float = LENGTH_SPACING) -> "Site":
         """This site for a study that differs only in its distributions, on the same mesh where it can be."""
         return Site(study, length_spacing, self.ground if study.soaking.length == self.study.soaking.length else None)
+
+    def along(self, space: Subspace) -> "Site":
+        """This site for scores that lie along the driving directions, as those of the most likely failure do."""
+        site = copy(self)
+        site.moduli = along(self.moduli, space)
+        return site
+
+    def _moduli_on(self, ground: SoakedGround) -> AnyModuli:
+        """For another mesh of the same site, which has zones of its own."""
+        if ground is self.ground or not isinstance(self.moduli, SeamModuli):
+            return self.moduli
+        return replace(SeamModuli.of(self.study, ground.section, self.moduli.seams), directions=self.moduli.directions)
 
     @cached_property
     def _at_nodes(self) -> tuple[Floats, list[SoakedGround]]:
@@ -64,13 +82,14 @@ class Site:
         for stratum in sorted({part.stratum for part in varying}):
             layers = [i for i, part in enumerate(varying) if part.stratum == stratum]
             main = max(layers, key=lambda i: varying[i].bottom - varying[i].top)
+            name = "Softest saturated cell" if isinstance(moduli, FieldModuli) else "Saturated modulus"
             if isinstance(moduli, Moduli):
-                name, variable, columns = "Saturated modulus", moduli.variables[main], [moduli.score[main]]
+                columns, summary = [moduli.score[main]], None
             else:
-                name, variable = "Softest saturated cell", varying[main].modulus.variable()
-                columns = np.flatnonzero(moduli.strata == stratum).tolist()
+                columns, summary = moduli.scores_of(stratum), partial(moduli.of_stratum, stratum)
             if columns:
-                inputs.append(Input(f"{name}, {self.study.stratum_name(stratum)}", "Pa", variable, tuple(columns)))
+                name = f"{name}, {self.study.stratum_name(stratum)}"
+                inputs.append(Input(name, "Pa", varying[main].modulus.variable(), tuple(columns), summary))
         length = self.lengths
         return inputs + ([Input("Soaked length", "m", length.variable, (length.column,))] if length else [])
 
@@ -79,30 +98,41 @@ class Site:
         moduli = self.moduli.at(scores) if isinstance(self.moduli, Moduli) else self.moduli.by_layer(scores)
         return {"moduli": moduli} | ({"soaked_length": self.lengths.at(scores)} if self.lengths else {})
 
-    def responses(self, wall: float, *, reduced: bool) -> Responses:
-        def on(ground: SoakedGround, reduced: bool) -> Responses:
-            full = Response.exact(self.study, ground, self.moduli, wall)
-            return Responses.of(full, self.study.reliability.seed, reduced=reduced and self.study.reducible)
+    def _space(self, wall: float, full: Response) -> Subspace:
+        if isinstance(self.moduli, Moduli):
+            return NO_FIELD
+        solver = full.solver
+        if not isinstance(solver, DirectSolver):
+            bonded = replace(embedding_of(self.study, self.ground, wall), capacities=None)
+            solver = DirectSolver(self.ground.with_pipe(bonded)[0])
+        settlement = "settlement" in self.study.limits.states
+        directions = driving_directions(self.moduli, solver, full.outputs, settlement=settlement)
+        return Subspace.of(directions, self.moduli.spots())
 
-        at_mean = on(self.ground, reduced)
-        if isinstance(self.moduli, FieldModuli):
-            system, outputs = self.ground.with_pipe(
-                replace(embedding_of(self.study, self.ground, wall), capacities=None)
-            )
-            settlement = "settlement" in self.study.limits.states
-            return replace(
-                at_mean, directions=self.moduli.directions(DirectSolver(system), outputs, settlement=settlement)
-            )
+    def responses(self, wall: float, *, reduced: bool, care: int = 1) -> Responses:
+        study, exact = self.study, Response.exact(self.study, self.ground, self.moduli, wall)
+        space = self._space(wall, exact)
+
+        def models(full: Response, reduced: bool) -> Responses:
+            found = Responses.of(full, study.reliability.seed, space, reduced=reduced and study.reducible, care=care)
+            return replace(found, costly=space is not NO_FIELD and not study.reducible)
+
+        at_mean = models(exact, reduced)
         if not self.lengths:
             return at_mean
         nodes, grounds = self._at_nodes
         likely = self.lengths.likely(nodes)
-        parts = [on(ground, reduced and i in likely) for i, ground in enumerate(grounds)]
+        parts = [
+            models(Response.exact(study, ground, self._moduli_on(ground), wall), reduced and i in likely)
+            for i, ground in enumerate(grounds)
+        ]
         return replace(
             at_mean,
             dimension=self.dimension,
             lengths=len(nodes),
             full=OverLengths(self.lengths, nodes, [part.full for part in parts]),
+            smooth=OverLengths(self.lengths, nodes, [part.smooth for part in parts]),
+            rough=OverLengths(self.lengths, nodes, [part.rough for part in parts]),
             usual=OverLengths(self.lengths, nodes, [part.usual for part in parts]),
             tail=OverLengths(self.lengths, nodes, [part.tail for part in parts]),
             error=max(part.error for part in parts),
@@ -119,9 +149,10 @@ class Site:
     ) -> Solution:
         """One realization, or the mean values, with no reduction or interpolation."""
         ground = self._finer if finer else self.ground
-        moduli = self.moduli.means if scores is None else self.moduli.at(scores[None])[0]
         if self.lengths and scores is not None:
             ground = assemble(self.study, 1 + finer, length=float(self.lengths.at(scores[None])[0]))
+        own = self._moduli_on(ground)
+        moduli = own.means if scores is None else own.at(scores[None])[0]
         if finer and self.study.field:
             coarse, fine = (
                 centroids(g.section.points, g.section.cells[:, g.varying_cells]).T for g in (self.ground, ground)
@@ -135,3 +166,11 @@ class Site:
     @cached_property
     def _finer(self) -> SoakedGround:
         return assemble(self.study, 2)
+
+
+def _moduli_of(study: CollapseStudy, ground: SoakedGround) -> AnyModuli:
+    if study.field:
+        return FieldModuli.of(study, ground)
+    if ground.zones is None:
+        return Moduli.of(study)
+    return SeamModuli.of(study, ground.section, seams_of(study, ground.section))
