@@ -21,7 +21,9 @@ thin_band = [
 
 def fluctuating(study: Any, scale: str) -> Any:
     random = [i for i, stratum in enumerate(study.strata) if stratum.saturated.modulus]
-    return study.vary({"model.variability": "averaged"} | {f"strata[{i}].saturated.vertical_scale": scale for i in random})
+    return study.vary(
+        {"model.variability": "averaged"} | {f"strata[{i}].saturated.vertical_scale": scale for i in random}
+    )
 
 
 def in_the_tail(study: Any) -> Any:
@@ -65,6 +67,8 @@ def against_field(study: Any) -> tuple[float, float, float]:
 fields = {f"Field: {name}": LEVEL[name] for name in ("Poltava, 20 mm", "Scale 0.25 m", "A thin random band")}
 fields["Field: sloping"] = sloping
 tasks = [*map(delayed(against_layers), LEVEL | SYNTHETIC), *map(delayed(against_field), fields.values())]
-for name, (ours, other, cov) in zip(LEVEL | SYNTHETIC | fields, Parallel(-1, return_as="generator")(tasks), strict=True):
+for name, (ours, other, cov) in zip(
+    LEVEL | SYNTHETIC | fields, Parallel(-1, return_as="generator")(tasks), strict=True
+):
     goal(f"{name}: {ours:.2e} over {other:.2e} ± {cov:.0%}", ours / other, least=0.85, most=1.15)
 finish()

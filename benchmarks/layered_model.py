@@ -82,7 +82,9 @@ class LayeredModel:
 
         logs, power = log_chance(u), 0.0
         while power < 1:
-            step = next(s for s in (1 - power) * 0.8 ** np.arange(99) if np.exp(s * logs).std() < np.exp(s * logs).mean())
+            step = next(
+                s for s in (1 - power) * 0.8 ** np.arange(99) if np.exp(s * logs).std() < np.exp(s * logs).mean()
+            )
             weights, power = np.exp(step * logs), power + step + 1e-12
             rows = rng.choice(chains, chains, p=weights / weights.sum())
             u, logs = u[rows], logs[rows]
@@ -100,4 +102,6 @@ class LayeredModel:
         terms = np.exp(logs + stats.norm.logpdf(u[:, :modes]).sum(axis=1) - density.logpdf(u[:, :modes]))
         # Full solves of some of the failing grounds take out the error of the quick solver.
         rows = rng.choice(count, 200, p=terms / terms.sum())
-        return terms.mean() * np.exp(log_chance(u[rows], self.solver) - logs[rows]).mean(), stats.sem(terms) / terms.mean()
+        return terms.mean() * np.exp(log_chance(u[rows], self.solver) - logs[rows]).mean(), stats.sem(
+            terms
+        ) / terms.mean()

@@ -83,5 +83,23 @@ class Cholesky:
         return x
 
 
+def positive_definite(matrix: sparse.csr_array) -> bool:
+    """For a stiffness matrix: whether the structure is stable."""
+    try:
+        Cholesky.of(matrix)
+    except SolverError:
+        return False
+    return True
+
+
+def critical_thrust(elastic: sparse.csr_array, geometric: sparse.csr_array, above: float) -> float:
+    """The least P at which K − P·G is no longer positive definite, in any mode. `above` must be more than that."""
+    low, high = 0.0, above
+    while high - low > 1e-5 * high:
+        middle = (low + high) / 2
+        low, high = (middle, high) if positive_definite(elastic - middle * geometric) else (low, middle)
+    return low
+
+
 def solve(matrix: sparse.csr_array, load: Floats) -> Floats:
     return Cholesky.of(matrix).solve(load)

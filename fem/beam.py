@@ -39,6 +39,10 @@ class Ring:
         return 2 * self.inertia / self.diameter
 
 
+UNIT = Ring(1.0, 0.5, 64 / pi)
+"""EI = 1."""
+
+
 def _per_element(entries: Floats, offsets: list[int]) -> sparse.csr_array:
     """A row per element that takes `entries[k]` times the unknown `offsets[k]` past its first one."""
     element = np.arange(entries.shape[1])
@@ -96,6 +100,11 @@ def stiffness(axis: Floats, ring: Ring, force: float = 0.0, *, supported: bool =
         (_chord_rotation(axis), force * h),
     )
     return sparse.csr_array(sum(part.T @ sparse.diags_array(weight) @ part for part, weight in parts))
+
+
+def geometric_stiffness(axis: Floats) -> sparse.csr_array:
+    """The part of `stiffness` that a unit tension adds."""
+    return stiffness(axis, Ring(1.0, 0.5, 0.0), 1.0)
 
 
 def fibre_stress(axis: Floats, ring: Ring) -> tuple[Floats, sparse.csr_array]:

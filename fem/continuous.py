@@ -7,16 +7,13 @@ from fem import beam
 from fem.banded import Cholesky
 from meshes.section import Floats
 
-_UNIT = beam.Ring(1.0, 0.5, 64 / np.pi)
-"""EI = 1."""
-
 
 class ContinuousBeam:
     """One cubic element for each span, which is exact for a uniform load. Sagging moments are positive."""
 
     def __init__(self, spans: Floats, *, fixed_ends: bool) -> None:
         self.spans, self.supports = spans, np.r_[0, np.cumsum(spans)]
-        self._matrix = beam.stiffness(self.supports, _UNIT)
+        self._matrix = beam.stiffness(self.supports, beam.UNIT)
         _, left, right = beam.strains(self.supports)
         self._curvature = sparse.csr_array(sparse.vstack([left, right[[-1]]]))
         self._free = (3 * np.arange(len(self.supports)) + 2)[slice(1, -1) if fixed_ends else slice(None)]

@@ -1,11 +1,12 @@
 """The full solver: assemble once, condense once, then one Cholesky factorisation per solve."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from fem.affine import AffineSystem
+from fem.affine import AffineSystem, SolverError
 from fem.banded import Cholesky, band_width
 from fem.condensation import condense, flanks, interiors
 from meshes.section import Floats, Indices
@@ -49,11 +50,12 @@ class DirectSolver:
         return Cholesky((self._pack @ c).reshape(self.size, -1), banded=self._banded), self._loads @ c
 
     def states(self, coefficients: Floats) -> Floats:
-        """The unknowns of the condensed system, a row for each row of coefficients."""
-        states = np.empty((len(coefficients), self.size))
+        """The unknowns of the condensed system, a row for each row of coefficients; NaN where it is unstable."""
+        states = np.full((len(coefficients), self.size), np.nan)
         for state, c in zip(states, coefficients, strict=True):
-            factor, load = self.factor(c)
-            state[:] = factor.solve(load)
+            with suppress(SolverError):
+                factor, load = self.factor(c)
+                state[:] = factor.solve(load)
         return states
 
     def observe(self, states: Floats) -> Floats:

@@ -105,12 +105,14 @@ def reduce(full: DirectSolver, draw: Draw, error: Error, tolerance: float, snaps
     """A reduced solver whose error is within tolerance at fresh points from `draw`.
 
     When the check fails, its points join the snapshots and the rungs must agree more closely. None means
-    that no basis passed, so the full solver should be used.
+    that no basis passed, or that some point is unstable, so the full solver should be used.
     """
     points, weights = draw(snapshots)
     states = full.states(points)
     agreement, checks = 1.5 * tolerance, max(32, snapshots // 3)
     for _ in range(_ROUNDS):
+        if np.isnan(states).any():
+            return None
         usual = weights >= np.median(weights)
         top = _project(full, points, states, weights)
         rungs = _ladder(top, points[usual], full.observe(states[usual]), error, agreement)

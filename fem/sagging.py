@@ -12,7 +12,6 @@ from scipy import optimize, sparse
 from scipy.sparse.linalg import spsolve
 
 from fem import banded, beam
-from fem.affine import SolverError
 from meshes.section import Floats
 
 _ELEMENTS = 40
@@ -41,11 +40,24 @@ class SinkingLength:
         turning = np.r_[0, h**2 * inside] / 12 - np.r_[h**2 * inside, 0] / 12
         self._unit_load = np.column_stack([0 * x, -shares[0], turning]).ravel()
         bending = beam.stiffness(x, ring)
-        # A ring of no stiffness leaves the geometric term alone.
-        self._geometric = beam.stiffness(x, beam.Ring(ring.diameter, ring.wall, 0.0), 1.0)
-        self._elastic = bending + sparse.diags_array(np.column_stack([0 * x, springs * shares[1], 0 * x]).ravel())
+        self._geometric = beam.geometric_stiffness(x)
+        self._elastic = sparse.csr_array(
+            bending + sparse.diags_array(np.column_stack([0 * x, springs * shares[1], 0 * x]).ravel())
+        )
         self._curvature = beam.strains(x)[1]
-        self._free = np.setdiff1d(np.arange(3 * len(x)), np.r_[np.arange(0, 3 * len(x), 3), 2])
+        # The far end is clamped. Left free, it would buckle by itself at half the load of an endless pipe.
+        held = np.r_[np.arange(0, 3 * len(x), 3), 3 * len(x) - 2, 3 * len(x) - 1]
+        self._free, antisymmetric = (np.setdiff1d(np.arange(3 * len(x)), np.r_[held, middle]) for middle in (2, 1))
+        clamped = 81 * ring.modulus * ring.inertia / length**2
+        self.critical_free, self.critical_held = (
+            banded.critical_thrust(self._elastic[free][:, free], self._geometric[free][:, free], clamped)
+            for free in (self._free, antisymmetric)
+        )
+        """The least thrusts that buckle it: in one bow, and with its middle held, in two bows of opposite sense.
+
+        Every mode is symmetric or antisymmetric, and a symmetric one with its middle held has a constraint more than
+        the lowest antisymmetric one.
+        """
 
     def _shape(self, force: float) -> tuple[Floats, float]:
         """The half pipe's unknowns, and the load, for a unit sag. The sag is held, so the load has either sign."""
@@ -56,15 +68,6 @@ class SinkingLength:
         state[1] = -1
         return state, float(load)
 
-    def _stable(self, force: float) -> bool:
-        """Whether the pipe keeps its shape when its middle is held."""
-        free = self._free[1:]
-        try:
-            banded.Cholesky.of(sparse.csr_array(self._elastic + force * self._geometric)[free][:, free])
-        except SolverError:
-            return False
-        return True
-
     def at(self, sag: float) -> Sag | None:
         """None if compression buckles the pipe into another shape."""
 
@@ -72,7 +75,7 @@ class SinkingLength:
             state = self._shape(self._force + tension)[0]
             return float(sag**2 * (state @ self._geometric @ state) / self._compliance)
 
-        if not self._stable(self._force):
+        if -self._force >= self.critical_held:
             return None
         most = stretching(0.0)
         while stretching(most) > most:

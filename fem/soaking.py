@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from fem import banded, beam
-from fem.affine import AffineSystem, CellTerms
+from fem.affine import AffineSystem, CellTerms, SolverError
 from fem.contact import Capacities, ContactSolver, Springs
 from fem.direct import DirectSolver
 from fem.soil import Soil, SoilMesh, node_ranks
@@ -175,6 +175,15 @@ class SoakedGround:
         load = system.load(coefficients)[core] - matrix[core, core.stop :] @ slips
         state = np.r_[banded.solve(matrix[core, core], load), slips]
         return state, system.outputs @ state, outputs
+
+    def stands(self, pipe: Embedding, coefficients: Floats) -> bool:
+        """False if the pipe's thrust leaves it no stable shape, though it has one without."""
+        try:
+            self.solve(pipe, coefficients)
+        except SolverError:
+            self.solve(replace(pipe, force=0.0), coefficients)
+            return False
+        return True
 
     def displacement(self, state: Floats) -> Floats:
         """The soil's part of a state, as (2, nodes) displacements."""

@@ -19,11 +19,13 @@ def group_key(name: str) -> str:
 
 
 class _Importer:
-    def __init__(self, mesh: GroupedMesh, metres: float) -> None:
+    def __init__(self, mesh: GroupedMesh, metres: float, downwards: bool) -> None:
         self.mesh, self.metres, self.notes = mesh, metres, list[str]()
         self.blocks = [block for block in mesh.blocks if CORNERS.get(block.kind, 0) > 2]
         used = np.unique(np.concatenate([block.nodes.ravel() for block in self.blocks]))
         points = self._in_plane(used) * metres
+        self.up = -1 if downwards else 1
+        points[1] *= self.up
         self.origin = np.array([(points[0, used].min() + points[0, used].max()) / 2, points[1, used].max()])
         self.points = points - self.origin[:, None]
         self.size = float(np.ptp(self.points[:, used], axis=1).max())
@@ -52,7 +54,7 @@ class _Importer:
 
     def near(self, point: Floats) -> str:
         x, y = (point + self.origin) / self.metres
-        return f"near ({x:.10g}, {y:.6g})"
+        return f"near ({x:.10g}, {self.up * y + 0.0:.6g})"
 
     def members(self, block: Block, name: str) -> np.ndarray:
         found = [members for key, members in block.groups.items() if group_key(key) == group_key(name)]
@@ -146,9 +148,14 @@ class _Importer:
         return chain
 
 
-def section_from(mesh: GroupedMesh, strata: Sequence[str], pipe: str, metres: float) -> tuple[Section, list[str]]:
-    """The section, with each cell's stratum as its layer and nothing soaked, and notes on what was adjusted."""
-    importer = _Importer(mesh, metres)
+def section_from(
+    mesh: GroupedMesh, strata: Sequence[str], pipe: str, metres: float, *, downwards: bool = False
+) -> tuple[Section, list[str]]:
+    """The section, with each cell's stratum as its layer and nothing soaked, and notes on what was adjusted.
+
+    With `downwards`, the mesh's vertical coordinate is depth.
+    """
+    importer = _Importer(mesh, metres, downwards)
     importer.require(strata, lines=False)
     importer.require([pipe], lines=True)
     corners, stratum = importer.cells(strata)

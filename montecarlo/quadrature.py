@@ -43,6 +43,15 @@ def exceedance(load: Variable, resistance: Variable) -> float:
     return min(1.0, float(weights @ chance))
 
 
+def sum_exceedance(a: float, x: Variable, b: float, y: Variable, level: float) -> float:
+    """P(a·X + b·Y ≥ level), for factors of either sign."""
+    (a, x), (b, y) = sorted([(a, x), (b, y)], key=lambda term: abs(term[0]) * _width(term[1]))
+    if b * _width(y) == 0:
+        return float(a * x.ppf(0.5) + b * y.ppf(0.5) >= level)
+    scores, weights = normal_nodes(step=0.01)
+    return min(1.0, float(weights @ cdf(y, (level - a * from_normal(x, scores)) / b, upper=b > 0)))
+
+
 def weighted_sum(a: float, x: Variable, b: float, y: Variable) -> Variable:
     """The law of a·X + b·Y, for a, b ≥ 0."""
     (a, x), (b, y) = sorted([(a, x), (b, y)], key=lambda term: term[0] * _width(term[1]))

@@ -4,8 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from pipesoil import text
-from pipesoil.verdicts import WallsView, failure_columns, stated
+from pipesoil.verdicts import WallsView, marked, reasons, stated, verdict_columns
 from pipesoil.view import Chapter, Grid
+
+
+def _just_thinner(result: Any) -> Any:
+    """The thickest wall tried below the chosen one, if there is one."""
+    return next((p for p in reversed(result.curve) if p.wall < (result.wall or 0)), None)
 
 
 def design_headline(result: Any) -> str:
@@ -13,13 +18,17 @@ def design_headline(result: Any) -> str:
     target, wall, q = text.target(result.target), text.wall(result.best_wall), stated(result.failure)
     if result.wall is None:
         span = f"{text.wall(result.curve[0].wall)} to {text.wall(result.curve[-1].wall)} mm"
-        shown = "meets" if result.failure.verdict(result.target) == "fails" else "is shown to meet"
-        return f"No wall from {span} {shown} the target of {target}. The best is {wall} mm, with {q}."
+        best = result.designs[0]
+        shown = "meets" if best.verdict == "fails" else "is shown to meet"
+        but = f", and {reasons(best, result.target)}" if best.reservations else ""
+        return f"No wall from {span} {shown} the target of {target}. The best is {wall} mm, with {q}{but}."
     low, high = result.wall_interval
     within = f" (the limit lies between {low * 1e3:.1f} and {high * 1e3:.1f} mm)" * (low < high)
+    below = _just_thinner(result)
+    why = f" In a thinner wall {reasons(below, result.target)}." if below and below.reservations else ""
     return (
         f"The thinnest wall that meets the target of {target} is {wall} mm{within}: {result.steel_mass:.0f} tonnes "
-        f"of steel per km. {'Fresh samples confirm it, with' if result.failure.cov else 'It has'} {q}."
+        f"of steel per km. {'Fresh samples confirm it, with' if result.failure.cov else 'It has'} {q}.{why}"
     )
 
 
@@ -35,18 +44,18 @@ def design_curve(result: Any) -> Grid:
         )
         for p in result.curve
     ]
-    return Grid("Walls tried", ("Wall, mm", "Steel, t/km", "Q", "Interval", "β", "Verdict"), rows, left=0)
+    header = "Wall, mm", "Steel, t/km", "Q", "Interval", "β", "Verdict"
+    return marked(Grid("Walls tried", header, rows, left=0), result.curve)
 
 
 def design_rows(result: Any) -> list[dict[str, Any]]:
     """summary.csv: the confirmation first, then the walls tried."""
-    verdict = result.failure.verdict(result.target)
-    walls = [
-        ("best" if result.wall is None else "chosen", result.best_wall, result.steel_mass, verdict, result.failure)
+    walls = [("best" if result.wall is None else "chosen", result.steel_mass, result.designs[0])]
+    walls += [("tried", point.steel_mass, point) for point in result.curve]
+    return [
+        {"role": role, "wall_m": one.wall, "steel_kg_per_m": mass, "verdict": one.verdict} | verdict_columns(one)
+        for role, mass, one in walls
     ]
-    walls += [("tried", p.wall, p.steel_mass, p.verdict, p.failure) for p in result.curve]
-    names = "role", "wall_m", "steel_kg_per_m", "verdict"
-    return [dict(zip(names, row, strict=True)) | failure_columns(failure) for *row, failure in walls]
 
 
 _ACTIONS = {
@@ -89,7 +98,11 @@ class SizedView(WallsView):
         ]
         title = f"What would reach the target with a {text.wall(self.result.best_wall)} mm wall"
         note = "Each lever is used alone. Where it does not reach the target, Q is the lowest that it gives."
-        return [Grid(title, ("Lever", "Now", "Needed", "Q", "Interval"), rows, note)] if rows else []
+        return (
+            [marked(Grid(title, ("Lever", "Now", "Needed", "Q", "Interval"), rows, note), self.result.levers)]
+            if rows
+            else []
+        )
 
     def explanation(self) -> Iterator[Chapter]:
         return iter(())

@@ -68,6 +68,8 @@ def show(view: View) -> None:
     for grid in view.summary():
         show_grid(grid)
     say(f"\n{visible(view.headline())}", _COLOURS.get(view.status(), ""))
+    for reservation in view.reservations():
+        say(f"Reservation: {visible(reservation)}", "yellow")
     if view.listing():
         say(f"\n{view.listing()}")
 

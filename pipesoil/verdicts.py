@@ -1,11 +1,21 @@
 """The verdict on a list of walls, for any kind whose result has `designs` and a `target`."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from pipesoil import text
 from pipesoil.view import Chapter, Grid, View
 from studies.results import Failure
+from studies.verdicts import Judged, as_warnings
+
+_REASONS = {
+    "hoop_stress": "hoop stress alone misses the target",
+    "buckling": "the operating thrust can buckle the pipe",
+    "unheld": "the pipe buckles unless it is held",
+    "second_order": "the operating thrust adds to the bending",
+    "yielding": "its strain is read from elastic steel beyond yield",
+}
 
 
 def stated(failure: Failure) -> str:
@@ -20,13 +30,45 @@ def failure_columns(failure: Failure) -> dict[str, Any]:
     return figures | {"beta": failure.beta, "cov": failure.cov, "method": failure.method}
 
 
+def verdict_columns(judged: Judged) -> dict[str, Any]:
+    """Q and the reservations as columns of summary.csv."""
+    return failure_columns(judged.failure) | {"reservations": " ".join(judged.reservations)}
+
+
+def held_back(judged: Judged, target: float) -> bool:
+    """Whether Q alone would give a better verdict."""
+    return judged.verdict != judged.failure.verdict(target)
+
+
+def reasons(judged: Judged, target: float) -> str:
+    """In a few words, what the reservations are."""
+    causes = [cause for cause, chance in judged.left_out.items() if chance > target]
+    causes = causes or [max((c for c in judged.left_out if c != "hoop_stress"), key=judged.left_out.__getitem__)]
+    return " and ".join(_REASONS[cause] for cause in causes)
+
+
+def marked(grid: Grid, judged: Sequence[Any]) -> Grid:
+    """A table with a row for each verdict, and a further column if any has reservations."""
+    if not any(one.reservations for one in judged):
+        return grid
+    counts = (str(len(one.reservations) or text.NONE) for one in judged)
+    rows = [(*row, count) for row, count in zip(grid.rows, counts, strict=True)]
+    return replace(grid, header=(*grid.header, "Reservations"), rows=rows)
+
+
 class WallsView(View):
     def governing(self) -> Any:
         """The thinnest wall that meets the target; failing that, the one that comes closest."""
         meeting = [design for design in self.result.designs if design.verdict == "meets"]
         if meeting:
             return min(meeting, key=lambda design: design.wall)
-        return min(self.result.designs, key=lambda d: (d.verdict == "fails", d.failure.probability, -d.wall))
+        return min(
+            self.result.designs,
+            key=lambda d: (d.verdict == "fails", max([d.failure.probability, *d.left_out.values()]), -d.wall),
+        )
+
+    def reservations(self) -> Sequence[str]:
+        return as_warnings(self.result.designs)
 
     def status(self) -> str:
         return str(self.governing().verdict)
@@ -37,6 +79,12 @@ class WallsView(View):
     def headline(self) -> str:
         designs, best = self.result.designs, self.governing()
         wall, q, target = f"{text.wall(best.wall)} mm", stated(best.failure), text.target(self.result.target)
+        if held_back(best, self.result.target):
+            verb = "fails" if best.verdict == "fails" else "is not shown to meet"
+            opening = f"The {wall} wall {verb} the target of {target}"
+            if len(designs) > 1:
+                opening = f"No listed wall is shown to meet the target of {target}. The closest is {wall}"
+            return f"{opening}: {q}, but {reasons(best, self.result.target)}."
         if best.verdict == "undecided":
             advice = " More samples may settle it." if best.failure.cov else ""
             return f"Undecided: at {wall}, {q} may lie on either side of the target of {target}.{advice}"
@@ -45,7 +93,10 @@ class WallsView(View):
         if best.verdict == "fails":
             return f"No listed wall meets the target of {target}. The closest is {wall}, with {q}."
         thicker = [text.wall(d.wall) for d in designs if d.wall > best.wall and d.verdict != "meets"]
+        thinner = [d for d in designs if d.wall < best.wall and d.failure.verdict(self.result.target) == "meets"]
         caution = f" Thicker is not always safer here: {', '.join(thicker)} mm does not meet it." if thicker else ""
+        if thinner:
+            caution += f" A reservation rules out {', '.join(text.wall(d.wall) for d in thinner)} mm."
         return f"The thinnest listed wall that meets the target of {target} is {wall}, with {q}.{caution}"
 
     def details(self) -> list[Grid]:
@@ -77,12 +128,11 @@ class WallsView(View):
         ]
         sampled = any(d.failure.cov for d in self.result.designs)
         header = "Wall, mm", "Q", "95% interval" if sampled else "Interval", "Variation", "β", "Verdict"
-        return Grid(
-            f"Failure probability against the target of {text.target(self.result.target)}", header, rows, left=0
-        )
+        title = f"Failure probability against the target of {text.target(self.result.target)}"
+        return marked(Grid(title, header, rows, left=0), self.result.designs)
 
     def rows(self) -> list[dict[str, Any]]:
         return [
-            {"wall_m": d.wall, "verdict": d.verdict, "target": self.result.target, **failure_columns(d.failure)}
+            {"wall_m": d.wall, "verdict": d.verdict, "target": self.result.target, **verdict_columns(d)}
             for d in self.result.designs
         ]

@@ -52,6 +52,15 @@ class View(ABC):
         """meets, fails or undecided, as the headline has it; empty where there is no target."""
         return ""
 
+    def reservations(self) -> Sequence[str]:
+        """Every reservation of the result. They stand under the headline."""
+        return ()
+
+    def other_warnings(self) -> list[str]:
+        """The warnings that are not shown as reservations."""
+        shown = set(self.reservations())
+        return [warning for warning in self.result.warnings if warning not in shown]
+
     def listing(self) -> str:
         """Text for the user to copy."""
         return ""

@@ -1,10 +1,8 @@
 """The tables of a study file that describe the pipeline itself, whatever the ground."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
-from montecarlo.quadrature import exceedance, weighted_sum
-from montecarlo.variables import Fixed
 from studies import units
 from studies.errors import Mistake
 from studies.laws import Law, Uncertain
@@ -54,14 +52,6 @@ def hoop_factor(diameter: float, wall: float) -> float:
 def restraint_factors(steel: Steel, diameter: float, wall: float) -> tuple[float, float]:
     """The factors of pressure and of cooling in the restrained axial stress ν·p·(D − 2t)/(2t) + α·E·cooling."""
     return steel.poisson * hoop_factor(diameter, wall), steel.expansion * steel.youngs_modulus
-
-
-def hoop_warning(study: Any, wall: float) -> Iterator[str]:
-    """For limit states that leave the hoop stress out."""
-    hoop = weighted_sum(hoop_factor(study.pipe.diameter, wall), study.operation.pressure.variable(), 0, Fixed(0))
-    burst = exceedance(hoop, study.steel.yield_strength.variable())
-    if burst > study.reliability.target:
-        yield f"At {WALL.text(wall)} the hoop stress alone has a {burst:.1e} chance of yield. Q leaves that out."
 
 
 def wall_conflicts(draft: Draft, key: str = "pipe.wall") -> Iterator[Mistake]:

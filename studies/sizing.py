@@ -7,6 +7,7 @@ from fem.beam import Ring
 from studies import walls
 from studies.levers import Lever, LeverSearch
 from studies.results import Failure, Record, Result
+from studies.verdicts import Judgement
 
 R = TypeVar("R", bound=Result)
 
@@ -28,16 +29,14 @@ def steel_mass(study: Any, wall: float) -> float:
 
 
 def sized(
-    study: Any, best: Result, chosen: walls.Chosen[Any], levers: list[Lever], assumptions: list[str]
+    study: Any, best: Result, chosen: walls.Chosen, levers: list[Lever], assumptions: list[str]
 ) -> dict[str, Any]:
     """The fields of a design result: those of the run at the best wall, and those of `Sized`."""
-    found, target, fields = chosen.found, study.reliability.target, dict(best)
+    found, fields = chosen.found, dict(best)
     design = fields["designs"][0]
     curve = [
-        walls.CurvePoint(
-            wall=wall, steel_mass=steel_mass(study, wall), failure=failure, verdict=failure.verdict(target)
-        )
-        for wall, failure in found.curve.items()
+        walls.CurvePoint(wall=wall, steel_mass=steel_mass(study, wall), **judgement.fields())
+        for wall, judgement in chosen.tried.items()
     ]
     notes = ["The wall is the one that carries load: add any allowance for mill tolerance or corrosion not modelled."]
     if not study.design.catalogue:
@@ -56,26 +55,28 @@ def sized(
         "steel_mass": steel_mass(study, design.wall),
         "curve": curve,
         "levers": levers,
-        "warnings": [*walls.warnings(found, target), *best.warnings],
+        "warnings": [*walls.warnings(chosen), *best.warnings],
         "assumptions": [*best.assumptions, *notes, *assumptions],
     }
 
 
+def choose_wall(study: Any, judge: Callable[[float], Judgement], run: Callable[[Any], Any]) -> walls.Chosen:
+    """`run` takes the study with one wall, and confirms it."""
+
+    def confirm(wall: float) -> Any:
+        return run(study.vary(wall=f"{wall * 1e3:.9f} mm"))
+
+    return walls.choose(study.design, study.pipe.diameter, study.reliability.target, judge, confirm)
+
+
 def design_directly(
-    study: Any, failure: Callable[[Any, float], Failure], run: Callable[[Any], Any], result: type[R]
+    study: Any, judge: Callable[[Any, float], Judgement], run: Callable[[Any], Any], result: type[R]
 ) -> R:
     """For kinds whose Q is cheap, and needs no fresh samples to confirm it."""
-
-    def confirm(wall: float) -> tuple[Failure, Any]:
-        found = run(study.vary(wall=f"{wall * 1e3:.9f} mm"))
-        return found.designs[0].failure, found
-
-    chosen = walls.choose(
-        study.design, study.pipe.diameter, study.reliability.target, lambda w: failure(study, w), confirm
-    )
-    best, levers = chosen.confirmation.designs[0], []
+    chosen, levers = choose_wall(study, lambda wall: judge(study, wall), run), []
     if chosen.found.amount is None:
-        levers = list(LeverSearch(study, best.failure).of_the_line(lambda varied, _: failure(varied, best.wall)))
+        wall = chosen.found.best
+        levers = list(LeverSearch(study, chosen.tried[wall]).of_the_line(lambda varied, _: judge(varied, wall)))
     return result.of(study, **sized(study, chosen.confirmation, chosen, levers, []))._with(
         study, details=chosen.confirmation._details
     )

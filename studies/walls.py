@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Annotated, Generic, TypeVar
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -10,11 +10,10 @@ from montecarlo.sampling import Stream, generator
 from studies import search
 from studies.errors import InputError, Mistake
 from studies.pipeline import WALL, wall_conflicts
-from studies.results import Failure, Record, Verdict
+from studies.results import Failure
 from studies.schema import Draft, Table
 from studies.values import Several
-
-T = TypeVar("T")
+from studies.verdicts import Judged, Judgement
 
 STEP = 1e-4
 _SCAN_RATIO = 1.6
@@ -48,19 +47,19 @@ def choice_conflicts(draft: Draft) -> Iterator[Mistake]:
         yield Mistake("design.min_wall", f"the range is empty; it must not be above max_wall, {WALL.text(high)}")
 
 
-class CurvePoint(Record):
+class CurvePoint(Judged):
     wall: float
     steel_mass: float
     """kg/m, which is also tonnes per km."""
-    failure: Failure
-    verdict: Verdict
 
 
 @dataclass(frozen=True)
-class Chosen(Generic[T]):
+class Chosen:
     found: search.Found
-    confirmation: T
-    """Of the wall found, or else of the best one."""
+    confirmation: Any
+    """The run of the wall found, or else of the best one."""
+    tried: dict[float, Judgement]
+    """By rising wall."""
 
 
 def search_seed(seed: int) -> int:
@@ -72,10 +71,16 @@ def choose(
     choice: WallChoice,
     diameter: float,
     target: float,
-    estimate: Callable[[float], Failure],
-    confirm: Callable[[float], tuple[Failure, T]],
-) -> Chosen[T]:
-    """Search with `estimate`; then `confirm` that wall, or a slightly thicker one, independently."""
+    judge: Callable[[float], Judgement],
+    confirm: Callable[[float], Any],
+) -> Chosen:
+    """Search with `judge`; then `confirm` that wall, or a slightly thicker one, with an independent run."""
+    tried: dict[float, Judgement] = {}
+
+    def estimate(wall: float) -> Failure:
+        tried[wall] = judge(wall)
+        return tried[wall].at_worst
+
     if choice.catalogue:
         found = search.from_list(estimate, choice.catalogue, target)
         candidates = [wall for wall, failure in found.curve.items() if failure.verdict(target) == "meets"]
@@ -86,19 +91,23 @@ def choose(
         found = search.in_range(estimate, sorted({low, high, *(x for x in inner if x < high)}), STEP, target)
         thicker = (min(high, search.on_step(found.best + STEP * (2**k - 1), STEP)) for k in range(1, _RETRIES))
         candidates = [] if found.amount is None else sorted({found.amount, *thicker})
+    tried = dict(sorted(tried.items()))
     for wall in candidates:
-        failure, confirmation = confirm(wall)
-        if failure.verdict(target) == "meets" and found.interval:
-            return Chosen(replace(found, amount=wall, interval=(found.interval[0], wall)), confirmation)
+        confirmation = confirm(wall)
+        if confirmation.designs[0].verdict == "meets" and found.interval:
+            return Chosen(replace(found, amount=wall, interval=(found.interval[0], wall)), confirmation, tried)
     found = replace(found, amount=None, interval=None)
-    failure, confirmation = confirm(found.best)
-    return Chosen(found, confirmation)
+    return Chosen(found, confirm(found.best), tried)
 
 
-def warnings(found: search.Found, target: float) -> Iterator[str]:
+def warnings(chosen: Chosen) -> Iterator[str]:
+    found = chosen.found
     if found.amount is None:
         return
+    thinner = [judgement for wall, judgement in chosen.tried.items() if wall < found.amount]
+    if thinner and thinner[-1].reservations:
+        yield f"A reservation rules out a thinner wall. {' '.join(thinner[-1].reservations)}"
     if found.amount == min(found.curve):
         yield "The thinnest wall considered already meets the target, so this limit state does not set the wall."
-    if worse := [x for x, failure in found.curve.items() if x > found.amount and failure.verdict(target) == "fails"]:
+    if worse := [x for x, judgement in chosen.tried.items() if x > found.amount and judgement.verdict == "fails"]:
         yield f"Thicker is not always safer here: {', '.join(map(WALL.text, worse))} fails the target."

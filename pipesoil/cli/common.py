@@ -58,7 +58,7 @@ def print_json(document: Any) -> None:
 
 def present(result: Any, out: Path | None, as_json: bool, require_target: bool = False) -> None:
     view = view_of(result)
-    for warning in result.warnings:
+    for warning in result.warnings if as_json else view.other_warnings():
         terminal.warn(warning)
     if as_json:
         print_json(result.to_dict())

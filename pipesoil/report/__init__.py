@@ -36,6 +36,7 @@ def write_report(view: View, folder: Path) -> list[str]:
         view=view,
         result=view.result,
         chapters=chapters,
+        warnings=view.other_warnings(),
         numbers={picture.name: i for i, picture in enumerate(pictures, 1)},
         inputs=Grid("", ("Key in the study file", "Value"), list(view.result.study.entries()), left=2),
     )

@@ -1,68 +1,93 @@
 """Failure probability year by year, as an interval over the wind's probability box.
 
-Strength, pressure and cooling keep one value for life, and are integrated by a product rule. Each year's wind is new.
+Strength, pressure and cooling keep one value for life, and are integrated out. Each year's wind is new.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from montecarlo.variables import Floats, from_normal, normal_nodes
+from montecarlo.sampling import Stream, generator
+from montecarlo.stratified import FLOOR, stratified_points
+from montecarlo.variables import Floats, from_normal
 from studies.aboveground.line import Line
 from studies.aboveground.schema import AbovegroundStudy
+from studies.laws import Law
 from studies.pipeline import YEAR
 from studies.results import Failure
 
 QUADRATURE_ERROR = 0.03
-"""A bound on the relative error of the product rule, whose integrand may be a step."""
+"""A bound on the relative error of Q over the life."""
 
-_FLOOR = 1e-15
+YEARLY_ERROR = 0.25
+"""The same for the years before the last. A bound is far from the usual error, which is about a fifteenth of it."""
+
+Hazard = Callable[[Floats], Floats]
+Relief = Callable[[float, Floats, Floats], Floats]
+"""A factor on the limiting moment, from the age, the loads and their slack."""
 
 
-def _nodes(study: AbovegroundStudy, line: Line, wall: float) -> tuple[list[Floats], Floats]:
-    """Strength, pressure and cooling, with weights. The one that moves the limiting moment most is finely resolved."""
-    laws = study.steel.yield_strength, study.operation.pressure, study.operation.cooling
-    variables = [law.variable() for law in laws]
-    probes = 4 * np.vstack([np.eye(3), -np.eye(3)]).T
-    moments = line.limiting_moment(wall, 0.0, *(from_normal(v, u) for v, u in zip(variables, probes, strict=True)))
-    main, count = int(np.abs(moments[:3] - moments[3:]).argmax()), sum(law.random for law in laws)
-    rules = [
-        (np.zeros(1), np.ones(1))
-        if not law.random
-        else normal_nodes(8.4, (0.002, 0.02, 0.04)[count - 1] if i == main or count == 1 else (0.1, 0.7)[count - 2])
-        for i, law in enumerate(laws)
-    ]
-    weights = np.einsum("i,j,k->ijk", *(weight for _, weight in rules))
-    kept = np.nonzero(weights > 1e-20)
-    return [
-        from_normal(v, scores)[index] for v, (scores, _), index in zip(variables, rules, kept, strict=True)
-    ], weights[kept]
+def _laws(study: AbovegroundStudy) -> tuple[Law, Law, Law]:
+    return study.steel.yield_strength, study.operation.pressure, study.operation.cooling
+
+
+def _values(study: AbovegroundStudy, scores: Floats) -> Floats:
+    """Strength, pressure and cooling, (3, n), from the scores of those that are random."""
+    columns = iter(scores.T)
+    return np.array(
+        [from_normal(law.variable(), next(columns) if law.random else np.zeros(len(scores))) for law in _laws(study)]
+    )
 
 
 def by_year(
-    study: AbovegroundStudy, line: Line, wall: float, hazard: Callable[[Floats], Floats]
+    study: AbovegroundStudy,
+    line: Line,
+    wall: float,
+    hazard: Hazard,
+    *,
+    yearly: bool = True,
+    relief: Relief | None = None,
 ) -> tuple[Floats, Floats]:
-    """The annual and the cumulative probability, each (years, curves), for the wind's hazard at given speeds."""
-    values, weights = _nodes(study, line, wall)
-    annual, cumulative, total = [], [], np.zeros(1)
-    for year in range(1, study.ageing.years + 1):
+    """The annual and the cumulative probability, each (years, curves), for the wind's hazard at given speeds.
+
+    Unless `yearly`, only the last year is held to a tolerance.
+    """
+    years = study.ageing.years
+
+    def hazards(values: Floats, slack: Floats) -> Floats:
+        """(years, curves, n)."""
+
+        def load(age: int) -> Floats:
+            moments = line.limiting_moment(wall, age * YEAR, values[0], values[1], values[2], slack)
+            factor = relief(age * YEAR, values, slack) if relief else 1.0
+            return line.limiting_load(wall, age * YEAR, moments * factor)
+
+        loads = np.array([load(age) for age in range(years + 1)])
         # Corrosion relieves a moment that comes from settlement, so the year's start may be its worst time.
-        ages = (year - 1, year) if line.settled.any() else (year,)
-        load = np.min(
-            [line.limiting_load(wall, a * YEAR, line.limiting_moment(wall, a * YEAR, *values)) for a in ages], axis=0
-        )
-        this = np.where(load > 0, np.atleast_2d(hazard(np.sqrt(load / line.per_speed))), np.inf)
-        total = total + this
-        annual.append(-np.expm1(-this) @ weights)
-        cumulative.append(-np.expm1(-total) @ weights)
-    chances = np.minimum([annual, cumulative], 1)
+        loads = np.minimum(loads[:-1], loads[1:])
+        return np.array([np.where(w > 0, np.atleast_2d(hazard(np.sqrt(w / line.per_speed))), np.inf) for w in loads])
+
+    def ranges(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        low, high = _values(study, lower), _values(study, upper)
+        totals = (np.cumsum(hazards((low + high) / 2, side * (high - low) / 2), axis=0) for side in (-1, 1))
+        least, most = (-np.expm1(-total[0 if yearly else -1 :]).reshape(-1, len(lower)).T for total in totals)
+        return least, most
+
+    curves = len(np.atleast_2d(hazard(np.ones(1))))
+    tolerances = np.repeat([YEARLY_ERROR] * (years - 1) * yearly + [0.97 * QUADRATURE_ERROR], curves)
+    rng, random = generator(study.reliability.seed, Stream.TAIL), sum(law.random for law in _laws(study))
+    scores, weights = stratified_points(ranges, random, tolerances, rng)
+    chances = np.zeros((2, years, curves))
+    for rows in np.array_split(np.arange(len(weights)), 1 + len(weights) // 20_000):
+        each = hazards(_values(study, scores[rows]), np.zeros((3, 1)))
+        chances += -np.expm1(-np.array([each, np.cumsum(each, axis=0)])) @ weights[rows]
     chances[chances < 1e-250] = 0
-    return chances[0], chances[1]
+    annual, cumulative = np.minimum(chances, 1)
+    return annual, cumulative
 
 
 def over_life(study: AbovegroundStudy, cumulative: Floats) -> Failure:
     low, middle, high = (1.0 if q > 1 - 1e-12 else q for q in cumulative[-1].tolist())
-    random = any(law.random for law in (study.steel.yield_strength, study.operation.pressure, study.operation.cooling))
-    error = QUADRATURE_ERROR * random
-    interval = low - error * min(low, 1 - low), min(1.0, high + error * min(high, 1 - high) + _FLOOR * random)
-    return Failure.unsampled(middle, interval, "probability box")
+    if any(law.random for law in _laws(study)):
+        low, high = max(0.0, low * (1 - QUADRATURE_ERROR) - FLOOR), min(1.0, high * (1 + QUADRATURE_ERROR) + FLOOR)
+    return Failure.unsampled(middle, (low, high), "probability box")

@@ -1,10 +1,12 @@
 """The line's stresses, and the loads that bring them to yield."""
 
+from functools import cached_property
 from math import pi
 
 import numpy as np
 
 from fem.beam import Ring
+from fem.beam_column import BeamColumn
 from fem.continuous import ContinuousBeam
 from fem.soil import GRAVITY
 from montecarlo.variables import Floats
@@ -13,6 +15,7 @@ from studies.aboveground.wind import load_per_speed_squared
 from studies.pipeline import hoop_factor
 
 PLACES = np.linspace(0, 1, 41)
+_NO_SLACK = np.zeros(3)
 
 
 class Line:
@@ -22,13 +25,23 @@ class Line:
         self.study, line = study, study.line
         self.beam = ContinuousBeam(np.array(line.all_spans), fixed_ends=line.ends == "fixed")
         self.support_moments = self.beam.under_unit_load()
-        self.settled = self.beam.under_settlement(np.array(line.settlements or [0.0] * len(self.beam.supports)))
+        self._settlements = np.array(line.settlements or [0.0] * len(self.beam.supports))
+        self.settled = self.beam.under_settlement(self._settlements)
         self.per_load = self.beam.along(self.support_moments, PLACES, 1.0).ravel()
         self.curvature = self.beam.along(self.settled, PLACES).ravel()
         self.per_speed = load_per_speed_squared(study)
         # Stations that carry the same moments count once.
         pairs = np.round([self.per_load / np.abs(self.per_load).max(), self.curvature * 1e3], 9)
         self._distinct = np.unique(pairs, axis=1, return_index=True)[1]
+
+    @cached_property
+    def column(self) -> BeamColumn:
+        return BeamColumn(self.beam.spans, fixed_ends=self.study.line.ends == "fixed")
+
+    @cached_property
+    def under_thrust(self) -> Floats:
+        """The moment per load and the curvature from settlement, (2, shares of the critical load, stations)."""
+        return np.stack([self.column.moments(share, self._settlements) for share in self.column.SHARES], axis=1)
 
     def weight(self, wall: float) -> float:
         """Of the new pipe, full and insulated. It is kept as the wall thins."""
@@ -56,14 +69,24 @@ class Line:
             return hoop, 0 * hoop * cooling
         return hoop, np.abs((steel.poisson - 0.5) * hoop + steel.youngs_modulus * steel.expansion * cooling)
 
-    def limiting_moment(self, wall: float, age: float, strength: Floats, pressure: Floats, cooling: Floats) -> Floats:
-        """Zero or less where pressure and temperature alone yield the pipe."""
+    def limiting_moment(
+        self, wall: float, age: float, strength: Floats, pressure: Floats, cooling: Floats, slack: Floats = _NO_SLACK
+    ) -> Floats:
+        """M = W·(√(R² − ¾σ_c²) − |σ_l − σ_c/2|). Zero or less where pressure and temperature alone yield the pipe.
+
+        `slack` is how far each of the three may lie from the value given. The result is then a bound on M over that
+        range: the lower one for a positive slack, and the upper one for a negative.
+        """
         section = self.section(wall, age)
         if section is None:
             return np.zeros(np.broadcast(strength, pressure, cooling).shape)
-        hoop, offset = self.membrane(section[0], pressure, cooling)
-        room = np.maximum(strength, 0) ** 2 - 0.75 * hoop**2
-        return section[1] * (np.sign(room) * np.sqrt(np.abs(room)) - offset)
+        (hoop, offset), zero = self.membrane(section[0], pressure, cooling), 0 * slack[0]
+        hoop_slack, by_pressure = self.membrane(section[0], slack[1], zero)
+        offset_slack = (
+            np.sign(slack[1]) * by_pressure + np.sign(slack[2]) * self.membrane(section[0], zero, slack[2])[1]
+        )
+        room = np.maximum(strength - slack[0], 0) ** 2 - 0.75 * np.maximum(np.abs(hoop) + hoop_slack, 0) ** 2
+        return section[1] * (np.sign(room) * np.sqrt(np.abs(room)) - np.maximum(offset + offset_slack, 0))
 
     def vertical_moment(self, wall: float, age: float) -> Floats:
         section = self.section(wall, age)

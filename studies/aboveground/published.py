@@ -16,6 +16,10 @@ _REASONS = {
         "The limiting load is about 15.5 kN/m. Read as 15.5 N/m, on the bare pipe, it gives the printed speed; "
         "the second row does that."
     ),
+    "pressure": (
+        "The paper's 0.43·v² is a design code's figure, to which that code adds a load factor and gusts. Alone it is "
+        "70% of the real pressure, so a study uses ½·ρ·v², and a gust factor where one is given."
+    ),
     "exceedance": (
         "The paper's table gives the chance that 19 m/s is exceeded, and it calls that the reliability. At that speed "
         "the reliability is the complement; at the true limiting speed it is 1 to any precision."
@@ -25,12 +29,17 @@ _REASONS = {
 
 def validate(**_: Any) -> list[Comparison]:
     study = example("arctic")
-    insulated, bare = (limit_at(Line(s), 0.009, 10, 5.4e6) for s in (study, study.vary({"line.outer_diameter": None})))
+    # The paper's pressure is 0.43·v², which is that of air of this density.
+    papers = study.vary({"wind.air_density": "0.86 kg/m^3"})
+    real, insulated, bare = (
+        limit_at(Line(s), 0.009, 10, 5.4e6) for s in (study, papers, papers.vary({"line.outer_diameter": None}))
+    )
     box = climate_of(study.wind, 1).box
-    at_printed, at_ours = np.exp(-box.hazard(np.array([19.0, insulated.wind_speed or 0]))).T
+    at_printed, at_ours = np.exp(-box.hazard(np.array([19.0, real.wind_speed or 0]))).T
     rows = (
-        ("Limiting speed", "m/s", 18.7, insulated.wind_speed, "kilonewtons"),
+        ("Limiting speed, by its 0.43·v²", "m/s", 18.7, insulated.wind_speed, "kilonewtons"),
         ("The same, with the slip", "m/s", 18.7, (bare.wind_speed or 0) / sqrt(1000), "kilonewtons"),
+        ("Limiting speed, by ½·ρ·v²", "m/s", 18.7, real.wind_speed, "pressure"),
         ("Reliability at 19 m/s, lower", "", 0.64, at_printed[2], "exceedance"),
         ("Reliability at 19 m/s, upper", "", 0.95, at_printed[0], "exceedance"),
         ("Reliability, lower", "", 0.64, at_ours[2], "exceedance"),

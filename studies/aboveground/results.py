@@ -1,7 +1,8 @@
 """The results of an aboveground study. Ages are in years, and all else is SI."""
 
-from studies.results import Failure, Record, Result, Verdict
+from studies.results import Record, Result
 from studies.sizing import Sized
+from studies.verdicts import Judged
 
 
 class Limit(Record):
@@ -37,14 +38,13 @@ class ResilienceCurve(Record):
     laguerre_negative: bool
 
 
-class Design(Record):
+class Design(Judged):
+    """`failure` is over the life."""
+
     wall: float
     weight: float
     region: tuple[Limit, ...]
     years: tuple[Year, ...]
-    failure: Failure
-    """Over the life."""
-    verdict: Verdict
     target_lost: tuple[int | None, int | None]
     """The first year by whose end the target may be lost, and the first by which it surely is."""
     gev_probability: float | None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from montecarlo.driver import one_thread
-from studies.aboveground import ageing, resilience
+from studies.aboveground import ageing, resilience, stability
 from studies.aboveground.line import Line
 from studies.aboveground.results import Design, DesignResult, Limit, RunResult, WindLaw, Year
 from studies.aboveground.schema import AbovegroundStudy
@@ -15,6 +15,7 @@ from studies.aboveground.wind import Climate, climate_of
 from studies.pipeline import WALL, YEAR
 from studies.results import Failure
 from studies.sizing import design_directly
+from studies.verdicts import Judgement, as_warnings
 
 _PRESSURES = (0.7, 0.85, 1.0, 1.15)
 
@@ -33,20 +34,25 @@ def limit_at(line: Line, wall: float, age: float, pressure: float) -> Limit:
     return Limit(**where, moment=moment if moment > 0 else None, wind_load=None, wind_speed=None, remark=remark)
 
 
+def _judge(study: AbovegroundStudy, line: Line, climate: Climate, wall: float, failure: Failure) -> Judgement:
+    doubts = stability.doubts_of(study, line, wall, climate.box.hazard, failure)
+    return Judgement.of(study, wall, failure, doubts, corrosion=study.ageing.corrosion * study.ageing.life)
+
+
 def _design(study: AbovegroundStudy, line: Line, climate: Climate, wall: float) -> Design:
     annual, cumulative = ageing.by_year(study, line, wall, climate.box.hazard)
     failure, target, years = ageing.over_life(study, cumulative), study.reliability.target, study.ageing.years
     pressures = dict.fromkeys(factor * study.operation.pressure.expected() for factor in _PRESSURES)
     lost = [next((int(i) + 1 for i in np.flatnonzero(cumulative[:, bound] > target)), None) for bound in (2, 0)]
+    by_gev = ageing.by_year(study, line, wall, climate.gev_hazard, yearly=False) if climate.gev else None
     return Design(
         wall=wall,
         weight=line.weight(wall),
         region=tuple(limit_at(line, wall, age, p) for p in pressures for age in range(years + 1)),
         years=tuple(Year(age=i + 1, annual=tuple(annual[i]), cumulative=tuple(cumulative[i])) for i in range(years)),
-        failure=failure,
-        verdict=failure.verdict(target),
+        **_judge(study, line, climate, wall, failure).fields(),
         target_lost=(lost[0], lost[1]),
-        gev_probability=ageing.by_year(study, line, wall, climate.gev_hazard)[1][-1, 0] if climate.gev else None,
+        gev_probability=by_gev[1][-1, 0] if by_gev else None,
         resilience=tuple(resilience.curves_of(study, line, climate, wall)),
     )
 
@@ -75,17 +81,25 @@ def run(study: AbovegroundStudy, kind: type[RunResult] = RunResult, **_: Any) ->
 
 
 def design(study: AbovegroundStudy, **_: Any) -> DesignResult:
-    line, box = Line(study), climate_of(study.wind, study.reliability.seed).box
+    line, climate = Line(study), climate_of(study.wind, study.reliability.seed)
 
-    def failure(varied: AbovegroundStudy, wall: float) -> Failure:
-        return ageing.over_life(varied, ageing.by_year(varied, line, wall, box.hazard)[1])
+    def judge(varied: AbovegroundStudy, wall: float) -> Judgement:
+        cumulative = ageing.by_year(varied, line, wall, climate.box.hazard, yearly=False)[1]
+        return _judge(varied, line, climate, wall, ageing.over_life(varied, cumulative))
 
     with one_thread():
-        return design_directly(study, failure, run, DesignResult)
+        return design_directly(study, judge, run, DesignResult)
 
 
 def _warnings(study: AbovegroundStudy, climate: Climate, designs: list[Design]) -> Iterator[str]:
     pressure, target = study.operation.pressure.expected(), study.reliability.target
+    yield from as_warnings(designs)
+    if study.wind.gust_factor is None:
+        yield (
+            "No gust factor was given, so the wind speeds are taken as those of the strongest gusts. If they are "
+            "ten-minute or hourly means, the peak load is about twice as high and Q is far too low: "
+            "set wind.gust_factor."
+        )
     for found in designs:
         wall, first = WALL.text(found.wall), dict[str, float]()
         for limit in found.region:
@@ -109,9 +123,16 @@ def _warnings(study: AbovegroundStudy, climate: Climate, designs: list[Design]) 
 def _assumptions(study: AbovegroundStudy, climate: Climate) -> Iterator[str]:
     line = study.line
     yield f"The pipe is an elastic beam on rigid supports, with {line.ends} ends and {line.expansion} expansion."
-    yield "Failure is yield by von Mises. Buckling, vortex shedding, ice and welds are not modelled."
+    yield (
+        "Failure is yield by von Mises. Hoop stress alone and the thrust in a restrained line are checked beside Q. "
+        "Local buckling, vortex shedding, ice and welds are not modelled."
+    )
     yield "The wall thins evenly at a constant rate, and the weight stays that of the new pipe. W = π·(D − t)²·t/4."
-    yield "The wind blows across the whole line at once, with a load of 0.43·v²·k·c·D. Years are independent."
+    gusts = f"a gust factor G of {study.wind.gust_factor:g}" if study.wind.gust_factor else "no gust factor (G = 1)"
+    yield (
+        "The wind blows across the whole line at once, with a load of ½·ρ·v²·G·k·c·D, for air of "
+        f"{study.wind.air_density:g} kg/m³ and {gusts} on the pressure. Years are independent."
+    )
     yield f"Q is over the life of {study.ageing.years} years. Strength, pressure and cooling keep one value throughout."
     if climate.maxima is None:
         yield "The interval of Q is that of the box given, whose bounds are continued as Gumbel laws beyond the table."

@@ -49,6 +49,9 @@ class Wind(Table):
     height: Annotated[float, Quantity(units.LENGTH, "2 m", 0.01, 500)]
     terrain: Annotated[str, Choice("a", "b", "c")]
     drag: Annotated[float, Number(0.5, 0.01, 5)] = 0.5
+    air_density: Annotated[float, Quantity(units.DENSITY, "1.225 kg/m^3", 0.5, 2.5)] = 1.225
+    gust_factor: Annotated[float, Number(2.0, 1, 10)] | None = None
+    """On the pressure: the peak load over that of the speed recorded. For a ratio of speeds, give its square."""
     maxima: Annotated[tuple[float, ...], Several(SPEED, most=5000)] | None = None
     table: Annotated[Attachment, TABLE] | None = None
     """Annual maxima; or a probability box, with columns of speed and of the lower and upper chance of exceeding it."""

@@ -19,10 +19,10 @@ _TERRAINS = {"a": (0.15, 1.0), "b": (0.20, 0.65), "c": (0.25, 0.4)}
 
 
 def load_per_speed_squared(study: AbovegroundStudy) -> float:
-    """w/v² = 0.43·k·c·D, with k = k₁₀·(z/10)^(2a), in SI."""
-    exponent, at_ten = _TERRAINS[study.wind.terrain]
-    diameter = study.line.outer_diameter or study.pipe.diameter
-    return float(0.43 * at_ten * (study.wind.height / 10) ** (2 * exponent) * study.wind.drag * diameter)
+    """w/v² = ½·ρ·G·k·c·D in SI, with the gust factor G, the drag c and the height factor k = k₁₀·(z/10)^(2a)."""
+    wind, (exponent, at_ten) = study.wind, _TERRAINS[study.wind.terrain]
+    pressure = wind.air_density / 2 * (wind.gust_factor or 1.0) * at_ten * (wind.height / 10) ** (2 * exponent)
+    return float(pressure * wind.drag * (study.line.outer_diameter or study.pipe.diameter))
 
 
 @dataclass(frozen=True, eq=False)

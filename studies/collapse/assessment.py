@@ -1,12 +1,14 @@
 """Q of one wall, whether soaking occurs or not, and what drives it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from montecarlo.driver import ALONE, Workers
 from montecarlo.variables import from_normal
+from studies.collapse import stability
 from studies.collapse.direct import Direct, Estimator
 from studies.collapse.limits import Limits
 from studies.collapse.response import Responses, no_soaking
@@ -14,12 +16,10 @@ from studies.collapse.results import DesignPoint, Driver
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.site import Site
 from studies.results import Failure
+from studies.verdicts import Doubt, Judgement
 
-
-def failure_if_dry(study: CollapseStudy, wall: float, seed: int) -> Failure:
-    """Under the operating loads alone."""
-    dry = Responses(0, no_soaking, no_soaking, no_soaking, no_soaking, no_soaking, np.zeros_like)
-    return Failure.of(Estimator(dry, Limits(study, wall, 0), seed, 0).estimate().estimate)
+_DRY = Responses(0, no_soaking, no_soaking, no_soaking, no_soaking, no_soaking, np.zeros_like)
+_BUCKLED = Failure.unsampled(1.0, (1.0, 1.0), "buckling")
 
 
 def estimator(
@@ -29,30 +29,70 @@ def estimator(
     return Estimator(responses, Limits(study, wall, responses.dimension), seed, samples, scope)
 
 
+def _yielding(study: CollapseStudy, responses: Responses, wall: float, seed: int, workers: Workers) -> list[Doubt]:
+    """An elastic strain is right until the steel yields, so the chance of yield bounds what a strain limit misses."""
+    states = study.limits.states
+    if "von_mises" in states or not any(state.endswith("strain") for state in states):
+        return []
+    yielding = estimator(study.vary({"limits": {"states": "von_mises"}}), responses, wall, seed, 0, workers)
+    return [Doubt("yielding", yielding.estimate().estimate.interval[1])]
+
+
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    site: Site
+    """For scores along the driving directions, such as those of the most likely failure."""
     wall: float
     responses: Responses
     limits: Limits
     direct: Direct
-    if_dry: Failure | None
-    failure: Failure
+    seed: int
+    workers: Workers
 
     @classmethod
     def of(
-        cls,
-        study: CollapseStudy,
-        responses: Responses,
-        wall: float,
-        seed: int,
-        samples: int = 0,
-        workers: Workers = ALONE,
+        cls, site: Site, responses: Responses, wall: float, seed: int, samples: int = 0, workers: Workers = ALONE
     ) -> Self:
-        limits, share = Limits(study, wall, responses.dimension), study.soaking.probability
-        direct = estimator(study, responses, wall, seed, samples, workers).estimate()
-        if_dry = failure_if_dry(study, wall, seed) if share < 1 else None
-        soaked = Failure.of(direct.estimate)
-        return cls(wall, responses, limits, direct, if_dry, soaked.blended(share, if_dry) if if_dry else soaked)
+        direct = estimator(site.study, responses, wall, seed, samples, workers).estimate()
+        limits = Limits(site.study, wall, responses.dimension)
+        return cls(site.along(responses.space), wall, responses, limits, direct, seed, workers)
+
+    @cached_property
+    def if_soaked(self) -> Failure:
+        return _BUCKLED if self.site.buckles(self.wall) else Failure.of(self.direct.estimate)
+
+    @cached_property
+    def if_dry(self) -> Failure:
+        """Under the operating loads alone."""
+        return Failure.of(estimator(self.site.study, _DRY, self.wall, self.seed, 0, ALONE).estimate().estimate)
+
+    @property
+    def failure(self) -> Failure:
+        share = self.site.study.soaking.probability
+        return self.if_soaked.blended(share, self.if_dry) if share < 1 else self.if_soaked
+
+    @cached_property
+    def _buckling(self) -> list[Doubt]:
+        return stability.buckling(self.site, self.wall)
+
+    @cached_property
+    def soaked(self) -> Judgement:
+        site, wall, failure = self.site, self.wall, self.if_soaked
+        doubts = self._buckling + _yielding(site.study, self.responses, wall, self.seed, self.workers)
+        if not any(doubt.chance >= 0.5 for doubt in self._buckling):
+            doubts += stability.magnification(site, wall, self.limits, self.direct.design_point, failure.probability)
+        return Judgement.of(site.study, wall, failure, doubts)
+
+    @cached_property
+    def dry(self) -> Judgement:
+        """Dry ground is not trusted to hold a pipe that would buckle in soaked ground."""
+        doubts = self._buckling + _yielding(self.site.study, _DRY, self.wall, self.seed, ALONE)
+        return Judgement.of(self.site.study, self.wall, self.if_dry, doubts)
+
+    @property
+    def judgement(self) -> Judgement:
+        share = self.site.study.soaking.probability
+        return self.soaked.blended(share, self.dry) if share < 1 else self.soaked
 
     def limit_shares(self) -> dict[str, float]:
         tail, limits = self.direct.tail, self.limits
@@ -71,9 +111,9 @@ class Assessment:
             np.quantile(np.nan_to_num(tail.effects.soil_strain), 0.5, weights=tail.terms, method="inverted_cdf")
         )
 
-    def design_point(self, site: Site) -> DesignPoint | None:
-        u, limits = self.direct.design_point, self.limits
-        if u is None or not u.any():
+    def design_point(self) -> DesignPoint | None:
+        site, u, limits = self.site, self.direct.design_point, self.limits
+        if u is None or not u.any() or site.buckles(self.wall):
             return None
         row, effects = u[None], site.solve(self.wall, u).effects
         state = limits.states[limits.margins(effects, row).argmin()]

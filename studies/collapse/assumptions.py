@@ -34,6 +34,10 @@ def of_the_model(study: CollapseStudy) -> Iterator[str]:
             f"A width of {study.model.effective_width:g} m of soil acts on the pipe. "
             "The stress depends strongly on this width, and too small a one is unsafe."
         )
+    yield (
+        "The soaked zone is a strip across the pipe. A round zone can be worse: in one 3D comparison it raised the "
+        "tension near failure by a third, and Q 2.6 times."
+    )
     yield f"The pipe is an elastic beam, {_CONTACTS[study.model.contact]}."
     if study.model.second_order:
         yield "The mean effective operating force acts on bending. Its scatter, and stretching from sag, do not."
@@ -42,16 +46,17 @@ def of_the_model(study: CollapseStudy) -> Iterator[str]:
     if study.boreholes and not study.mesh:
         yield "Strata, surface and pipe run straight between boreholes, and level beyond the outermost."
     if study.soaking.improved_depth:
-        yield f"Down to {study.soaking.improved_depth:g} m the ground is improved: it gains weight but does not soften."
+        depth = study.soaking.improved_depth
+        yield f"Down to {depth:g} m the ground is improved: it gains weight, but does not soften or weaken."
     yield "The operating stress is that of a restrained pipe: α·E·cooling + ν·p·(D − 2t)/(2t)."
 
 
 def of_the_probability(study: CollapseStudy) -> Iterator[str]:
     states = [state for state in STATES if state in study.limits.states]
-    left_out = "Buckling" if "von_mises" in states else "Hoop stress, buckling"
     yield (
         f"Failure means that, anywhere along the pipe, {', or '.join(_MEANINGS[state] for state in states)}. "
-        f"{left_out}, welds and corrosion are not modelled."
+        "Hoop stress alone and buckling under the operating thrust are checked beside Q. "
+        "Local buckling, welds and corrosion are not modelled."
     )
     if study.soaking.probability == 1:
         yield "Q is for one soaked zone, given that soaking occurs. It is not per year or per kilometre."
@@ -66,7 +71,7 @@ def of_the_probability(study: CollapseStudy) -> Iterator[str]:
     if strata and study.model.variability == "averaged":
         scales = (f"{study.stratum_name(i)}: {study.strata[i].saturated.vertical_scale:g} m" for i in strata)
         yield (
-            "Each stratum's saturated modulus is averaged over its thickness, with a vertical scale of "
+            "Each stratum's saturated modulus fluctuates with depth, and not along the pipe, with a vertical scale of "
             f"fluctuation that is assumed unless it was measured ({'; '.join(scales)}). Q depends strongly on it."
         )
     elif strata and study.field:

@@ -70,7 +70,7 @@ def _varied(study: CollapseStudy, pivots: Floats, wall: float) -> CollapseStudy:
 def data_ranges(site: Site, assessment: Assessment, workers: Workers) -> Iterator[DataRange]:
     """With the tests in hand; then, as projections, with more that would give the same mean and spread."""
     study, wall, point, sizes = site.study, assessment.wall, assessment.direct.design_point, tested(site.study)
-    if not sizes or point is None:
+    if not sizes or point is None or site.buckles(wall):
         return
 
     def margin(pivots: Floats) -> float:
@@ -84,7 +84,7 @@ def data_ranges(site: Site, assessment: Assessment, workers: Workers) -> Iterato
         except InputError:
             return None
         responses = varied.responses(wall, reduced=study.reliability.solver == "reduced")
-        return Assessment.of(varied.study, responses, wall, study.reliability.seed, 0, workers).failure.probability
+        return Assessment.of(varied, responses, wall, study.reliability.seed, 0, workers).failure.probability
 
     usual, nudges = margin(np.zeros((len(sizes), 2))), 0.05 * np.eye(2 * len(sizes)).reshape(-1, len(sizes), 2)
     try:

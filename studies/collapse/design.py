@@ -1,5 +1,6 @@
 """The thinnest wall that meets the target; or, if none does, what would."""
 
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -11,13 +12,14 @@ from montecarlo.variables import Fixed
 from studies import walls
 from studies.collapse.assessment import Assessment
 from studies.collapse.levers import levers_of
-from studies.collapse.results import DesignResult, RunResult, SobolIndex
+from studies.collapse.results import DesignResult, SobolIndex
 from studies.collapse.run import run
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.site import SEARCH_SPACING, Site
 from studies.collapse.solve import refuse_oversized_check
-from studies.results import Failure, Progress, no_progress
-from studies.sizing import sized
+from studies.results import Progress, no_progress
+from studies.sizing import choose_wall, sized
+from studies.verdicts import Judgement
 
 
 def design(
@@ -27,24 +29,22 @@ def design(
     if check_mesh:
         refuse_oversized_check(study)
 
-    def estimate(wall: float) -> Failure:
+    def judge(wall: float) -> Judgement:
         responses = site.responses(wall, reduced=settings.solver == "reduced")
-        failure = Assessment.of(study, responses, wall, walls.search_seed(settings.seed), workers=workers).failure
+        judgement = Assessment.of(site, responses, wall, walls.search_seed(settings.seed), workers=workers).judgement
         done = next(tried)
         progress("Walls tried", done, max(done, len(study.design.catalogue or range(8))))
-        return failure
-
-    def confirm(wall: float) -> tuple[Failure, RunResult]:
-        result = run(study.vary(wall=f"{wall * 1e3:.9f} mm"), workers=workers, progress=progress, check_mesh=check_mesh)
-        return result.designs[0].failure, result
+        return judgement
 
     with one_thread():
-        chosen = walls.choose(study.design, study.pipe.diameter, settings.target, estimate, confirm)
+        chosen = choose_wall(study, judge, partial(run, workers=workers, progress=progress, check_mesh=check_mesh))
         found, confirmation = chosen.found, chosen.confirmation
         assessment = confirmation._details[0].assessment
         levers = levers_of(study, assessment, workers, progress) if found.amount is None else []
         sobol = _sobol(site, assessment)
-    improved = ["Improved ground keeps its natural stiffness when soaked, and still gains weight."] * bool(levers)
+    improved = ["Improved ground keeps its natural stiffness and strength when soaked, and still gains weight."] * bool(
+        levers
+    )
     result = DesignResult.of(study, **sized(study, confirmation, chosen, levers, improved), sobol=sobol)
     return result._with(study, confirmation.samples, confirmation._details)
 

@@ -21,7 +21,7 @@ from montecarlo.mixture import Mixture, effective_size
 from montecarlo.quadrature import RESOLUTION
 from montecarlo.sampling import BLOCK, Stream, block_count, generator
 from montecarlo.store import Arrays
-from montecarlo.subspace import SpotDensity, Subspace, adapt_spots
+from montecarlo.subspace import SpotDensity, adapt_spots
 from montecarlo.variables import Floats
 from studies.collapse.limits import Limits
 from studies.collapse.response import Effects, Model, Responses

@@ -13,6 +13,7 @@ from studies.collapse.layers import slices_of
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.width import width_of
 from studies.pipeline import restraint_factors
+from studies.thrust import Thrust
 
 
 def mean_operating_stress(study: CollapseStudy, wall: float) -> float:
@@ -20,14 +21,8 @@ def mean_operating_stress(study: CollapseStudy, wall: float) -> float:
     return per_pressure * study.operation.pressure.expected() + per_cooling * study.operation.cooling.expected()
 
 
-def effective_force(study: CollapseStudy, wall: float) -> float:
-    """The tension that acts on bending: that in the wall, less the thrust of the pressure on the bore."""
-    ring = ring_of(study, wall)
-    return mean_operating_stress(study, wall) * ring.area - study.operation.pressure.expected() * ring.bore_area
-
-
 def embedding_of(study: CollapseStudy, ground: SoakedGround, wall: float) -> Embedding:
-    force = effective_force(study, wall) if study.model.second_order else 0.0
+    force = -Thrust.of(study, wall).mean if study.model.second_order else 0.0
     capacities = None if study.model.contact == "bonded" else _capacities(study, ground, wall)
     return Embedding(ring_of(study, wall), width_of(study, wall), force, capacities)
 
@@ -57,11 +52,12 @@ def _capacities(study: CollapseStudy, ground: SoakedGround, wall: float) -> Capa
 def _from_strength(study: CollapseStudy, ground: SoakedGround, wall: float) -> list[Floats]:
     """Uplift comes from the soil above the axis and bearing from that below. A hanging pipe carries its weight too."""
     section, topology, diameter = ground.section, ground.soil.topology, study.pipe.diameter
-    owners = [part.stratum for part in slices_of(study)]
+    parts = slices_of(study)
 
     def strength(cell: int) -> tuple[float | None, float | None]:
-        stratum = study.strata[owners[section.layer[cell]]]
-        wet = stratum.saturated if section.soaked[cell] else stratum
+        part = parts[section.layer[cell]]
+        stratum = study.strata[part.stratum]
+        wet = stratum.saturated if section.soaked[cell] and not part.improved else stratum
         cohesion = stratum.cohesion if wet.cohesion is None else wet.cohesion
         return cohesion, stratum.friction_angle if wet.friction_angle is None else wet.friction_angle
 

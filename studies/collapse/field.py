@@ -75,7 +75,7 @@ class FieldModuli:
 
         Among few, as in long flat lenses, one soft spot can fail the pipe. Among many, none counts for much.
         """
-        rows, kept = self.modes / np.linalg.norm(self.modes, axis=1, keepdims=True), []
+        rows, kept = self.modes / np.linalg.norm(self.modes, axis=1, keepdims=True), list[int]()
         unlike = np.ones(len(rows), dtype=bool)
         while unlike.any() and len(kept) <= _MOST_SPOTS:
             kept.append(int(unlike.argmax()))

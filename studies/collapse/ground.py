@@ -12,7 +12,7 @@ from meshes.layered import Grid, LayeredGround, build_section, plan_grid
 from meshes.section import Floats, Section
 from meshes.topology import Topology, centroids
 from studies.collapse.layers import columns_of, layers_of, random_cells, slices_of, soaked_weight, switches
-from studies.collapse.profiles import from_boreholes, imported, middle_of, profile_of, soaked_ends
+from studies.collapse.profiles import from_boreholes, imported, middle_of, orientation_doubt, profile_of, soaked_ends
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.seams import zones_of
 
@@ -27,7 +27,7 @@ def finest_cell(study: CollapseStudy) -> float:
     It does not depend on the wall, so that a wall's result does not depend on the others listed.
     """
     diameter, axis = study.pipe.diameter, profile_of(study).pipe_depth
-    columns = list(columns_of(study))
+    columns = columns_of(study)
     near = (
         s for s, c in zip(study.strata, columns, strict=True) if c.top < axis + diameter and c.bottom > axis - diameter
     )
@@ -110,6 +110,8 @@ def section_of(
 def assemble(
     study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None
 ) -> SoakedGround:
+    # Not when the study is read, so that a stored run with such a mesh still opens.
+    orientation_doubt(study)
     section = section_of(study, refinement, mirror=mirror, length=length)
     cells = random_cells(study, section)
     zones = zones_of(section, cells) if study.model.variability == "averaged" and len(cells) else None

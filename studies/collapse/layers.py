@@ -1,6 +1,6 @@
 """From a study's strata to layers of one material each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -28,6 +28,8 @@ class Slice:
     modulus: Law
     """When saturated."""
     poisson: float
+    improved: bool = False
+    """If so it keeps its natural stiffness and strength when soaked."""
 
     @property
     def random(self) -> bool:
@@ -53,12 +55,15 @@ def soaked_weight(stratum: Stratum) -> float:
     return GRAVITY * (stratum.saturated.density or stratum.density)
 
 
-def columns_of(study: CollapseStudy, thicknesses: Sequence[float] | None = None) -> Iterator[Column]:
-    """By default, under the centre of the soaked zone."""
+def columns_of(study: CollapseStudy, thicknesses: Sequence[float] | None = None) -> list[Column]:
+    """For each stratum of the study; by default, under the centre of the soaked zone."""
+    profile, columns = profile_of(study), {}
     top = overburden = 0.0
-    for stratum, thickness in zip(study.strata, thicknesses or profile_of(study).centre, strict=True):
-        yield Column(top, top + thickness, overburden, soaked_weight(stratum))
-        top, overburden = top + thickness, overburden + soaked_weight(stratum) * thickness
+    for index in profile.order:
+        thickness, weight = (thicknesses or profile.centre)[index], soaked_weight(study.strata[index])
+        columns[index] = Column(top, top + thickness, overburden, weight)
+        top, overburden = top + thickness, overburden + weight * thickness
+    return [columns[index] for index in range(len(study.strata))]
 
 
 def switches(stratum: Stratum) -> list[float]:
@@ -77,11 +82,11 @@ def slices_of(study: CollapseStudy, thicknesses: Sequence[float] | None = None) 
         bands = zip(wet.modulus or [Band(None, natural)], bottoms, strict=True)
         parts = [(improved, natural, stratum.poisson)] * (improved > 0) + [(z, band.law, poisson) for band, z in bands]
         top = column.top
-        for bottom, law, ratio in parts:
+        for place, (bottom, law, ratio) in enumerate(parts):
             bottom = column.bottom if column.bottom - bottom < _THINNEST else bottom
             bottom = bottom if bottom - top >= _THINNEST or bottom == column.bottom else top
             if bottom > top or not study.level:
-                slices.append(Slice(index, top, bottom, law, ratio))
+                slices.append(Slice(index, top, bottom, law, ratio, improved > 0 and place == 0))
             top = bottom
     return slices
 

@@ -10,17 +10,18 @@ from montecarlo.fitting import MIN_SAMPLES
 from montecarlo.variables import Floats
 from studies.collapse.ground import beyond_front
 from studies.collapse.layers import columns_of, share_outside_bands, slices_of
-from studies.collapse.profiles import imported, profile_of
+from studies.collapse.profiles import imported, orientation_doubt, profile_of
 from studies.collapse.results import Design, SolvedDesign
 from studies.collapse.schema import STATES, CollapseStudy
 from studies.collapse.width import CHECKED, SOFTENING, matched_width
-from studies.pipeline import WALL, hoop_warning
+from studies.pipeline import WALL
 
 LINEAR_SOIL_STRAIN = 0.10
 """Loess collapses by a few percent; past this its pores are closing and a constant modulus overstates it."""
 
 _FITS_PART = 2.0
 _NEAR_TARGET = 0.1
+_WIDTH_FAR = 1.3
 
 
 def _walls(walls: Iterable[float]) -> str:
@@ -59,10 +60,25 @@ def on_inputs(study: CollapseStudy) -> Iterator[str]:
             f"{k} {a:g} to {b:g} m" for (k, (a, b)), x in zip(CHECKED.items(), sizes, strict=True) if not a <= x <= b
         ]:
             yield f"The automatic width is used outside the range in which it was checked: {', '.join(beyond)}."
-    elif study.model.effective_width < 3 * study.pipe.diameter:
-        yield "model.effective_width is under three pipe diameters, which can understate the stress severalfold."
+    else:
+        yield from _on_given_width(study)
     if study.model.refinement < 1:
         yield "model.refinement is below 1, so the mesh is coarser than the one whose accuracy is known."
+
+
+def _on_given_width(study: CollapseStudy) -> Iterator[str]:
+    """The automatic width changes by a few percent from wall to wall, so the middle one stands for all."""
+    given, wall = study.model.effective_width, sorted(study.pipe.wall)[len(study.pipe.wall) // 2]
+    automatic = matched_width(study, wall)[0]
+    if 1 / _WIDTH_FAR <= given / automatic <= _WIDTH_FAR:
+        return
+    effect = "Too wide a one overstates the stress, and asks for more steel than a 3D model."
+    if given < automatic:
+        effect = "Too narrow a one understates the stress, so Q may be far too low."
+    yield (
+        f"model.effective_width is {given:g} m, and the automatic width for this site is {automatic:g} m "
+        f'(at {WALL.text(wall)}). {effect} Set it to "auto" unless you have a reason.'
+    )
 
 
 def _on_geometry(study: CollapseStudy) -> Iterator[str]:
@@ -80,6 +96,7 @@ def _on_geometry(study: CollapseStudy) -> Iterator[str]:
         return
     section, adjustments = imported(study)
     yield from adjustments
+    yield from filter(None, [orientation_doubt(study)])
     distance = beyond_front(study, Topology.of(section.points, section.cells), section.points)[section.cells]
     if cut := int((np.minimum(distance.max(axis=0), -distance.min(axis=0)) > 0.02 * np.ptp(distance, axis=0)).sum()):
         yield (
@@ -99,11 +116,11 @@ def on_solves(study: CollapseStudy, designs: Sequence[SolvedDesign], stresses: S
                 f"{1 - soft:.0%} less stress than 3D. Q may be too low; try a larger effective_width."
             )
         *_, other = design.variants
-        if not study.model.second_order and (
-            other.peak_stress is None or other.peak_stress > 1.03 * design.peak_stress
-        ):
-            effect = "buckles the pipe" if other.peak_stress is None else "raises the stress by over 3%"
+        if not study.model.second_order and (other.peak_stress or 0) > 1.03 * design.peak_stress:
+            effect = "raises the stress by over 3%"
             yield f"At {WALL.text(design.wall)} the operating force {effect}; set model.second_order = true."
+        if design.buckles:
+            yield f"At {WALL.text(design.wall)} the pipe buckles, so its stresses are shown without the thrust."
     if max(np.abs(stress).max() for stress in stresses) < 1:
         yield "Soaking does not strain the pipe: no stratum has saturated values that differ from its natural ones."
     elif any(np.abs(stress[:, ends]).max() > 0.05 * np.abs(stress).max() for stress in stresses):
@@ -115,6 +132,7 @@ def on_solves(study: CollapseStudy, designs: Sequence[SolvedDesign], stresses: S
 
 
 def on_reliability(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[str]:
+    designs = [design for design in designs if design.failure_if_soaked.method != "buckling"]
     yield from _on_fits(study, designs)
     strained = [d for d in designs if (d.soil_strain or 0) > LINEAR_SOIL_STRAIN]
     if strained:
@@ -125,14 +143,12 @@ def on_reliability(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[
         )
     for design in designs:
         wall, counted = WALL.text(design.wall), design.counted
-        if "von_mises" not in study.limits.states:
-            yield from hoop_warning(study, design.wall)
         share = design.failure_if_soaked.diagnostics.get("unconverged_share", 0)
         if design.solver.unconverged or share:
             yield (
                 f"At {wall}, {design.solver.unconverged} of the {counted.samples} plain realizations did not converge, "
-                f"even in small steps, and such solves make up {share:.1%} of Q. They count as failures, and the "
-                "moments and fits are those of the others."
+                f"even in small steps, or buckled, and such solves make up {share:.1%} of Q. They count as "
+                "failures, and the moments and fits are those of the others."
             )
         low, high = (stats.binom(counted.samples, q) for q in design.failure_if_soaked.interval)
         if min(low.cdf(counted.failures), high.sf(counted.failures - 1)) < 1e-5:
@@ -173,10 +189,9 @@ def _on_yielding(study: CollapseStudy, designs: Sequence[Design]) -> Iterator[st
         for d in designs
         if d.design_point and d.design_point.limit_state not in STATES[:2] and d.design_point.peak_stress > strength
     ]
-    capacities = filter(None, (study.limits.tensile_strain, study.limits.compressive_strain))
-    if yielded or any(capacity.mean * steel.youngs_modulus > strength for capacity in capacities):
+    if yielded:
         yield (
-            f"The elastic pipe is read beyond yield{f' ({_walls(yielded)})' if yielded else ''}, which is at a strain "
+            f"The elastic pipe is read beyond yield ({_walls(yielded)}), which is at a strain "
             f"of {strength / steel.youngs_modulus:.2%}. Real strain gathers where steel yields, so Q may be too low."
         )
 

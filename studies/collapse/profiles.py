@@ -8,6 +8,7 @@ import numpy as np
 
 from meshes import files
 from meshes.imported import section_from
+from meshes.orientation import Orientation
 from meshes.section import Floats, MeshError, Section
 from meshes.topology import Topology
 from studies.attachments import Attachment
@@ -15,21 +16,25 @@ from studies.collapse.schema import CollapseStudy
 from studies.errors import InputError, Mistake
 from studies.files import unicode_text
 
+_MESH_COLUMNS = 41
+
 
 @dataclass(frozen=True)
 class Profile:
     thicknesses: tuple[tuple[float, ...], ...]
-    """Of each stratum: at the left end of the soaked zone, at its centre, and at its right end."""
+    """Of each stratum, in columns under the soaked zone: at its centre, at its ends, and wherever the ground bends."""
     pipe_depth: float
     """At the centre."""
+    order: tuple[int, ...]
+    """The strata from the top down. In a user's mesh that need not be the order of the study."""
 
     @property
     def centre(self) -> tuple[float, ...]:
-        return self.thicknesses[1]
+        return self.thicknesses[0]
 
     @property
     def deepest(self) -> tuple[float, ...]:
-        return max(self.thicknesses, key=sum)
+        return max(self.thicknesses, key=lambda column: round(sum(column), 6))
 
 
 def middle_of(study: CollapseStudy) -> float:
@@ -56,22 +61,32 @@ def from_boreholes(study: CollapseStudy, x: Floats) -> Floats:
 
 
 def profile_of(study: CollapseStudy) -> Profile:
+    listed = tuple(range(len(study.strata)))
     if study.level:
-        return Profile((tuple(stratum.thickness or 0.0 for stratum in study.strata),) * 3, study.pipe.axis_depth or 0.0)
-    places = np.linspace(*soaked_ends(study), 3)
-    if not study.mesh:
-        _, depths, *thicknesses = from_boreholes(study, places)
-        return Profile(tuple(map(tuple, np.transpose(thicknesses).tolist())), float(depths[1]))
-    return _mesh_profile(imported(study)[0], tuple(places.tolist()), len(study.strata))
+        column = tuple(stratum.thickness or 0.0 for stratum in study.strata)
+        return Profile((column,), study.pipe.axis_depth or 0.0, listed)
+    left, right = soaked_ends(study)
+    if study.mesh:
+        places = (left + right) / 2, *np.linspace(left, right, _MESH_COLUMNS).tolist()
+        return _mesh_profile(imported(study)[0], places, len(study.strata))
+    boreholes = np.sort([borehole.position for borehole in study.boreholes]) - middle_of(study)
+    under_zone = np.r_[(left + right) / 2, left, right, boreholes[(left < boreholes) & (boreholes < right)]]
+    _, depths, *thicknesses = from_boreholes(study, under_zone)
+    return Profile(tuple(map(tuple, np.transpose(thicknesses).tolist())), float(depths[0]), listed)
 
 
 @lru_cache(maxsize=8)
 def _mesh_profile(section: Section, places: tuple[float, ...], strata: int) -> Profile:
     topology = Topology.of(section.points, section.cells)
-    columns = [topology.crossings(topology.interfaces(section.layer), x) for x in places]
-    thicknesses = [np.bincount(section.layer[topology.below[met[:-1]]], -np.diff(y), strata) for met, _, y in columns]
-    depth = columns[1][2][0] - np.interp(places[1], *section.points[:, section.pipe])
-    return Profile(tuple(tuple(np.maximum(row, 0).tolist()) for row in thicknesses), float(depth))
+    interfaces, thicknesses, moments = topology.interfaces(section.layer), [], np.zeros(strata)
+    columns = [topology.crossings(interfaces, x) for x in places]
+    for met, _, y in columns:
+        layers, heights = section.layer[topology.below[met[:-1]]], np.maximum(-np.diff(y), 0)
+        thicknesses.append(np.bincount(layers, heights, strata))
+        moments += np.bincount(layers, heights * (y[0] - y[1:] - heights / 2), strata)
+    order = np.argsort(moments / np.maximum(np.sum(thicknesses, axis=0), 1e-9), kind="stable")
+    depth = columns[0][2][0] - np.interp(places[0], *section.points[:, section.pipe])
+    return Profile(tuple(tuple(row.tolist()) for row in thicknesses), float(depth), tuple(order.tolist()))
 
 
 def group_names(study: CollapseStudy) -> tuple[str, ...]:
@@ -82,13 +97,28 @@ def imported(study: CollapseStudy) -> tuple[Section, list[str]]:
     """The study's own mesh, with strata for layers, and notes on reading it."""
     assert study.mesh
     try:
-        return _imported(study.mesh.file, group_names(study), study.mesh.pipe, study.mesh.unit)
+        mesh = study.mesh
+        return _imported(mesh.file, group_names(study), mesh.pipe, mesh.unit, mesh.vertical == "down")
     except MeshError as error:
         raise InputError([Mistake("mesh.file", f"{study.mesh.file.name}: {error}")]) from None
 
 
+def orientation_doubt(study: CollapseStudy) -> str | None:
+    """A warning if the study's own mesh may lie upside down. Raises InputError if it seems to."""
+    if not study.mesh or study.mesh.vertical:
+        return None
+    found = Orientation.of(imported(study)[0])
+    remedy = 'If its vertical coordinate is depth, add vertical = "down" to [mesh]; if it is height, vertical = "up"'
+    if found.upside_down:
+        message = f"{study.mesh.file.name} seems to lie upside down: {found.evidence()}. {remedy}"
+        raise InputError([Mistake("mesh.vertical", message)])
+    return f"Check which way up the mesh lies: {found.evidence()}. {remedy}." if found.doubtful else None
+
+
 @lru_cache(maxsize=4)
-def _imported(file: Attachment, groups: tuple[str, ...], pipe: str, metres: float) -> tuple[Section, list[str]]:
+def _imported(
+    file: Attachment, groups: tuple[str, ...], pipe: str, metres: float, downwards: bool
+) -> tuple[Section, list[str]]:
     def decode(data: bytes) -> str:
         try:
             return unicode_text(data)
@@ -96,4 +126,5 @@ def _imported(file: Attachment, groups: tuple[str, ...], pipe: str, metres: floa
             # Comments are often in a local code page. A group's name that is garbled by this is not found.
             return unicode_text(data.decode("latin-1").encode())
 
-    return section_from(files.read(file.data, Path(file.name).suffix.lower(), decode), groups, pipe, metres)
+    mesh = files.read(file.data, Path(file.name).suffix.lower(), decode)
+    return section_from(mesh, groups, pipe, metres, downwards=downwards)

@@ -1,7 +1,8 @@
 """The results of a collapse study. The fields of these records are the keys of result.json."""
 
-from studies.results import Failure, Record, Result, Verdict
+from studies.results import Failure, Record, Result
 from studies.sizing import Sized
+from studies.verdicts import Judged
 
 
 class Mesh(Record):
@@ -70,6 +71,8 @@ class SolvedDesign(Record):
     contact: Contact | None = None
     variants: tuple[Variant, ...] = ()
     mesh_check: MeshCheck | None = None
+    buckles: bool = False
+    """Whether the mean operating thrust buckles the pipe. The stresses are then those without it."""
 
 
 class HandEstimate(Record):
@@ -164,15 +167,13 @@ class DataRange(Record):
     """True for more tests than were made, supposing that they gave the same mean and spread."""
 
 
-class Design(Record):
+class Design(Judged):
     wall: float
     settlement: Moments
     """Of the pipe at the centre, added by soaking."""
     stress: Moments
     """The largest |total longitudinal stress|."""
     fits: tuple[FittedLaw, ...]
-    failure: Failure
-    verdict: Verdict
     failure_if_soaked: Failure
     """The same as `failure` unless soaking.probability is below 1."""
     limit_shares: dict[str, float]

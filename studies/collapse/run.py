@@ -1,9 +1,11 @@
 """The reliability of each wall of a collapse study."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from fem.affine import SolverError
 from montecarlo.driver import ALONE, Workers, one_thread
 from montecarlo.estimates import ConvergenceError, binomial_interval, reliability_index
 from montecarlo.fitting import MIN_SAMPLES, Fit, fit_all
@@ -23,6 +25,8 @@ from studies.collapse.solution import Solution
 from studies.collapse.solve import refuse_oversized_check, with_mesh_check, with_variants
 from studies.results import Failure, Progress, no_progress
 from studies.sizing import steel_mass
+from studies.thrust import Thrust
+from studies.verdicts import as_warnings
 
 SOLVER_LIMIT = 5e-3
 """If a shortcut is further than this from a full solve in any check, the run is repeated more exactly."""
@@ -85,6 +89,7 @@ def run(
         designs=designs,
         hand_estimate=hand_estimate(study),
         warnings=[
+            *as_warnings(designs),
             *notes.on_reliability(study, designs),
             *notes.on_solves(study, [design.mean_values for design in designs], stresses),
             *notes.on_inputs(study),
@@ -131,7 +136,7 @@ def _sample(site: Site, workers: Workers, progress: Progress, *, reduced: bool, 
     for index, wall in enumerate(walls):
         progress("Direct estimates", index, len(walls))
         responses = site.responses(wall, reduced=reduced, care=care)
-        assessments.append(Assessment.of(site.study, responses, wall, settings.seed, settings.samples, workers))
+        assessments.append(Assessment.of(site, responses, wall, settings.seed, settings.samples, workers))
     progress("Direct estimates", len(walls), len(walls))
     sampler = Sampler([a.responses.usual for a in assessments], [a.limits for a in assessments], settings)
     arrays = Realizations(
@@ -151,11 +156,19 @@ def _recheck(site: Site, sampler: Sampler, assessment: Assessment, stress: Float
     groups = [(model.usual, np.array([sampler.scores(i // BLOCK)[i % BLOCK] for i in _largest(stress)]))]
     if tail:
         groups.append((model.tail, tail.scores(_largest(tail.terms * ~tail.effects.unsolved))))
-    errors = [error for fast, u in groups for error in fast(u).error(model.full(u))]
+    # Where only the full solve finds no solution, the shortcut is wholly wrong.
+    solves = [(fast(u), model.full(u)) for fast, u in groups]
+    errors = [e for ours, exact in solves for e in np.nan_to_num(ours.error(exact), nan=1.0)[~ours.unsolved]]
     if site.lengths:
-        exact = ((fast, row) for fast, u in groups for row in u[:_REMESHED])
-        errors += [fast(row[None]).error(site.solve(assessment.wall, row).effects)[0] for fast, row in exact]
-    return SolverCheck(name=name, basis=model.basis, checks=model.checks + len(errors), error=max(model.error, *errors))
+        for fast, row in ((fast, row) for fast, u in groups for row in u[:_REMESHED]):
+            with suppress(SolverError):
+                errors.append(fast(row[None]).error(site.solve(assessment.wall, row).effects)[0])
+    return SolverCheck(
+        name=name,
+        basis=model.basis,
+        checks=model.checks + len(errors),
+        error=max([model.error, *np.nan_to_num(errors)]),
+    )
 
 
 def _largest(values: Floats) -> np.ndarray:
@@ -169,9 +182,10 @@ def _largest(values: Floats) -> np.ndarray:
 
 def _describe(sampled: _Sampled, index: int, workers: Workers, check_mesh: bool) -> tuple[Design, WallDetails]:
     study, assessment = sampled.site.study, sampled.assessments[index]
-    site = sampled.site.along(assessment.responses.space)
+    site, if_dry = assessment.site, assessment.if_dry if study.soaking.probability < 1 else None
     wall, count = assessment.wall, study.reliability.samples
-    stress, settlement = (_solved(sampled.arrays[name][:, index]) for name in ("stress", "settlement"))
+    may_buckle = study.model.second_order and Thrust.of(study, wall).mean > 0
+    stress, settlement = (_solved(sampled.arrays[name][:, index], may_buckle) for name in ("stress", "settlement"))
     solution, moments = site.solve(wall), _moments(stress)
     fittable = len(stress) >= MIN_SAMPLES and moments.std > 1e-7 * moments.mean
     fits = fit_all(stress, study.steel.yield_strength.variable()) if fittable else {}
@@ -181,12 +195,11 @@ def _describe(sampled: _Sampled, index: int, workers: Workers, check_mesh: bool)
         wall=wall,
         settlement=_moments(settlement),
         stress=moments,
-        fits=tuple(_fitted(name, fit, study.soaking.probability, assessment.if_dry) for name, fit in fits.items()),
-        failure=assessment.failure,
-        verdict=assessment.failure.verdict(study.reliability.target),
-        failure_if_soaked=Failure.of(assessment.direct.estimate),
+        fits=tuple(_fitted(name, fit, study.soaking.probability, if_dry) for name, fit in fits.items()),
+        **assessment.judgement.fields(),
+        failure_if_soaked=assessment.if_soaked,
         limit_shares=assessment.limit_shares(),
-        design_point=assessment.design_point(site),
+        design_point=assessment.design_point(),
         steel_mass=steel_mass(study, wall),
         data_range=tuple(data_ranges(site, assessment, workers)),
         counted=Counted(failures=failures, samples=count, interval=binomial_interval(failures, count)),
@@ -196,13 +209,15 @@ def _describe(sampled: _Sampled, index: int, workers: Workers, check_mesh: bool)
     )
     first = sampled.sampler.scores(0)[: BLOCK if assessment.responses.basis else _PROFILED]
     total = assessment.responses.profile(first) + assessment.limits.operating_stress(first)[:, None]
-    return design, WallDetails(assessment, solution, np.percentile(_solved(total), PERCENTILES, axis=0), fits, site)
+    profile = np.percentile(_solved(total, may_buckle), PERCENTILES, axis=0)
+    return design, WallDetails(assessment, solution, profile, fits, site)
 
 
-def _solved(values: Floats) -> Floats:
+def _solved(values: Floats, may_buckle: bool) -> Floats:
+    """Under a thrust, realizations with no solution are an answer: they have buckled."""
     missing = np.isnan(values.reshape(len(values), -1)[:, 0])
     solved = values[~missing] if missing.any() else values
-    if len(solved) < max(2, len(values) / 2):
+    if len(solved) < (2 if may_buckle else max(2, len(values) / 2)):
         raise ConvergenceError("most contact solves did not converge; the pipe may buckle or break out of the ground")
     return solved
 

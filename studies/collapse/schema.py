@@ -39,7 +39,7 @@ class Soaking(Table):
     centre: Position | None = None
     probability: Annotated[float, Number(0.01, 0, 1)] = 1.0
     improved_depth: Annotated[float, Quantity(units.LENGTH, "3 m", 0, 50_000)] = 0.0
-    """Down to here the ground keeps its natural stiffness when soaked. It still gains weight."""
+    """Down to here the ground keeps its natural stiffness and strength when soaked. It still gains weight."""
 
 
 class Model(Table):
@@ -72,6 +72,8 @@ class OwnMesh(Table):
     file: Annotated[Attachment, File(SUFFIXES, limit=50_000_000)]
     unit: Annotated[float, Unit(units.LENGTH)]
     pipe: Annotated[str, Text("pipe")] = "pipe"
+    vertical: Annotated[str, Choice("up", "down")] | None = None
+    """Which way its vertical coordinate points. If that is not said it is up, unless the mesh looks upside down."""
 
 
 class Reliability(Goal):

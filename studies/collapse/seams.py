@@ -138,7 +138,7 @@ class SeamModuli:
         cells = random_cells(study, section)
         zones, ranges = zones_of(section, cells), depth_ranges(section, cells)
         cell_areas = areas(section.points, section.cells[:, cells])
-        zone_areas = np.bincount(zones, cell_areas)
+        zone_areas = np.bincount(zones, cell_areas).astype(float)
         means, layers = np.empty(len(zone_areas)), []
         for index, part in enumerate(slices_of(study)):
             if not part.random:

@@ -24,6 +24,7 @@ from studies.collapse.response import AnyModuli, Response, Responses, along
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.seams import SeamModuli, seams_of
 from studies.collapse.solution import Solution, solve_once
+from studies.thrust import Thrust
 
 LENGTH_SPACING = 0.1
 SEARCH_SPACING = 0.2
@@ -53,6 +54,26 @@ class Site:
         self.lengths = Lengths(length.variable(), self.moduli.dimension) if length.random else None
         self.dimension = self.moduli.dimension + length.random
         self._length_spacing = length_spacing
+        self._stands: dict[tuple[float, float], bool] = {}
+
+    def stands(self, wall: float, thrust: float) -> bool:
+        """Whether the pipe has a stable shape under a thrust in N, in soaked ground at mean values."""
+        if thrust > 0 and (wall, thrust) not in self._stands:
+            pipe = replace(embedding_of(self.study, self.ground, wall), force=-thrust)
+            self._stands[wall, thrust] = self.ground.stands(pipe, self.moduli.means)
+        return thrust <= 0 or self._stands[wall, thrust]
+
+    def buckles(self, wall: float) -> bool:
+        """Whether the study asks for the second-order term, and that buckles this wall."""
+        return self.study.model.second_order and not self.stands(wall, Thrust.of(self.study, wall).mean)
+
+    def _study_of(self, wall: float) -> CollapseStudy:
+        """A wall that buckles has no second-order solution, so its stresses are shown without that term."""
+        return self._first_order if self.buckles(wall) else self.study
+
+    @cached_property
+    def _first_order(self) -> CollapseStudy:
+        return self.study.vary({"model.second_order": False})
 
     def with_laws(self, study: CollapseStudy, length_spacing: float = LENGTH_SPACING) -> "Site":
         """This site for a study that differs only in its distributions, on the same mesh where it can be."""
@@ -102,15 +123,16 @@ class Site:
         if isinstance(self.moduli, Moduli):
             return NO_FIELD
         solver = full.solver
-        if not isinstance(solver, DirectSolver):
-            bonded = replace(embedding_of(self.study, self.ground, wall), capacities=None)
+        if not isinstance(solver, DirectSolver) or self.study.model.second_order:
+            bonded = replace(embedding_of(self.study, self.ground, wall), capacities=None, force=0.0)
             solver = DirectSolver(self.ground.with_pipe(bonded)[0])
         settlement = "settlement" in self.study.limits.states
         directions = driving_directions(self.moduli, solver, full.outputs, settlement=settlement)
         return Subspace.of(directions, self.moduli.spots())
 
     def responses(self, wall: float, *, reduced: bool, care: int = 1) -> Responses:
-        study, exact = self.study, Response.exact(self.study, self.ground, self.moduli, wall)
+        study = self._study_of(wall)
+        exact = Response.exact(study, self.ground, self.moduli, wall)
         space = self._space(wall, exact)
 
         def models(full: Response, reduced: bool) -> Responses:
@@ -161,7 +183,7 @@ class Site:
             apart = [1e6 * g.section.layer[g.varying_cells] for g in (self.ground, ground)]
             tree = KDTree(np.column_stack([coarse * [1, 10], apart[0]]))
             moduli = moduli[tree.query(np.column_stack([fine * [1, 10], apart[1]]))[1]]
-        return solve_once(self.study, ground, wall, moduli, change)
+        return solve_once(self._study_of(wall), ground, wall, moduli, change)
 
     @cached_property
     def _finer(self) -> SoakedGround:

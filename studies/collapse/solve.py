@@ -12,7 +12,6 @@ from fem.soaking import Embedding
 from montecarlo.driver import one_thread
 from montecarlo.variables import Floats
 from studies.collapse import assumptions, notes
-from studies.collapse.embedding import effective_force
 from studies.collapse.ground import MOST_CELLS, cell_count
 from studies.collapse.hand_estimate import hand_estimate
 from studies.collapse.limits import Limits
@@ -21,6 +20,7 @@ from studies.collapse.schema import CollapseStudy
 from studies.collapse.site import Site
 from studies.collapse.solution import Solution
 from studies.errors import InputError, Mistake
+from studies.thrust import Thrust
 
 MESH_TOLERANCE = 0.01
 
@@ -41,8 +41,8 @@ def with_variants(
     site: Site, design: SolvedDesign, limits: Limits, failure_point: Floats | None = None
 ) -> SolvedDesign:
     """How much the answer rests on the effective width and on the second-order term."""
-    wall, on = design.wall, site.study.model.second_order
-    force = effective_force(site.study, wall)
+    wall, on = design.wall, site.study.model.second_order and not site.buckles(design.wall)
+    force = -Thrust.of(site.study, wall).mean
     changes = {f"Width × {factor:g}": {"width": design.effective_width * factor} for factor in (0.8, 1.25)}
     label = f"{'Without' if on else 'With'} the second-order term (effective tension {force / 1e6:.2f} MN)"
     changes[label] = {"force": 0.0 if on else force}
@@ -55,7 +55,7 @@ def with_variants(
             if failure_point is not None and at_failure:
                 factor = _factor(limits, failure_point, at_failure, solving(failure_point))
         variants.append(Variant(change=name, peak_stress=peak, probability_factor=factor))
-    return design.model_copy(update={"variants": tuple(variants)})
+    return design.model_copy(update={"variants": tuple(variants), "buckles": not site.stands(wall, -force)})
 
 
 def _changed(values: dict[str, Any], pipe: Embedding) -> Embedding:
@@ -68,7 +68,12 @@ def with_mesh_check(
     """Compare with a mesh of halved cells: at mean values, and at the most likely failure if there is one."""
     stress_change = settlement_change = 0.0
     for scores in [None] if failure_point is None else [None, failure_point]:
-        coarse, fine = (site.solve(design.wall, scores, finer=finer) for finer in (False, True))
+        coarse = site.solve(design.wall, scores)
+        try:
+            fine = site.solve(design.wall, scores, finer=True)
+        except SolverError:
+            # The pipe buckles on the finer mesh alone, which is as far from converged as can be.
+            fine, stress_change = coarse, 1.0
         stress_change = max(stress_change, coarse.effects.error(fine.effects)[0])
         before, after = coarse.design.pipe_settlement, fine.design.pipe_settlement
         settlement_change = max(settlement_change, abs(before - after) / max(abs(after), 1e-9))

@@ -49,7 +49,7 @@ def width_of(study: CollapseStudy, wall: float) -> float:
 def matched_width(study: CollapseStudy, wall: float) -> tuple[float, float]:
     """The width, and the peak |σ_dif| that it gives in softened ground as a share of the 3D one."""
     profile, diameter = profile_of(study), study.pipe.diameter
-    parts = [part for part in slices_of(study, profile.deepest) if part.bottom > part.top]
+    parts = sorted((p for p in slices_of(study, profile.deepest) if p.bottom > p.top + 1e-6), key=lambda p: p.top)
     site = _LevelSite(
         bottoms=tuple(round(part.bottom, 6) for part in parts),
         layers=tuple(layer_of(study, part) for part in parts),

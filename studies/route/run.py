@@ -8,8 +8,9 @@ from montecarlo.driver import ALONE, Workers
 from montecarlo.estimates import reliability_index
 from studies import kinds
 from studies.pipeline import PERIOD
-from studies.results import Failure, Progress, Record, Result, Verdict, no_progress
+from studies.results import Failure, Progress, Record, Result, no_progress
 from studies.route.schema import RouteStudy
+from studies.verdicts import Doubt, Judged, Judgement
 
 
 class SectionResult(Record):
@@ -26,17 +27,17 @@ class SectionResult(Record):
     share: float
     """Of the failures expected on the route."""
     rank: int
+    reservations: tuple[str, ...] = ()
 
 
-class RouteResult(Result):
+class RouteResult(Result, Judged):
+    """`failure` is with independent sections. Its interval spans the bounds, and each section's own interval."""
+
     command: str = "run"
     target: float
     period: float | None
-    failure: Failure
-    """With independent sections. Its interval spans the bounds, and each section's own interval."""
     bounds: tuple[float, float]
     """With the sections fully dependent, and with no two ever failing together."""
-    verdict: Verdict
     sections: tuple[SectionResult, ...]
 
 
@@ -48,8 +49,9 @@ def run(study: RouteStudy, *, workers: Workers = ALONE, progress: Progress = no_
         if part not in done:
             found: Any = kinds.kind(part.kind).commands["run"][0](part, workers=workers, progress=progress)
             own = found.designs[0] if hasattr(found, "designs") else found
-            done[part] = own.failure, getattr(own, "wall", None), found.warnings, found.assumptions
-    failures, walls, warnings, assumptions = zip(*(done[part] for part in parts), strict=True)
+            done[part] = own, getattr(own, "wall", None), found.warnings, found.assumptions
+    judged, walls, warnings, assumptions = zip(*(done[part] for part in parts), strict=True)
+    failures = [one.failure for one in judged]
     counts = np.array([section.count for section in study.sections])
     q, low, high, cov = np.array([(f.probability, *f.interval, f.cov or 0) for f in failures]).T
     with np.errstate(divide="ignore"):
@@ -61,7 +63,7 @@ def run(study: RouteStudy, *, workers: Workers = ALONE, progress: Progress = no_
         interval=(low.max(), min(1.0, counts @ high)),
         cov=expected @ cov / expected.sum() if total else None,
         method="series of sections",
-        calls=sum(found[0].calls for found in done.values()),
+        calls=sum(found[0].failure.calls for found in done.values()),
     )
     lengths, ranks = [section.extent() for section in study.sections], np.argsort(np.argsort(-expected, kind="stable"))
     sections = [
@@ -76,6 +78,7 @@ def run(study: RouteStudy, *, workers: Workers = ALONE, progress: Progress = no_
             probability=-np.expm1(survival[i]) + 0.0,
             share=expected[i] / (expected.sum() or 1),
             rank=ranks[i] + 1,
+            reservations=judged[i].reservations,
         )
         for i, section in enumerate(study.sections)
     ]
@@ -89,6 +92,11 @@ def run(study: RouteStudy, *, workers: Workers = ALONE, progress: Progress = no_
             f"{'; '.join(list(names)[:3])}{' and others' * (len(names) > 3)}: {text}" for text, names in where.items()
         ]
 
+    # What is too unlikely to matter to one section, or to its own target, may matter to the route.
+    causes = dict.fromkeys(cause for one in judged for cause in one.left_out)
+    doubts = tuple(Doubt(c, min(1.0, float(counts @ [one.left_out.get(c, 0.0) for one in judged]))) for c in causes)
+    carried = tuple(by_section(tuple(one.reservations for one in judged)))
+    judgement = Judgement(failure, study.reliability.target, doubts, "Over all sections", carried)
     period = study.period()
     general = [
         "The route fails if any section does. Sections that share a steel or a pressure are not independent, so the "
@@ -101,11 +109,10 @@ def run(study: RouteStudy, *, workers: Workers = ALONE, progress: Progress = no_
         study,
         target=study.reliability.target,
         period=period,
-        failure=failure,
+        **judgement.fields(),
         bounds=(q.max(), min(1.0, expected.sum())),
-        verdict=failure.verdict(study.reliability.target),
         sections=sections,
-        warnings=by_section(warnings),
+        warnings=list(dict.fromkeys([*judgement.reservations, *by_section(warnings)])),
         assumptions=general + by_section(assumptions),
     )
     return result._with(study, details=())

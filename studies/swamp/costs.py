@@ -34,15 +34,15 @@ def ranked(study: SwampStudy, section: Section) -> Iterator[RankedMeasure]:
     years = np.arange(1, horizon + 1 - 1e-9)
     annuity = np.minimum(horizon - years + 1, 1) @ growth**-years
     for measure in study.measures:
-        failure = section.failure(measure.sag)
+        judgement = section.judge(measure.sag)
+        failure = judgement.failure
         risk = costs.failure_cost * costs.settlement_rate * YEAR * failure.probability * annuity
         compounded = measure.cost * growth**horizon + risk
         rows.append(
             RankedMeasure(
                 **dict(measure),
                 rank=0,
-                failure=failure,
-                verdict=failure.verdict(study.reliability.target),
+                **judgement.fields(),
                 within_horizon=first_failure(costs, failure.probability).within_horizon,
                 present_value=costs.base_cost + measure.cost + risk,
                 papers_total=costs.base_cost + compounded,

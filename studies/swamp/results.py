@@ -1,7 +1,8 @@
 """The results of a swamp study. Times are in years and rates per year; all else is SI."""
 
-from studies.results import Failure, Record, Result, Verdict
+from studies.results import Record, Result
 from studies.sizing import Sized
+from studies.verdicts import Judged
 
 Interval = tuple[float, float]
 
@@ -42,13 +43,11 @@ class SagPoint(Record):
     probability: float
 
 
-class RankedMeasure(Record):
+class RankedMeasure(Judged):
     name: str
     rank: int
     cost: float
     sag: float
-    failure: Failure
-    verdict: Verdict
     within_horizon: float
     """The chance of a first failure within the horizon."""
     present_value: float
@@ -64,11 +63,10 @@ class FirstFailure(Record):
     mean: float | None
 
 
-class Design(Record):
+class Design(Judged):
+    """`failure` is at the sag given."""
+
     wall: float
-    failure: Failure
-    """At the sag given."""
-    verdict: Verdict
     tolerable_sag: float | None
     """The largest up to which the target is met; None if it is missed with no sag."""
     yield_sag: float | None

@@ -1,7 +1,6 @@
 """Everything that a swamp study asks."""
 
 from collections.abc import Iterator
-from math import pi
 from typing import Any
 
 import numpy as np
@@ -17,31 +16,28 @@ from studies.swamp.sinking import Section
 
 def _design(study: SwampStudy, wall: float, warnings: list[str]) -> Design:
     section, target, deepest = Section(study, wall), study.reliability.target, study.sinking.length / 10
-    failure, name = section.failure(study.sinking.sag), WALL.text(wall)
+    judgement, name = section.judge(study.sinking.sag), WALL.text(wall)
     tolerable = section.first_sag(lambda point: point.probability > target)
     yielding = section.first_sag(
         lambda point: max(point.middle_stress or np.inf, point.end_stress or np.inf) >= section.mean_strength
     )
-    euler = 4 * pi**2 * section.ring.modulus * section.ring.inertia / study.sinking.length**2
-    if section.at(0.0).tension is None:
-        warnings.append(f"At {name} the operating thrust buckles the unsupported length, whatever its sag, so Q is 1.")
-    elif -section.force > euler / 2:
+    warnings += judgement.reservations
+    if section.at(0.0).tension is not None and (share := section.thrust.mean / section.length.critical_free) > 0.5:
         warnings.append(
-            f"At {name} the operating thrust is {-section.force / euler:.1f} times the buckling load of the "
-            "unsupported length with fixed ends. It may bow further than the sag given, or sideways, unless held."
+            f"At {name} the operating thrust is {share:.1f} times the load that buckles the unsupported length in "
+            "one bow. It may bow further than the sag given, or sideways, unless held."
         )
-    straight_fails = section.at(0.0).probability > target
+    straight_fails = section.judge(0.0).verdict == "fails" or section.at(0.0).probability > target
     if straight_fails:
         warnings.append(f"At {name} the target is missed with no sag at all, so no sag is tolerable.")
     reach = min(deepest, max(1.2 * (yielding or deepest), 1.1 * study.sinking.sag))
     return Design(
         wall=wall,
-        failure=failure,
-        verdict=failure.verdict(target),
+        **judgement.fields(),
         tolerable_sag=None if straight_fails else deepest if tolerable is None else tolerable,
         yield_sag=yielding,
         curve=tuple(section.at(float(sag)) for sag in np.linspace(0, reach, 25)),
-        first_failure=costs.first_failure(study.costs, failure.probability) if study.costs else None,
+        first_failure=costs.first_failure(study.costs, judgement.failure.probability) if study.costs else None,
         measures=tuple(costs.ranked(study, section)),
     )
 
@@ -67,7 +63,7 @@ def run(study: SwampStudy, kind: type[RunResult] = RunResult, **_: Any) -> RunRe
 def design(study: SwampStudy, **_: Any) -> DesignResult:
     with one_thread():
         return design_directly(
-            study, lambda varied, wall: Section(varied, wall).failure(study.sinking.sag), run, DesignResult
+            study, lambda varied, wall: Section(varied, wall).judge(study.sinking.sag), run, DesignResult
         )
 
 
@@ -77,6 +73,8 @@ def _assumptions(study: SwampStudy) -> Iterator[str]:
         "Its neighbours rest on elastic springs, across and along the pipe."
     )
     yield "The sag stretches the pipe. The force in the wall, less the pressure's thrust, acts on its bending."
+    if study.sinking.held:
+        yield "The middle of the length is held at its sag and cannot move sideways, so it cannot buckle in one bow."
     yield (
         "Failure means that the von Mises stress reaches the specimen's strength times the two factors, at mid-span or "
         "at either end. Q takes their strengths as independent, and its interval runs down to their being the same."

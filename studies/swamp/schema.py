@@ -11,7 +11,7 @@ from studies.errors import Mistake
 from studies.laws import Law, Uncertain
 from studies.pipeline import YEAR, Goal, Operation, Pipe, Steel, wall_conflicts
 from studies.schema import Draft, Study, Table
-from studies.values import Choice, Count, Number, Quantity, Several, Text
+from studies.values import Choice, Count, Flag, Number, Quantity, Several, Text
 from studies.walls import WallChoice, choice_conflicts
 
 TIME = Quantity(units.TIME, "10 years", 1e-4, 1e4)
@@ -30,6 +30,8 @@ class Sinking(Table):
     scale_factor: Factor = 1.0
     homogeneity_factor: Factor = 1.0
     specimen_volume: Annotated[float, Quantity(units.VOLUME, "20 cm^3", 1e-3, 1e12)] | None = None
+    held: Annotated[bool, Flag()] = False
+    """Whether something keeps the middle of the length at its sag, and from moving sideways."""
 
 
 class Regime(Table):

@@ -13,6 +13,8 @@ from studies.pipeline import hoop_factor, restraint_factors
 from studies.results import Failure
 from studies.swamp.results import SagPoint
 from studies.swamp.schema import SwampStudy
+from studies.thrust import Thrust
+from studies.verdicts import Doubt, Judgement
 
 _SCAN = 24
 
@@ -29,8 +31,9 @@ class Section:
         per_pressure, per_cooling = restraint_factors(study.steel, study.pipe.diameter, wall)
         self._axial = per_pressure * pressure + per_cooling * study.operation.cooling.mean
         self._hoop = hoop_factor(study.pipe.diameter, wall) * pressure
-        self.force = self._axial * self.ring.area - pressure * self.ring.bore_area
-        self._length = SinkingLength(self.ring, given.length, given.normal_modulus, given.shear_modulus, self.force)
+        self.thrust = Thrust.of(study, wall)
+        moduli = given.normal_modulus, given.shear_modulus
+        self.length = SinkingLength(self.ring, given.length, *moduli, -self.thrust.mean)
         self._factor, self._strength = (
             given.scale_factor * given.homogeneity_factor,
             study.steel.yield_strength.variable(),
@@ -48,7 +51,7 @@ class Section:
         return any_of(max(middle, end), count), any_of(series, count)
 
     def _at(self, sag: float) -> SagPoint:
-        found = self._length.at(sag)
+        found = self.length.at(sag)
         if found is None:
             return SagPoint(sag=sag, tension=None, middle_stress=None, end_stress=None, probability=1.0)
         offset = abs(self._axial + found.tension / self.ring.area - self._hoop / 2)
@@ -71,6 +74,18 @@ class Section:
         if point.middle_stress is not None and point.end_stress is not None:
             low = self._chances((point.middle_stress, point.end_stress))[0]
         return Failure.unsampled(q, (min(low, q), q), "series of sections", calls=5)
+
+    def judge(self, sag: float) -> Judgement:
+        """Unless it is held, the length needs a sag whose stretch takes its thrust below that of a single bow."""
+        doubts, tension = [self.thrust.buckling(self.length.critical_held)], self.at(sag).tension
+        if tension is not None and not self.study.sinking.held:
+            thrust, critical = self.thrust.mean - tension, self.length.critical_free
+            detail = (
+                f"At a sag of {100 * sag:g} cm the thrust is {thrust / 1e3:,.0f} kN and the critical one "
+                f"{critical / 1e3:,.0f} kN. If anchors hold it both ways, set sinking.held = true."
+            )
+            doubts.append(Doubt("unheld", float(thrust >= critical), detail))
+        return Judgement.of(self.study, self.ring.wall, self.failure(sag), doubts, strength_factor=self._factor)
 
     def first_sag(self, reached: Callable[[SagPoint], bool]) -> float | None:
         """The largest sag, to a millimetre, below the first at which something is reached; None if it never is."""

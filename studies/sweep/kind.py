@@ -5,9 +5,10 @@ from typing import Annotated, Any, NoReturn
 
 from studies.errors import InputError
 from studies.kinds import Kind
-from studies.results import Failure, Record, Result, Verdict
+from studies.results import Result
 from studies.schema import Study, Table
 from studies.values import Choice, Count, Text
+from studies.verdicts import Judged
 
 MOST_CASES = 1000
 
@@ -49,14 +50,12 @@ class SweepStudy(Study):
         return cls.from_text(tomlkit.dumps({"kind": "sweep", "title": title, "cases": cases}))
 
 
-class Row(Record):
+class Row(Judged):
     site: str
     changes: dict[str, str]
     folder: str
     wall: float
     target: float
-    failure: Failure
-    verdict: Verdict
 
 
 class SweepResult(Result):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fem.foundation import subgrade_coefficient, subgrade_stiffness
 from studies.comparison import Comparison, Row
 from studies.kinds import example
 from studies.winkler.results import Design
@@ -41,6 +42,10 @@ _REASONS = {
     "carried": "The printed 929 kN does not follow from the paper's cooling of ± 1.74 K; it is near the 2014 figure.",
     "slip": "The printed γ₀ = 2.49 is a slip: its own frequency and bandwidth give 3.74, which gives its Q.",
     "unexplained": "We could not trace the 2017 moments, or the β and Q that follow from them.",
+    "area": (
+        "The paper's formula gives a pressure per settlement, which it uses as the stiffness per length. "
+        "That is the diameter times as much: nearly the same for its 1.02 m pipe, but half for one of 0.5 m."
+    ),
     "along": "The papers' formula lets strength, pressure and cooling vary along the pipe. They do not.",
 }
 
@@ -67,6 +72,12 @@ def validate(**_: Any) -> list[Comparison]:
                 rows.append(
                     Row(case=case, quantity=quantity, unit=unit, printed=printed[i], ours=value, reason=reasons[i // 2])
                 )
+    coefficient = subgrade_coefficient(8e6, 0.3, 1.02) / 1e3
+    for quantity, unit, value in (
+        ("Subgrade coefficient", "kN/m³", coefficient),
+        ("Stiffness", "kN/m²", subgrade_stiffness(8e6, 0.3, 1.02) / 1e3),
+    ):
+        rows.append(Row(case="2014, table 1", quantity=quantity, unit=unit, printed=1044.55, ours=value, reason="area"))
     summary = (
         "The 2017 exponential spectrum, as printed, holds half of "
         "the load's variance, so that case is computed with a heterogeneity of 1/√2."

@@ -1,7 +1,8 @@
 """The results of a winkler study."""
 
-from studies.results import Failure, Record, Result, Verdict
+from studies.results import Failure, Record, Result
 from studies.sizing import Sized
+from studies.verdicts import Judged
 
 
 class Criterion(Record):
@@ -23,14 +24,13 @@ class AxialForce(Record):
     std: float
 
 
-class Design(Record):
+class Design(Judged):
+    """`failure` is that of either criterion."""
+
     wall: float
     axial_force: AxialForce
     strength: Criterion
     settlement: Criterion
-    failure: Failure
-    """Of either criterion."""
-    verdict: Verdict
 
 
 class RunResult(Result):

@@ -9,13 +9,15 @@ import numpy as np
 from scipy import special
 
 from fem.beam import Ring
-from fem.foundation import response_moments, subgrade_stiffness
+from fem.foundation import critical_thrust, response_moments, subgrade_stiffness
 from montecarlo.crossings import Process
 from montecarlo.quadrature import TwoSided, weighted_sum
 from montecarlo.variables import Floats
-from studies.pipeline import hoop_warning, restraint_factors
+from studies.pipeline import restraint_factors
 from studies.results import Failure
 from studies.sizing import design_directly
+from studies.thrust import Thrust
+from studies.verdicts import Doubt, Judgement, as_warnings
 from studies.winkler.results import AxialForce, Criterion, Design, DesignResult, RunResult
 from studies.winkler.schema import WinklerStudy
 
@@ -62,10 +64,11 @@ def _rice(study: WinklerStudy, wall: float, process: Process, stress_std: float)
     return masses @ TwoSided(weighted_sum(per_pressure, pressure, per_cooling, cooling), strength)(peaks, peaks)
 
 
-def evaluate(study: WinklerStudy, ground: Ground, wall: float) -> Design:
+def evaluate(study: WinklerStudy, ground: Ground, wall: float, thrust: float = 0.0) -> tuple[Failure, dict[str, Any]]:
+    """Q, and the fields of `Design` that lead to it. The papers' model has no `thrust` on bending."""
     ring, length = Ring(study.pipe.diameter, wall, study.steel.youngs_modulus), study.section.length
     bending, variance = ring.modulus * ring.inertia, (study.section.heterogeneity * study.section.load) ** 2
-    of_settlement, of_curvature = response_moments(bending, ground.stiffness, ground.alpha, ground.theta)
+    of_settlement, of_curvature = response_moments(bending, ground.stiffness, ground.alpha, ground.theta, thrust)
     sag, moment = (
         Process(*(variance * of_settlement).tolist()),
         Process(*(variance * bending**2 * of_curvature).tolist()),
@@ -101,21 +104,32 @@ def evaluate(study: WinklerStudy, ground: Ground, wall: float) -> Design:
             [max(yielding[0], sinking[0]), yielding[1] + (1 - yielding[1]) * sinking[1], yielding[2] + sinking[2]]
         )
     )
-    failure = _as_failure(either)
-    return Design(
-        wall=wall,
-        axial_force=AxialForce(mean=mean * ring.area, std=std * ring.area),
-        strength=criterion(moment, (strength[0] - abs(mean)) / hypot(strength[1], std, stress_std), yielding),
-        settlement=criterion(sag, level, sinking),
-        failure=failure,
-        verdict=failure.verdict(study.reliability.target),
-    )
+    return _as_failure(either), {
+        "axial_force": AxialForce(mean=mean * ring.area, std=std * ring.area),
+        "strength": criterion(moment, (strength[0] - abs(mean)) / hypot(strength[1], std, stress_std), yielding),
+        "settlement": criterion(sag, level, sinking),
+    }
+
+
+def _judge(study: WinklerStudy, ground: Ground, wall: float, failure: Failure) -> Judgement:
+    ring, thrust = Ring(study.pipe.diameter, wall, study.steel.youngs_modulus), Thrust.of(study, wall)
+    critical = critical_thrust(ring.modulus * ring.inertia, ground.stiffness)
+    doubts = [thrust.buckling(critical)]
+    if 0 < thrust.mean < critical:
+        magnified = evaluate(study, ground, wall, thrust.mean)[0]
+        doubts.append(Doubt("second_order", max(0.0, magnified.interval[1] - failure.interval[1])))
+    return Judgement.of(study, wall, failure, doubts)
+
+
+def _design(study: WinklerStudy, ground: Ground, wall: float) -> Design:
+    failure, parts = evaluate(study, ground, wall)
+    return Design(wall=wall, **parts, **_judge(study, ground, wall, failure).fields())
 
 
 def run(study: WinklerStudy, kind: type[RunResult] = RunResult, **_: Any) -> RunResult:
     """Nothing is sampled, so this serves `solve` too."""
     ground = Ground.of(study)
-    designs = [evaluate(study, ground, wall) for wall in study.pipe.wall]
+    designs = [_design(study, ground, wall) for wall in study.pipe.wall]
     notes = {"warnings": list(dict.fromkeys(_warnings(study, designs))), "assumptions": list(_assumptions(study))}
     return kind.of(study, target=study.reliability.target, designs=designs, **vars(ground), **notes)._with(
         study, details=()
@@ -124,12 +138,16 @@ def run(study: WinklerStudy, kind: type[RunResult] = RunResult, **_: Any) -> Run
 
 def design(study: WinklerStudy, **_: Any) -> DesignResult:
     ground = Ground.of(study)
-    return design_directly(study, lambda varied, wall: evaluate(varied, ground, wall).failure, run, DesignResult)
+
+    def judge(varied: WinklerStudy, wall: float) -> Judgement:
+        return _judge(varied, ground, wall, evaluate(varied, ground, wall)[0])
+
+    return design_directly(study, judge, run, DesignResult)
 
 
 def _warnings(study: WinklerStudy, designs: list[Design]) -> Iterator[str]:
+    yield from as_warnings(designs)
     for found in designs:
-        yield from hoop_warning(study, found.wall)
         if found.strength.characteristic_maximum == 0:
             yield "The section holds less than one peak of bending, so γ₀ is zero and the papers' Q is that at a point."
     if profile := study.correlation.profile():
@@ -145,7 +163,8 @@ def _assumptions(study: WinklerStudy) -> Iterator[str]:
     also = ", or that the settlement departs from its mean by the limit" * bool(study.limits.settlement)
     yield (
         f"Failure means that, anywhere in {study.section.length:g} m, |operating stress| plus bending reaches "
-        f"the yield strength{also}. Hoop stress, buckling, welds and corrosion are not modelled."
+        f"the yield strength{also}. Hoop stress alone and the operating thrust are checked beside Q. "
+        "Local buckling, welds and corrosion are not modelled."
     )
     yield (
         "Strength, pressure and cooling each have one value along the section, and are independent. "

@@ -8,7 +8,14 @@ from pipesoil.sizing import SizedView
 from pipesoil.view import Chapter, Grid
 
 
+def _gusts(result: Any) -> str:
+    return " No gust factor was given, so this leaves out gusts." * (result.study.wind.gust_factor is None)
+
+
 class RunView(verdicts.WallsView):
+    def headline(self) -> str:
+        return super().headline() + _gusts(self.result)
+
     def _life(self) -> Grid:
         def year(age: int | None) -> str:
             return "not in its life" if age is None else f"year {age}"
@@ -98,4 +105,5 @@ class RunView(verdicts.WallsView):
 
 
 class DesignView(SizedView, RunView):
-    pass
+    def headline(self) -> str:
+        return super().headline() + _gusts(self.result)

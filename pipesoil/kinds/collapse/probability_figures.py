@@ -41,7 +41,9 @@ def tail(result: RunResult, shown: Sequence[int]) -> Picture:
             peak = details.assessment.limits.peak
             ax.axvspan(weak / 1e6, strong / 1e6, color=RED, alpha=0.12, label="Yield strength, central 95%")
             weighted = (
-                (np.nan_to_num(peak(samples.effects, samples.line_scores), nan=1e12), samples.weights) if samples else None
+                (np.nan_to_num(peak(samples.effects, samples.line_scores), nan=1e12), samples.weights)
+                if samples
+                else None
             )
             draw_tail(ax, stress, details.fits, weighted, min(1.05 * strong, 4 * stress.max()))
             drawing.probability_axis(ax, min(result.target / 100, 0.1 / len(stress)), 1.5)

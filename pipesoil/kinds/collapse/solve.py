@@ -20,7 +20,8 @@ def write_solutions(folder: Path, solutions: Sequence[Solution]) -> None:
 class SolveView(View):
     def headline(self) -> str:
         worst = max(self.result.designs, key=lambda design: design.peak_stress)
-        return (
+        buckled = ", ".join(text.wall(design.wall) for design in self.result.designs if design.buckles)
+        return f"The operating thrust buckles the pipe with a wall of {buckled} mm. " * bool(buckled) + (
             f"At mean values the peak stress is {text.mpa(worst.peak_stress)} MPa with the {text.wall(worst.wall)} mm "
             "wall. This says nothing of reliability; `pipesoil run` does."
         )

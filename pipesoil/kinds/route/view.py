@@ -1,12 +1,12 @@
 """A route: its sections ranked, and its risk along the chainage."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from pipesoil import text
-from pipesoil.verdicts import failure_columns
+from pipesoil.verdicts import held_back, marked, verdict_columns
 from pipesoil.view import Chapter, Grid, Picture, View
 
 
@@ -14,17 +14,24 @@ class RouteView(View):
     def status(self) -> str:
         return str(self.result.verdict)
 
+    def reservations(self) -> Sequence[str]:
+        return tuple(self.result.reservations)
+
     def headline(self) -> str:
         result, worst = self.result, min(self.result.sections, key=lambda section: section.rank)
         verb = {"meets": "meets", "fails": "fails", "undecided": "may or may not meet"}[result.verdict]
+        if held_back(result, result.target):
+            verb = "fails" if result.verdict == "fails" else "is not shown to meet"
+        why = " because of its reservations, though" if held_back(result, result.target) else ":"
         return (
-            f"The route {verb} the target of {text.target(result.target)}: "
+            f"The route {verb} the target of {text.target(result.target)}{why} "
             f"Q = {text.chance(result.failure.probability)} "
             f"with independent sections, and {text.interval(result.failure.interval)} with any dependence. "
             f"The largest part of it, {worst.share:.0%}, is {worst.name}."
         )
 
     def summary(self) -> list[Grid]:
+        ranked = sorted(self.result.sections, key=lambda section: section.rank)
         rows = [
             (
                 f"{s.rank}  {s.name}",
@@ -35,10 +42,10 @@ class RouteView(View):
                 text.chance(s.probability),
                 text.percent(s.share),
             )
-            for s in sorted(self.result.sections, key=lambda section: section.rank)
+            for s in ranked
         ]
         header = "Section", "Chainage, km", "Wall, mm", "Count", "Q of each", "Q of all", "Share"
-        return [Grid("Sections, riskiest first", header, rows)]
+        return [marked(Grid("Sections, riskiest first", header, rows), ranked)]
 
     def chapters(self) -> Iterator[Chapter]:
         from pipesoil.report import drawing
@@ -75,9 +82,8 @@ class RouteView(View):
             "wall_m": "wall",
             "count": "count",
         }
-        whole = {"section": "The route", "verdict": self.result.verdict, **failure_columns(self.result.failure)}
+        whole = {"section": "The route", "verdict": self.result.verdict, **verdict_columns(self.result)}
         parts = [
-            {column: getattr(s, key) for column, key in keys.items()} | failure_columns(s.failure)
-            for s in self.result.sections
+            {column: getattr(s, key) for column, key in keys.items()} | verdict_columns(s) for s in self.result.sections
         ]
         return [whole, *parts]

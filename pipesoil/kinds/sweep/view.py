@@ -1,11 +1,11 @@
 """A sweep's one table and one chart."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pipesoil import text
-from pipesoil.verdicts import failure_columns
+from pipesoil.verdicts import failure_columns, marked
 from pipesoil.view import Chapter, Grid, Picture, View
 
 _MOST_IN_LEGEND = 12
@@ -17,7 +17,14 @@ class SweepView(View):
 
     def headline(self) -> str:
         counts = self._count("meets"), self._count("fails"), self._count("undecided")
-        return "Of {} designs, {} meet their target, {} fail it and {} are undecided.".format(sum(counts), *counts)
+        reserved = sum(bool(row.reservations) for row in self.result.rows)
+        counted = "Of {} designs, {} meet their target, {} fail it and {} are undecided.".format(sum(counts), *counts)
+        return counted + f" Reservations stand against {reserved}." * bool(reserved)
+
+    def reservations(self) -> Sequence[str]:
+        """As the warnings have them, each once and with its cases."""
+        texts = tuple({text for row in self.result.rows for text in row.reservations})
+        return [warning for warning in self.result.warnings if warning.endswith(texts)]
 
     def meets_target(self) -> bool:
         return self._count("meets") == len(self.result.rows)
@@ -39,14 +46,8 @@ class SweepView(View):
             )
             for row in self.result.rows
         ]
-        return [
-            Grid(
-                "Failure probabilities",
-                ("Site", *keys, "Wall, mm", "Q", "Interval", "β", "Verdict"),
-                rows,
-                left=1 + len(keys),
-            )
-        ]
+        header = "Site", *keys, "Wall, mm", "Q", "Interval", "β", "Verdict"
+        return [marked(Grid("Failure probabilities", header, rows, left=1 + len(keys)), self.result.rows)]
 
     def chapters(self) -> Iterator[Chapter]:
         yield Chapter("Failure probability", [self._chart()])
@@ -85,6 +86,6 @@ class SweepView(View):
         return [
             {"site": row.site, **row.changes, "wall_m": row.wall, "verdict": row.verdict, "target": row.target}
             | failure_columns(row.failure)
-            | {"folder": row.folder}
+            | {"folder": row.folder, "reservations": " ".join(row.reservations)}
             for row in self.result.rows
         ]
