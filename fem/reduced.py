@@ -22,8 +22,8 @@ Draw = Callable[[int], tuple[Floats, Floats]]
 _CACHE_FLOATS = 100_000
 _TINY = 20
 _RUNG_RATIO = 1.4
-_LARGEST = 240
-_ROUNDS = 4
+_LARGEST = 340
+_ROUNDS = 6
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ Column lines are straight and lean with the fronts. Row lines follow the layers,
 or passes the pipe, its cells close to triangles.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
@@ -89,11 +90,13 @@ def plan_grid(
     *,
     mirror: bool = True,
     largest: tuple[float, float] = (inf, inf),
+    level_rows: Collection[int] = (),
 ) -> Grid:
     """Lines about `fine` apart where a front crosses the pipe, and wider away from there.
 
     With `mirror`, symmetric ground gets its right half only. `largest` caps the width of soaked cells and
-    the height of all.
+    the height of all. A layer's rows thicken and thin with it; but in the layers of `level_rows` they keep their
+    distance from the pipe, and end where they meet the layer's top or bottom.
     """
     stations = 2 + _half_stations(ground, +1, fine, largest[0], refinement)
     if not (mirror and ground.symmetric):
@@ -113,9 +116,14 @@ def plan_grid(
             far = np.where(far - near > SNAP, far, near)
             thickest = int((far - near).argmax())
             if far[thickest] > near[thickest]:
-                steps = graded(near[thickest], far[thickest], size, refinement)
-                shares = (steps[1:-1] - steps[0]) / (steps[-1] - steps[0])
-                lines += [*(near + share * (far - near) for share in shares), far]
+                if layer in level_rows:
+                    steps = graded(near[far > near].min(), far[far > near].max(), size, refinement)
+                    inner = [np.where(s < near + SNAP, near, np.where(s > far - SNAP, far, s)) for s in steps[1:-1]]
+                else:
+                    steps = graded(near[thickest], far[thickest], size, refinement)
+                    shares = (steps[1:-1] - steps[0]) / (steps[-1] - steps[0])
+                    inner = [near + share * (far - near) for share in shares]
+                lines += [*inner, far]
                 owners += [layer] * (len(steps) - 1)
             near = far
         return lines, owners

@@ -27,6 +27,7 @@ class Stream(IntEnum):
     BASIS = 3
     DESIGN = 4
     SENSITIVITY = 5
+    RESOLVE = 6
 
 
 def generator(seed: int, *key: int) -> np.random.Generator:

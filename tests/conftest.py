@@ -12,18 +12,19 @@ one_thread()
 
 @pytest.fixture(scope="session")
 def kherson():
-    return pipesoil.load("kherson")
+    return pipesoil.load("kherson").vary({"model.effective_width": "10 m"})
 
 
 @pytest.fixture(scope="session")
 def poltava():
-    return pipesoil.load("poltava")
+    return pipesoil.load("poltava").vary({"model.effective_width": "10 m"})
 
 
 @pytest.fixture(scope="session")
 def small():
     """A coarse, short study, for tests of behaviour and not of accuracy."""
-    return pipesoil.load("poltava-averaged").vary({"model.refinement": 0.5}, wall="17 mm", samples=1500)
+    changes = {"model.refinement": 0.5, "model.effective_width": "10 m"}
+    return pipesoil.load("poltava-averaged").vary(changes, wall="17 mm", samples=1500)
 
 
 @pytest.fixture

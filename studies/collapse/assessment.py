@@ -18,7 +18,7 @@ from studies.collapse.site import Site
 from studies.results import Failure
 from studies.verdicts import Doubt, Judgement
 
-_DRY = Responses(0, no_soaking, no_soaking, no_soaking, no_soaking, no_soaking, np.zeros_like)
+_DRY = Responses(0, no_soaking, no_soaking, no_soaking, no_soaking, np.zeros_like)
 _BUCKLED = Failure.unsampled(1.0, (1.0, 1.0), "buckling")
 
 

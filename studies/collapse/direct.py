@@ -32,7 +32,7 @@ AIM, COSTLY_AIM = 0.013, 0.025
 QUADRATURE_ERROR = 5e-3
 """A bound on the relative error of the tables that integrate out strength, pressure and cooling."""
 
-_ROUGH_MARGIN, _NEGLIGIBLE = 1.1, 0.1
+_ROUGH_MARGIN = 1.05
 _WORST_COV = 0.1
 _MOST_BLOCKS = 48
 _COSTLY_SOLVES = 20_000
@@ -46,7 +46,7 @@ class TailSamples:
     effects: Effects
     weights: Floats
     terms: Floats
-    """Weight times the chance of failure; Q is their mean."""
+    """Weight times the chance of failure: each sample's part in Q."""
     block: Callable[[int], tuple[Floats, Floats]]
     """Draws the whole scores and the weights of a block again."""
 
@@ -78,25 +78,39 @@ class _TailBlock:
             u, weights = SpotDensity(space, mixture, self.plan.spot_shares).draw(BLOCK, rng)
         else:
             v = mixture.sample(BLOCK, rng)
-            u, weights = space.scores(v, rng), mixture.weights(v)
+            u, weights = space.scores(v, rng), mixture.weights(v) if len(mixture.shares) > 1 else np.ones(BLOCK)
         return np.hstack([u, rng.standard_normal((BLOCK, self.limits.dimension - u.shape[1]))]), weights
 
-    def _effects(self, u: Floats, weights: Floats) -> Floats:
-        """Where there is a rough model, it stands for samples that would count for little even if far worse."""
-        if not (self.responses.basis and self.responses.space.shrinkage):
-            return self.responses.tail(u).table
-        table = self.responses.rough(u).table
-        at_worst = weights * self.limits.chance(Effects(*table * _ROUGH_MARGIN), u)
-        counts = at_worst > _NEGLIGIBLE * np.mean(weights * self.limits.chance(Effects(*table), u))
-        counts |= np.isnan(table).any(axis=0)
-        if counts.any():
-            table[:, counts] = self.responses.tail(u[counts]).table
-        return table
+    def _corrected(self, index: int, u: Floats, weights: Floats) -> tuple[Effects, Floats]:
+        """Rough effects, and terms that are free of their error on average.
+
+        A sample is solved again with the chance π, and its term then gains (exact − rough)/π. So π may be anything;
+        it is made largest where the two rough models disagree about a term that counts.
+        """
+        assert self.responses.rough
+        rougher, effects = (model(u) for model in self.responses.rough)
+        before, terms, at_worst = (
+            weights * self.limits.chance(Effects(*table), u)
+            for table in (rougher.table, effects.table, _ROUGH_MARGIN * effects.table)
+        )
+        doubt = np.abs(terms - before) / 3 + 0.01 * at_worst
+        chance = np.where(effects.unsolved, 1.0, np.clip(doubt / max(terms.mean(), 1e-300), 0.002, 1))
+        again, table = generator(self.seed, Stream.RESOLVE, index).random(BLOCK) < chance, effects.table
+        if again.any():
+            exact = self.responses.tail(u[again])
+            terms[again] += (weights[again] * self.limits.chance(exact, u[again]) - terms[again]) / chance[again]
+            table[:, again] = exact.table
+        return Effects(*table), terms
 
     def __call__(self, index: int) -> Arrays:
+        """The scores that are not the ground's, the weights, the effects, and the terms whose mean is Q."""
         u, weights = self.draw(index)
-        line_scores, effects = u[:, self.responses.dimension :], self._effects(u, weights).T
-        return np.ascontiguousarray(line_scores), weights, np.ascontiguousarray(effects)
+        if self.responses.rough:
+            effects, terms = self._corrected(index, u, weights)
+        else:
+            effects = self.responses.tail(u)
+            terms = weights * self.limits.chance(effects, u)
+        return tuple(map(np.ascontiguousarray, (u[:, self.responses.dimension :], weights, effects.table.T, terms)))
 
 
 class _Margins:
@@ -153,7 +167,7 @@ def _plan(responses: Responses, limits: Limits, seed: int) -> _Plan:
 
     def chance(u: Floats) -> Floats:
         u = np.pad(u, ((0, 0), (0, limits.dimension - u.shape[1])))
-        return limits.chance(responses.rough(u), u)
+        return limits.chance((responses.rough[0] if responses.rough else responses.usual)(u), u)
 
     start = around(np.array([p.scores[:sampled] for p in found.points]), [p.distance for p in found.points])
     count, shares = 400 + 60 * sampled, np.empty(0)
@@ -200,10 +214,8 @@ class Estimator:
         wanted, blocks, weighted = self.planned, list[Arrays](), len(plan.density.shares) > 1
         while True:
             blocks += self.blocks(range(len(blocks), wanted))
-            u, weights, table = map(np.concatenate, zip(*blocks, strict=True))
-            effects, weights = Effects(*table.T), weights if weighted else np.ones(len(u))
-            terms = weights * limits.chance(effects, u)
-            estimate = _mean(terms, plan.calls + len(terms), weighted=weighted) if terms.any() else None
+            u, weights, table, terms = map(np.concatenate, zip(*blocks, strict=True))
+            estimate = _mean(terms, plan.calls + len(terms), weighted=weighted) if terms.sum() > 0 else None
             cov = np.inf if estimate is None else estimate.cov or 0.0
             if cov <= self._enough or wanted >= self._most:
                 break
@@ -212,8 +224,9 @@ class Estimator:
             raise ConvergenceError(
                 f"the direct estimate did not converge in {len(terms):,} tail samples; try more samples or another seed"
             )
-        tail = TailSamples(u, effects, weights, terms, self._work.draw)
-        return Direct(_allowing_for(effects.unsolved, terms, estimate), plan.point, tail)
+        effects = Effects(*table.T)
+        tail = TailSamples(u, effects, weights, weights * limits.chance(effects, u), self._work.draw)
+        return Direct(_allowing_for(effects.unsolved, tail.terms, estimate), plan.point, tail)
 
 
 def _allowing_for(unsolved: np.ndarray, terms: Floats, estimate: Estimate) -> Estimate:

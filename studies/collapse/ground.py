@@ -64,7 +64,9 @@ def grid_of(study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = Tru
         scales = np.min([(w.horizontal_scale or inf, w.vertical_scale or inf) for w in wet], axis=0)
         largest = tuple(np.maximum(scales / _CELLS_PER_SCALE, ground.depth / 14).tolist())
     refinement *= study.model.refinement
-    return plan_grid(ground, fine, refinement, mirror=mirror and not study.field, largest=largest)
+    # Rows that follow the seams have one modulus each.
+    seamed = [i for i, part in enumerate(slices_of(study)) if part.random and study.model.variability == "averaged"]
+    return plan_grid(ground, fine, refinement, mirror=mirror and not study.field, largest=largest, level_rows=seamed)
 
 
 def cell_count(study: CollapseStudy, refinement: float = 1.0) -> int:

@@ -133,8 +133,6 @@ class Responses:
     full: Model
     smooth: Model
     """For scores along the directions of `space`, and fit to differentiate. The search for failure uses it."""
-    rough: Model
-    """Good to a few percent, for samples that only guide the others or weigh next to nothing."""
     usual: Model
     tail: Model
     """Held closer to the full solve, because Q moves tens of times as much as the stress does."""
@@ -148,6 +146,8 @@ class Responses:
     """How many soaked lengths are meshed."""
     space: Subspace = NO_FIELD
     """For moduli that fluctuate, the few combinations of their scores that drive failure."""
+    rough: tuple[Model, Model] | None = None
+    """Where `tail` is dear: a model that is good to about 1%, after a rougher one that shows where it is not."""
     costly: bool = False
     """Whether every realization takes a full solve of many moduli."""
     care: int = 1
@@ -167,16 +167,20 @@ class Responses:
             reduction = reduce(full.solver, draw, error, rule.tolerance, rule.snapshots)
         smooth = replace(full, moduli=along(full.moduli, space))
         if reduction is None:
-            return cls(dimension, full, smooth, full, full, full, full.stress, space=space)
+            return cls(dimension, full, smooth, full, full, full.stress, space=space)
         solver = replace(reduction.solver, agreement=reduction.solver.agreement / care)
         strict = ReducedSolver(solver.rungs[1:], solver.full, error, solver.agreement / rule.tail_tightening)
         sizes = tuple(rung.size for rung in solver.rungs)
         usual, tail = replace(full, solver=solver), replace(full, solver=strict)
-        rough = usual
+        rough = None
         if isinstance(full.moduli, SeamModuli):
-            rough, smooth = replace(full, solver=solver.rungs[1]), replace(smooth, solver=solver.rungs[-1])
-        models = full, smooth, rough, usual, tail
-        return cls(dimension, *models, usual.stress, sizes, reduction.error, reduction.checks, space=space, care=care)
+            rougher, better = solver.rungs[:3][-2:] if len(sizes) > 4 else solver.rungs[:2]
+            rough = replace(full, solver=rougher), replace(full, solver=better)
+            smooth = replace(smooth, solver=solver.rungs[-1])
+        checked = reduction.error, reduction.checks
+        return cls(
+            dimension, full, smooth, usual, tail, usual.stress, sizes, *checked, space=space, rough=rough, care=care
+        )
 
 
 def along(moduli: AnyModuli, space: Subspace) -> AnyModuli:

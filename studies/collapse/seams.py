@@ -11,6 +11,7 @@ from math import ceil
 from typing import Self
 
 import numpy as np
+from scipy.cluster import hierarchy
 from scipy.linalg import block_diag
 
 from meshes.section import Floats, Indices, Section
@@ -24,7 +25,10 @@ from studies.collapse.schema import CollapseStudy
 
 SEAMS_PER_SCALE = 8
 _FEWEST_SEAMS, _MOST_SEAMS = 12, 96
-MOST_ZONES = 64
+_ALIKE = 0.25
+"""Cells whose tops and bottoms differ by less, in m, may share a zone."""
+
+MOST_ZONES = 24
 """Beyond one for each layer. Each zone is a term of the stiffness matrix, so their number sets the cost of a solve."""
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
@@ -38,18 +42,22 @@ def depth_ranges(section: Section, cells: Indices) -> Floats:
 
 
 def zones_of(section: Section, cells: Indices) -> Indices:
-    """A number for each cell, shared by the cells of one layer that span the same depths and so have one modulus.
+    """A number for each cell, shared by the cells of one layer that span about the same depths and get one modulus.
 
-    In level ground the zones are the rows of the mesh. Elsewhere depths are rounded until few enough zones are left.
+    On our own meshes the zones are the rows. On others, likeness is judged more loosely until few enough are left.
     """
-    layer, ranges, step = section.layer[cells], depth_ranges(section, cells), 1e-4
-    while True:
-        # The offset keeps round depths away from the edges of the rounding.
-        keys = np.vstack([layer, np.floor(ranges / step + 0.382)])
-        distinct, zones = np.unique(keys, axis=1, return_inverse=True)
-        if distinct.shape[1] <= MOST_ZONES + len(np.unique(layer)):
-            return zones.ravel()
-        step *= 1.15
+    layer, ranges = section.layer[cells], depth_ranges(section, cells)
+    alike = min(_ALIKE, np.ptp(ranges) / 20)
+    # Rounding bounds the work of clustering. Its offset keeps round depths away from its edges.
+    keys = np.vstack([1e9 * layer, np.floor(4 * ranges / alike + 0.382)])
+    distinct, kind = np.unique(keys, axis=1, return_inverse=True)
+    if distinct.shape[1] == 1:
+        return np.zeros(len(cells), dtype=np.intp)
+    tree = hierarchy.linkage(distinct.T, "complete", "chebyshev")
+    zones = hierarchy.fcluster(tree, 4, "distance")
+    if zones.max() > (most := MOST_ZONES + len(np.unique(layer))):
+        zones = hierarchy.fcluster(tree, most, "maxclust")
+    return np.asarray(zones[kind.ravel()] - 1, dtype=np.intp)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """A study's ground: its random inputs, and its models for any wall."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -20,7 +20,7 @@ from studies.collapse.ground import assemble
 from studies.collapse.inputs import Moduli
 from studies.collapse.layers import slices_of
 from studies.collapse.lengths import Lengths, OverLengths
-from studies.collapse.response import AnyModuli, Response, Responses, along
+from studies.collapse.response import AnyModuli, Model, Response, Responses, along
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.seams import SeamModuli, seams_of
 from studies.collapse.solution import Solution, solve_once
@@ -148,15 +148,21 @@ class Site:
             models(Response.exact(study, ground, self._moduli_on(ground), wall), reduced and i in likely)
             for i, ground in enumerate(grounds)
         ]
+
+        def over(models: Iterable[Model]) -> Model:
+            assert self.lengths
+            return OverLengths(self.lengths, nodes, list(models))
+
+        rougher, better = zip(*(part.rough or (part.tail, part.tail) for part in parts), strict=True)
         return replace(
             at_mean,
             dimension=self.dimension,
             lengths=len(nodes),
-            full=OverLengths(self.lengths, nodes, [part.full for part in parts]),
-            smooth=OverLengths(self.lengths, nodes, [part.smooth for part in parts]),
-            rough=OverLengths(self.lengths, nodes, [part.rough for part in parts]),
-            usual=OverLengths(self.lengths, nodes, [part.usual for part in parts]),
-            tail=OverLengths(self.lengths, nodes, [part.tail for part in parts]),
+            full=over(part.full for part in parts),
+            smooth=over(part.smooth for part in parts),
+            usual=over(part.usual for part in parts),
+            tail=over(part.tail for part in parts),
+            rough=at_mean.rough and (over(rougher), over(better)),
             error=max(part.error for part in parts),
             checks=sum(part.checks for part in parts),
         )

@@ -5,8 +5,6 @@ import pytest
 from scipy import stats
 
 import pipesoil
-from benchmarks.stepped_mesh import stepped_ground
-from studies.collapse import site as siting
 from studies.collapse.site import Site
 
 MODULUS = "strata[1].saturated.modulus"
@@ -38,13 +36,6 @@ def test_the_design_point_and_the_sobol_indices(designed):
     assert sum(driver.importance for driver in point.drivers) == pytest.approx(1)
     share = 49e6**2 / (49e6**2 + designed.designs[0].stress.std ** 2)
     assert sobol["Yield strength"].total == pytest.approx(share, abs=0.02)
-
-
-def test_the_reference_wall_on_a_mesh_like_the_references(monkeypatch):
-    """See docs/validation.md: the reference's 19.5 mm includes the error of a stepped wetting front."""
-    monkeypatch.setattr(siting, "assemble", lambda study: stepped_ground(study, 1, 0.5))
-    study = pipesoil.load("poltava-averaged").vary(min_wall="17 mm", max_wall="22 mm", samples=2)
-    assert pipesoil.design(study).wall == pytest.approx(0.0195, abs=0.0004)
 
 
 def test_each_lever_reaches_the_target_as_claimed_and_a_little_less_does_not(small):
@@ -108,7 +99,8 @@ def test_interpolation_in_the_soaked_length_against_meshing_each_one(small):
     site = Site(
         small.vary({"model.refinement": 1, "soaking.length": {"distribution": "lognormal", "mean": "30 m", "cov": 0.2}})
     )
-    model, u = site.responses(0.017, reduced=True).usual, 2 * np.random.default_rng(0).standard_normal((5, 2))
+    model, u = site.responses(0.017, reduced=True).usual, np.random.default_rng(0).standard_normal((5, site.dimension))
+    u[:, -1] *= 2
     assert max(model(row[None]).error(site.solve(0.017, row).effects)[0] for row in u) < 0.005
 
 

@@ -51,7 +51,7 @@ def test_adjoint_gradients_against_differences(study):
     moduli, rows = site.moduli.at(np.ones((1, site.dimension)))[0], np.arange(20, 30)
     change = 1e-5 * moduli * np.random.default_rng(1).standard_normal(len(moduli))
     after, before = solver.outputs(np.array([moduli + change, moduli - change]))[:, rows]
-    assert solver.cell_gradients(moduli, rows) @ change == pytest.approx((after - before) / 2, rel=1e-4)
+    assert solver.gradients(moduli, rows) @ change == pytest.approx((after - before) / 2, rel=1e-4)
 
 
 def test_very_long_scales_are_uniform(study):

@@ -38,7 +38,16 @@ def test_validate_has_a_reason_for_every_row():
 
 
 def test_the_stiffness_from_a_modulus():
-    assert subgrade_stiffness(8e6, 0.3, 1.02) == pytest.approx(1044.55e3, rel=1e-5)
+    assert [subgrade_stiffness(8e6, 0.3, d) for d in (1.02, 0.53)] == pytest.approx([1065.4e3, 768.0e3], rel=1e-4)
+    coefficient, stiffness = validate()[0].rows[-2:]
+    assert (coefficient.ours, stiffness.ours) == pytest.approx((coefficient.printed, 1065.4), rel=1e-4)
+
+
+def test_a_small_pipe_on_a_foundation_given_by_its_modulus(sand):
+    foundation = {"modulus": "8 MPa", "poisson": 0.3}
+    changes = {"pipe.diameter": "530 mm", "section.load": "18 kN/m", "limits": None, "foundation": foundation}
+    design = pipesoil.run(sand.vary(changes, wall="7 mm")).designs[0]
+    assert (design.failure.probability, design.verdict) == (pytest.approx(3.8e-6, rel=0.02), "fails")
 
 
 def test_moments_against_adaptive_quadrature():
