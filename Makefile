@@ -9,7 +9,7 @@ demo: $(VENV)/.product
 	$(BIN)/pipesoil run poltava-averaged
 
 test: $(VENV)/.with-test
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .

@@ -40,5 +40,8 @@ class BeamColumn:
         loads[1::3, 0], loads[2::3, 0] = -(np.r_[h, 0] + np.r_[0, h]) / 2, np.r_[0, clamped] - np.r_[clamped, 0]
         states[self._supports, 1] = -settlements
         states[self._free] = banded.solve(matrix[self._free][:, self._free], (loads - matrix @ states)[self._free])
-        under_load, curvature = (self._curvature @ states).T
-        return under_load - np.tile(clamped, 2), curvature
+        # An element's moment is straight, and the real one is bent by M'' = −q − P·M.
+        straight = self._curvature @ states
+        bent = np.array([1.0, 0.0]) + share * self.critical * straight
+        under_load, curvature = (straight - np.tile(clamped, 2)[:, None] * bent).T
+        return under_load, curvature

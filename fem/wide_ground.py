@@ -30,12 +30,13 @@ class WideGround:
         angles = np.pi * (np.arange(_AROUND) + 0.5) / _AROUND
         rise, across = radius * np.cos(angles), radius * np.sin(angles)
         rings = [sparse.csr_array(self._weights) @ _probes(ground, self.axis[0], self.axis[1, 0] + y) for y in rise]
+        around, each_hat = sparse.csr_array(sparse.vstack(rings)), sparse.eye_array(len(hats))
 
         def patterns(k: float) -> sparse.csr_array:
             """From the (x, y, across) amplitudes at nodes to the ring's mean shifts and turn."""
             shares = np.cos(k * across) / _AROUND
-            mean = sum(share * ring for share, ring in zip(shares, rings, strict=True))
-            turn = sum(share * ring for share, ring in zip(-2 * shares * rise / radius**2, rings, strict=True))
+            mean = sparse.kron(shares[None], each_hat, "csr") @ around
+            turn = sparse.kron(-2 * shares[None] * rise / radius**2, each_hat, "csr") @ around
             x, y = np.eye(3)[None, 0], np.eye(3)[None, 1]
             return sparse.csr_array(sparse.vstack([sparse.kron(mean, x), sparse.kron(mean, y), sparse.kron(turn, x)]))
 

@@ -22,9 +22,22 @@ def poltava():
 
 @pytest.fixture(scope="session")
 def small():
-    """A coarse, short study, for tests of behaviour and not of accuracy."""
-    changes = {"model.refinement": 0.5, "model.effective_width": "10 m"}
+    """A coarse, short study with one random modulus, for tests of behaviour and not of accuracy."""
+    changes = {
+        "model.refinement": 0.5,
+        "model.effective_width": "10 m",
+        "model.variability": "uniform",
+        "strata[1].saturated.modulus[0].mean": "2.2686 MPa",
+        "strata[1].saturated.modulus[0].std": "0.4634 MPa",
+    }
     return pipesoil.load("poltava-averaged").vary(changes, wall="17 mm", samples=1500)
+
+
+@pytest.fixture(scope="session")
+def seamed():
+    """The same for ground whose modulus fluctuates with depth."""
+    changes = {"model.refinement": 0.5, "model.effective_width": "10 m"}
+    return pipesoil.load("poltava-averaged").vary(changes, wall="17 mm", samples=200)
 
 
 @pytest.fixture
@@ -38,3 +51,22 @@ def cli(capsys, tmp_path, monkeypatch):
         return (stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def no_hidden_tolerance(monkeypatch):
+    """`pytest.approx` allows 1e-12 unless told otherwise, so a smaller probability would pass at zero."""
+    approx = pytest.approx
+
+    def relative(expected, rel=None, abs=None, nan_ok=False):
+        if abs is None:
+            rel, abs = 1e-6 if rel is None else rel, 0
+        return approx(expected, rel, abs, nan_ok)
+
+    monkeypatch.setattr(pytest, "approx", relative)
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Builds a report's figures but does not render them, for tests that are about something else."""
+    monkeypatch.setattr("pipesoil.report.drawing.png", lambda figure: b"")

@@ -13,7 +13,7 @@ from studies.collapse.layers import columns_of, share_outside_bands, slices_of
 from studies.collapse.profiles import imported, orientation_doubt, profile_of
 from studies.collapse.results import Design, SolvedDesign
 from studies.collapse.schema import STATES, CollapseStudy
-from studies.collapse.width import CHECKED, SOFTENING, matched_width
+from studies.collapse.width import CHECKED, SOFTENING, matched_width, width_range
 from studies.pipeline import WALL
 
 LINEAR_SOIL_STRAIN = 0.10
@@ -21,7 +21,7 @@ LINEAR_SOIL_STRAIN = 0.10
 
 _FITS_PART = 2.0
 _NEAR_TARGET = 0.1
-_WIDTH_FAR = 1.3
+_WIDTH_FAR = 1.2
 
 
 def _walls(walls: Iterable[float]) -> str:
@@ -69,15 +69,15 @@ def on_inputs(study: CollapseStudy) -> Iterator[str]:
 def _on_given_width(study: CollapseStudy) -> Iterator[str]:
     """The automatic width changes by a few percent from wall to wall, so the middle one stands for all."""
     given, wall = study.model.effective_width, sorted(study.pipe.wall)[len(study.pipe.wall) // 2]
-    automatic = matched_width(study, wall)[0]
-    if 1 / _WIDTH_FAR <= given / automatic <= _WIDTH_FAR:
+    least, most = width_range(study, wall)
+    if least / _WIDTH_FAR <= given <= most * _WIDTH_FAR:
         return
     effect = "Too wide a one overstates the stress, and asks for more steel than a 3D model."
-    if given < automatic:
+    if given < least:
         effect = "Too narrow a one understates the stress, so Q may be far too low."
     yield (
-        f"model.effective_width is {given:g} m, and the automatic width for this site is {automatic:g} m "
-        f'(at {WALL.text(wall)}). {effect} Set it to "auto" unless you have a reason.'
+        f"model.effective_width is {given:g} m, far from the automatic width for this site, which is between "
+        f'{least:.3g} and {most:.3g} m. {effect} Set it to "auto" unless you have a reason.'
     )
 
 

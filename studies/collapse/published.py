@@ -10,6 +10,9 @@ from studies.comparison import Comparison, Row
 from studies.kinds import example
 from studies.results import Progress, no_progress
 
+_WIDTH = {"model.effective_width": "10 m"}
+"""The paper's model is plane, so it is set beside ours with a fixed width and not with one matched to 3D."""
+
 # Settlement at the centre and its std, and far away, in mm; stress and its std in MPa; β; Q.
 _TABLE_7: dict[str, dict[int, tuple[float | None, ...]]] = {
     "kherson": {10: (340, 29, 67, 363.9, 56.9, 2.39, 8.2e-3), 30: (311, 24.8, 59, None, 24.6, 4.73, 1.0e-6)},
@@ -34,8 +37,8 @@ _CONTACT_REASONS = {
 
 _REASONS = {
     "geometry": (
-        "The paper's figures are not available, so the soaked length, spread angle, pipe depth and soil width are "
-        "our assumptions. Ours is the solve at mean moduli. The paper's settlement falls as the wall grows; "
+        "The paper's figures are not available, so the soaked length, spread angle, pipe depth and a 10 m width of soil "
+        "are our assumptions. Ours is the solve at mean moduli. The paper's settlement falls as the wall grows; "
         "a bonded pipe has little hold on the ground at the centre in our model."
     ),
     "far": (
@@ -66,7 +69,7 @@ _REASONS = {
 def validate(workers: Workers = ALONE, progress: Progress = no_progress) -> list[Comparison]:
     rows, missed = [], []
     for site, cases in _TABLE_7.items():
-        study = example(site)
+        study = example(site).vary(_WIDTH)
         result = run(study.vary(wall=[f"{wall} mm" for wall in cases]), workers=workers, progress=progress)
         for (wall, printed), design in zip(cases.items(), result.designs, strict=True):
             rows += _rows(f"{site.title()}, {wall} mm", printed, design)
@@ -80,7 +83,7 @@ def validate(workers: Workers = ALONE, progress: Progress = no_progress) -> list
 
 
 def _contact_trends() -> Comparison:
-    study = example("poltava-contact").vary(wall=["10 mm", "20 mm"])
+    study = example("poltava-contact").vary(_WIDTH, wall=["10 mm", "20 mm"])
     ours: dict[str, list[tuple[float, float, float]]] = {}
     for contact in _TABLE_1:
         designs = solve(study.vary({"model.contact": contact})).designs

@@ -48,9 +48,25 @@ def width_of(study: CollapseStudy, wall: float) -> float:
 
 def matched_width(study: CollapseStudy, wall: float) -> tuple[float, float]:
     """The width, and the peak |σ_dif| that it gives in softened ground as a share of the 3D one."""
+    return _matched(_level_site(study), ring_of(study, wall))
+
+
+@lru_cache(maxsize=256)
+def _width_range(site: _LevelSite, ring: Ring) -> tuple[float, float]:
+    peak = _ratios(site, ring, 1)[0]
+    least, most = (np.exp(_reaching(peak, margin)) * ring.diameter for margin in (_LEAST_MARGIN, _MOST_MARGIN))
+    return float(least), float(most)
+
+
+def width_range(study: CollapseStudy, wall: float) -> tuple[float, float]:
+    """The range in which the automatic width lies, for half of the work of finding it."""
+    return _width_range(_level_site(study), ring_of(study, wall))
+
+
+def _level_site(study: CollapseStudy) -> _LevelSite:
     profile, diameter = profile_of(study), study.pipe.diameter
     parts = sorted((p for p in slices_of(study, profile.deepest) if p.bottom > p.top + 1e-6), key=lambda p: p.top)
-    site = _LevelSite(
+    return _LevelSite(
         bottoms=tuple(round(part.bottom, 6) for part in parts),
         layers=tuple(layer_of(study, part) for part in parts),
         diameter=diameter,
@@ -58,10 +74,9 @@ def matched_width(study: CollapseStudy, wall: float) -> tuple[float, float]:
         soaked=study.soaking.length.expected(),
         spread=tan(study.soaking.spread_angle),
     )
-    return _matched(site, ring_of(study, wall))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def _models(site: _LevelSite, softening: float) -> tuple[SoakedGround, WideGround]:
     depth, half = site.bottoms[-1], site.soaked / 2
     length = site.soaked + 2 * depth * site.spread + max(200.0, 12 * depth)
@@ -84,6 +99,11 @@ def _ratios(site: _LevelSite, ring: Ring, softening: float) -> tuple[np.ndarray,
     return np.max(found, axis=1) / extremes.max(), lesser
 
 
+def _reaching(ratios: np.ndarray, wanted: float) -> float:
+    """The logarithm of the width, in diameters, at which the ratios reach a value."""
+    return float(np.interp(np.log(wanted), np.log(np.maximum.accumulate(ratios)), np.log(_TRIED)))
+
+
 @lru_cache(maxsize=256)
 def _matched(site: _LevelSite, ring: Ring) -> tuple[float, float]:
     """At mean moduli the peak |σ_dif| is put 4 to 11% above the 3D one. Within that, the width is the least that
@@ -91,12 +111,8 @@ def _matched(site: _LevelSite, ring: Ring) -> tuple[float, float]:
     """
     peak, lesser = _ratios(site, ring, 1)
     soft = _ratios(site, ring, SOFTENING)[0] if any(layer.varies for layer in site.layers) else peak
-
-    def reaching(ratios: np.ndarray, wanted: float) -> float:
-        return float(np.interp(np.log(wanted), np.log(np.maximum.accumulate(ratios)), np.log(_TRIED)))
-
-    safe = max(reaching(lesser, 1.0), reaching(soft, 1.0))
-    chosen = np.clip(safe, reaching(peak, _LEAST_MARGIN), reaching(peak, _MOST_MARGIN))
+    safe = max(_reaching(lesser, 1.0), _reaching(soft, 1.0))
+    chosen = np.clip(safe, _reaching(peak, _LEAST_MARGIN), _reaching(peak, _MOST_MARGIN))
     return float(f"{np.exp(chosen) * ring.diameter:.3g}"), float(
         np.exp(np.interp(chosen, np.log(_TRIED), np.log(soft)))
     )

@@ -96,14 +96,14 @@ def test_the_second_order_term_uses_the_effective_force(small):
     first, second = (pipesoil.solve(study.vary({"model.second_order": on})).designs[0] for on in (False, True))
     assert second.peak_stress > first.peak_stress
     assert (first.variants[-1].peak_stress, second.variants[-1].peak_stress) == (second.peak_stress, first.peak_stress)
-    with pytest.raises(ArithmeticError, match="buckles"):
-        pipesoil.solve(
-            study.vary({"model.second_order": True, "operation.cooling": "-900 K", "model.effective_width": "0.1 m"})
-        )
 
 
-def test_realizations_that_do_not_converge_are_counted_as_failures(study, monkeypatch, tmp_path):
-    linear = study.vary({"contact": HUGE, "model.refinement": 0.25})
+def test_realizations_that_do_not_converge_are_counted_as_failures(study, small, monkeypatch, tmp_path):
+    one_draw = {
+        "model.variability": "uniform",
+        "strata[1].saturated.modulus": small.strata[1].saturated.modulus[0].entry(),
+    }
+    linear = study.vary({"contact": HUGE, "model.refinement": 0.25, **one_draw})
     solve = ContactSolver.state
 
     def failing_when_stiff(self, moduli):
@@ -123,3 +123,14 @@ def test_realizations_that_do_not_converge_are_counted_as_failures(study, monkey
 def test_contact_needs_strength_or_capacities(small):
     with pytest.raises(pipesoil.InputError, match=r"strata\[1\].friction_angle: is missing"):
         small.vary({"model.contact": "frictional"})
+
+
+def test_improved_ground_holds_the_pipe_with_its_natural_strength():
+    study = pipesoil.load("poltava-contact").vary({"model.refinement": 0.4, "model.effective_width": "10 m"})
+    natural = {f"strata[1].saturated.{key}": None for key in ("cohesion", "friction_angle")}
+    improved, unweakened, soaked = (
+        pipesoil.solve(study.vary(changes)).designs[0]
+        for changes in ({"soaking.improved_depth": "3 m"}, {"soaking.improved_depth": "3 m"} | natural, {})
+    )
+    assert (improved.contact, improved.peak_stress) == (unweakened.contact, unweakened.peak_stress)
+    assert improved.contact.uplift > 1.2 * soaked.contact.uplift

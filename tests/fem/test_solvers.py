@@ -33,7 +33,9 @@ def test_condensed_solver_equals_a_plain_sparse_solve(kherson, monkeypatch, mirr
 def test_a_matrix_that_is_not_positive_definite_is_an_error(kherson):
     system, _ = assemble(kherson, 0.25).with_pipe(Embedding(ring_of(kherson, 0.01), 10))
     with pytest.raises(SolverError):
-        DirectSolver(system).outputs(np.array([[-1e9, 3e6, 3e6]]))
+        DirectSolver(system).factor(np.array([-1e9, 3e6, 3e6]))
+    unstable, sound = DirectSolver(system).outputs(np.array([[-1e9, 3e6, 3e6], [3e6, 3e6, 3e6]]))
+    assert (np.isnan(unstable[0]), np.isfinite(sound).all()) == (True, True)
 
 
 def test_half_whole_and_shifted_sections_agree(poltava):

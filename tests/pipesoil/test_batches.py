@@ -18,8 +18,10 @@ from montecarlo.driver import Workers
 from montecarlo.store import Store
 from studies.collapse.realizations import Sampler
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 SLOW_PATHS = {
-    "reduced": {"reliability.samples": 5000},
+    "reduced": {"reliability.samples": 5000, "model.variability": "averaged"},
     "full": {"reliability.solver": "full", "reliability.samples": 2100, "model.refinement": 0.3},
     "contact": {
         "model.contact": "frictionless",
@@ -224,4 +226,6 @@ def test_a_run_folder_of_format_1_opens_whole(tmp_path):
     assert holds(result.study.model_dump(mode="json"), written["inputs"])
     assert result.samples["stress"].mean() == pytest.approx(result.designs[0].stress.mean)
     again = pipesoil.run(result.study.vary(samples=200), out=folder)
-    assert again.designs[0].failure.probability == pytest.approx(result.designs[0].failure.probability, rel=0.05)
+    assert again.designs[0].mean_values.peak_stress == pytest.approx(result.designs[0].mean_values.peak_stress)
+    # Its Q came from one even average over the stratum, which is too low.
+    assert 1.5 < again.designs[0].failure.probability / result.designs[0].failure.probability < 3

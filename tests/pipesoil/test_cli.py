@@ -69,6 +69,7 @@ def test_users_text_stays_text(cli, small):
     )
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_another_study_never_replaces_a_result_unasked(cli, site):
     assert cli("run", site, "--wall", "12 mm")[0] == 0
     first = Path("results/site/result.json").read_text()
@@ -122,6 +123,7 @@ def test_a_failed_computation_exits_with_1_and_leaves_no_result(cli, site, monke
     assert "did not converge" in err
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_require_target(cli, site):
     assert cli("run", site, "--wall", "30 mm", "--require-target")[0] == 0
     assert cli("run", site, "--wall", "10 mm", "--require-target")[0] == 3

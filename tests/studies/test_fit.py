@@ -9,7 +9,6 @@ from scipy import integrate, stats
 
 import pipesoil
 from montecarlo import likelihood
-from montecarlo.averaging import variance_ratio
 from montecarlo.correlation import correlogram, fit_correlation
 from studies.collapse.site import Site
 
@@ -97,6 +96,7 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
         pipesoil.fit(tmp_path / "t.csv")
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_run_folder_keeps_its_table(cli):
     assert cli("init", "poltava-lab")[0] == 0
     assert cli("solve", "poltava-lab.toml", "--out", "out")[0] == 0
@@ -111,10 +111,9 @@ def test_the_hand_estimate_for_a_straight_line(small):
     assert estimate.extrapolated == ("Sandy loam",)
 
 
-@pytest.mark.parametrize("variability", ["averaged", "uniform"])
-def test_the_range_of_q_against_simulating_the_parameters(small, variability):
+def test_the_range_of_q_against_simulating_the_parameters(small, seamed):
     """Draw the mean and spread that 24 tests allow, and integrate Q for each."""
-    study = small.vary({f"{MODULUS}[0].sample_size": 24, "model.variability": variability})
+    study = seamed.vary({f"{MODULUS}[0].sample_size": 24, "model.variability": "uniform"})
     ranges = pipesoil.run(study).designs[0].data_range
     response = Site(small).responses(0.017, reduced=False).full
     log_e = np.linspace(np.log(2e4), np.log(1e8), 400)
@@ -124,7 +123,16 @@ def test_the_range_of_q_against_simulating_the_parameters(small, variability):
     for found, n in ((ranges[0], 24), (ranges[2], 96)):
         s = s0 * np.sqrt((n - 1) / rng.chisquare(n - 1, (20_000, 1)))
         mu = np.log(2.79e6) - s0**2 / 2 + s * rng.standard_normal(s.shape) / np.sqrt(n)
-        s_a = np.sqrt(np.log1p(variance_ratio(6.2, 1) * np.expm1(s**2))) if variability == "averaged" else s
-        q = integrate.trapezoid(stats.norm.pdf(log_e, mu - s**2 / 2 + s_a**2 / 2, s_a) * chance, log_e)
+        q = integrate.trapezoid(stats.norm.pdf(log_e, mu, s) * chance, log_e)
         assert found.tests == {MODULUS: n}
         assert np.log([found.low, found.high]) == pytest.approx(np.log(np.quantile(q, [0.025, 0.975])), abs=0.25)
+
+
+def test_the_range_of_q_in_seamed_ground_against_runs_at_the_ends_of_the_spread(seamed):
+    """The spread of 24 tests moves Q most. Its own 95% range must lie within the joint one, and fill most of it."""
+    found = pipesoil.run(seamed.vary({f"{MODULUS}[0].sample_size": 24})).designs[0].data_range[0]
+    s0, ends = np.sqrt(np.log1p((1.48 / 2.79) ** 2)), []
+    for s in s0 * np.sqrt(23 / stats.chi2.ppf([0.975, 0.025], 23)):
+        law = {"distribution": "lognormal", "median": f"{2.79 * np.exp(-(s0**2) / 2)} MPa", "log_std": s}
+        ends.append(pipesoil.run(seamed.vary({MODULUS: law})).designs[0].failure.probability)
+    assert 0.7 < np.log(ends[1] / ends[0]) / np.log(found.high / found.low) < 1

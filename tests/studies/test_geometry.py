@@ -1,4 +1,5 @@
 import shutil
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pipesoil
 from meshes import files
 from meshes.grouped import Block, GroupedMesh
 from pipesoil import InputError
+from studies.collapse.profiles import profile_of
 
 GMSH41 = Path(__file__).parents[1] / "data/poltava-gmsh41.msh"
 """The Poltava section, meshed coarsely by Gmsh with triangles and quadrilaterals."""
@@ -176,6 +178,7 @@ def test_a_wrong_unit_is_noticed(small, exported):
         on(small, exported, "mm")
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_run_folder_keeps_its_mesh_and_knows_when_it_changes(cli, small):
     assert cli("mesh", "poltava", "--out", "site.msh")[0] == 0
     assert cli("mesh", "poltava", "--out", "site.msh")[0] == 2
@@ -199,3 +202,27 @@ def test_a_run_folder_keeps_its_mesh_and_knows_when_it_changes(cli, small):
 def test_bad_boreholes(sloping, changes, words):
     with pytest.raises(InputError, match=words):
         sloping.vary(changes)
+
+
+def test_a_mesh_that_lies_upside_down_is_refused_or_turned(small, exported, tmp_path):
+    mesh = spoiled(read(exported), "nothing")
+    for name, shift in (("depth", 0), ("shifted", -9.3)):
+        files.write(tmp_path / f"{name}.msh", replace(mesh, points=mesh.points * [1, -1, 1] + [0, shift, 0]))
+        # Reading it must go on working, or a stored run with such a mesh would not open.
+        study = on(small, tmp_path / f"{name}.msh")
+        with pytest.raises(InputError, match=r'upside down.*vertical = "down"'):
+            pipesoil.run(study)
+        assert figures(study.vary({"mesh.vertical": "down"})) == pytest.approx(figures(on(small, exported)))
+
+
+def test_strata_listed_from_the_bottom_are_the_same_ground(small, exported):
+    study = on(small, exported).vary({"model.effective_width": "auto"})
+    reverse = study.vary({"strata": tomllib.loads(study.to_toml())["strata"][::-1]})
+    assert figures(reverse) == pytest.approx(figures(study))
+    assert any("Check which way up" in warning for warning in pipesoil.solve(reverse).warnings)
+
+
+def test_a_borehole_between_the_centre_and_the_end_of_the_zone_is_seen(small):
+    usual, deep = (1.1, 3, 5.2), (1.1, 9, 2)
+    holes = [borehole(-40, usual), borehole(2, usual), borehole(12, deep), borehole(22, usual), borehole(40, usual)]
+    assert profile_of(small.vary({"boreholes": holes})).deepest == pytest.approx(deep)

@@ -18,6 +18,7 @@ def site(cli, small):
     return "loess/site.toml"
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_route_is_its_sections_in_series_and_its_folder_stands_alone(cli, site):
     route("inner.toml", {"study": site, "count": 3, "length": "2 km"})
     route(

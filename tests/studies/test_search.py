@@ -1,4 +1,5 @@
 from math import exp, log
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -6,6 +7,7 @@ from hypothesis import strategies as st
 
 from studies.results import Failure
 from studies.search import from_list, in_range
+from studies.verdicts import Judgement
 from studies.walls import WallChoice, choose
 
 
@@ -46,7 +48,10 @@ def test_a_catalogue_reports_an_undecided_thinner_wall():
 
 def test_a_wall_that_fresh_samples_do_not_confirm_is_thickened():
     def q(wall, root):
-        return failure(1e-6 * exp(500 * (root - wall)))
+        return Judgement(failure(1e-6 * exp(500 * (root - wall))), 1e-6, (), "")
 
-    chosen = choose(WallChoice(), 1.0, 1e-6, lambda w: q(w, 0.02005), lambda w: (q(w, 0.02025), w))
-    assert 0.02025 < chosen.found.amount == chosen.confirmation < 0.0205
+    def run(wall):
+        return SimpleNamespace(designs=[q(wall, 0.02025)], wall=wall)
+
+    chosen = choose(WallChoice(), 1.0, 1e-6, lambda w: q(w, 0.02005), run)
+    assert 0.02025 < chosen.found.amount == chosen.confirmation.wall < 0.0205

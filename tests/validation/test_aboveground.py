@@ -11,6 +11,7 @@ from studies.aboveground.line import Line
 from studies.aboveground.run import limit_at
 from studies.aboveground.wind import climate_of
 from studies.pipeline import YEAR
+from tests.generated import normal
 
 
 @pytest.fixture(scope="module")
@@ -212,7 +213,37 @@ def test_a_box_with_one_bound_is_not_read_as_annual_maxima(arctic, tmp_path):
 
 
 def test_the_interval_of_a_design_leaves_out_walls_that_surely_fail(long_span):
-    found = pipesoil.design(long_span)
+    found = pipesoil.design(long_span.vary(max_wall="25 mm"))
     failing = [point.wall for point in found.curve if point.failure.interval[0] > 1e-6]
     assert len(failing) > 1
     assert max(failing) <= found.wall_interval[0] < found.wall
+
+
+def calm_line(arctic, strength, pressure, cooling):
+    """One short span with no corrosion and next to no wind, so that failure is a step in the three laws."""
+    calm = {"line.spans": ["4 m"], "ageing": {"life": "2 years", "corrosion": "0 mm/year"}, "wind.drag": 0.01}
+    laws = {"steel.yield_strength": strength, "operation.pressure": pressure, "operation.cooling": cooling}
+    return arctic.vary(calm | laws | {"resilience": None})
+
+
+def test_cooling_that_fails_the_line_both_ways(arctic):
+    study = calm_line(arctic, normal(270, "MPa", 5 / 270), normal(6.4, "MPa", 0.3 / 6.4), normal(9, "K", 23 / 9))
+    assert pipesoil.run(study).designs[0].failure.probability == pytest.approx(1.305e-5, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_stated_bound_holds_whichever_law_governs(arctic, seed):
+    """Given strength and pressure, the line stands between two coolings, which a normal law integrates exactly."""
+    rng = np.random.default_rng(seed)
+    covs = rng.choice([0, 1e-3, 0.02], 2)
+    mean, std = rng.uniform(-20, 35), rng.uniform(9, 20)
+    strength, pressure = (normal(m, "MPa", c) if c else f"{m} MPa" for m, c in zip((270, 6.4), covs, strict=True))
+    study = calm_line(arctic, strength, pressure, normal(mean, "K", std / abs(mean)))
+    z, weights = np.polynomial.hermite_e.hermegauss(60)
+    hoop, line = 6.4e6 * (1 + covs[1] * z) * 307 / 18, Line(study)
+    room = np.sqrt((270e6 * (1 + covs[0] * z[:, None])) ** 2 - 0.75 * hoop**2)
+    room -= line.weight(0.009) * 16 / 12 / line.section(0.009, 0)[1]
+    hottest, coldest = ((0.2 * hoop + side * room) / (206e9 * 1.2e-5) for side in (-1, 1))
+    exact = weights @ (stats.norm.cdf(hottest, mean, std) + stats.norm.sf(coldest, mean, std)) @ weights / (2 * np.pi)
+    low, high = pipesoil.run(study).designs[0].failure.interval
+    assert low <= exact <= high < 1.07 * exact + 2e-15

@@ -31,7 +31,8 @@ def test_only_the_modulus_is_random(small, probability):
     fixed = {"operation.pressure": "4.56 MPa", "operation.cooling": "23.4 K", "model.variability": "uniform"}
     s = sqrt(log1p((1.48 / 2.79) ** 2))
     critical = np.exp(log(2.79e6) - s**2 / 2 - s * stats.norm.isf(probability))
-    study = small.vary(fixed)
+    law = {"distribution": "lognormal", "mean": "2.79 MPa", "std": "1.48 MPa"}
+    study = small.vary(fixed | {"strata[1].saturated.modulus": law})
     response = Response.exact(study, assemble(study), Moduli.of(study), 0.017)
     stress = response.solver.outputs(np.array([[critical]]))[0, response.outputs.stress]
     strength = np.abs(stress + OPERATING_MEAN).max()
