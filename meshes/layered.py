@@ -23,6 +23,8 @@ SNAP = 1e-3
 # cells as shares of the model's depth. benchmarks/other_sites.py measures what they achieve.
 _GROWTH_ALONG, _GROWTH_DOWN, _GROWTH_FAR = 0.2, 0.5, 0.5
 _WIDEST, _TALLEST = 0.16, 0.11
+_AT_BENDS = 0.02
+"""A cell's width at a bend of a layer, times the change of slope there, as a share of the model's depth."""
 _TOO_STEEP = "the ground slopes too steeply for the wetting front, which must cross each layer once"
 
 
@@ -91,16 +93,19 @@ def plan_grid(
     mirror: bool = True,
     largest: tuple[float, float] = (inf, inf),
     level_rows: Collection[int] = (),
+    bends: bool = True,
 ) -> Grid:
     """Lines about `fine` apart where a front crosses the pipe, and wider away from there.
 
     With `mirror`, symmetric ground gets its right half only. `largest` caps the width of soaked cells and
     the height of all. A layer's rows thicken and thin with it; but in the layers of `level_rows` they keep their
-    distance from the pipe, and end where they meet the layer's top or bottom.
+    distance from the pipe, and end where they meet the layer's top or bottom. With `bends`, the columns are
+    closer where a layer bends.
     """
-    stations = 2 + _half_stations(ground, +1, fine, largest[0], refinement)
+    corners = _bends(ground, fine) if bends else (np.empty(0), np.empty(0))
+    stations = 2 + _half_stations(ground, +1, fine, largest[0], refinement, corners)
     if not (mirror and ground.symmetric):
-        stations = join([2 - _half_stations(ground, -1, fine, largest[0], refinement)[::-1], stations])
+        stations = join([2 - _half_stations(ground, -1, fine, largest[0], refinement, corners)[::-1], stations])
     stations = _through_bends(ground, stations)
     pipe, *levels = (_meet(ground, stations, line) for line in (ground.pipe, *ground.levels))
     # Cells lean with the front, so their rows are measured along it.
@@ -189,7 +194,19 @@ def _through_bends(ground: LayeredGround, stations: Floats) -> Floats:
     return stations
 
 
-def _half_stations(ground: LayeredGround, side: int, fine: float, widest: float, refinement: float) -> Floats:
+def _bends(ground: LayeredGround, fine: float) -> tuple[Floats, Floats]:
+    """The station of each bend of a layer, and how wide the cells may be there if they are not to cut its corner."""
+    slopes = np.pad(np.diff(ground.levels) / np.diff(ground.knots), ((0, 0), (1, 1)))
+    turns = np.abs(np.diff(slopes))
+    level, knot = np.nonzero(turns > _AT_BENDS)
+    places = zip(ground.knots[knot], ground.levels[level, knot], strict=True)
+    stations = np.array([np.interp(x, ground.guides(y), np.arange(5)) for x, y in places])
+    return stations, np.maximum(_AT_BENDS * ground.depth / turns[level, knot], fine)
+
+
+def _half_stations(
+    ground: LayeredGround, side: int, fine: float, widest: float, refinement: float, corners: tuple[Floats, Floats]
+) -> Floats:
     """Stations on one side: 0 at the centre, 1 at the front and 2 at the model's end."""
     edge = ground.soaked[side > 0]
     surface, base, pipe = (
@@ -204,11 +221,18 @@ def _half_stations(ground: LayeredGround, side: int, fine: float, widest: float,
     # Sloping ground has features of its own, which cells of any size would step over.
     farthest = inf if len(ground.knots) == 1 else depth
 
-    def size(distance: Floats, bending: float, cap: float, most: float) -> Floats:
+    # The soaked ground settles as its layers thicken and thin, so the pipe bends wherever they do.
+    bends, widths = corners
+    bends = np.interp(side * (bends - 2), [-2, -1, 1, 2], [-2 * inside - outside, -2 * inside, 0, outside])
+    bends, widths = bends[bends < reach], widths[bends < reach]
+
+    def size(distance: Floats, sign: int, bending: float, cap: float, most: float) -> Floats:
+        """At distances from the front, outwards or inwards as the sign says."""
         far = np.minimum(cap + _GROWTH_FAR * np.maximum(distance - bending, 0), most)
-        return np.minimum(fine + _GROWTH_ALONG * distance, far)
+        at_bends = (widths + _GROWTH_ALONG * np.abs(sign * distance[:, None] - bends)).min(axis=1, initial=inf)
+        return np.minimum(np.minimum(fine + _GROWTH_ALONG * distance, far), at_bends)
 
     most = min(widest, farthest) / np.sqrt(fan)
-    inner = graded(0, inside, lambda d: size(d, depth, cap / np.sqrt(fan), most), refinement)
-    outer = graded(0, outside, lambda d: size(d, reach, cap, farthest), refinement)
+    inner = graded(0, inside, lambda d: size(d, -1, depth, cap / np.sqrt(fan), most), refinement)
+    outer = graded(0, outside, lambda d: size(d, +1, reach, cap, farthest), refinement)
     return join([1 - inner[::-1] / inside, 1 + outer / outside])

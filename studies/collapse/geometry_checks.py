@@ -10,7 +10,7 @@ from meshes.section import MeshError, Section
 from meshes.topology import Topology, centroids
 from studies.collapse.embedding import cells_beside_pipe, needs_strength
 from studies.collapse.field import MOST_FIELD_CELLS
-from studies.collapse.ground import MOST_CELLS, beyond_front, cell_count, section_of
+from studies.collapse.ground import MOST_CELLS, beyond_front, cell_count, draft_section
 from studies.collapse.layers import random_cells, slices_of
 from studies.collapse.profiles import group_names, imported, soaked_ends
 from studies.collapse.schema import CollapseStudy
@@ -95,7 +95,7 @@ def of_the_mesh(study: CollapseStudy) -> Iterator[Mistake]:
             message = f"the mesh would have {cells:,} cells, and the limit is {MOST_CELLS * (2 if study.mesh else 1):,}"
             yield Mistake("model.refinement", f"{message}; lower the refinement, or use fewer strata or cells")
         elif not study.level or study.field or needs_strength(study):
-            yield from _fits_section(study, section_of(study))
+            yield from _fits_section(study, draft_section(study))
     except InputError as error:
         yield from error.mistakes
     except MeshError as error:

@@ -9,12 +9,14 @@ from fem.beam import Ring
 from fem.soaking import SoakedGround
 from meshes.imported import halved
 from meshes.layered import Grid, LayeredGround, build_section, plan_grid
-from meshes.section import Floats, Section
+from meshes.section import Floats, MeshError, Section
 from meshes.topology import Topology, centroids
+from studies.collapse.field import MOST_FIELD_CELLS
 from studies.collapse.layers import columns_of, layers_of, random_cells, slices_of, soaked_weight, switches
 from studies.collapse.profiles import from_boreholes, imported, middle_of, orientation_doubt, profile_of, soaked_ends
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.seams import zones_of
+from studies.errors import InputError, Mistake
 
 MOST_CELLS = 20_000
 _CELLS_PER_SCALE = 4, 1
@@ -57,7 +59,15 @@ def _layered(study: CollapseStudy, length: float | None) -> LayeredGround:
     return LayeredGround(knots, levels, levels[0] - pipe, total, soaked, spread, (middle_of(study), datum))
 
 
-def grid_of(study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None) -> Grid:
+def grid_of(
+    study: CollapseStudy,
+    refinement: float = 1.0,
+    *,
+    mirror: bool = True,
+    length: float | None = None,
+    draft: bool = False,
+) -> Grid:
+    """A `draft` does not follow bends and seams. Reading a study checks that one, so that what was once read always is."""
     ground, fine, largest = _layered(study, length), finest_cell(study), (inf, inf)
     if study.field:
         wet = [study.strata[part.stratum].saturated for part in slices_of(study) if part.random]
@@ -66,13 +76,14 @@ def grid_of(study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = Tru
     refinement *= study.model.refinement
     # Rows that follow the seams have one modulus each.
     seamed = [i for i, part in enumerate(slices_of(study)) if part.random and study.model.variability == "averaged"]
-    return plan_grid(ground, fine, refinement, mirror=mirror and not study.field, largest=largest, level_rows=seamed)
+    mirror, seamed = mirror and not study.field, [] if draft else seamed
+    return plan_grid(ground, fine, refinement, mirror=mirror, largest=largest, level_rows=seamed, bends=not draft)
 
 
 def cell_count(study: CollapseStudy, refinement: float = 1.0) -> int:
     if study.mesh:
         return len(imported(study)[0].layer) * round(refinement * study.model.refinement) ** 2
-    return grid_of(study, refinement).cell_count
+    return grid_of(study, refinement, draft=True).cell_count
 
 
 def beyond_front(study: CollapseStudy, topology: Topology, places: Floats) -> Floats:
@@ -106,7 +117,14 @@ def section_of(
 ) -> Section:
     if study.mesh:
         return _own_section(study, refinement)
-    return build_section(grid_of(study, refinement, mirror=mirror, length=length))
+    try:
+        return build_section(grid_of(study, refinement, mirror=mirror, length=length))
+    except MeshError as error:
+        raise InputError([Mistake("boreholes", str(error))]) from None
+
+
+def draft_section(study: CollapseStudy) -> Section:
+    return _own_section(study, 1) if study.mesh else build_section(grid_of(study, draft=True))
 
 
 def assemble(
@@ -116,6 +134,10 @@ def assemble(
     orientation_doubt(study)
     section = section_of(study, refinement, mirror=mirror, length=length)
     cells = random_cells(study, section)
+    oversized_field = study.field and refinement == 1 and len(cells) > 2 * MOST_FIELD_CELLS
+    if study.boreholes and (len(section.layer) > 3 * MOST_CELLS or oversized_field):
+        message = f"following the bends of the strata takes {len(section.layer):,} cells, which is too many; lower it"
+        raise InputError([Mistake("model.refinement", message)])
     zones = zones_of(section, cells) if study.model.variability == "averaged" and len(cells) else None
     return SoakedGround(section, layers_of(study), cellwise=study.field, zones=zones)
 

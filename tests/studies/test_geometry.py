@@ -226,3 +226,12 @@ def test_a_borehole_between_the_centre_and_the_end_of_the_zone_is_seen(small):
     usual, deep = (1.1, 3, 5.2), (1.1, 9, 2)
     holes = [borehole(-40, usual), borehole(2, usual), borehole(12, deep), borehole(22, usual), borehole(40, usual)]
     assert profile_of(small.vary({"boreholes": holes})).deepest == pytest.approx(deep)
+
+
+@pytest.mark.parametrize(
+    ("half", "usual", "odd"), [(3, (1.1, 2, 6.2), (1.1, 7.2, 1)), (8, (1.1, 6.2, 2), (1.1, 1, 7.2))]
+)
+def test_the_mesh_does_not_step_over_a_pocket_under_a_long_zone(poltava, half, usual, odd):
+    holes = [borehole(x, usual) for x in (-100, 30 - half, 30 + half, 100)] + [borehole(30, odd)]
+    study = poltava.vary({"soaking.length": "160 m", "boreholes": holes, "model.effective_width": "5 m"}, wall="17 mm")
+    assert figures(study)[2:] == pytest.approx(figures(study.vary({"model.refinement": 2}))[2:], rel=0.03)
