@@ -32,7 +32,10 @@ for name, study in studies.items():
     system, _ = ground.with_pipe(pipe)
     axial, left, right = beam.strains(ground.axis)
     gaps, theirs, ours = [], [], []
-    for u in rng.standard_normal((5, site.dimension)) - np.linspace(0, 2, 5)[:, None]:
+    stiffer = (site.moduli.slopes(np.zeros(site.dimension)) / site.moduli.means[:, None]).sum(axis=0)
+    for u in rng.standard_normal((5, site.dimension)) - np.outer(
+        np.linspace(0, 2, 5), stiffer / np.linalg.norm(stiffer)
+    ):
         moduli = site.moduli.at(u[None])[0]
         load, stress = ground.displacement(system.load(moduli)), None
         for steps in (1, 2, 4, 8, 16, 32, 64):

@@ -1,6 +1,7 @@
 """How often the direct estimate's 95% interval holds the truth, near Q = 1e-6.
 
 The truth is a product rule over the moduli, on full solves, with the normal strength and loads in closed form.
+Seams have too many scores for that, so theirs is an estimate from 100,000 full solves with other random numbers.
 """
 
 import itertools
@@ -10,12 +11,15 @@ import numpy as np
 from harness import finish, goal
 from joblib import Parallel, delayed
 from scipy import special
+from sites import with_little_scatter
 
 import pipesoil
-from montecarlo.driver import one_thread
+from montecarlo.driver import Workers, one_thread
+from studies.collapse.assessment import Assessment
 from studies.collapse.ground import assemble
 from studies.collapse.inputs import Moduli
 from studies.collapse.response import Response
+from studies.collapse.site import Site
 
 
 def truth(study: Any, step: float) -> float:
@@ -32,16 +36,27 @@ def truth(study: Any, step: float) -> float:
     return float(chance @ np.exp(-np.square(u).sum(axis=1) / 2) * (step / np.sqrt(2 * np.pi)) ** moduli.dimension)
 
 
+def from_full_solves(study: Any) -> float:
+    with one_thread():
+        site, wall = Site(study), study.pipe.wall[0]
+        return Assessment.of(
+            site, site.responses(wall, reduced=False), wall, 10**6, 10**6, Workers(-1)
+        ).failure.probability
+
+
 def failure(study: Any, seed: int) -> Any:
     return pipesoil.run(study.vary(seed=seed)).designs[0].failure
 
 
 stronger = {"steel.yield_strength.mean": "560 MPa"}
-for name, study, step, seeds in (
-    ("Poltava averaged, 19 mm", pipesoil.load("poltava-averaged").vary(wall="19 mm"), 0.05, 400),
-    ("Kherson averaged, 30 mm, 560 MPa", pipesoil.load("kherson-averaged").vary(stronger, wall="30 mm"), 0.4, 200),
+poltava = with_little_scatter("poltava-averaged").vary(wall="19 mm")
+kherson = with_little_scatter("kherson-averaged").vary(stronger, wall="30 mm")
+seams = pipesoil.load("poltava-averaged").vary(wall="14 mm", samples=2)
+for name, study, exact, seeds in (
+    ("Poltava, one draw, 19 mm", poltava, truth(poltava, 0.05), 400),
+    ("Kherson, three draws, 30 mm, 560 MPa", kherson, truth(kherson, 0.4), 200),
+    ("Poltava, seams, 14 mm", seams, from_full_solves(seams), 200),
 ):
-    exact = truth(study, step)
     found = Parallel(n_jobs=-1)(delayed(failure)(study, seed) for seed in range(seeds))
     print(f"{name}: truth {exact:.4e}, mean of {seeds} seeds {np.mean([f.probability for f in found]):.4e}")
     goal("  Covered, %", 100 * np.mean([f.interval[0] <= exact <= f.interval[1] for f in found]), least=91, most=99)

@@ -16,8 +16,8 @@ from fem.soaking import Embedding, SoakedGround
 def cell_moduli(ground: SoakedGround, varying: np.ndarray) -> np.ndarray:
     moduli = ground.cell_properties(ground.section.soaked)[0].copy()
     layers = [i for i, layer in enumerate(ground.layers) if layer.varies]
-    if len(varying) == len(ground.varying_cells):
-        moduli[ground.varying_cells] = varying
+    if ground.zones is not None or len(varying) == len(ground.varying_cells):
+        moduli[ground.varying_cells] = varying if ground.zones is None else varying[ground.zones]
         return moduli
     for layer, modulus in zip(layers, varying, strict=True):
         moduli[ground.section.soaked & (ground.section.layer == layer)] = modulus

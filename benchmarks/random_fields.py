@@ -17,12 +17,12 @@ from studies.collapse.site import Site
 
 pin_to_one_core()
 one_thread()
-WALL, rng, study = 0.021, np.random.default_rng(0), pipesoil.load("poltava-field").vary(wall="21 mm")
+WALL, rng, study = 0.015, np.random.default_rng(0), pipesoil.load("poltava-field").vary(wall="15 mm")
 
 with tempfile.TemporaryDirectory() as scratch:
-    cost = command("run", "poltava-field", "--wall", "21 mm", "--out", scratch)
+    cost = command("run", "poltava-field", "--wall", "15 mm", "--out", scratch)
     failure = pipesoil.load_result(scratch).designs[0].failure
-print(f"Q = {failure.probability:.2e} at 21 mm, in {cost.seconds:.0f} s for the whole command")
+print(f"Q = {failure.probability:.2e} at 15 mm, in {cost.seconds:.0f} s for the whole command")
 goal("Variation, %", 100 * failure.cov, most=10)
 goal("Solves", failure.calls, most=20_000)
 goal("Memory, MB", cost.megabytes, most=2000)

@@ -7,6 +7,7 @@ from pathlib import Path
 from unittest import mock
 
 from harness import command, finish, goal
+from sites import with_little_scatter
 
 import pipesoil
 from montecarlo.driver import one_thread
@@ -26,19 +27,25 @@ with tempfile.TemporaryDirectory() as scratch:
         f"The same run with every block already saved: {command(*long_run, '--out', Path(scratch, '1')).seconds:.1f} s"
     )
 
+    three_draws = Path(scratch, "three-draws.toml")
+    three_draws.write_text(with_little_scatter("kherson-averaged").to_toml(), encoding="utf-8")
     million, ten = (
-        command("run", "kherson-averaged", "--samples", n, "--jobs", 2, "--out", Path(scratch, str(n)))
-        for n in (10**6, 10**7)
+        command("run", three_draws, "--samples", n, "--jobs", 2, "--out", Path(scratch, str(n))) for n in (10**6, 10**7)
     )
     print(f"Three walls on two jobs: {million.seconds:.0f} s for a million, {ten.seconds:.0f} s for ten million.")
     goal("Ten times the samples, times as long", ten.seconds / million.seconds, most=11)
     goal("A million realizations, MB", million.megabytes, most=1000)
     goal("Ten million, MB", ten.megabytes, most=1500)
 
+    seams = command("run", "poltava-averaged", "--samples", 10**6, "--jobs", 2, "--out", Path(scratch, "seams"))
+    print(f"The demo's four walls on two jobs: {seams.seconds:.0f} s for a million.")
+    goal("A million realizations of seams, MB", seams.megabytes, most=1000)
+
     one_thread()
     for name, reduced, blocks in (
         ("poltava", True, 200),
         ("kherson", True, 100),
+        ("poltava-averaged", True, 50),
         ("kherson", False, 2),
         ("poltava-field", False, 1),
         ("poltava-contact", False, 1),

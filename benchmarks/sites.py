@@ -7,6 +7,27 @@ from typing import Any
 import numpy as np
 
 import pipesoil
+from montecarlo.averaging import harmonic_average, variance_ratio
+from montecarlo.variables import moments
+
+
+def with_little_scatter(name: str) -> Any:
+    """An example with a 10 m width, and one draw for each stratum that has the scatter of its even average.
+
+    It has few inputs and a Q near 1e-6, so its tail can be integrated exactly. It is no model of real ground.
+    """
+    study = pipesoil.load(name)
+    changes: dict[str, Any] = {"model.variability": "uniform", "model.effective_width": "10 m"}
+    for i, stratum in enumerate(study.strata):
+        for band in stratum.saturated.modulus or ():
+            ratio = variance_ratio(stratum.thickness, stratum.saturated.vertical_scale)
+            mean, std = moments(harmonic_average(band.law.variable(), ratio))
+            changes[f"strata[{i}].saturated.modulus"] = {
+                "distribution": "lognormal",
+                "mean": f"{mean} Pa",
+                "cov": std / mean,
+            }
+    return study.vary(changes)
 
 
 def random_site(seed: int, ranges: Iterable[tuple[float, float]] = ((0.1, 1.42), (4, 40), (5, 120))) -> Any:

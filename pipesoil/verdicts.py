@@ -83,7 +83,8 @@ class WallsView(View):
             verb = "fails" if best.verdict == "fails" else "is not shown to meet"
             opening = f"The {wall} wall {verb} the target of {target}"
             if len(designs) > 1:
-                opening = f"No listed wall is shown to meet the target of {target}. The closest is {wall}"
+                verb = "meets" if best.verdict == "fails" else "is shown to meet"
+                opening = f"No listed wall {verb} the target of {target}. The closest is {wall}"
             return f"{opening}: {q}, but {reasons(best, self.result.target)}."
         if best.verdict == "undecided":
             advice = " More samples may settle it." if best.failure.cov else ""

@@ -55,21 +55,26 @@ def draw_tail(
     ax.set_xlim(start / 1e6, x[-1] / 1e6)
 
 
-def draw_q_against_wall(
-    ax: Axes, walls: Sequence[float], failures: Sequence[Failure], target: float, label: str
-) -> float:
-    """Estimates with their intervals, and the target. Returns the lowest value on the axis."""
-    order = np.argsort(walls)
-    x = np.asarray(walls)[order] * 1e3
-    q, low, high = np.array([(f.probability, *f.interval) for f in failures])[order].T
+def draw_q_against_wall(ax: Axes, judged: Sequence[Any], target: float, label: str) -> float:
+    """Estimates with their intervals, what they leave out if that matters, and the target.
+
+    Returns the lowest value on the axis.
+    """
+    judged = sorted(judged, key=lambda one: one.wall)
+    x = np.array([one.wall for one in judged]) * 1e3
+    q, low, high = np.array([(one.failure.probability, *one.failure.interval) for one in judged]).T
+    reserved = any(one.reservations for one in judged)
+    left_out = np.array([max(one.left_out.values(), default=0.0) for one in judged]) * reserved
     floor = max(min(target, q[q > 0].min(initial=1)) / 30, min(target / 1e3, 1e-16))
-    drawing.probability_axis(ax, floor, min(2.0, 30 * max(target, high.max())))
+    drawing.probability_axis(ax, floor, min(2.0, 30 * max(target, high.max(), left_out.max())))
     seen = q >= floor
     ax.errorbar(
         x[seen], q[seen], [(q - low)[seen], (high - q)[seen]], fmt="o-", color=INK, markersize=4, capsize=3, label=label
     )
     if not seen.all():
         ax.plot(x[~seen], np.full((~seen).sum(), 1.6 * floor), "v", color=INK, label="Below the axis, or zero")
+    if (shown := left_out >= floor).any():
+        ax.plot(x[shown], left_out[shown], "x:", color=PURPLE, label="The likeliest failure that Q leaves out")
     ax.axhline(target, color=RED, label=f"Target, {text.target(target)}")
     ax.set(xlabel="Wall, mm", ylabel="Failure probability Q")
     return float(floor)
@@ -81,7 +86,7 @@ def wall_search(curve: Sequence[CurvePoint], target: float, wall: float, failure
     x = np.array(walls) * 1e3
     with drawing.style():
         figure, ax = drawing.single(3.7)
-        floor = draw_q_against_wall(ax, walls, failures, target, "Walls tried")
+        floor = draw_q_against_wall(ax, curve, target, "Walls tried")
         low, high = np.maximum([f.interval for f in failures], floor).T
         ax.fill_between(x, low, high, color=BLUE, alpha=0.35, linewidth=1, label="Its interval")
         star = f"{text.wall(wall)} mm" + ", fresh samples" * bool(failure.cov)
@@ -101,7 +106,7 @@ def listed_walls(
 ) -> Picture:
     with drawing.style():
         figure, ax = drawing.single(3.3)
-        draw_q_against_wall(ax, [d.wall for d in designs], [d.failure for d in designs], target, "Q, with its interval")
+        draw_q_against_wall(ax, designs, target, "Q, with its interval")
         for name, points in others.items():
             if shown := sorted((wall * 1e3, q) for wall, q in points if q):
                 ax.plot(*np.transpose(shown), "s--", color=BLUE, markersize=3.5, label=name)

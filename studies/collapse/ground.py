@@ -67,7 +67,7 @@ def grid_of(
     length: float | None = None,
     draft: bool = False,
 ) -> Grid:
-    """A `draft` does not follow bends and seams. Reading a study checks that one, so that what was once read always is."""
+    """A `draft` does not follow bends and seams. A study is checked on it when read, so stored ones always open."""
     ground, fine, largest = _layered(study, length), finest_cell(study), (inf, inf)
     if study.field:
         wet = [study.strata[part.stratum].saturated for part in slices_of(study) if part.random]

@@ -37,9 +37,9 @@ _CONTACT_REASONS = {
 
 _REASONS = {
     "geometry": (
-        "The paper's figures are not available, so the soaked length, spread angle, pipe depth and a 10 m width of soil "
-        "are our assumptions. Ours is the solve at mean moduli. The paper's settlement falls as the wall "
-        "grows; a bonded pipe has little hold on the ground at the centre in our model."
+        "The paper's figures are not available, so the soaked length, spread angle, pipe depth and a 10 m width of "
+        "soil are our assumptions. Ours is the solve at mean moduli. The paper's settlement falls as the wall grows; "
+        "a bonded pipe has little hold on the ground at the centre in our model."
     ),
     "far": (
         "Far from the zone the ground is a plain oedometric column, whose closed form our value reproduces from the "

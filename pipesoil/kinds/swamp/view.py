@@ -71,7 +71,8 @@ class RunView(verdicts.WallsView):
         ]
         header = "Measure", "Sag, cm", "Q", "In the horizon", "Cost", "Present value", "Paper's total", "Verdict"
         note = "Ranked by whether they meet the target, then by present value. The paper's total compounds the cost."
-        note += "".join(f" {m.name}: {' '.join(m.reservations)}" for m in design.measures if m.reservations)
+        reserved = (m for m in design.measures if verdicts.held_back(m, self.result.target))
+        note += "".join(f" {m.name}: {' '.join(m.reservations)}" for m in reserved)
         return [Grid(f"Measures, at {text.wall(design.wall)} mm", header, rows, note)] * bool(rows)
 
     def details(self) -> list[Grid]:

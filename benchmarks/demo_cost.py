@@ -1,0 +1,28 @@
+"""The demo beside that of the first release, whose `averaged` was one draw and whose width was fixed."""
+
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+from statistics import median
+
+from harness import command, finish, goal, pin_to_one_core
+
+RELEASE = "190e613"
+
+pin_to_one_core()
+checkout = Path(__file__).parents[1].absolute()
+with tempfile.TemporaryDirectory() as scratch:
+    tree = subprocess.run(["git", "archive", RELEASE], cwd=checkout, check=True, capture_output=True).stdout
+    subprocess.run(["tar", "-x", "-C", scratch], input=tree, check=True)
+    seconds: dict[Path, list[float]] = {Path(scratch): [], checkout: []}
+    for attempt in range(6):
+        for i, (folder, times) in enumerate(seconds.items()):
+            # `python -m` takes the packages of the folder that it starts in.
+            os.chdir(folder)
+            times.append(command("run", "poltava-averaged", "--out", Path(scratch, f"run-{attempt}-{i}")).seconds)
+# The first attempt compiles the sources.
+then, now = (median(times[1:]) for times in seconds.values())
+print(f"{then:.1f} s at {RELEASE}, and {now:.1f} s now")
+goal("Times as long", now / then, most=2)
+finish()
