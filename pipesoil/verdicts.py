@@ -7,10 +7,11 @@ from typing import Any
 from pipesoil import text
 from pipesoil.view import Chapter, Grid, View
 from studies.results import Failure
-from studies.verdicts import Judged, as_warnings
+from studies.verdicts import WEAK_STEEL, Judged, as_warnings
 
 _REASONS = {
     "hoop_stress": "hoop stress alone misses the target",
+    "operating_stress": "pressure and heat alone yield the steel too often",
     "buckling": "the operating thrust can buckle the pipe",
     "unheld": "the pipe buckles unless it is held",
     "second_order": "the operating thrust adds to the bending",
@@ -43,7 +44,8 @@ def held_back(judged: Judged, target: float) -> bool:
 def reasons(judged: Judged, target: float) -> str:
     """In a few words, what the reservations are."""
     causes = [cause for cause, chance in judged.left_out.items() if chance > target]
-    causes = causes or [max((c for c in judged.left_out if c != "hoop_stress"), key=judged.left_out.__getitem__)]
+    added = {cause: chance for cause, chance in judged.left_out.items() if cause not in WEAK_STEEL}
+    causes = causes or sorted(added, key=added.__getitem__)[-1:]
     return " and ".join(_REASONS[cause] for cause in causes)
 
 

@@ -18,6 +18,10 @@ from studies.results import Failure, Record, Verdict
 
 CAUSES = {
     "hoop_stress": "the hoop stress alone has {chance} of yield. Q leaves that out.",
+    "operating_stress": (
+        "pressure and heat alone have {chance} of yield, by von Mises, as the hoop stress meets an axial compression. "
+        "Q leaves that out."
+    ),
     "buckling": "the operating thrust buckles the pipe{how_likely}.",
     "unheld": "the operating thrust buckles the pipe unless its middle is held.",
     "second_order": "the operating thrust magnifies the bending, which adds about {value} to Q.",
@@ -28,7 +32,10 @@ CAUSES = {
 }
 """What a model may leave out, and how each reservation reads."""
 
-_FAILURES = ("hoop_stress", "buckling")
+WEAK_STEEL = ("hoop_stress", "operating_stress")
+"""These fail the same weak steel that Q counts, so they are held against the target alone and not added to Q."""
+
+_FAILURES = (*WEAK_STEEL, "buckling")
 """These are failures in themselves. The others leave it open whether the pipe fails."""
 
 
@@ -38,6 +45,12 @@ class Doubt:
     chance: float
     detail: str = ""
     """A sentence with the figures behind it, or with what to do."""
+    apart: float = 0.0
+    """Of a cause in `WEAK_STEEL`, any part that is known not to coincide with Q."""
+
+    @property
+    def added(self) -> float:
+        return self.apart if self.cause in WEAK_STEEL else self.chance
 
     def sentence(self, where: str) -> str:
         certain, value = self.chance > 0.995, f"{self.chance:.1e}"
@@ -83,8 +96,7 @@ class Judgement:
         return cls(failure, study.reliability.target, (hoop, *doubts), f"At {WALL.text(wall)}")
 
     def _with_doubts(self, q: float) -> float:
-        """The hoop stress is held against the target alone, because it fails the same weak steel as Q does."""
-        added = sum(doubt.chance for doubt in self.doubts if doubt.cause != "hoop_stress")
+        added = sum(doubt.added for doubt in self.doubts)
         return min(1.0, max([q + added, *(doubt.chance for doubt in self.doubts)]))
 
     @property
@@ -99,7 +111,7 @@ class Judgement:
     def reservations(self) -> tuple[str, ...]:
         reserved, highest = [doubt for doubt in self.doubts if doubt.chance > self.target], self.failure.interval[1]
         if not reserved and highest <= self.target < self._with_doubts(highest):
-            largest = max((doubt for doubt in self.doubts if doubt.cause != "hoop_stress"), key=lambda d: d.chance)
+            largest = max(self.doubts, key=lambda doubt: doubt.added)
             reserved = [replace(largest, detail=f"Together with Q that misses the target. {largest.detail}")]
         return self.carried or tuple(doubt.sentence(self.where) for doubt in reserved)
 
@@ -139,3 +151,13 @@ def _hoop_chance(study: Any, wall: float, strength_factor: float) -> float:
     per_pressure = hoop_factor(study.pipe.diameter, wall) / strength_factor
     hoop = weighted_sum(per_pressure, study.operation.pressure.variable(), 0, Fixed(0))
     return exceedance(hoop, study.steel.yield_strength.variable())
+
+
+def von_mises_warning(judged: Any, chance: float, target: float) -> list[str]:
+    """For a wall that meets by the limit states chosen, where those do not include yield by von Mises."""
+    if judged.verdict != "meets" or chance <= target:
+        return []
+    return [
+        f"At {WALL.text(judged.wall)} the limit states of the study are met, but with the hoop stress the steel has "
+        f"about a {chance:.1e} chance of first yield by von Mises, which is over the target."
+    ]

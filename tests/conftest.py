@@ -70,3 +70,12 @@ def no_hidden_tolerance(monkeypatch):
 def undrawn(monkeypatch):
     """Builds a report's figures but does not render them, for tests that are about something else."""
     monkeypatch.setattr("pipesoil.report.drawing.png", lambda figure: b"")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def width_unchecked(request):
+    """Holding a given width against the automatic one takes a 3D solve of each ground, so most modules skip it."""
+    with pytest.MonkeyPatch.context() as patch:
+        if not getattr(request.module, "CHECKS_WIDTH", False):
+            patch.setattr("studies.collapse.notes.width_range", lambda study, wall: (0.0, float("inf")))
+        yield

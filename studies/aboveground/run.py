@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fem.beam import Ring
 from montecarlo.driver import one_thread
+from montecarlo.variables import Floats
 from studies.aboveground import ageing, resilience, stability
 from studies.aboveground.line import Line
 from studies.aboveground.results import Design, DesignResult, Limit, RunResult, WindLaw, Year
@@ -74,7 +76,7 @@ def run(study: AbovegroundStudy, kind: type[RunResult] = RunResult, **_: Any) ->
         resilience_stresses=resilience.stresses_of(study).tolist(),
         resilience_samples=resilience.SAMPLES,
         designs=designs,
-        warnings=[*_warnings(study, climate, designs), *climate.warnings, *study.table_warnings()],
+        warnings=[*_warnings(study, line, climate, designs), *climate.warnings, *study.table_warnings()],
         assumptions=list(_assumptions(study, climate)),
     )
     return result._with(study, details=(line, climate))
@@ -91,7 +93,18 @@ def design(study: AbovegroundStudy, **_: Any) -> DesignResult:
         return design_directly(study, judge, run, DesignResult)
 
 
-def _warnings(study: AbovegroundStudy, climate: Climate, designs: list[Design]) -> Iterator[str]:
+def _at_outer_fibre(study: AbovegroundStudy, line: Line, climate: Climate, wall: float) -> float:
+    """The upper end of Q with the exact section modulus. The paper's gives the stress in the middle of the wall."""
+
+    def exact_over_papers(age: float, *_: Floats) -> Floats:
+        section = line.section(wall, age)
+        return np.array(Ring(study.pipe.diameter, section[0], 1).section_modulus / section[1] if section else 1.0)
+
+    cumulative = ageing.by_year(study, line, wall, climate.box.hazard, yearly=False, relief=exact_over_papers)[1]
+    return ageing.over_life(study, cumulative).interval[1]
+
+
+def _warnings(study: AbovegroundStudy, line: Line, climate: Climate, designs: list[Design]) -> Iterator[str]:
     pressure, target = study.operation.pressure.expected(), study.reliability.target
     yield from as_warnings(designs)
     if study.wind.gust_factor is None:
@@ -108,6 +121,8 @@ def _warnings(study: AbovegroundStudy, climate: Climate, designs: list[Design]) 
         yield from (f"At {wall} and mean values, by an age of {age:g} years {remark}." for remark, age in first.items())
         if found.verdict == "meets" and (found.gev_probability or 0) > target:
             yield f"At {wall} a GEV law for the wind gives Q = {found.gev_probability:.1e}, which misses the target."
+        if found.verdict == "meets" and (outer := _at_outer_fibre(study, line, climate, found.wall)) > target:
+            yield f"At {wall} the outer fibre, with W = 2I/D, has a Q of up to {outer:.1e}, which misses the target."
     if any(curve.laguerre_negative for found in designs for curve in found.resilience):
         yield "The Laguerre density goes negative in places, so take the resilience from the sampled curves."
     if not study.steel.yield_strength.random:
@@ -127,7 +142,8 @@ def _assumptions(study: AbovegroundStudy, climate: Climate) -> Iterator[str]:
         "Failure is yield by von Mises. Hoop stress alone and the thrust in a restrained line are checked beside Q. "
         "Local buckling, vortex shedding, ice and welds are not modelled."
     )
-    yield "The wall thins evenly at a constant rate, and the weight stays that of the new pipe. W = π·(D − t)²·t/4."
+    yield "The wall thins evenly at a constant rate, and the weight stays that of the new pipe."
+    yield "W = π·(D − t)²·t/4 gives the bending stress in the middle of the wall; at its surface it is about t/D more."
     gusts = f"a gust factor G of {study.wind.gust_factor:g}" if study.wind.gust_factor else "no gust factor (G = 1)"
     yield (
         "The wind blows across the whole line at once, with a load of ½·ρ·v²·G·k·c·D, for air of "

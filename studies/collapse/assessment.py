@@ -7,14 +7,16 @@ from typing import Self
 import numpy as np
 
 from montecarlo.driver import ALONE, Workers
+from montecarlo.estimates import Estimate
 from montecarlo.variables import from_normal
 from studies.collapse import stability
 from studies.collapse.direct import Direct, Estimator
 from studies.collapse.limits import Limits
-from studies.collapse.response import Responses, no_soaking
+from studies.collapse.response import Effects, Responses, no_soaking
 from studies.collapse.results import DesignPoint, Driver
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.site import Site
+from studies.operating import hot_yield
 from studies.results import Failure
 from studies.verdicts import Doubt, Judgement
 
@@ -29,13 +31,22 @@ def estimator(
     return Estimator(responses, Limits(study, wall, responses.dimension), seed, samples, scope)
 
 
+def _chance_of_yield(study: CollapseStudy, responses: Responses, wall: float, seed: int, workers: Workers) -> Estimate:
+    by_von_mises = study.vary({"limits": {"states": "von_mises"}})
+    return estimator(by_von_mises, responses, wall, seed, 0, workers).estimate().estimate
+
+
 def _yielding(study: CollapseStudy, responses: Responses, wall: float, seed: int, workers: Workers) -> list[Doubt]:
     """An elastic strain is right until the steel yields, so the chance of yield bounds what a strain limit misses."""
     states = study.limits.states
-    if "von_mises" in states or not any(state.endswith("strain") for state in states):
+    if "von_mises" in states:
         return []
-    yielding = estimator(study.vary({"limits": {"states": "von_mises"}}), responses, wall, seed, 0, workers)
-    return [Doubt("yielding", yielding.estimate().estimate.interval[1])]
+    if not any(state.endswith("strain") for state in states):
+        return [hot_yield(study, wall)]
+    return [
+        hot_yield(study, wall),
+        Doubt("yielding", _chance_of_yield(study, responses, wall, seed, workers).interval[1]),
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +91,7 @@ class Assessment:
         site, wall, failure = self.site, self.wall, self.if_soaked
         doubts = self._buckling + _yielding(site.study, self.responses, wall, self.seed, self.workers)
         if not any(doubt.chance >= 0.5 for doubt in self._buckling):
-            doubts += stability.magnification(site, wall, self.limits, self.direct.design_point, failure.probability)
+            doubts += stability.magnification(site, wall, self.limits, self.direct.points, failure.probability)
         return Judgement.of(site.study, wall, failure, doubts)
 
     @cached_property
@@ -93,6 +104,21 @@ class Assessment:
     def judgement(self) -> Judgement:
         share = self.site.study.soaking.probability
         return self.soaked.blended(share, self.dry) if share < 1 else self.soaked
+
+    def unlisted_yield(self, at_means: Effects) -> float:
+        """The chance of yield by von Mises, for a wall that meets by other states, where it may be the likelier."""
+        study, limits, medians = self.site.study, self.limits, np.zeros((1, self.limits.dimension))
+        if "von_mises" in limits.states or "yielding" in self.judgement.fields()["left_out"]:
+            return 0.0
+        # Failure comes with about twice the usual differential stress.
+        grounds = Effects(*at_means.table * [1.0, 2.0])
+        covered = (limits.demand("von_mises", grounds, medians) <= limits.peak(grounds, medians)).all()
+        if self.judgement.verdict != "meets" or (covered and "longitudinal_stress" in limits.states):
+            return 0.0
+        return (
+            study.soaking.probability
+            * _chance_of_yield(study, self.responses, self.wall, self.seed, self.workers).probability
+        )
 
     def limit_shares(self) -> dict[str, float]:
         tail, limits = self.direct.tail, self.limits

@@ -33,6 +33,7 @@ QUADRATURE_ERROR = 5e-3
 """A bound on the relative error of the tables that integrate out strength, pressure and cooling."""
 
 _ROUGH_MARGIN = 1.05
+_POINTS_KEPT = 4
 _WORST_COV = 0.1
 _MOST_BLOCKS = 48
 _COSTLY_SOLVES = 20_000
@@ -61,6 +62,8 @@ class Direct:
     design_point: Floats | None = None
     """The scores of the most likely failure."""
     tail: TailSamples | None = None
+    points: Sequence[Floats] = ()
+    """Those of the few most likely ways of failing, such as in tension and in compression."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,36 +137,40 @@ class _Plan:
     calls: int
     spread: float
     """The variance of one tail sample over Q²."""
-    point: Floats | None
+    points: Floats
+    """The scores of the most likely failures, nearest first."""
     density: Mixture | None
     """None if there is nothing to sample, or no failure."""
     spot_shares: Floats = field(default_factory=lambda: np.empty(0))
     """Where the density has a weak spot among its coordinates, the chance of each."""
 
+    def direct(self, estimate: Estimate, tail: TailSamples | None = None) -> Direct:
+        return Direct(estimate, self.points[0] if len(self.points) else None, tail, list(self.points))
+
     def arrays(self) -> Arrays:
-        point = np.empty(0) if self.point is None else self.point
         density = map(np.ascontiguousarray, astuple(self.density)) if self.density else ()
-        return np.array([self.calls, self.spread]), point, self.spot_shares, *density
+        return np.array([self.calls, self.spread]), self.points, self.spot_shares, *density
 
     @classmethod
     def of(cls, arrays: Arrays) -> Self:
-        (calls, spread), point, shares, *density = arrays
+        (calls, spread), points, shares, *density = arrays
         mixture = Mixture(*density) if density else None
-        return cls(int(calls), float(spread), point if len(point) else None, mixture, shares)
+        return cls(int(calls), float(spread), points, mixture, shares)
 
 
 def _plan(responses: Responses, limits: Limits, seed: int) -> _Plan:
     rng, space = generator(seed, Stream.SEARCH), responses.space
     margins, sampled = _Margins(responses, limits), limits.sampled - space.shrinkage
     found = survey(margins, limits.dimension - space.shrinkage, rng, probes=40 + 30 * sampled)
+    none = np.empty((0, limits.dimension))
     if found.origin_fails:
-        return _Plan(margins.solves, 0.0, None, Mixture.round(np.ones(1), np.zeros((1, sampled))) if sampled else None)
+        return _Plan(margins.solves, 0.0, none, Mixture.round(np.ones(1), np.zeros((1, sampled))) if sampled else None)
     if not found.points or found.points[0].distance > REACH - 1:
-        return _Plan(margins.solves, 0.0, None, None)
-    nearest = space.scores(found.points[0].scores[None])
-    point = None if responses.smooth(nearest).unsolved.any() else nearest[0]
+        return _Plan(margins.solves, 0.0, none, None)
+    nearest = space.scores(np.array([point.scores for point in found.points[:_POINTS_KEPT]]))
+    points = none if responses.smooth(nearest[:1]).unsolved.any() else np.ascontiguousarray(nearest)
     if sampled == 0:
-        return _Plan(margins.solves, 0.0, point, None)
+        return _Plan(margins.solves, 0.0, points, None)
 
     def chance(u: Floats) -> Floats:
         u = np.pad(u, ((0, 0), (0, limits.dimension - u.shape[1])))
@@ -178,7 +185,7 @@ def _plan(responses: Responses, limits: Limits, seed: int) -> _Plan:
         pilots, rounds = list[Draws](), 3 if space.shrinkage else 6
         density = guarded(adapt(lambda v: chance(space.scores(v, rng)), start, count, rng, pilots, rounds))
         terms, calls = pilots[-1].terms, count * len(pilots)
-    return _Plan(margins.solves + calls, len(terms) / max(effective_size(terms), 1) - 1, point, density, shares)
+    return _Plan(margins.solves + calls, len(terms) / max(effective_size(terms), 1) - 1, points, density, shares)
 
 
 class Estimator:
@@ -205,7 +212,7 @@ class Estimator:
     def estimate(self) -> Direct:
         plan, limits = self._plan, self._limits
         if limits.sampled == 0:
-            return Direct(_without_sampling(self._responses.full, limits), plan.point)
+            return plan.direct(_without_sampling(self._responses.full, limits))
         if plan.density is None:
             bound = max(
                 _NOTHING_FOUND, float(special.chdtrc(limits.dimension - self._space.shrinkage, (REACH - 1) ** 2))
@@ -226,7 +233,7 @@ class Estimator:
             )
         effects = Effects(*table.T)
         tail = TailSamples(u, effects, weights, weights * limits.chance(effects, u), self._work.draw)
-        return Direct(_allowing_for(effects.unsolved, tail.terms, estimate), plan.point, tail)
+        return plan.direct(_allowing_for(effects.unsolved, tail.terms, estimate), tail)
 
 
 def _allowing_for(unsolved: np.ndarray, terms: Floats, estimate: Estimate) -> Estimate:

@@ -75,9 +75,10 @@ def _on_given_width(study: CollapseStudy) -> Iterator[str]:
     effect = "Too wide a one overstates the stress, and asks for more steel than a 3D model."
     if given < least:
         effect = "Too narrow a one understates the stress, so Q may be far too low."
+    automatic = f"between {least:.3g} and {most:.3g} m" if np.isfinite(most) else f"at least {least:.3g} m"
     yield (
-        f"model.effective_width is {given:g} m, far from the automatic width for this site, which is between "
-        f'{least:.3g} and {most:.3g} m. {effect} Set it to "auto" unless you have a reason.'
+        f"model.effective_width is {given:g} m, far from the automatic width for this site, which is {automatic}. "
+        f'{effect} Set it to "auto" unless you have a reason.'
     )
 
 

@@ -105,9 +105,12 @@ def imported(study: CollapseStudy) -> tuple[Section, list[str]]:
 
 def orientation_doubt(study: CollapseStudy) -> str | None:
     """A warning if the study's own mesh may lie upside down. Raises InputError if it seems to."""
-    if not study.mesh or study.mesh.vertical:
+    if not study.mesh:
         return None
     found = Orientation.of(imported(study)[0])
+    if study.mesh.vertical:
+        said = f'With vertical = "{study.mesh.vertical}" the mesh seems to lie upside down: {found.evidence()}.'
+        return f"{said} If it does, Q means nothing." if found.upside_down else None
     remedy = 'If its vertical coordinate is depth, add vertical = "down" to [mesh]; if it is height, vertical = "up"'
     if found.upside_down:
         message = f"{study.mesh.file.name} seems to lie upside down: {found.evidence()}. {remedy}"

@@ -26,7 +26,7 @@ from studies.collapse.solve import refuse_oversized_check, with_mesh_check, with
 from studies.results import Failure, Progress, no_progress
 from studies.sizing import steel_mass
 from studies.thrust import Thrust
-from studies.verdicts import as_warnings
+from studies.verdicts import as_warnings, von_mises_warning
 
 SOLVER_LIMIT = 5e-3
 """If a shortcut is further than this from a full solve in any check, the run is repeated more exactly."""
@@ -79,6 +79,13 @@ def run(
             designs.append(design)
             details.append(detail)
         progress("Fits", len(walls), len(walls))
+        by_von_mises = [
+            warning
+            for design, detail in zip(designs, details, strict=True)
+            for warning in von_mises_warning(
+                design, detail.assessment.unlisted_yield(detail.solution.effects), settings.target
+            )
+        ]
     stresses = [detail.solution.stress for detail in details]
     result = RunResult.of(
         study,
@@ -90,6 +97,7 @@ def run(
         hand_estimate=hand_estimate(study),
         warnings=[
             *as_warnings(designs),
+            *by_von_mises,
             *notes.on_reliability(study, designs),
             *notes.on_solves(study, [design.mean_values for design in designs], stresses),
             *notes.on_inputs(study),

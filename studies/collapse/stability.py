@@ -1,5 +1,6 @@
 """What the operating thrust does to a buried pipe, beyond what the estimate of Q follows."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,16 +27,20 @@ def buckling(site: Site, wall: float) -> list[Doubt]:
     return [thrust.buckling(low, ", in soaked ground at mean values")]
 
 
-def magnification(site: Site, wall: float, limits: Limits, point: Floats | None, probability: float) -> list[Doubt]:
-    """What Q would gain if the thrust at the most likely failure acted on bending.
+def magnification(site: Site, wall: float, limits: Limits, points: Sequence[Floats], probability: float) -> list[Doubt]:
+    """What Q would gain if the thrust at each of the most likely failures acted on bending.
 
-    Failure then comes at a share t of the way to that point, β standard deviations out, and Q grows by the factor
+    A failure β standard deviations out then comes at a share t of the way, and its part of Q grows by the factor
     Φ(−t·β)/Φ(−β). With no such point, only the medians are tried.
     """
-    thrust, point = Thrust.of(site.study, wall), np.zeros(limits.dimension) if point is None else point
+    thrust, second_order = Thrust.of(site.study, wall), site.study.model.second_order
+    advice = "Set model.second_order = true to follow its mean." * (not second_order)
 
     def thrust_at(scores: Floats) -> float:
         return float(thrust.at(*(limits.value(key, scores[None])[0] for key in ("pressure", "cooling"))))
+
+    def left_out(scores: Floats) -> bool:
+        return thrust_at(scores) > max(thrust.mean * second_order, 0.0) * (1 + 1e-9)
 
     def margin(scores: Floats, *, own_thrust: bool = True) -> float:
         def change(pipe: Embedding) -> Embedding:
@@ -47,17 +52,21 @@ def magnification(site: Site, wall: float, limits: Limits, point: Floats | None,
             return -1.0
         return float(limits.margins(effects, scores[None]).min())
 
-    modelled = thrust.mean if site.study.model.second_order else 0.0
-    if thrust_at(point) <= max(modelled, 0.0) * (1 + 1e-9):
+    def share_of_the_way(point: Floats) -> float:
+        before = margin(point, own_thrust=False)
+        if margin(point) >= before:
+            return 1.0
+        if margin(0 * point) <= before:
+            return 0.0
+        return float(optimize.brentq(lambda t: margin(t * point) - before, 0, 1, xtol=1e-3))
+
+    if not points:
+        medians = np.zeros(limits.dimension)
+        fails = left_out(medians) and margin(medians) <= 0 < margin(medians, own_thrust=False)
+        return [Doubt("second_order", 1 - probability, advice)] if fails else []
+    if not any(map(left_out, points)):
         return []
-    advice = "Set model.second_order = true to follow it." * (not site.study.model.second_order)
-    beta, before = float(np.linalg.norm(point)), margin(point, own_thrust=False)
-    if beta == 0:
-        return [Doubt("second_order", (1 - probability) * (margin(point) <= 0 < before), advice)]
-    if margin(point) >= before:
-        return []
-    if margin(0 * point) <= before:
-        return [Doubt("second_order", 1 - probability, advice)]
-    share = optimize.brentq(lambda t: margin(t * point) - before, 0, 1, xtol=1e-3)
-    factor = np.exp(special.log_ndtr(-share * beta) - special.log_ndtr(-beta))
+    betas = np.linalg.norm(points, axis=1)
+    shares = np.array([share_of_the_way(point) if left_out(point) else 1.0 for point in points])
+    factor = special.ndtr(-shares * betas).sum() / special.ndtr(-betas).sum()
     return [Doubt("second_order", min(1 - probability, float(probability * (factor - 1))), advice)]

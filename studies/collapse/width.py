@@ -14,6 +14,7 @@ from fem.beam import Ring
 from fem.soaking import Embedding, Layer, SoakedGround
 from fem.wide_ground import WideGround
 from meshes.layered import LayeredGround, build_section, plan_grid
+from montecarlo.driver import one_thread
 from studies.collapse.ground import ring_of
 from studies.collapse.layers import layer_of, slices_of
 from studies.collapse.profiles import profile_of
@@ -53,9 +54,12 @@ def matched_width(study: CollapseStudy, wall: float) -> tuple[float, float]:
 
 @lru_cache(maxsize=256)
 def _width_range(site: _LevelSite, ring: Ring) -> tuple[float, float]:
-    peak = _ratios(site, ring, 1)[0]
-    least, most = (np.exp(_reaching(peak, margin)) * ring.diameter for margin in (_LEAST_MARGIN, _MOST_MARGIN))
-    return float(least), float(most)
+    with one_thread():
+        peak = _ratios(site, ring, 1)[0]
+    # A pipe that just follows the ground gains little stress from more width, and then no width is too wide.
+    least = np.exp(_reaching(peak, min(_LEAST_MARGIN, 0.98 * peak.max())))
+    most = np.exp(_reaching(peak, _MOST_MARGIN)) if peak.max() > _MOST_MARGIN else np.inf
+    return float(least * ring.diameter), float(most * ring.diameter)
 
 
 def width_range(study: CollapseStudy, wall: float) -> tuple[float, float]:

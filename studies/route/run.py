@@ -1,5 +1,6 @@
 """Q of a route, its bounds, and the rank of its sections."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from studies import kinds
 from studies.pipeline import PERIOD
 from studies.results import Failure, Progress, Record, Result, no_progress
 from studies.route.schema import RouteStudy
-from studies.verdicts import Doubt, Judged, Judgement
+from studies.verdicts import WEAK_STEEL, Doubt, Judged, Judgement
 
 
 class SectionResult(Record):
@@ -39,6 +40,18 @@ class RouteResult(Result, Judged):
     bounds: tuple[float, float]
     """With the sections fully dependent, and with no two ever failing together."""
     sections: tuple[SectionResult, ...]
+
+
+def _summed_doubts(judged: Sequence[Judged], counts: np.ndarray) -> tuple[Doubt, ...]:
+    """One section's steel is not another's, so what its weak steel risks beyond its own Q adds to the route's."""
+    causes = list(dict.fromkeys(cause for one in judged for cause in one.left_out))
+    chances = {cause: np.array([one.left_out.get(cause, 0.0) for one in judged]) for cause in causes}
+    counted, doubts = np.array([one.failure.interval[1] for one in judged]), []
+    for cause, each in chances.items():
+        apart = np.maximum(each - counted, 0) * (cause in WEAK_STEEL)
+        counted = counted + apart
+        doubts.append(Doubt(cause, min(1.0, float(counts @ each)), apart=float(counts @ apart)))
+    return tuple(doubts)
 
 
 def run(study: RouteStudy, *, workers: Workers = ALONE, progress: Progress = no_progress, **_: Any) -> RouteResult:
@@ -93,8 +106,7 @@ def run(study: RouteStudy, *, workers: Workers = ALONE, progress: Progress = no_
         ]
 
     # What is too unlikely to matter to one section, or to its own target, may matter to the route.
-    causes = dict.fromkeys(cause for one in judged for cause in one.left_out)
-    doubts = tuple(Doubt(c, min(1.0, float(counts @ [one.left_out.get(c, 0.0) for one in judged]))) for c in causes)
+    doubts = _summed_doubts(judged, counts)
     carried = tuple(by_section(tuple(one.reservations for one in judged)))
     judgement = Judgement(failure, study.reliability.target, doubts, "Over all sections", carried)
     period = study.period()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import hypot
 from typing import Any, Self
 
@@ -13,11 +14,13 @@ from fem.foundation import critical_thrust, response_moments, subgrade_stiffness
 from montecarlo.crossings import Process
 from montecarlo.quadrature import TwoSided, weighted_sum
 from montecarlo.variables import Floats
+from studies.operating import hot_yield
 from studies.pipeline import restraint_factors
 from studies.results import Failure
 from studies.sizing import design_directly
 from studies.thrust import Thrust
-from studies.verdicts import Doubt, Judgement, as_warnings
+from studies.verdicts import Doubt, Judgement, as_warnings, von_mises_warning
+from studies.winkler import left_out
 from studies.winkler.results import AxialForce, Criterion, Design, DesignResult, RunResult
 from studies.winkler.schema import WinklerStudy
 
@@ -64,15 +67,24 @@ def _rice(study: WinklerStudy, wall: float, process: Process, stress_std: float)
     return masses @ TwoSided(weighted_sum(per_pressure, pressure, per_cooling, cooling), strength)(peaks, peaks)
 
 
-def evaluate(study: WinklerStudy, ground: Ground, wall: float, thrust: float = 0.0) -> tuple[Failure, dict[str, Any]]:
-    """Q, and the fields of `Design` that lead to it. The papers' model has no `thrust` on bending."""
-    ring, length = Ring(study.pipe.diameter, wall, study.steel.youngs_modulus), study.section.length
-    bending, variance = ring.modulus * ring.inertia, (study.section.heterogeneity * study.section.load) ** 2
-    of_settlement, of_curvature = response_moments(bending, ground.stiffness, ground.alpha, ground.theta, thrust)
-    sag, moment = (
-        Process(*(variance * of_settlement).tolist()),
-        Process(*(variance * bending**2 * of_curvature).tolist()),
+def _processes(
+    study: WinklerStudy, ground: Ground, wall: float, thrust: float = 0.0, *, per: float = 1.0
+) -> tuple[Process, Process]:
+    """The settlement along the pipe, and the bending moment over `per`. The papers' model has no `thrust`."""
+    ring, variance = (
+        Ring(study.pipe.diameter, wall, study.steel.youngs_modulus),
+        (study.section.heterogeneity * study.section.load) ** 2,
     )
+    bending = ring.modulus * ring.inertia
+    of_settlement, of_curvature = response_moments(bending, ground.stiffness, ground.alpha, ground.theta, thrust)
+    sag = Process(*(variance * of_settlement).tolist())
+    return sag, Process(*(variance * (bending / per) ** 2 * of_curvature).tolist())
+
+
+def evaluate(study: WinklerStudy, ground: Ground, wall: float) -> tuple[Failure, dict[str, Any]]:
+    """Q, and the fields of `Design` that lead to it."""
+    ring, length = Ring(study.pipe.diameter, wall, study.steel.youngs_modulus), study.section.length
+    sag, moment = _processes(study, ground, wall)
 
     def criterion(process: Process, beta: float | None, chances: Floats | None) -> Criterion:
         return Criterion(
@@ -114,10 +126,9 @@ def evaluate(study: WinklerStudy, ground: Ground, wall: float, thrust: float = 0
 def _judge(study: WinklerStudy, ground: Ground, wall: float, failure: Failure) -> Judgement:
     ring, thrust = Ring(study.pipe.diameter, wall, study.steel.youngs_modulus), Thrust.of(study, wall)
     critical = critical_thrust(ring.modulus * ring.inertia, ground.stiffness)
-    doubts = [thrust.buckling(critical)]
-    if 0 < thrust.mean < critical:
-        magnified = evaluate(study, ground, wall, thrust.mean)[0]
-        doubts.append(Doubt("second_order", max(0.0, magnified.interval[1] - failure.interval[1])))
+    processes = partial(_processes, study, ground, wall, per=ring.section_modulus)
+    added = Doubt("second_order", left_out.added_by_thrust(study, wall, processes, critical))
+    doubts = [hot_yield(study, wall), thrust.buckling(critical), added]
     return Judgement.of(study, wall, failure, doubts)
 
 
@@ -130,7 +141,10 @@ def run(study: WinklerStudy, kind: type[RunResult] = RunResult, **_: Any) -> Run
     """Nothing is sampled, so this serves `solve` too."""
     ground = Ground.of(study)
     designs = [_design(study, ground, wall) for wall in study.pipe.wall]
-    notes = {"warnings": list(dict.fromkeys(_warnings(study, designs))), "assumptions": list(_assumptions(study))}
+    notes = {
+        "warnings": list(dict.fromkeys(_warnings(study, ground, designs))),
+        "assumptions": list(_assumptions(study)),
+    }
     return kind.of(study, target=study.reliability.target, designs=designs, **vars(ground), **notes)._with(
         study, details=()
     )
@@ -145,9 +159,11 @@ def design(study: WinklerStudy, **_: Any) -> DesignResult:
     return design_directly(study, judge, run, DesignResult)
 
 
-def _warnings(study: WinklerStudy, designs: list[Design]) -> Iterator[str]:
+def _warnings(study: WinklerStudy, ground: Ground, designs: list[Design]) -> Iterator[str]:
     yield from as_warnings(designs)
     for found in designs:
+        bending = _processes(study, ground, found.wall, per=Ring(study.pipe.diameter, found.wall, 1).section_modulus)[1]
+        yield from von_mises_warning(found, left_out.by_von_mises(study, found.wall, bending), study.reliability.target)
         if found.strength.characteristic_maximum == 0:
             yield "The section holds less than one peak of bending, so γ₀ is zero and the papers' Q is that at a point."
     if profile := study.correlation.profile():

@@ -18,6 +18,7 @@ from montecarlo.driver import Workers
 from montecarlo.store import Store
 from studies.collapse.realizations import Sampler
 
+CHECKS_WIDTH = True
 pytestmark = pytest.mark.usefixtures("undrawn")
 
 SLOW_PATHS = {

@@ -23,6 +23,9 @@ def site(small, cli):
     return "site.toml"
 
 
+CHECKS_WIDTH = True
+
+
 def strict(text):
     return json.loads(text, parse_constant=lambda name: pytest.fail(f"{name} in JSON"))
 

@@ -68,8 +68,8 @@ def test_q_that_rises_with_the_wall(small):
     result = pipesoil.design(small.vary(hot, catalogue=["6 mm", "20 mm", "45 mm"], samples=100, target=1e-12))
     probabilities = [point.failure.probability for point in result.curve]
     assert probabilities == sorted(probabilities)
-    # The thinnest has the lowest Q, but its hoop stress rules it out.
-    assert (result.best_wall, bool(result.curve[0].reservations)) == (0.02, True)
+    # The thinnest has the lowest Q, but pressure and heat yield all three, and the thickest least.
+    assert (result.best_wall, bool(result.curve[0].reservations)) == (0.045, True)
 
 
 def test_the_chance_of_soaking_keeps_the_failures_of_a_dry_pipe(small):
@@ -98,7 +98,18 @@ def test_a_random_soaked_length_against_an_integral_over_fixed_ones(small):
 
 def test_interpolation_in_the_soaked_length_against_meshing_each_one(small):
     site = Site(
-        small.vary({"model.refinement": 1, "soaking.length": {"distribution": "lognormal", "mean": "30 m", "cov": 0.2}})
+        small.vary(
+            {
+                "model.refinement": 1,
+                "soaking.length": {
+                    "distribution": "lognormal",
+                    "mean": "30 m",
+                    "cov": 0.2,
+                    "min": "15 m",
+                    "max": "55 m",
+                },
+            }
+        )
     )
     model, u = site.responses(0.017, reduced=True).usual, 2 * np.random.default_rng(0).standard_normal((5, 2))
     assert max(model(row[None]).error(site.solve(0.017, row).effects)[0] for row in u) < 0.005

@@ -212,6 +212,7 @@ def test_a_mesh_that_lies_upside_down_is_refused_or_turned(small, exported, tmp_
         study = on(small, tmp_path / f"{name}.msh")
         with pytest.raises(InputError, match=r'upside down.*vertical = "down"'):
             pipesoil.run(study)
+        assert any("upside down" in w for w in pipesoil.solve(study.vary({"mesh.vertical": "up"})).warnings)
         assert figures(study.vary({"mesh.vertical": "down"})) == pytest.approx(figures(on(small, exported)))
 
 

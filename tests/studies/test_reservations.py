@@ -72,6 +72,7 @@ def test_design_chooses_the_thinnest_wall_with_no_reservation(cli, bursting):
     assert "In a thinner wall hoop stress alone misses the target" in out
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_where_every_wall_has_one_the_levers_must_lift_it(cli, bursting):
     assert cli("design", "s.toml", "--wall", "3.5 mm", "--wall", "4 mm", "--require-target", "--out", "out")[0] == 3
     result = pipesoil.load_result("out")
@@ -85,6 +86,7 @@ def test_no_lever_on_the_ground_helps_a_wall_that_bursts(small):
     assert [lever.reaches for lever in result.levers] == [True, True, False, False]
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_route_carries_the_reservations_of_its_sections(cli, bursting):
     Path("inner.toml").write_text('kind = "route"\n[[sections]]\nstudy = "s.toml"\nname = "Creek"', encoding="utf-8")
     Path("r.toml").write_text('kind = "route"\n[[sections]]\nstudy = "inner.toml"\nname = "North"', encoding="utf-8")
@@ -103,6 +105,7 @@ def test_a_route_holds_what_its_sections_leave_out_against_its_own_target(bursti
     assert (route.verdict, len(route.reservations)) == ("fails", 1)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_sweep_carries_them(cli, bursting):
     status, out, _ = cli("sweep", "s.toml", "--wall", "4 mm", "--wall", "8 mm", "--require-target", "--out", "out")
     thin, thick = pipesoil.load_result("out").rows
@@ -119,16 +122,38 @@ def test_a_strain_limit_proves_nothing_if_the_steel_may_yield(small):
     assert thin.left_out["yielding"] == pytest.approx(yielding.probability, rel=0.08)
 
 
-@pytest.mark.parametrize(("width", "words"), [("2 m", "Too narrow"), ("10 m", "Too wide"), ("5 m", None)])
-def test_a_width_far_from_the_automatic_one_is_warned_of(poltava, width, words):
-    result = pipesoil.solve(poltava.vary({"model.effective_width": width}, wall="17 mm"))
-    warnings = [warning for warning in result.warnings if "effective_width" in warning]
-    assert [words in warning for warning in warnings] == [True] * bool(words)
-    assert any("A round zone can be worse" in assumption for assumption in result.assumptions)
-
-
 def test_a_missing_gust_factor_is_said_plainly():
     study = pipesoil.load("long-span").vary({"resilience": None}, wall="16 mm")
     calm, gusty = pipesoil.run(study), pipesoil.run(study.vary({"wind.gust_factor": 2}))
     assert calm.designs[0].failure.interval[1] == pytest.approx(2.6e-6, rel=0.03)
     assert [any("No gust factor was given" in w for w in r.warnings) for r in (calm, gusty)] == [True, False]
+
+
+HOT = {"steel.yield_strength": generated.normal(440, "MPa", 0.05), "operation.pressure": "9 MPa"}
+
+
+def test_pressure_and_heat_that_yield_the_steel_only_together():
+    changes = {"operation.cooling": "-70 K", "section.load": "20 kN/m", "foundation.stiffness": "5 MPa", "limits": None}
+    design = pipesoil.run(pipesoil.load("sand-2014").vary(HOT | changes, wall="14 mm")).designs[0]
+    hoop = 9 * 992 / 28
+    axial = 0.3 * hoop - 70 * 2.52
+    expected = stats.norm.cdf((hoop**2 - hoop * axial + axial**2) ** 0.5, 440, 22)
+    assert (design.failure.verdict(1e-6), design.verdict) == ("meets", "fails")
+    assert design.left_out["operating_stress"] == pytest.approx(expected)
+
+
+def test_yield_by_von_mises_is_warned_of_where_it_is_not_a_limit_state(small):
+    study = small.vary(HOT | {"operation.cooling": "-35 K"}, wall="14 mm", samples=2)
+    result, listed = pipesoil.run(study), pipesoil.run(study.vary({"limits.states": "von_mises"})).designs[0]
+    assert (result.designs[0].verdict, listed.verdict) == ("meets", "fails")
+    assert any(f"about a {listed.failure.probability:.1e} chance of first yield" in w for w in result.warnings)
+
+
+def test_a_route_adds_one_sections_hoop_stress_to_anothers_q(bursting):
+    hoop = bursting.vary(wall="5.7 mm")
+    Path("s.toml").write_text(hoop.to_toml(), encoding="utf-8")
+    sections = '[[sections]]\nstudy = "s.toml"\n[[sections]]\nstudy = "sand-2014"\nwall = "10.2 mm"'
+    Path("r.toml").write_text(f'kind = "route"\n{sections}', encoding="utf-8")
+    route = pipesoil.run("r.toml")
+    assert max(route.failure.interval[1], *route.left_out.values()) < 1e-6
+    assert (route.verdict, "Together with Q" in route.reservations[0]) == ("undecided", True)

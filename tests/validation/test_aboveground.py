@@ -219,6 +219,12 @@ def test_the_interval_of_a_design_leaves_out_walls_that_surely_fail(long_span):
     assert max(failing) <= found.wall_interval[0] < found.wall
 
 
+def test_a_wall_that_meets_only_in_the_middle_of_its_thickness_is_warned_of(long_span):
+    highest = pipesoil.run(long_span).designs[0].failure.interval[1]
+    near, far = (pipesoil.run(long_span.vary(target=factor * highest)) for factor in (1.05, 3))
+    assert [any("outer fibre" in warning for warning in result.warnings) for result in (near, far)] == [True, False]
+
+
 def calm_line(arctic, strength, pressure, cooling):
     """One short span with no corrosion and next to no wind, so that failure is a step in the three laws."""
     calm = {"line.spans": ["4 m"], "ageing": {"life": "2 years", "corrosion": "0 mm/year"}, "wind.drag": 0.01}

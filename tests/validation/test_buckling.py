@@ -11,6 +11,7 @@ from fem.beam import Ring
 from fem.beam_column import BeamColumn
 from fem.foundation import critical_thrust, response_moments
 from fem.sagging import SinkingLength
+from tests.generated import normal
 
 SECOND_ROOT = optimize.brentq(lambda x: np.tan(x) - x, 4.4, 4.6)
 """kL of a column that is clamped at one end and pinned at the other."""
@@ -135,9 +136,40 @@ def test_real_buckling_in_the_ground_is_a_verdict_for_that_wall(small, second_or
 
 
 def test_the_thrust_that_a_study_leaves_out_is_worth_what_a_second_order_run_adds(small):
-    hot = small.vary({"operation.cooling": "-60 K", "model.effective_width": "1 m"}, samples=2)
+    loads = {"operation.cooling": "-60 K", "limits.states": "von_mises"}
+    hot = small.vary(loads | {"model.effective_width": "1 m"}, samples=2)
     first, second = judged(hot), judged(hot, {"model.second_order": True})
     added = second.failure.probability - first.failure.probability
     assert added > 0.2 * first.failure.probability
     assert first.left_out["second_order"] == pytest.approx(added, rel=0.2)
     assert judged(hot, target=first.failure.interval[1] * 1.05).verdict == "undecided"
+
+
+def test_the_thrust_on_springs_is_that_of_each_cooling_and_not_the_mean():
+    """A separate Rice integral with the thrust of each cooling gives 4.8e-5. The mean thrust gives 3.6e-7."""
+    changes = {
+        "pipe.diameter": "325 mm",
+        "steel.yield_strength": normal(400, "MPa", 0.05),
+        "operation": {"pressure": "2 MPa", "cooling": normal(-30, "K", 1 / 3)},
+        "section": {"length": "1 km", "load": "6 kN/m"},
+        "foundation.stiffness": "100 kN/m^2",
+        "correlation": {"model": "exponential", "alpha": "0.5 1/m"},
+        "limits": None,
+    }
+    design = judged(pipesoil.load("sand-2014"), changes, wall="8 mm")
+    assert (design.failure.verdict(1e-6), design.verdict) == ("meets", "undecided")
+    assert design.left_out["second_order"] == pytest.approx(4.8e-5, rel=0.2)
+
+
+def test_the_hot_side_is_magnified_though_the_cold_side_is_likelier(small):
+    """Second-order runs at fixed coolings, integrated over the law, give 1.35e-6."""
+    changes = {
+        "pipe.diameter": "219 mm",
+        "model.effective_width": "auto",
+        "steel.yield_strength": normal(490, "MPa", 15 / 490),
+        "operation": {"pressure": "4.5 MPa", "cooling": normal(9, "K", 26.7 / 9)},
+        "strata[1].saturated.modulus": {"distribution": "lognormal", "mean": "1.6 MPa", "cov": 0.05},
+    }
+    design = judged(small, changes, wall="6 mm", samples=2)
+    assert (design.failure.verdict(1e-6), design.verdict) == ("meets", "undecided")
+    assert design.failure.probability + design.left_out["second_order"] == pytest.approx(1.35e-6, rel=0.15)

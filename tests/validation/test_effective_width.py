@@ -4,6 +4,8 @@ import pytest
 
 import pipesoil
 
+CHECKS_WIDTH = True
+
 
 @pytest.mark.parametrize(("site", "highest", "lowest"), [("kherson", 134.5, -227.9), ("poltava", 92.1, -96.5)])
 def test_the_width_that_is_left_out_gives_the_3d_stress_on_the_safe_side(site, highest, lowest):
@@ -17,3 +19,11 @@ def test_the_width_that_is_left_out_gives_the_3d_stress_on_the_safe_side(site, h
 def test_a_site_outside_the_checked_range_is_warned_of(small):
     result = pipesoil.solve(small.vary({"model.effective_width": "auto", "soaking.length": "4 m"}))
     assert any("outside the range in which it was checked: soaked length 10 to 100 m" in w for w in result.warnings)
+
+
+@pytest.mark.parametrize(("width", "words"), [("2 m", "Too narrow"), ("10 m", "Too wide"), ("5 m", None)])
+def test_a_width_far_from_the_automatic_one_is_warned_of(poltava, width, words):
+    result = pipesoil.solve(poltava.vary({"model.effective_width": width}, wall="17 mm"))
+    warnings = [warning for warning in result.warnings if "effective_width" in warning]
+    assert [words in warning for warning in warnings] == [True] * bool(words)
+    assert any("A round zone can be worse" in assumption for assumption in result.assumptions)
