@@ -3,10 +3,13 @@
 import timeit
 from collections.abc import Callable
 
+import numpy as np
 from harness import finish, goal, pin_to_one_core
 
 import pipesoil
+from montecarlo.driver import one_thread
 from studies.aboveground.wind import climate_of
+from studies.collapse.site import Site
 from studies.schema import Study
 from studies.winkler.run import Ground, evaluate
 
@@ -20,6 +23,7 @@ def running(study: Study) -> float:
 
 
 pin_to_one_core()
+one_thread()
 demo = running(pipesoil.load("poltava-averaged"))
 for name in ("sand-2014", "sand-2017", "arctic", "long-span", "swamp"):
     goal(f"{name} over the demo's study", running(pipesoil.load(name)) / demo, most=1)
@@ -29,9 +33,13 @@ short, long = (
 )
 goal("1,000 spans over 100", long / short, most=15)
 
-kherson = pipesoil.load("kherson").vary({"reliability.solver": "full"}, wall="10 mm")
-few, many = (running(kherson.vary(samples=n)) for n in (200, 1200))
+site = Site(pipesoil.load("kherson"))
+full, scores = site.responses(0.01, reduced=False).full, np.zeros((1000, site.dimension))
 sand = pipesoil.load("sand-2014")
 evaluation = seconds(lambda: evaluate(sand, Ground.of(sand), sand.pipe.wall[0]))
-goal("One Winkler evaluation over one full collapse solve", evaluation / ((many - few) / 1000), most=1)
+goal(
+    "One Winkler evaluation over one full collapse solve",
+    evaluation / (seconds(lambda: full(scores)) / len(scores)),
+    most=1,
+)
 finish()

@@ -50,7 +50,8 @@ def design(
 
 
 def _sobol(site: Site, assessment: Assessment) -> list[SobolIndex]:
-    limits, model = assessment.limits, assessment.responses.usual
+    limits, responses = assessment.limits, assessment.responses
+    model = responses.rough[1] if responses.rough else responses.usual
     inputs = [*site.inputs(), *limits.inputs.values()]
     random = [source for source in inputs if not isinstance(source.variable, Fixed)]
     if not random:
