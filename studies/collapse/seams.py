@@ -25,10 +25,10 @@ from studies.collapse.schema import CollapseStudy
 
 SEAMS_PER_SCALE = 8
 _FEWEST_SEAMS, _MOST_SEAMS = 12, 96
-_ALIKE = 0.25
-"""Cells whose tops and bottoms differ by less, in m, may share a zone."""
+_ALIKE = 0.12
+"""Cells whose tops and bottoms differ by less, in m, may share a zone. Twice this can move Q by 10%."""
 
-MOST_ZONES = 24
+MOST_ZONES = 32
 """Beyond one for each layer. Each zone is a term of the stiffness matrix, so their number sets the cost of a solve."""
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
@@ -44,7 +44,7 @@ def depth_ranges(section: Section, cells: Indices) -> Floats:
 def zones_of(section: Section, cells: Indices) -> Indices:
     """A number for each cell, shared by the cells of one layer that span about the same depths and get one modulus.
 
-    On our own meshes the zones are the rows. On others, likeness is judged more loosely until few enough are left.
+    In level ground the zones are the rows of our mesh. Elsewhere they are merged until few enough are left.
     """
     layer, ranges = section.layer[cells], depth_ranges(section, cells)
     alike = min(_ALIKE, np.ptp(ranges) / 20)
