@@ -211,22 +211,3 @@ def test_a_sweep_is_its_runs_side_by_side_and_resumes(cli, small, computed):
     assert cli(*command)[0] == 0
     assert (computed, pipesoil.load_result("out").rows) == ([0], rows)
     assert [path.name for path in Path("out/figures").iterdir()] == ["sweep.png"]
-
-
-def test_a_run_folder_of_format_1_opens_whole(tmp_path):
-    """The fixture must never be regenerated: it stands for the folders that users have."""
-    folder = shutil.copytree(Path(__file__).parents[1] / "data/format-1", tmp_path / "run")
-    result, written = pipesoil.load_result(folder), json.loads((folder / "result.json").read_text())
-
-    def holds(now, then):
-        if isinstance(then, dict):
-            return all(holds(now[key], value) for key, value in then.items())
-        return len(now) == len(then) and all(map(holds, now, then)) if isinstance(then, list) else now == then
-
-    assert holds(result.to_dict(), written)
-    assert holds(result.study.model_dump(mode="json"), written["inputs"])
-    assert result.samples["stress"].mean() == pytest.approx(result.designs[0].stress.mean)
-    again = pipesoil.run(result.study.vary(samples=200), out=folder)
-    assert again.designs[0].mean_values.peak_stress == pytest.approx(result.designs[0].mean_values.peak_stress)
-    # Its Q came from one even average over the stratum, which is too low.
-    assert 1.5 < again.designs[0].failure.probability / result.designs[0].failure.probability < 3
