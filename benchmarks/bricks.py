@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 from skfem import Basis, ElementHex2, MeshHex
 
-from fem import beam
+from fem.beams import beam
 from meshes.grading import graded, join
 from meshes.layered import LayeredGround, build_section, plan_grid
 from studies.collapse.ground import ring_of

@@ -10,8 +10,8 @@ import opensees_model
 from harness import finish, goal, pin_to_one_core
 
 import pipesoil
-from fem import beam
-from montecarlo.driver import one_thread
+from fem.beams import beam
+from montecarlo.blocks.workers import one_thread
 from studies.collapse.embedding import embedding_of
 from studies.collapse.site import Site
 

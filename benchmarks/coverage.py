@@ -14,7 +14,7 @@ from scipy import special
 from sites import with_little_scatter
 
 import pipesoil
-from montecarlo.driver import Workers, one_thread
+from montecarlo.blocks.workers import Workers, one_thread
 from studies.collapse.assessment import Assessment
 from studies.collapse.ground import assemble
 from studies.collapse.inputs import Moduli

@@ -9,7 +9,7 @@ from layered_model import LayeredModel
 from sites import random_site
 
 import pipesoil
-from montecarlo.driver import one_thread
+from montecarlo.blocks.workers import one_thread
 
 WET = "strata[1].saturated"
 poltava = pipesoil.load("poltava-averaged").vary({"model.effective_width": "10 m"}, wall="20 mm", samples=100)

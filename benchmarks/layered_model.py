@@ -11,9 +11,9 @@ import numpy as np
 from scipy import special, stats
 from scipy.linalg import block_diag
 
-from fem.beam import Ring
-from fem.reduced import reduce
-from fem.soaking import Embedding, SoakedGround
+from fem.beams.beam import Ring
+from fem.ground.soaking import Embedding, SoakedGround
+from fem.solvers.reduced import reduce
 from meshes.layered import LayeredGround, build_section, plan_grid
 from studies.collapse.ground import finest_cell
 from studies.collapse.layers import layer_of, slices_of

@@ -10,7 +10,7 @@ from math import pi
 import numpy as np
 import openseespy.opensees as ops
 
-from fem.soaking import Embedding, SoakedGround
+from fem.ground.soaking import Embedding, SoakedGround
 
 
 def cell_moduli(ground: SoakedGround, varying: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from harness import finish, goal, pin_to_one_core
 
 import pipesoil
-from montecarlo.driver import one_thread
+from montecarlo.blocks.workers import one_thread
 from studies.aboveground.wind import climate_of
 from studies.collapse.site import Site
 from studies.schema import Study

@@ -5,7 +5,7 @@ from harness import finish, goal
 from sites import random_site
 
 import pipesoil
-from montecarlo.driver import one_thread
+from montecarlo.blocks.workers import one_thread
 from studies.collapse.ground import assemble
 from studies.collapse.inputs import Moduli
 from studies.collapse.solution import solve_once

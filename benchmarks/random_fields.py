@@ -9,7 +9,7 @@ import opensees_model
 from harness import command, finish, goal, pin_to_one_core
 
 import pipesoil
-from montecarlo.driver import one_thread
+from montecarlo.blocks.workers import one_thread
 from studies.collapse.embedding import embedding_of
 from studies.collapse.field import FieldModuli
 from studies.collapse.limits import Limits

@@ -10,8 +10,8 @@ from harness import command, finish, goal
 from sites import with_little_scatter
 
 import pipesoil
-from montecarlo.driver import one_thread
-from montecarlo.store import Arrays, Store
+from montecarlo.blocks.store import Arrays, Store
+from montecarlo.blocks.workers import one_thread
 from studies.collapse.limits import Limits
 from studies.collapse.realizations import Sampler
 from studies.collapse.site import Site

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import pipesoil
-from montecarlo.averaging import harmonic_average, variance_ratio
+from montecarlo.random_fields.harmonic_average import harmonic_average, variance_ratio
 from montecarlo.variables import moments
 
 

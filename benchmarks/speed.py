@@ -9,8 +9,9 @@ import opensees_model
 from harness import command, finish, goal, pin_to_one_core
 
 import pipesoil
-from fem import banded, beam
-from montecarlo.driver import one_thread
+from fem.beams import beam
+from fem.solvers import banded
+from montecarlo.blocks.workers import one_thread
 from studies.collapse.embedding import embedding_of
 from studies.collapse.ground import assemble, ring_of
 from studies.collapse.inputs import Moduli

@@ -6,7 +6,7 @@ result.probability, result.interval, result.cov, result.calls
 """
 
 from montecarlo.estimates import BudgetError, ConvergenceError, Estimate, ModelError
-from montecarlo.methods import estimate
-from montecarlo.problem import Problem
+from montecarlo.estimators.methods import estimate
+from montecarlo.estimators.problem import Problem
 
 __all__ = ["BudgetError", "ConvergenceError", "Estimate", "ModelError", "Problem", "estimate"]

@@ -7,7 +7,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from montecarlo.driver import Workers
+from montecarlo.blocks.workers import Workers
 from pipesoil import cluster, folder, terminal, workspace
 from studies import kinds
 from studies.comparison import Comparison

@@ -12,7 +12,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from montecarlo.store import Store
+from montecarlo.blocks.store import Store
 from studies import kinds
 from studies.errors import InputError
 from studies.results import versions

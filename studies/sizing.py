@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from fem.beam import Ring
+from fem.beams.beam import Ring
 from studies import walls
 from studies.levers import Lever, LeverSearch
 from studies.results import Failure, Record, Result

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from fem.beam import Ring
-from montecarlo.quadrature import sum_exceedance
+from fem.beams.beam import Ring
+from montecarlo.integration.quadrature import sum_exceedance
 from montecarlo.variables import from_normal
 from studies.pipeline import Operation, restraint_factors
 from studies.verdicts import Doubt

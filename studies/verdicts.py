@@ -11,7 +11,7 @@ from typing import Any, Self
 
 from pydantic import Field
 
-from montecarlo.quadrature import exceedance, weighted_sum
+from montecarlo.integration.quadrature import exceedance, weighted_sum
 from montecarlo.variables import Fixed
 from studies.pipeline import WALL, hoop_factor
 from studies.results import Failure, Record, Verdict

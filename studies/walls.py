@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from montecarlo.sampling import Stream, generator
+from montecarlo.blocks.sampling import Stream, generator
 from studies import search
 from studies.errors import InputError, Mistake
 from studies.pipeline import WALL, wall_conflicts

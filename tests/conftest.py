@@ -2,7 +2,7 @@ import pytest
 from hypothesis import settings
 
 import pipesoil
-from montecarlo.driver import one_thread
+from montecarlo.blocks.workers import one_thread
 from pipesoil.cli import main
 
 settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from montecarlo.fitting import Fit
+from montecarlo.fits.large_samples import Fit
 from montecarlo.variables import Floats, cdf
 from pipesoil import text
 from pipesoil.report import drawing

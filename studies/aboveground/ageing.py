@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from montecarlo.sampling import Stream, generator
-from montecarlo.stratified import FLOOR, stratified_points
+from montecarlo.blocks.sampling import Stream, generator
+from montecarlo.integration.stratified import FLOOR, stratified_points
 from montecarlo.variables import Floats, from_normal
 from studies.aboveground.line import Line
 from studies.aboveground.schema import AbovegroundStudy

@@ -5,10 +5,10 @@ from math import pi
 
 import numpy as np
 
-from fem.beam import Ring
-from fem.beam_column import BeamColumn
-from fem.continuous import ContinuousBeam
-from fem.soil import GRAVITY
+from fem.beams.beam import Ring
+from fem.beams.beam_column import BeamColumn
+from fem.beams.continuous import ContinuousBeam
+from fem.ground.soil import GRAVITY
 from montecarlo.variables import Floats
 from studies.aboveground.schema import AbovegroundStudy
 from studies.aboveground.wind import load_per_speed_squared

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from montecarlo.laguerre import LaguerreSeries
-from montecarlo.sampling import Stream, generator
+from montecarlo.blocks.sampling import Stream, generator
+from montecarlo.fits.laguerre import LaguerreSeries
 from montecarlo.variables import Floats, Variable, cdf, from_normal
 from studies.aboveground.line import Line
 from studies.aboveground.results import ResilienceCurve

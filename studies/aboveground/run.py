@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fem.beam import Ring
-from montecarlo.driver import one_thread
+from fem.beams.beam import Ring
+from montecarlo.blocks.workers import one_thread
 from montecarlo.variables import Floats
 from studies.aboveground import ageing, resilience, stability
 from studies.aboveground.line import Line

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import stats
 
-from montecarlo.extremes import Box, gumbel_fit, reduced_variate
+from montecarlo.fits.extremes import Box, gumbel_fit, reduced_variate
 from montecarlo.variables import Floats
 from studies.aboveground.schema import AbovegroundStudy, Wind
 from studies.errors import InputError

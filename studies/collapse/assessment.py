@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from montecarlo.driver import ALONE, Workers
+from montecarlo.blocks.workers import ALONE, Workers
 from montecarlo.estimates import Estimate
 from montecarlo.variables import from_normal
 from studies.collapse import stability

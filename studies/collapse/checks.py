@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from montecarlo.averaging import has_harmonic_average
+from montecarlo.random_fields.harmonic_average import has_harmonic_average
 from montecarlo.variables import cdf
 from studies.collapse import geometry_checks
 from studies.collapse.layers import slices_of

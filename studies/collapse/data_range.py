@@ -12,7 +12,7 @@ from math import exp, expm1, log, log1p, sqrt
 import numpy as np
 from scipy import special, stats
 
-from montecarlo.driver import Workers
+from montecarlo.blocks.workers import Workers
 from montecarlo.estimates import Z95
 from montecarlo.variables import Floats
 from studies.collapse.assessment import Assessment

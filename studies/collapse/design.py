@@ -5,8 +5,8 @@ from itertools import count
 
 import numpy as np
 
-from montecarlo.driver import ALONE, Workers, one_thread
-from montecarlo.sampling import Stream, generator
+from montecarlo.blocks.sampling import Stream, generator
+from montecarlo.blocks.workers import ALONE, Workers, one_thread
 from montecarlo.sensitivity import sobol_indices
 from montecarlo.variables import Fixed
 from studies import walls

@@ -13,15 +13,15 @@ import numpy as np
 from scipy import special
 
 from meshes.section import Indices
-from montecarlo.adaptation import Draws, adapt, around, guarded
-from montecarlo.design_points import REACH, survey
-from montecarlo.driver import ALONE, Workers
+from montecarlo.blocks.sampling import BLOCK, Stream, block_count, generator
+from montecarlo.blocks.store import Arrays
+from montecarlo.blocks.workers import ALONE, Workers
 from montecarlo.estimates import ConvergenceError, Estimate, binomial_interval, weighted_mean
-from montecarlo.mixture import Mixture, effective_size
-from montecarlo.quadrature import RESOLUTION
-from montecarlo.sampling import BLOCK, Stream, block_count, generator
-from montecarlo.store import Arrays
-from montecarlo.subspace import SpotDensity, adapt_spots
+from montecarlo.estimators.adaptation import Draws, adapt, around, guarded
+from montecarlo.estimators.design_points import REACH, survey
+from montecarlo.estimators.mixture import Mixture, effective_size
+from montecarlo.estimators.subspace import SpotDensity, adapt_spots
+from montecarlo.integration.quadrature import RESOLUTION
 from montecarlo.variables import Floats
 from studies.collapse.limits import Limits
 from studies.collapse.response import Effects, Model, Responses

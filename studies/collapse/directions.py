@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fem.direct import DirectSolver
-from fem.soaking import Outputs
+from fem.ground.soaking import Outputs
+from fem.solvers.full import FullSolver
 from meshes.section import Floats, Indices
 from studies.collapse.field import FieldModuli
 from studies.collapse.seams import SeamModuli
@@ -12,7 +12,7 @@ _MOST = 20
 
 
 def driving_directions(
-    moduli: FieldModuli | SeamModuli, solver: DirectSolver, outputs: Outputs, *, settlement: bool
+    moduli: FieldModuli | SeamModuli, solver: FullSolver, outputs: Outputs, *, settlement: bool
 ) -> Floats:
     """Orthonormal rows, (directions, scores), that span the gradients of the outputs that can govern.
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fem import soil_capacity
-from fem.contact import Capacities
-from fem.soaking import Embedding, SoakedGround
-from fem.soil import GRAVITY
+from fem.ground import soil_capacity
+from fem.ground.soaking import Embedding, SoakedGround
+from fem.ground.soil import GRAVITY
+from fem.solvers.contact import Capacities
 from meshes.section import Floats, Indices, Section
 from meshes.topology import Topology
 from studies.collapse.ground import ring_of

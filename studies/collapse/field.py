@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from scipy.linalg import block_diag
 
-from fem.soaking import SoakedGround
+from fem.ground.soaking import SoakedGround
 from meshes.section import Floats, Indices
 from meshes.topology import rectangles
-from montecarlo.fields import averaged_correlation, expansion, lognormal_correlation
+from montecarlo.random_fields.local_averages import averaged_correlation, expansion, lognormal_correlation
 from studies.collapse.layers import slices_of
 from studies.collapse.schema import CollapseStudy
 

@@ -5,8 +5,8 @@ from math import inf, log2, tan
 
 import numpy as np
 
-from fem.beam import Ring
-from fem.soaking import SoakedGround
+from fem.beams.beam import Ring
+from fem.ground.soaking import SoakedGround
 from meshes.imported import halved
 from meshes.layered import Grid, LayeredGround, build_section, plan_grid
 from meshes.section import Floats, MeshError, Section

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fem.soaking import Layer
-from fem.soil import GRAVITY, Soil
+from fem.ground.soaking import Layer
+from fem.ground.soil import GRAVITY, Soil
 from meshes.section import Indices, Section
 from studies.collapse.bands import Band
 from studies.collapse.profiles import profile_of

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import floor, log10
 
-from montecarlo.driver import Workers
+from montecarlo.blocks.workers import Workers
 from studies.collapse.assessment import Assessment
 from studies.collapse.layers import slices_of
 from studies.collapse.profiles import profile_of

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from montecarlo.quadrature import TwoSided, weighted_sum
+from montecarlo.integration.quadrature import TwoSided, weighted_sum
 from montecarlo.variables import Fixed, Floats, cdf, from_normal
 from studies.collapse.response import Effects
 from studies.collapse.schema import STATES, CollapseStudy

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from meshes.topology import Topology
-from montecarlo.fitting import MIN_SAMPLES
+from montecarlo.fits.large_samples import MIN_SAMPLES
 from montecarlo.variables import Floats
 from studies.collapse.ground import beyond_front
 from studies.collapse.layers import columns_of, share_outside_bands, slices_of

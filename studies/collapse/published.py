@@ -2,7 +2,7 @@
 
 from math import hypot
 
-from montecarlo.driver import ALONE, Workers
+from montecarlo.blocks.workers import ALONE, Workers
 from studies.collapse.results import Design
 from studies.collapse.run import run
 from studies.collapse.solve import solve

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from montecarlo.driver import Workers
-from montecarlo.sampling import BLOCK, Stream, block_count, generator, normal_block
-from montecarlo.store import Arrays
+from montecarlo.blocks.sampling import BLOCK, Stream, block_count, generator, normal_block
+from montecarlo.blocks.store import Arrays
+from montecarlo.blocks.workers import Workers
 from montecarlo.variables import Floats
 from studies.collapse.limits import Limits
 from studies.collapse.response import Model

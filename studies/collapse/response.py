@@ -7,12 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from fem.affine import Solver
-from fem.direct import DirectSolver
-from fem.reduced import Draw, ReducedSolver, reduce
-from fem.soaking import Outputs, SoakedGround
-from montecarlo.sampling import Stream, generator
-from montecarlo.subspace import NO_FIELD, Subspace
+from fem.ground.soaking import Outputs, SoakedGround
+from fem.solvers.affine import Solver
+from fem.solvers.full import FullSolver
+from fem.solvers.reduced import Draw, ReducedSolver, reduce
+from montecarlo.blocks.sampling import Stream, generator
+from montecarlo.estimators.subspace import NO_FIELD, Subspace
 from montecarlo.variables import Floats
 from studies.collapse.embedding import embedding_of
 from studies.collapse.field import FieldModuli
@@ -162,7 +162,7 @@ class Responses:
         """`care` divides the disagreement that is allowed between two bases."""
         dimension, rule, reduction = full.moduli.dimension, _BasisRule.of(full.moduli), None
         error = partial(rule.error, full.outputs)
-        if reduced and dimension and isinstance(full.solver, DirectSolver):
+        if reduced and dimension and isinstance(full.solver, FullSolver):
             draw = _snapshot_points(full.moduli, space, generator(seed, Stream.BASIS))
             reduction = reduce(full.solver, draw, error, rule.tolerance, rule.snapshots)
         smooth = replace(full, moduli=along(full.moduli, space))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.affine import SolverError
-from montecarlo.driver import ALONE, Workers, one_thread
+from fem.solvers.affine import SolverError
+from montecarlo.blocks.sampling import BLOCK, block_count
+from montecarlo.blocks.workers import ALONE, Workers, one_thread
 from montecarlo.estimates import ConvergenceError, binomial_interval, reliability_index
-from montecarlo.fitting import MIN_SAMPLES, Fit, fit_all
-from montecarlo.sampling import BLOCK, block_count
+from montecarlo.fits.large_samples import MIN_SAMPLES, Fit, fit_all
 from montecarlo.variables import Floats
 from studies.collapse import assumptions, notes
 from studies.collapse.assessment import Assessment, estimator

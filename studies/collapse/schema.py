@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from meshes.files import SUFFIXES
-from montecarlo.sampling import Sampling
+from montecarlo.blocks.sampling import Sampling
 from studies import units
 from studies.attachments import Attachment, File
 from studies.collapse.bands import MODULUS, Band, Bands

@@ -16,8 +16,8 @@ from scipy.linalg import block_diag
 
 from meshes.section import Floats, Indices, Section
 from meshes.topology import Topology, areas, rectangles
-from montecarlo.averaging import harmonic_average, inverse_variance_ratio
-from montecarlo.fields import averaged_correlation, expansion
+from montecarlo.random_fields.harmonic_average import harmonic_average, inverse_variance_ratio
+from montecarlo.random_fields.local_averages import averaged_correlation, expansion
 from montecarlo.variables import Variable, from_normal
 from studies.collapse.inputs import CONTRAST
 from studies.collapse.layers import random_cells, slices_of

@@ -8,10 +8,10 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from fem.direct import DirectSolver
-from fem.soaking import Embedding, SoakedGround
+from fem.ground.soaking import Embedding, SoakedGround
+from fem.solvers.full import FullSolver
 from meshes.topology import centroids
-from montecarlo.subspace import NO_FIELD, Subspace
+from montecarlo.estimators.subspace import NO_FIELD, Subspace
 from montecarlo.variables import Floats, Variable
 from studies.collapse.directions import driving_directions
 from studies.collapse.embedding import embedding_of
@@ -123,9 +123,9 @@ class Site:
         if isinstance(self.moduli, Moduli):
             return NO_FIELD
         solver = full.solver
-        if not isinstance(solver, DirectSolver) or self.study.model.second_order:
+        if not isinstance(solver, FullSolver) or self.study.model.second_order:
             bonded = replace(embedding_of(self.study, self.ground, wall), capacities=None, force=0.0)
-            solver = DirectSolver(self.ground.with_pipe(bonded)[0])
+            solver = FullSolver(self.ground.with_pipe(bonded)[0])
         settlement = "settlement" in self.study.limits.states
         directions = driving_directions(self.moduli, solver, full.outputs, settlement=settlement)
         return Subspace.of(directions, self.moduli.spots())

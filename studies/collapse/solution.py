@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.soaking import Embedding, SoakedGround
+from fem.ground.soaking import Embedding, SoakedGround
 from meshes.export import Fields
 from montecarlo.variables import Floats
 from studies.collapse.embedding import embedding_of, mean_operating_stress

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fem.affine import SolverError
-from fem.soaking import Embedding
-from montecarlo.driver import one_thread
+from fem.ground.soaking import Embedding
+from fem.solvers.affine import SolverError
+from montecarlo.blocks.workers import one_thread
 from montecarlo.variables import Floats
 from studies.collapse import assumptions, notes
 from studies.collapse.ground import MOST_CELLS, cell_count

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize, special
 
-from fem.affine import SolverError
-from fem.soaking import Embedding
+from fem.ground.soaking import Embedding
+from fem.solvers.affine import SolverError
 from montecarlo.variables import Floats
 from studies.collapse.limits import Limits
 from studies.collapse.site import Site

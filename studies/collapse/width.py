@@ -10,11 +10,11 @@ from math import tan
 
 import numpy as np
 
-from fem.beam import Ring
-from fem.soaking import Embedding, Layer, SoakedGround
-from fem.wide_ground import WideGround
+from fem.beams.beam import Ring
+from fem.ground.soaking import Embedding, Layer, SoakedGround
+from fem.ground.wide_ground import WideGround
 from meshes.layered import LayeredGround, build_section, plan_grid
-from montecarlo.driver import one_thread
+from montecarlo.blocks.workers import one_thread
 from studies.collapse.ground import ring_of
 from studies.collapse.layers import layer_of, slices_of
 from studies.collapse.profiles import profile_of

@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from montecarlo import likelihood
-from montecarlo.correlation import FEWEST, correlogram, fit_correlation
-from montecarlo.driver import one_thread
+from montecarlo.blocks.workers import one_thread
+from montecarlo.fits import small_samples
+from montecarlo.fits.correlation import FEWEST, correlogram, fit_correlation
 from montecarlo.variables import Floats
 from studies.errors import InputError
 from studies.fit.results import Correlation, CorrelationFit, FitResult, GroupResult, LawFit, Skipped
@@ -55,8 +55,8 @@ def _describe(group: Group, seed: int) -> GroupResult:
     if group.unfit():
         return known
     second, third, fourth = (float(np.mean((x - x.mean()) ** k)) for k in (2, 3, 4))
-    fits = tuple(_fit(name, x, rng) for name in likelihood.FAMILIES)
-    intervals = likelihood.bootstrap(lambda rows: (rows.mean(axis=-1), rows.std(axis=-1, ddof=1)), x, rng)
+    fits = tuple(_fit(name, x, rng) for name in small_samples.FAMILIES)
+    intervals = small_samples.bootstrap(lambda rows: (rows.mean(axis=-1), rows.std(axis=-1, ddof=1)), x, rng)
     figures = {
         "std": x.std(ddof=1),
         "cov": x.std(ddof=1) / x.mean(),
@@ -75,11 +75,11 @@ def _describe(group: Group, seed: int) -> GroupResult:
 
 
 def _fit(name: str, x: Floats, rng: np.random.Generator) -> LawFit:
-    family = likelihood.FAMILIES[name]
+    family = small_samples.FAMILIES[name]
     with np.errstate(all="ignore"):
-        chi_square, freedom, chi_square_p = likelihood.pearson(name, x)
-        statistic, p_value = likelihood.anderson_darling(name, x, rng)
-        intervals = likelihood.bootstrap(family.fit, x, rng).tolist()
+        chi_square, freedom, chi_square_p = small_samples.pearson(name, x)
+        statistic, p_value = small_samples.anderson_darling(name, x, rng)
+        intervals = small_samples.bootstrap(family.fit, x, rng).tolist()
     return LawFit(
         distribution=name,
         parameters=dict(zip(family.names, map(float, family.fit(x)), strict=True)),
@@ -89,7 +89,7 @@ def _fit(name: str, x: Floats, rng: np.random.Generator) -> LawFit:
         chi_square_p=chi_square_p,
         anderson_darling=statistic,
         p_value=p_value,
-        aic=likelihood.aic(name, x),
+        aic=small_samples.aic(name, x),
     )
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from montecarlo.likelihood import aic
+from montecarlo.fits.small_samples import aic
 from montecarlo.variables import Floats
 from studies.attachments import File
 from studies.errors import InputError, Mistake, suggestion

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from montecarlo.driver import ALONE, Workers
+from montecarlo.blocks.workers import ALONE, Workers
 from montecarlo.estimates import reliability_index
 from studies import kinds
 from studies.pipeline import PERIOD

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 from scipy import optimize
 
-from montecarlo.sampling import Stream, generator
+from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.variables import Floats
 from studies.pipeline import YEAR
 from studies.swamp import results, schema

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from montecarlo.likelihood import REPLICATES
-from montecarlo.sampling import Stream, generator
+from montecarlo.blocks.sampling import Stream, generator
+from montecarlo.fits.small_samples import REPLICATES
 from montecarlo.variables import from_normal, normal_nodes
 from studies.pipeline import YEAR
 from studies.swamp import results, schema

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from montecarlo.driver import one_thread
+from montecarlo.blocks.workers import one_thread
 from studies.pipeline import WALL
 from studies.sizing import design_directly
 from studies.swamp import costs, forecast, regimes

@@ -6,8 +6,8 @@ from math import expm1, log1p, sqrt
 
 import numpy as np
 
-from fem.beam import Ring
-from fem.sagging import SinkingLength
+from fem.beams.beam import Ring
+from fem.beams.sagging import SinkingLength
 from montecarlo.variables import cdf
 from studies.pipeline import hoop_factor, restraint_factors
 from studies.results import Failure

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from montecarlo.crossings import Process
+from montecarlo.integration.crossings import Process
 from montecarlo.variables import Floats, cdf
 from studies.operating import LoadCases
 from studies.winkler.schema import WinklerStudy

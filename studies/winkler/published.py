@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fem.foundation import subgrade_coefficient, subgrade_stiffness
+from fem.beams.foundation import subgrade_coefficient, subgrade_stiffness
 from studies.comparison import Comparison, Row
 from studies.kinds import example
 from studies.winkler.results import Design

@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from fem.beam import Ring
-from fem.foundation import critical_thrust, response_moments, subgrade_stiffness
-from montecarlo.crossings import Process
-from montecarlo.quadrature import TwoSided, weighted_sum
+from fem.beams.beam import Ring
+from fem.beams.foundation import critical_thrust, response_moments, subgrade_stiffness
+from montecarlo.integration.crossings import Process
+from montecarlo.integration.quadrature import TwoSided, weighted_sum
 from montecarlo.variables import Floats
 from studies.operating import hot_yield
 from studies.pipeline import restraint_factors

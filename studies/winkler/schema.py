@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from montecarlo.correlation import FEWEST, correlogram, fit_correlation
+from montecarlo.fits.correlation import FEWEST, correlogram, fit_correlation
 from studies import units
 from studies.attachments import Attachment
 from studies.errors import InputError, Mistake

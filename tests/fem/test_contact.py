@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from scipy import optimize, sparse
 
 import pipesoil
-from fem import contact, soil_capacity
-from fem.banded import Cholesky
-from fem.contact import ContactSolver, Springs, slips
+from fem.ground import soil_capacity
+from fem.solvers import contact
+from fem.solvers.banded import Cholesky
+from fem.solvers.contact import ContactSolver, Springs, slips
 
 HUGE = {"axial": "1e6 kN/m", "uplift": "1e6 kN/m", "bearing": "1e6 kN/m"}
 
@@ -67,7 +68,7 @@ def test_a_gap_stays_open_on_unloading_and_friction_holds_at_once(gap, slip):
 
 def test_a_path_that_fails_is_retried_in_careful_steps(monkeypatch):
     springs = Springs(np.full(2, 1e6), np.ones(2), np.ones(2), np.array([True, False]))
-    monkeypatch.setattr(contact, "_ITERATIONS", 0)
+    monkeypatch.setattr(contact, "NEWTON_ITERATIONS", 0)
     assert slips(springs, np.eye(2), np.array([4.0, -3.0])) == pytest.approx([3, -2])
     assert slips(springs, -np.eye(2), np.array([4.0, -3.0])) is None
 

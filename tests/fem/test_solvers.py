@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 from scipy.sparse.linalg import spsolve
 
-from fem import direct
-from fem.affine import SolverError
-from fem.direct import DirectSolver
-from fem.reduced import reduce
-from fem.soaking import Embedding, SoakedGround
+from fem.ground.soaking import Embedding, SoakedGround
+from fem.solvers.affine import SolverError
+from fem.solvers.full import FullSolver
+from fem.solvers.reduced import reduce
 from meshes.layered import build_section, plan_grid
 from studies.collapse.ground import assemble, grid_of, ring_of
 from studies.collapse.inputs import Moduli
@@ -20,10 +19,10 @@ from studies.collapse.solution import solve_once
 @pytest.mark.parametrize("mirror", [True, False])
 @pytest.mark.parametrize("advantage", [0, 1e9], ids=["band", "interfaces"])
 def test_condensed_solver_equals_a_plain_sparse_solve(kherson, monkeypatch, mirror, advantage):
-    monkeypatch.setattr(direct, "_DENSE_ADVANTAGE", advantage)
+    monkeypatch.setattr("fem.solvers.full.DENSE_ADVANTAGE", advantage)
     system, _ = assemble(kherson, 0.5, mirror=mirror).with_pipe(Embedding(ring_of(kherson, 0.01), 10))
     moduli = 3e6 * np.exp(2 * np.random.default_rng(0).standard_normal((3, 3)))
-    solver = DirectSolver(system)
+    solver = FullSolver(system)
     assert solver.system.size < system.size / 2
     for c, ours in zip(moduli, solver.outputs(moduli), strict=True):
         plain = system.outputs @ spsolve(system.matrix(c), np.r_[1, c] @ system.loads)
@@ -33,8 +32,8 @@ def test_condensed_solver_equals_a_plain_sparse_solve(kherson, monkeypatch, mirr
 def test_a_matrix_that_is_not_positive_definite_is_an_error(kherson):
     system, _ = assemble(kherson, 0.25).with_pipe(Embedding(ring_of(kherson, 0.01), 10))
     with pytest.raises(SolverError):
-        DirectSolver(system).factor(np.array([-1e9, 3e6, 3e6]))
-    unstable, sound = DirectSolver(system).outputs(np.array([[-1e9, 3e6, 3e6], [3e6, 3e6, 3e6]]))
+        FullSolver(system).factor(np.array([-1e9, 3e6, 3e6]))
+    unstable, sound = FullSolver(system).outputs(np.array([[-1e9, 3e6, 3e6], [3e6, 3e6, 3e6]]))
     assert (np.isnan(unstable[0]), np.isfinite(sound).all()) == (True, True)
 
 

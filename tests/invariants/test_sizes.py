@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import pipesoil
-from fem import soil_capacity
-from fem.beam import Ring
-from fem.foundation import subgrade_stiffness
+from fem.beams.beam import Ring
+from fem.beams.foundation import subgrade_stiffness
+from fem.ground import soil_capacity
 from studies.aboveground.wind import load_per_speed_squared
 from studies.pipeline import hoop_factor, restraint_factors
 from studies.thrust import Thrust

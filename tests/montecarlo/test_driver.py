@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from montecarlo.driver import Workers
-from montecarlo.store import Store
+from montecarlo.blocks.store import Store
+from montecarlo.blocks.workers import Workers
 
 NAME = "block-{}".format
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 from benchmarks.problems import OTHERS, PUBLISHED
 from montecarlo import BudgetError, ConvergenceError, ModelError, Problem, estimate
-from montecarlo.methods import METHODS
+from montecarlo.estimators.methods import METHODS
 from montecarlo.sensitivity import sobol_indices
 
 UNIT = stats.norm()

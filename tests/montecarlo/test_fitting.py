@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from montecarlo.fitting import fit_all
-from montecarlo.quadrature import exceedance
+from montecarlo.fits.large_samples import fit_all
+from montecarlo.integration.quadrature import exceedance
 
 STRENGTH = stats.norm(490, 49)
 TRUTHS = {

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from montecarlo.quadrature import TwoSided, exceedance, weighted_sum
+from montecarlo.integration.quadrature import TwoSided, exceedance, weighted_sum
 from montecarlo.variables import Fixed, Truncated, from_moments, from_normal
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special
 
-from montecarlo.sampling import BLOCK, generator, normal_block
+from montecarlo.blocks.sampling import BLOCK, generator, normal_block
 
 
 @pytest.mark.parametrize("sampling", ["latin_hypercube", "sobol"])

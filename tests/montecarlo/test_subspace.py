@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from montecarlo.averaging import inverse_variance_ratio
-from montecarlo.mixture import Mixture
-from montecarlo.stratified import stratified_points
-from montecarlo.subspace import Subspace, adapt_spots
+from montecarlo.estimators.mixture import Mixture
+from montecarlo.estimators.subspace import Subspace, adapt_spots
+from montecarlo.integration.stratified import stratified_points
+from montecarlo.random_fields.harmonic_average import inverse_variance_ratio
 from montecarlo.variables import from_moments, from_normal
 
 

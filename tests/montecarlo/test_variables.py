@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from montecarlo.averaging import harmonic_average, has_harmonic_average, variance_ratio
+from montecarlo.random_fields.harmonic_average import harmonic_average, has_harmonic_average, variance_ratio
 from montecarlo.variables import FAMILIES, Truncated, from_moments, from_normal, normal_nodes, to_normal
 
 

@@ -14,8 +14,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import pipesoil
-from montecarlo.driver import Workers
-from montecarlo.store import Store
+from montecarlo.blocks.store import Store
+from montecarlo.blocks.workers import Workers
 from studies.collapse.realizations import Sampler
 
 CHECKS_WIDTH = True

@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 import pipesoil
-from fem.direct import DirectSolver
+from fem.solvers.full import FullSolver
 from meshes.topology import centroids
-from montecarlo.fields import averaged_correlation
+from montecarlo.random_fields.local_averages import averaged_correlation
 from studies.collapse.embedding import embedding_of
 from studies.collapse.site import Site
 
@@ -47,7 +47,7 @@ def test_the_mean_of_the_inverse_does_not_depend_on_the_cell_height(study):
 
 def test_adjoint_gradients_against_differences(study):
     site = Site(study)
-    solver = DirectSolver(site.ground.with_pipe(embedding_of(study, site.ground, 0.017))[0])
+    solver = FullSolver(site.ground.with_pipe(embedding_of(study, site.ground, 0.017))[0])
     moduli, rows = site.moduli.at(np.ones((1, site.dimension)))[0], np.arange(20, 30)
     change = 1e-5 * moduli * np.random.default_rng(1).standard_normal(len(moduli))
     after, before = solver.outputs(np.array([moduli + change, moduli - change]))[:, rows]

@@ -8,8 +8,8 @@ import pytest
 from scipy import integrate, stats
 
 import pipesoil
-from montecarlo import likelihood
-from montecarlo.correlation import correlogram, fit_correlation
+from montecarlo.fits import small_samples
+from montecarlo.fits.correlation import correlogram, fit_correlation
 from studies.collapse.site import Site
 
 SAND = Path(__file__).parents[1] / "data/sand-profile.csv"
@@ -23,12 +23,12 @@ SAMPLE = stats.lognorm(0.5, scale=2.5e6).rvs(40, random_state=3)
 )
 def test_fits_match_scipy(name, law, fixed):
     x = SAMPLE / 1e6
-    assert likelihood.fitted(name, x).cdf(x) == pytest.approx(law(*law.fit(x, **fixed)).cdf(x), abs=1e-4)
+    assert small_samples.fitted(name, x).cdf(x) == pytest.approx(law(*law.fit(x, **fixed)).cdf(x), abs=1e-4)
 
 
 def test_the_anderson_darling_test_matches_scipy():
     theirs = stats.goodness_of_fit(stats.gumbel_r, SAMPLE / 1e6, n_mc_samples=499, rng=1)
-    statistic, p = likelihood.anderson_darling("gumbel", SAMPLE, np.random.default_rng(1))
+    statistic, p = small_samples.anderson_darling("gumbel", SAMPLE, np.random.default_rng(1))
     assert statistic == pytest.approx(theirs.statistic, rel=1e-4)
     assert p == pytest.approx(theirs.pvalue, abs=0.07)
 
@@ -36,14 +36,14 @@ def test_the_anderson_darling_test_matches_scipy():
 def test_the_test_is_valid_for_fitted_parameters():
     """Under the true law its p is uniform. One that took the parameters as known would pile up near 1."""
     rng = np.random.default_rng(0)
-    ps = [likelihood.anderson_darling("weibull", rng.weibull(2, 24), rng)[1] for _ in range(80)]
+    ps = [small_samples.anderson_darling("weibull", rng.weibull(2, 24), rng)[1] for _ in range(80)]
     assert stats.kstest(ps, "uniform").pvalue > 0.01
 
 
 @pytest.mark.parametrize("n", [200, 5000])
 def test_the_bootstrap_interval_of_a_mean(n):
     x = np.random.default_rng(0).normal(10, 2, n)
-    ((low, high),) = likelihood.bootstrap(lambda rows: (rows.mean(axis=-1),), x, np.random.default_rng(1))
+    ((low, high),) = small_samples.bootstrap(lambda rows: (rows.mean(axis=-1),), x, np.random.default_rng(1))
     assert high - low == pytest.approx(2 * 1.96 * stats.sem(x), rel=0.1)
 
 

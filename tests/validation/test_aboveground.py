@@ -3,9 +3,9 @@ import pytest
 from scipy import integrate, stats
 
 import pipesoil
-from fem.continuous import ContinuousBeam
-from montecarlo.extremes import Box, gumbel_fit
-from montecarlo.laguerre import LaguerreSeries
+from fem.beams.continuous import ContinuousBeam
+from montecarlo.fits.extremes import Box, gumbel_fit
+from montecarlo.fits.laguerre import LaguerreSeries
 from studies.aboveground import ageing, published, resilience
 from studies.aboveground.line import Line
 from studies.aboveground.run import limit_at

@@ -7,10 +7,10 @@ import pytest
 from scipy import optimize, stats
 
 import pipesoil
-from fem.beam import Ring
-from fem.beam_column import BeamColumn
-from fem.foundation import critical_thrust, response_moments
-from fem.sagging import SinkingLength
+from fem.beams.beam import Ring
+from fem.beams.beam_column import BeamColumn
+from fem.beams.foundation import critical_thrust, response_moments
+from fem.beams.sagging import SinkingLength
 from tests.generated import normal
 
 SECOND_ROOT = optimize.brentq(lambda x: np.tan(x) - x, 4.4, 4.6)

@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 import pipesoil
-from fem import beam
-from fem.soil import SoilMesh
+from fem.beams import beam
+from fem.ground.soil import SoilMesh
 from meshes.section import Section
 from studies.collapse.ground import assemble
 from studies.collapse.inputs import Moduli

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import pipesoil
-from fem.beam import Ring
-from fem.sagging import SinkingLength
+from fem.beams.beam import Ring
+from fem.beams.sagging import SinkingLength
 from studies.swamp import costs, forecast, regimes
 from studies.swamp.sinking import Section, any_of
 

@@ -7,8 +7,9 @@ import pytest
 from scipy import integrate, signal, sparse, stats
 
 import pipesoil
-from fem import banded, beam
-from fem.foundation import response_moments, subgrade_stiffness
+from fem.beams import beam
+from fem.beams.foundation import response_moments, subgrade_stiffness
+from fem.solvers import banded
 from studies.winkler.published import CASES, figures, validate
 
 REFERENCE = [

@@ -15,7 +15,7 @@ from matplotlib.tri import Triangulation
 
 from meshes.section import Floats
 from meshes.topology import Topology
-from montecarlo.sampling import Stream, generator, normal_block
+from montecarlo.blocks.sampling import Stream, generator, normal_block
 from pipesoil import text
 from pipesoil.report import drawing
 from pipesoil.report.drawing import BLUE, INK, ORANGE, RED

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from montecarlo.likelihood import FAMILIES
+from montecarlo.fits.small_samples import FAMILIES
 from montecarlo.variables import Floats
 from pipesoil.report import drawing
 from pipesoil.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED

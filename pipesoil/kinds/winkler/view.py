@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fem.beam import Ring
+from fem.beams.beam import Ring
 from pipesoil import text, verdicts
 from pipesoil.sizing import SizedView
 from pipesoil.view import Chapter, Grid, Picture

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse.linalg import spsolve
 
-from fem import banded, beam
+from fem.beams import beam
+from fem.solvers import banded
 from meshes.section import Floats
 
 _ELEMENTS = 40

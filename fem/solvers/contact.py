@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from fem.affine import SolverError
-from fem.direct import DirectSolver
+from fem.solvers.affine import SolverError
+from fem.solvers.full import FullSolver
 from meshes.section import Floats, Mask
 
 RIGIDITY = 100
@@ -20,7 +20,7 @@ RIGIDITY = 100
 
 STEPS = 4
 _RETRY_STEPS = 16
-_ITERATIONS = 60
+NEWTON_ITERATIONS = 60
 _RETRY_ITERATIONS = 400
 
 # A spring is on one of five branches: 0 yielding down, 1 bearing, 2 in a gap, 3 lifting, 4 yielding up.
@@ -86,7 +86,7 @@ class _Newton:
             [-self.springs.lower, -k * self.floor, -shut * self.roof, -k * self.roof, self.springs.upper]
         )
         tolerance = 1e-9 * np.abs(load).max()
-        for _ in range(_RETRY_ITERATIONS if careful else _ITERATIONS):
+        for _ in range(_RETRY_ITERATIONS if careful else NEWTON_ITERATIONS):
             slope, intercept = slopes[self.branch, index], intercepts[self.branch, index]
             tangent = self.matrix.copy()
             tangent[index, index] += slope + (1e-9 * k * (slope == 0) if careful else 0)
@@ -137,7 +137,7 @@ def slips(springs: Springs, matrix: Floats, load: Floats, steps: int = STEPS) ->
 
 
 class ContactSolver:
-    def __init__(self, direct: DirectSolver, springs: Springs, steps: int = STEPS) -> None:
+    def __init__(self, direct: FullSolver, springs: Springs, steps: int = STEPS) -> None:
         self.direct, self.springs, self.steps = direct, springs, steps
         constant, size = direct.system.matrices[0], direct.size
         self._coupling, self._own = constant[:size, size:].toarray(), constant[size:, size:].toarray()

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from montecarlo.estimates import Z95
-from montecarlo.quadrature import exceedance
+from montecarlo.integration.quadrature import exceedance
 from montecarlo.variables import Floats, Variable, cdf, lognormal
 
 MIN_SAMPLES = 50

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from fem import banded, beam
-from fem.affine import AffineSystem, CellTerms, SolverError
-from fem.contact import Capacities, ContactSolver, Springs
-from fem.direct import DirectSolver
-from fem.soil import Soil, SoilMesh, node_ranks
+from fem.beams import beam
+from fem.ground.soil import Soil, SoilMesh, node_ranks
+from fem.solvers import banded
+from fem.solvers.affine import AffineSystem, CellTerms, SolverError
+from fem.solvers.contact import Capacities, ContactSolver, Springs
+from fem.solvers.full import FullSolver
 from meshes.section import Floats, Indices, Mask, Section
 
 
@@ -153,9 +154,9 @@ class SoakedGround:
         system = AffineSystem(matrices, loads, outputs, offset, self._cells, border)
         return system, to_beam, Outputs(stations, np.maximum(-np.diff(heights), 1e-3))
 
-    def solver(self, pipe: Embedding) -> tuple[DirectSolver | ContactSolver, Outputs]:
+    def solver(self, pipe: Embedding) -> tuple[FullSolver | ContactSolver, Outputs]:
         system, outputs = self.with_pipe(pipe)
-        direct = DirectSolver(system)
+        direct = FullSolver(system)
         return (ContactSolver(direct, self.springs(pipe)) if pipe.capacities else direct), outputs
 
     def springs(self, pipe: Embedding) -> Springs:
@@ -170,7 +171,7 @@ class SoakedGround:
         system, outputs = self.with_pipe(pipe)
         slips = np.zeros(0)
         if pipe.capacities:
-            slips = ContactSolver(DirectSolver(system), self.springs(pipe)).state(coefficients)[-system.border :]
+            slips = ContactSolver(FullSolver(system), self.springs(pipe)).state(coefficients)[-system.border :]
         matrix, core = system.matrix(coefficients), slice(self.unknowns)
         load = system.load(coefficients)[core] - matrix[core, core.stop :] @ slips
         state = np.r_[banded.solve(matrix[core, core], load), slips]

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from fem import beam
-from fem.banded import Cholesky
+from fem.beams import beam
+from fem.solvers.banded import Cholesky
 from meshes.section import Floats
 
 

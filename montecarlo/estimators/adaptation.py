@@ -10,7 +10,7 @@ from math import sqrt
 import numpy as np
 from scipy import special
 
-from montecarlo.mixture import Mixture, effective_size, log_sum_exp, refit
+from montecarlo.estimators.mixture import Mixture, effective_size, log_sum_exp, refit
 from montecarlo.variables import Floats
 
 Integrand = Callable[[Floats], Floats]

@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fem.affine import AffineSystem, SolverError
-from fem.banded import Cholesky, band_width
-from fem.condensation import condense, flanks, interiors
+from fem.solvers.affine import AffineSystem, SolverError
+from fem.solvers.banded import Cholesky, band_width
+from fem.solvers.condensation import condense, flanks, interiors
 from meshes.section import Floats, Indices
 
-_DENSE_ADVANTAGE = 1.6
+DENSE_ADVANTAGE = 1.6
 """How many more operations a second are done on a full matrix than on a band, the filling of each included."""
 
 _STATE_FLOATS = 4_000_000
 
 
-class DirectSolver:
+class FullSolver:
     """Exact solves of an affine system, with any unknowns of its border held at zero.
 
     With a few varying layers only their interfaces are left to solve, as a small full matrix. With many,
@@ -29,7 +29,7 @@ class DirectSolver:
         interface, zone = (int((~own.any(0)).sum()) - system.border for own in (inner, outer))
         core = slice(system.size - system.border)
         width = max(band_width(k[core, core]) for k in system.matrices)
-        self._banded = zone * width**2 * _DENSE_ADVANTAGE < interface**3 / 3
+        self._banded = zone * width**2 * DENSE_ADVANTAGE < interface**3 / 3
         self.system = system = condense(system, outer if self._banded else inner)
 
         self.size = size = system.size - system.border

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack, qr, solve_triangular
 
-from fem.affine import with_constant
-from fem.direct import DirectSolver
+from fem.solvers.affine import with_constant
+from fem.solvers.full import FullSolver
 from meshes.section import Floats
 
 Error = Callable[[Floats, Floats], Floats]
@@ -73,7 +73,7 @@ def _solved(matrices: Floats, loads: Floats) -> Floats:
 @dataclass(frozen=True, eq=False)
 class ReducedSolver:
     rungs: tuple[Projection, ...]
-    full: DirectSolver
+    full: FullSolver
     error: Error
     agreement: float
     """A rung's answer stands when it is this close to that of the rung below."""
@@ -101,7 +101,7 @@ class Reduction:
     """How many such points there were."""
 
 
-def reduce(full: DirectSolver, draw: Draw, error: Error, tolerance: float, snapshots: int) -> Reduction | None:
+def reduce(full: FullSolver, draw: Draw, error: Error, tolerance: float, snapshots: int) -> Reduction | None:
     """A reduced solver whose error is within tolerance at fresh points from `draw`.
 
     When the check fails, its points join the snapshots and the rungs must agree more closely. None means
@@ -130,7 +130,7 @@ def reduce(full: DirectSolver, draw: Draw, error: Error, tolerance: float, snaps
     return None
 
 
-def _project(full: DirectSolver, points: Floats, states: Floats, weights: Floats) -> Projection:
+def _project(full: FullSolver, points: Floats, states: Floats, weights: Floats) -> Projection:
     """Proper orthogonal modes in the energy norm of a typical point, most important first."""
     system = full.system
     typical = system.matrix(np.median(points, axis=0))

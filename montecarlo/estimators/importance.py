@@ -5,12 +5,12 @@ from math import ceil
 
 import numpy as np
 
-from montecarlo.adaptation import Draws, adapt, around, draw, guarded, improve, pooled
-from montecarlo.design_points import REACH, Point, Survey, curvatures
 from montecarlo.estimates import BudgetError, ConvergenceError, Estimate, weighted_mean
-from montecarlo.mixture import Mixture, effective_size
-from montecarlo.problem import Evaluator
-from montecarlo.subset import descend
+from montecarlo.estimators.adaptation import Draws, adapt, around, draw, guarded, improve, pooled
+from montecarlo.estimators.design_points import REACH, Point, Survey, curvatures
+from montecarlo.estimators.mixture import Mixture, effective_size
+from montecarlo.estimators.problem import Evaluator
+from montecarlo.estimators.subset import descend
 
 _RESTARTS = 3
 _BATCH_FLOATS = 2_000_000

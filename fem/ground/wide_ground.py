@@ -9,9 +9,10 @@ flexibility under those tractions, G = (1/π)·∫ PᵀK(k)⁻¹P dk, which serv
 import numpy as np
 from scipy import sparse
 
-from fem import banded, beam
-from fem.soaking import SoakedGround
-from fem.soil import assembled, lame, node_ranks
+from fem.beams import beam
+from fem.ground.soaking import SoakedGround
+from fem.ground.soil import assembled, lame, node_ranks
+from fem.solvers import banded
 from meshes.section import Floats
 
 _AROUND = 12

@@ -15,8 +15,8 @@ from typing import Self
 
 import numpy as np
 
-from montecarlo.adaptation import guarded, improve
-from montecarlo.mixture import Mixture, effective_size, log_sum_exp
+from montecarlo.estimators.adaptation import guarded, improve
+from montecarlo.estimators.mixture import Mixture, effective_size, log_sum_exp
 from montecarlo.variables import Floats
 
 _ROUNDS = 5

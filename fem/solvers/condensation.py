@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fem import banded
-from fem.affine import AffineSystem
+from fem.solvers import banded
+from fem.solvers.affine import AffineSystem
 from meshes.section import Mask
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from montecarlo.design_points import least
 from montecarlo.estimates import BudgetError, DesignPoint, ModelError
+from montecarlo.estimators.design_points import least
 from montecarlo.variables import Floats, Variable, from_normal
 
 Function = Callable[[Floats], ArrayLike]

@@ -5,13 +5,13 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from montecarlo import importance
-from montecarlo.approximations import approximate
-from montecarlo.crude import crude
-from montecarlo.design_points import Survey, survey
 from montecarlo.estimates import Estimate
-from montecarlo.problem import Evaluator, Problem
-from montecarlo.subset import subset
+from montecarlo.estimators import importance
+from montecarlo.estimators.approximations import approximate
+from montecarlo.estimators.crude import crude
+from montecarlo.estimators.design_points import Survey, survey
+from montecarlo.estimators.problem import Evaluator, Problem
+from montecarlo.estimators.subset import subset
 
 METHODS = ("auto", "crude", "form", "sorm", "importance", "subset")
 

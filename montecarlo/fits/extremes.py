@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from montecarlo.likelihood import FAMILIES
+from montecarlo.fits.small_samples import FAMILIES
 from montecarlo.variables import Floats
 
 RESAMPLES = 1000

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from fem import banded, beam
+from fem.beams import beam
+from fem.solvers import banded
 from meshes.section import Floats
 
 _ELEMENTS = 8

@@ -9,10 +9,10 @@ from math import exp, sqrt
 import numpy as np
 from scipy import special
 
-from montecarlo.adaptation import around, draw, guarded
-from montecarlo.design_points import LimitState, Point, Survey, curvatures
 from montecarlo.estimates import Z95, ConvergenceError, Estimate, weighted_mean
-from montecarlo.problem import Evaluator
+from montecarlo.estimators.adaptation import around, draw, guarded
+from montecarlo.estimators.design_points import LimitState, Point, Survey, curvatures
+from montecarlo.estimators.problem import Evaluator
 from montecarlo.variables import Floats
 
 _CHECK = 500

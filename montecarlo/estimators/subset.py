@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from montecarlo.estimates import BudgetError, ConvergenceError, Estimate
-from montecarlo.problem import Evaluator
+from montecarlo.estimators.problem import Evaluator
 from montecarlo.variables import Floats
 
 _CHAIN = 10

@@ -5,7 +5,7 @@ from math import ceil, sqrt
 import numpy as np
 
 from montecarlo.estimates import BudgetError, Estimate, binomial_interval
-from montecarlo.problem import Evaluator
+from montecarlo.estimators.problem import Evaluator
 
 _FEWEST = 1000
 _BATCH_FLOATS = 2_000_000

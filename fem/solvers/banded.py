@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import as_strided
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from fem.affine import SolverError
+from fem.solvers.affine import SolverError
 from meshes.section import Floats
 
 _FEW = 6

@@ -12,7 +12,7 @@ import cloudpickle
 from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 
-from montecarlo.store import Arrays, Store
+from montecarlo.blocks.store import Arrays, Store
 
 Work = Callable[[int], Arrays]
 """The arrays of one block. They must depend on its index alone."""
@@ -101,7 +101,7 @@ class Workers:
                 yield from ((index, work(index)) for index in indices)
 
     def _on_dask(self, work: Work, token: str, indices: list[int]) -> Iterator[tuple[int, Arrays]]:
-        from montecarlo import dask_backend
+        from montecarlo.blocks import dask_backend
 
         packed = dask_backend.shared(self.client, cloudpickle.dumps(work))
         backend = dask_backend.Backend(client=self.client, wait_for_workers_timeout=dask_backend.PATIENCE)

@@ -1,0 +1,1 @@
+"""The pipe as a beam: buried, on springs, on supports, or sagging."""

@@ -1,0 +1,1 @@
+"""The soil as a continuum, and the pipe embedded in it."""

@@ -1,0 +1,1 @@
+"""Distributions and correlation functions fitted to data."""

@@ -1,0 +1,1 @@
+"""Probabilities found by integration, with a bound on their error."""

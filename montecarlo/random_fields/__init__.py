@@ -1,0 +1,1 @@
+"""Properties that fluctuate from place to place, and their averages over a cell."""
