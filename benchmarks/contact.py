@@ -6,14 +6,14 @@ The peer is timed in the fewest load steps with which it converges, and not for 
 import time
 
 import numpy as np
-import opensees_model
 from harness import finish, goal, pin_to_one_core
+from references import opensees_model
 
 import pipesoil
 from fem.beams import beam
 from montecarlo.blocks.workers import one_thread
-from studies.collapse.embedding import embedding_of
-from studies.collapse.site import Site
+from studies.collapse.ground.embedding import embedding_of
+from studies.collapse.model.model import CollapseModel
 
 pin_to_one_core()
 one_thread()
@@ -27,8 +27,8 @@ studies = {
     ),
 }
 for name, study in studies.items():
-    site = Site(study)
-    ground, pipe, model = site.ground, embedding_of(study, site.ground, WALL), site.responses(WALL, reduced=False).full
+    site = CollapseModel(study)
+    ground, pipe, model = site.ground, embedding_of(study, site.ground, WALL), site.responses(WALL).full
     system, _ = ground.with_pipe(pipe)
     axial, left, right = beam.strains(ground.axis)
     gaps, theirs, ours = [], [], []

@@ -10,24 +10,24 @@ from typing import Any
 import numpy as np
 from harness import finish, goal
 from joblib import Parallel, delayed
+from references.sites import with_little_scatter
 from scipy import special
-from sites import with_little_scatter
 
 import pipesoil
 from montecarlo.blocks.workers import Workers, one_thread
-from studies.collapse.assessment import Assessment
-from studies.collapse.ground import assemble
-from studies.collapse.inputs import Moduli
-from studies.collapse.response import Response
-from studies.collapse.site import Site
+from studies.collapse.ground.meshing import assemble
+from studies.collapse.model.model import CollapseModel
+from studies.collapse.model.responses import SectionResponse
+from studies.collapse.moduli.uniform import UniformModuli
+from studies.reliability.sampled.wall_reliability import WallReliability
 
 
 def truth(study: Any, step: float) -> float:
-    wall, moduli = study.pipe.wall[0], Moduli.of(study)
+    wall, moduli = study.pipe.wall[0], UniformModuli.of(study)
     u = np.array(list(itertools.product(np.arange(-8, 5, step), repeat=moduli.dimension)))
     u = u[np.linalg.norm(u, axis=1) < 8]
     with one_thread():
-        effects = Response.exact(study, assemble(study), moduli, wall)(u)
+        effects = SectionResponse.exact(study, assemble(study), moduli, wall)(u)
     per_pressure = 0.3 * (1.02 - 2 * wall) / (2 * wall)
     z, weights = np.polynomial.hermite_e.hermegauss(60)
     operating = per_pressure * 4.56e6 + 2.52e6 * 23.4 + np.hypot(per_pressure * 0.314e6, 2.52e6 * 1.74) * z
@@ -38,10 +38,8 @@ def truth(study: Any, step: float) -> float:
 
 def from_full_solves(study: Any) -> float:
     with one_thread():
-        site, wall = Site(study), study.pipe.wall[0]
-        return Assessment.of(
-            site, site.responses(wall, reduced=False), wall, 10**6, 10**6, Workers(-1)
-        ).failure.probability
+        model, wall = CollapseModel(study.vary(solver="full")), study.pipe.wall[0]
+        return WallReliability.of(model, wall, 10**6, Workers(-1), samples=10**6).failure.probability
 
 
 def failure(study: Any, seed: int) -> Any:

@@ -7,15 +7,15 @@ examples, the eight corners of the checked range, and random ones inside it.
 import itertools
 import sys
 
-import bricks
 import numpy as np
 from harness import finish, goal
-from sites import random_site
+from references import bricks
+from references.sites import random_site
 
 import pipesoil
-from studies.collapse.site import Site
-from studies.collapse.solution import solve_once
-from studies.collapse.width import CHECKED, SOFTENING
+from studies.collapse.ground.width import CHECKED, SOFTENING
+from studies.collapse.model.model import CollapseModel
+from studies.collapse.model.solved_section import solve_once
 
 REFINEMENT = 0.5
 
@@ -27,7 +27,7 @@ studies += [random_site(200 + i, CHECKED.values()) for i in range(int(sys.argv[1
 at_means, softened, moves = [], [], []
 print("diameter, depth, length | width | 3D max, min in MPa | plane/3D of the peak; the same with moduli / 3")
 for index, study in enumerate(s.vary({"model.effective_width": "auto"}) for s in studies):
-    site, wall = Site(study), study.pipe.wall[0]
+    site, wall = CollapseModel(study), study.pipe.wall[0]
     for ratios, moduli in ((softened, site.moduli.means / SOFTENING), (at_means, site.moduli.means)):
         solid, plane = bricks.extremes(study, REFINEMENT, moduli)[0], solve_once(study, site.ground, wall, moduli)
         ratios.append(np.abs(plane.extremes).max() / np.abs(solid).max())

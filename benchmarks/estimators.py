@@ -5,7 +5,7 @@ import sys
 import numpy as np
 from harness import finish, goal
 from joblib import Parallel, delayed
-from problems import OTHERS, PUBLISHED
+from references.problems import OTHERS, PUBLISHED
 
 import montecarlo
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from harness import finish, goal
 from joblib import Parallel, delayed
-from layered_model import LayeredModel
-from sites import random_site
+from references.layered_model import LayeredModel
+from references.sites import random_site
 
 import pipesoil
 from montecarlo.blocks.workers import one_thread

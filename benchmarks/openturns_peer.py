@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 import openturns as ot
 from joblib import Parallel, delayed
-from problems import PUBLISHED
+from references.problems import PUBLISHED
 
 import montecarlo
 

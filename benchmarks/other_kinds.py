@@ -9,9 +9,9 @@ from harness import finish, goal, pin_to_one_core
 import pipesoil
 from montecarlo.blocks.workers import one_thread
 from studies.aboveground.wind import climate_of
-from studies.collapse.site import Site
-from studies.schema import Study
-from studies.winkler.run import Ground, evaluate
+from studies.collapse.model.model import CollapseModel
+from studies.inputs.study import Study
+from studies.winkler.run import RandomFoundation, evaluate
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -33,10 +33,10 @@ short, long = (
 )
 goal("1,000 spans over 100", long / short, most=15)
 
-site = Site(pipesoil.load("kherson"))
-full, scores = site.responses(0.01, reduced=False).full, np.zeros((1000, site.dimension))
+site = CollapseModel(pipesoil.load("kherson"))
+full, scores = site.responses(0.01).full, np.zeros((1000, site.dimension))
 sand = pipesoil.load("sand-2014")
-evaluation = seconds(lambda: evaluate(sand, Ground.of(sand), sand.pipe.wall[0]))
+evaluation = seconds(lambda: evaluate(sand, RandomFoundation.of(sand), sand.pipe.wall[0]))
 goal(
     "One Winkler evaluation over one full collapse solve",
     evaluation / (seconds(lambda: full(scores)) / len(scores)),

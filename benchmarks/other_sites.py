@@ -2,19 +2,19 @@
 
 import numpy as np
 from harness import finish, goal
-from sites import random_site
+from references.sites import random_site
 
 import pipesoil
 from montecarlo.blocks.workers import one_thread
-from studies.collapse.ground import assemble
-from studies.collapse.inputs import Moduli
-from studies.collapse.solution import solve_once
+from studies.collapse.ground.meshing import assemble
+from studies.collapse.model.solved_section import solve_once
+from studies.collapse.moduli.uniform import UniformModuli
 
 one_thread()
 mesh_errors, solver_errors, covs, scores = [], [], [], []
 for seed in range(30):
     study = random_site(seed)
-    grounds, means = (assemble(study), assemble(study, 2.5)), Moduli.of(study).means
+    grounds, means = (assemble(study), assemble(study, 2.5)), UniformModuli.of(study).means
     for moduli in (means, means / 4):
         default, fine = (solve_once(study, g, study.pipe.wall[0], moduli).extremes for g in grounds)
         mesh_errors.append(np.abs(default - fine).max() / np.abs(fine).max())

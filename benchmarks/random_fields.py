@@ -5,15 +5,15 @@ import time
 
 import gstools
 import numpy as np
-import opensees_model
 from harness import command, finish, goal, pin_to_one_core
+from references import opensees_model
 
 import pipesoil
 from montecarlo.blocks.workers import one_thread
-from studies.collapse.embedding import embedding_of
-from studies.collapse.field import FieldModuli
-from studies.collapse.limits import Limits
-from studies.collapse.site import Site
+from studies.collapse.ground.embedding import embedding_of
+from studies.collapse.model.model import CollapseModel
+from studies.collapse.moduli.field import FieldModuli
+from studies.reliability.sampled.limit_states import LimitStates
 
 pin_to_one_core()
 one_thread()
@@ -27,8 +27,8 @@ goal("Variation, %", 100 * failure.cov, most=10)
 goal("Solves", failure.calls, most=20_000)
 goal("Memory, MB", cost.megabytes, most=2000)
 
-site = Site(study)
-ground, pipe, model = site.ground, embedding_of(study, site.ground, WALL), site.responses(WALL, reduced=False).full
+site = CollapseModel(study)
+ground, pipe, model = site.ground, embedding_of(study, site.ground, WALL), site.responses(WALL).full
 theirs, ours, gaps = [], [], []
 for u in rng.standard_normal((20, 1, site.dimension)):
     opensees_model.build(ground, opensees_model.cell_moduli(ground, site.moduli.at(u)[0]), pipe)
@@ -44,15 +44,15 @@ goal("Times faster", np.median(theirs) / np.median(ours), least=8)
 goal("Peak tension against OpenSeesPy's element ends, worst %", 100 * max(gaps), most=3)
 
 
-def mean_stress(site: Site, count: int) -> tuple[float, float]:
+def mean_stress(site: CollapseModel, count: int) -> tuple[float, float]:
     """With its standard error. Each draw is paired with its opposite, which cancels most of the scatter."""
-    limits, model = Limits(site.study, WALL, site.dimension), site.responses(WALL, reduced=False).full
+    limits, model = LimitStates(site.study, WALL, site.dimension), site.responses(WALL).full
     u = rng.standard_normal((count, limits.dimension))
-    pairs = (limits.peak(model(u), u) + limits.peak(model(-u), -u)) / 2
+    pairs = (limits.peak_stress(model(u), u) + limits.peak_stress(model(-u), -u)) / 2
     return pairs.mean(), pairs.std() / np.sqrt(count)
 
 
-(coarse, a), (fine, b) = mean_stress(site, 2000), mean_stress(Site(study.vary({"model.refinement": 2})), 600)
+(coarse, a), (fine, b) = mean_stress(site, 2000), mean_stress(CollapseModel(study.vary({"model.refinement": 2})), 600)
 print(
     f"Mean peak stress: {coarse / 1e6:.1f} ± {a / 1e6:.1f} MPa, and {fine / 1e6:.1f} ± {b / 1e6:.1f} with cells halved"
 )

@@ -7,14 +7,14 @@ from pathlib import Path
 from unittest import mock
 
 from harness import command, finish, goal
-from sites import with_little_scatter
+from references.sites import with_little_scatter
 
 import pipesoil
 from montecarlo.blocks.store import Arrays, Store
 from montecarlo.blocks.workers import one_thread
-from studies.collapse.limits import Limits
-from studies.collapse.realizations import Sampler
-from studies.collapse.site import Site
+from studies.collapse.model.model import CollapseModel
+from studies.reliability.sampled.limit_states import LimitStates
+from studies.reliability.sampled.realizations import RealizationSampler
 
 with tempfile.TemporaryDirectory() as scratch:
     long_run = "run", "kherson", "--wall", "10 mm", "--samples", 3_000_000
@@ -51,9 +51,9 @@ with tempfile.TemporaryDirectory() as scratch:
         ("poltava-contact", False, 1),
     ):
         study = pipesoil.load(name).vary(samples=10**6)
-        site, store, computing, saving = Site(study), Store(Path(scratch)), 0.0, 0.0
-        model = site.responses(0.017, reduced=reduced).usual
-        sampler = Sampler([model], [Limits(study, 0.017, site.dimension)], study.reliability)
+        site, store, computing, saving = CollapseModel(study), Store(Path(scratch)), 0.0, 0.0
+        model = CollapseModel(study.vary(solver="reduced" if reduced else "full")).responses(0.017).for_realizations
+        sampler = RealizationSampler([model], [LimitStates(study, 0.017, site.dimension)], study.reliability)
         for index in range(blocks):
             start = time.perf_counter()
             block, middle = sampler(index), time.perf_counter()

@@ -5,26 +5,27 @@ import time
 from pathlib import Path
 
 import numpy as np
-import opensees_model
 from harness import command, finish, goal, pin_to_one_core
+from references import opensees_model
 
 import pipesoil
 from fem.beams import beam
 from fem.solvers import banded
 from montecarlo.blocks.workers import one_thread
-from studies.collapse.embedding import embedding_of
-from studies.collapse.ground import assemble, ring_of
-from studies.collapse.inputs import Moduli
-from studies.collapse.response import Response, Responses
+from studies.collapse.ground.embedding import embedding_of
+from studies.collapse.ground.meshing import assemble
+from studies.collapse.model.responses import SectionResponse, responses_of
+from studies.collapse.moduli.uniform import UniformModuli
+from studies.reliability.operating import ring_of
 
 WALL, REDUCED, FULL = 0.010, 200_000, 10_000
 
 pin_to_one_core()
 one_thread()
 study = pipesoil.load("kherson")
-ground, moduli, ring = assemble(study), Moduli.of(study), ring_of(study, WALL)
+ground, moduli, ring = assemble(study), UniformModuli.of(study), ring_of(study, WALL)
 pipe = embedding_of(study, ground, WALL)
-full = Response.exact(study, ground, moduli, WALL)
+full = SectionResponse.exact(study, ground, moduli, WALL)
 rng = np.random.default_rng(0)
 
 
@@ -74,7 +75,8 @@ goal(
 far = rng.standard_normal((2000, moduli.dimension))
 far *= 6 / np.linalg.norm(far, axis=1, keepdims=True)
 fast, slow = (
-    np.abs(response.stress(far)).max(axis=1) for response in (Responses.of(full, 1, reduced=True).usual, full)
+    np.abs(response.stress(far)).max(axis=1)
+    for response in (responses_of(full, 1, reduced=True).for_realizations, full)
 )
 goal("Peak |σ_dif| six standard deviations out, worst %", 100 * np.abs(fast / slow - 1).max(), most=0.5)
 finish()

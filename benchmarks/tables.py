@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from harness import command, finish, goal, pin_to_one_core
 
-from studies.attachments import Attachment
-from studies.lab.measurements import Options, measure
+from studies.inputs.attachments import Attachment
+from studies.laboratory.measurements import ReadingOptions, measure
 
 pin_to_one_core()
 whole, reading = [], []
@@ -19,7 +19,9 @@ with tempfile.TemporaryDirectory() as scratch:
         path.write_text("\n".join(["chainage [m];stratum;E [MPa]", *lines]))
         whole.append(command("fit", path, "--out", Path(scratch, str(rows))).seconds)
         file = Attachment(path.name, "", path.read_bytes())
-        reading.append(min(timeit.repeat(lambda file=file: measure.__wrapped__(file, Options()), number=1, repeat=5)))
+        reading.append(
+            min(timeit.repeat(lambda file=file: measure.__wrapped__(file, ReadingOptions()), number=1, repeat=5))
+        )
 print(f"100,000 rows: {whole[1]:.1f} s, of which reading is {reading[1]:.1f} s")
 goal("Whole command, times as long", whole[1] / whole[0], most=12)
 goal("Reading alone, times as long", reading[1] / reading[0], most=12)

@@ -7,14 +7,84 @@ result.designs[0].failure.probability
 
 from importlib.metadata import version
 
+from pipesoil.name_clashes import refuse_hidden_packages
+
+# Before any of our other packages is imported.
+refuse_hidden_packages()
+
 from pipesoil.api import design, examples, export_mesh, fit, load, run, solve, validate
-from pipesoil.batches import merge, run_shard, slurm, sweep
-from pipesoil.folder import load_result, save
-from studies.errors import InputError
+from pipesoil.batches.shards import merge, run_shard
+from pipesoil.batches.slurm import slurm
+from pipesoil.batches.sweeps import sweep
+from pipesoil.folders.files import load_result, save
+from studies.aboveground.results import (
+    AbovegroundDesign,
+    AbovegroundDesignResult,
+    AbovegroundRunResult,
+    AbovegroundSolveResult,
+)
+from studies.aboveground.schema import AbovegroundStudy
+from studies.collapse.results import CollapseDesign, CollapseDesignResult, CollapseRunResult, CollapseSolveResult
+from studies.collapse.schema import CollapseStudy
+from studies.comparison import Comparison
+from studies.inputs.errors import InputError
+from studies.inputs.study import Study
+from studies.laboratory.results import FitResult
+from studies.laboratory.schema import FitStudy
+from studies.reliability.failure import Failure
+from studies.reliability.results import Design, DesignResult, Lever, RunResult, SolveResult
+from studies.reliability.sampled.results import SampledDesignResult, SampledRunResult
+from studies.reliability.schema import PipeStudy
+from studies.reliability.sweep import SweepResult, SweepStudy
+from studies.results import Result
+from studies.route.results import RouteResult
+from studies.route.schema import RouteStudy
+from studies.swamp.results import SwampDesign, SwampDesignResult, SwampRunResult, SwampSolveResult
+from studies.swamp.schema import SwampStudy
+from studies.winkler.results import WinklerDesign, WinklerDesignResult, WinklerRunResult, WinklerSolveResult
+from studies.winkler.schema import WinklerStudy
 
 __version__ = version("pipesoil")
 __all__ = [
+    "AbovegroundDesign",
+    "AbovegroundDesignResult",
+    "AbovegroundRunResult",
+    "AbovegroundSolveResult",
+    "AbovegroundStudy",
+    "CollapseDesign",
+    "CollapseDesignResult",
+    "CollapseRunResult",
+    "CollapseSolveResult",
+    "CollapseStudy",
+    "Comparison",
+    "Design",
+    "DesignResult",
+    "Failure",
+    "FitResult",
+    "FitStudy",
     "InputError",
+    "Lever",
+    "PipeStudy",
+    "Result",
+    "RouteResult",
+    "RouteStudy",
+    "RunResult",
+    "SampledDesignResult",
+    "SampledRunResult",
+    "SolveResult",
+    "Study",
+    "SwampDesign",
+    "SwampDesignResult",
+    "SwampRunResult",
+    "SwampSolveResult",
+    "SwampStudy",
+    "SweepResult",
+    "SweepStudy",
+    "WinklerDesign",
+    "WinklerDesignResult",
+    "WinklerRunResult",
+    "WinklerSolveResult",
+    "WinklerStudy",
     "design",
     "examples",
     "export_mesh",

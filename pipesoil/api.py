@@ -1,44 +1,111 @@
-"""The computations, for a study of any kind. None of them writes a file unless it is given `out`."""
+"""The computations, for a study of any kind. None of them writes a file unless it is given `out`.
+
+The overloads give the result of each kind its own class. Where the kind is not known, as for a path, the class is the
+one that all kinds with walls share. A route has no walls, so load one with `load(path, RouteStudy)`.
+"""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
-from numbers import Integral
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, Unpack, overload
 
-from montecarlo.blocks.workers import Workers
-from pipesoil import cluster, folder, terminal, workspace
+from pipesoil.commands import Folder, Source, as_study, compute, run_options, saved
+from pipesoil.folders.stored import read_study
+from pipesoil.keywords import (
+    AbovegroundExample,
+    CollapseExample,
+    FitKeywords,
+    RouteExample,
+    RunKeywords,
+    SolveKeywords,
+    SwampExample,
+    WinklerExample,
+)
 from studies import kinds
+from studies.aboveground.results import AbovegroundDesignResult, AbovegroundRunResult, AbovegroundSolveResult
+from studies.aboveground.schema import AbovegroundStudy
+from studies.collapse.results import CollapseDesignResult, CollapseRunResult, CollapseSolveResult
+from studies.collapse.schema import CollapseStudy
 from studies.comparison import Comparison
-from studies.errors import InputError
-from studies.results import Progress, no_progress
-from studies.schema import Study
+from studies.inputs.errors import InputError
+from studies.inputs.examples import example_names
+from studies.inputs.study import Study
+from studies.kinds import kind_of
+from studies.laboratory.fit import fit_table
+from studies.laboratory.results import FitResult
+from studies.laboratory.schema import FitStudy
+from studies.reliability.results import DesignResult, RunResult, SolveResult
+from studies.results import Result
+from studies.route.results import RouteResult
+from studies.route.schema import RouteStudy
+from studies.run_options import RunOptions
+from studies.swamp.results import SwampDesignResult, SwampRunResult, SwampSolveResult
+from studies.swamp.schema import SwampStudy
+from studies.winkler.results import WinklerDesignResult, WinklerRunResult, WinklerSolveResult
+from studies.winkler.schema import WinklerStudy
 
-Source = Study | str | os.PathLike[str]
-Folder = str | os.PathLike[str] | None
-
-MOST_JOBS = 1024
+S = TypeVar("S", bound=Study)
 
 
 def examples() -> list[str]:
     """The names of the bundled studies."""
-    return kinds.example_names()
+    return example_names()
 
 
-def load(source: str | os.PathLike[str]) -> Any:
-    """Read and check a study file, or the bundled example of that name.
+@overload
+def load(source: CollapseExample, expected: None = None) -> CollapseStudy: ...
+@overload
+def load(source: WinklerExample, expected: None = None) -> WinklerStudy: ...
+@overload
+def load(source: AbovegroundExample, expected: None = None) -> AbovegroundStudy: ...
+@overload
+def load(source: SwampExample, expected: None = None) -> SwampStudy: ...
+@overload
+def load(source: RouteExample, expected: None = None) -> RouteStudy: ...
+@overload
+def load(source: str | os.PathLike[str], expected: None = None) -> Study: ...
+@overload
+def load(source: str | os.PathLike[str], expected: type[S]) -> S: ...
+def load(source: str | os.PathLike[str], expected: type[Study] | None = None) -> Study:
+    """Read and check a study file, or the bundled example of that name. Raises InputError.
 
-    The study is immutable and in SI units; `study.vary(...)` makes a changed copy. Raises InputError.
+    The study is immutable and in SI units; `study.vary(...)` makes a changed copy. Name the class that you expect,
+    such as `CollapseStudy`, to have it checked and known to your editor.
     """
-    return kinds.load(source)
+    study = read_study(source)
+    if expected and not isinstance(study, expected):
+        raise InputError(f"is of kind {study.kind}, so it is not a {expected.__name__}", os.fspath(source))
+    return study
 
 
-def solve(study: Source, *, check_mesh: bool = False, out: Folder = None, overwrite: bool = False) -> Any:
+@overload
+def solve(study: CollapseStudy | CollapseExample, **options: Unpack[SolveKeywords]) -> CollapseSolveResult: ...
+@overload
+def solve(study: WinklerStudy | WinklerExample, **options: Unpack[SolveKeywords]) -> WinklerSolveResult: ...
+@overload
+def solve(study: AbovegroundStudy | AbovegroundExample, **options: Unpack[SolveKeywords]) -> AbovegroundSolveResult: ...
+@overload
+def solve(study: SwampStudy | SwampExample, **options: Unpack[SolveKeywords]) -> SwampSolveResult: ...
+@overload
+def solve(study: Source, **options: Unpack[SolveKeywords]) -> SolveResult: ...
+def solve(study: Source, *, check_mesh: bool = False, out: Folder = None, overwrite: bool = False) -> Result:
     """One solve at mean values for each wall. `check_mesh` repeats it with every cell halved."""
-    return compute("solve", study, out, overwrite, check_mesh=check_mesh)
+    return compute("solve", as_study(study), RunOptions(check_mesh=check_mesh), out, overwrite)
 
 
+@overload
+def run(study: CollapseStudy | CollapseExample, **options: Unpack[RunKeywords]) -> CollapseRunResult: ...
+@overload
+def run(study: WinklerStudy | WinklerExample, **options: Unpack[RunKeywords]) -> WinklerRunResult: ...
+@overload
+def run(study: AbovegroundStudy | AbovegroundExample, **options: Unpack[RunKeywords]) -> AbovegroundRunResult: ...
+@overload
+def run(study: SwampStudy | SwampExample, **options: Unpack[RunKeywords]) -> SwampRunResult: ...
+@overload
+def run(study: RouteStudy | RouteExample, **options: Unpack[RunKeywords]) -> RouteResult: ...  # type: ignore[overload-overlap]
+@overload
+def run(study: Source, **options: Unpack[RunKeywords]) -> RunResult: ...
 def run(
     study: Source,
     *,
@@ -48,7 +115,7 @@ def run(
     check_mesh: bool = False,
     out: Folder = None,
     overwrite: bool = False,
-) -> Any:
+) -> Result:
     """The reliability of each wall against the study's target.
 
     The result does not depend on `jobs`; -1 takes every core. `scheduler` is a Dask address or client to use instead.
@@ -56,10 +123,20 @@ def run(
     Raises ArithmeticError if the computation does not converge.
     """
     study = as_study(study)
-    with session(jobs, scheduler, progress) as (workers, tell):
-        return compute("run", study, out, overwrite, workers, progress=tell, check_mesh=check_mesh)
+    with run_options(jobs, scheduler, progress, check_mesh) as options:
+        return compute("run", study, options, out, overwrite)
 
 
+@overload
+def design(study: CollapseStudy | CollapseExample, **options: Unpack[RunKeywords]) -> CollapseDesignResult: ...
+@overload
+def design(study: WinklerStudy | WinklerExample, **options: Unpack[RunKeywords]) -> WinklerDesignResult: ...
+@overload
+def design(study: AbovegroundStudy | AbovegroundExample, **options: Unpack[RunKeywords]) -> AbovegroundDesignResult: ...
+@overload
+def design(study: SwampStudy | SwampExample, **options: Unpack[RunKeywords]) -> SwampDesignResult: ...
+@overload
+def design(study: Source, **options: Unpack[RunKeywords]) -> DesignResult: ...
 def design(
     study: Source,
     *,
@@ -69,87 +146,48 @@ def design(
     check_mesh: bool = False,
     out: Folder = None,
     overwrite: bool = False,
-) -> Any:
-    """The thinnest wall that meets the target. Where none does, `wall` is None and `levers` says what would."""
+) -> Result:
+    """The thinnest wall that meets the target. Where none does, `wall` is None and `levers` says what would.
+
+    The keywords are those of `run`.
+    """
     study = as_study(study)
-    with session(jobs, scheduler, progress) as (workers, tell):
-        return compute("design", study, out, overwrite, workers, progress=tell, check_mesh=check_mesh)
+    with run_options(jobs, scheduler, progress, check_mesh) as options:
+        return compute("design", study, options, out, overwrite)
 
 
-def fit(table: Source, *, out: Folder = None, overwrite: bool = False, **options: Any) -> Any:
+def fit(table: Source, *, out: Folder = None, overwrite: bool = False, **options: Unpack[FitKeywords]) -> FitResult:
     """Statistics, fitted laws and correlation from a table of moduli, oedometer curves or an AGS4 file.
 
     The options are `column`, `unit`, `by`, `sheet`, `decimal`, `poisson`, `void_ratio` and `seed`.
     """
-    return compute("fit", fit_study(table, options), out, overwrite)
+    request = fit_request(table, options)
+    return saved(partial(fit_table, request), request, "fit", out, overwrite)
 
 
-def fit_study(table: Source, options: dict[str, Any]) -> Study:
+def fit_request(table: Source, options: Mapping[str, object]) -> FitStudy:
     """The study.toml of an earlier fit serves in place of its table."""
-    from studies.fit.schema import FitStudy
-
+    given = {key: value for key, value in options.items() if value is not None}
     if not isinstance(table, Study) and Path(table).suffix.lower() != ".toml":
-        return FitStudy.of(Path(table), options)
-    study = table if isinstance(table, Study) else kinds.load(table)
-    return study.vary({key: value for key, value in options.items() if value is not None})
+        return FitStudy.of(Path(table), given)
+    earlier = as_study(table)
+    if not isinstance(earlier, FitStudy):
+        raise InputError(f"a study of kind {earlier.kind} has no fit; name a table of tests")
+    return earlier.vary(given)
 
 
 def validate(*, jobs: int = 1, progress: bool = False) -> list[Comparison]:
     """The published cases recomputed: each printed value, ours, and the reason for the gap."""
-    with session(jobs, None, progress) as (workers, tell):
-        return [c for name in kinds.KINDS for c in kinds.kind(name).validate(workers=workers, progress=tell)]
+    with run_options(jobs, progress=progress) as options:
+        return [comparison for name in kinds.names() for comparison in kind_of(name).validate(options)]
 
 
 def export_mesh(study: Source, path: str | os.PathLike[str]) -> None:
     """Write the study's mesh as Gmsh 2.2 (.msh), Abaqus (.inp) or VTU, in metres. Never overwrites."""
     loaded, file = as_study(study), Path(path)
-    export = kinds.kind(loaded.kind).export_mesh
+    export = kind_of(loaded.kind).export_mesh if loaded.kind in kinds.names() else None
     if export is None:
         raise InputError(f"a study of kind {loaded.kind} has no mesh")
     if os.path.lexists(file) or not file.absolute().parent.is_dir():
         raise InputError("already exists, or its folder does not; choose another place", str(file))
     export(loaded, file)
-
-
-def as_study(source: Source) -> Study:
-    return source if isinstance(source, Study) else kinds.load(source)
-
-
-def compute(
-    command: str,
-    source: Source,
-    out: Folder,
-    overwrite: bool,
-    workers: Workers | None = None,
-    prepare: Callable[[Path], None] = lambda blocks: None,
-    **options: Any,
-) -> Any:
-    """A command with `workers` keeps its blocks in the run folder; `prepare` may put some there first."""
-    study = as_study(source)
-    commands = kinds.kind(study.kind).commands
-    if command not in commands:
-        raise InputError(f"a study of kind {study.kind} has no {command}; use {' or '.join(commands)}")
-    if options.get("check_mesh") and not kinds.kind(study.kind).export_mesh:
-        raise InputError(f"a study of kind {study.kind} has no mesh to check")
-    with ExitStack() as stack:
-        if out is not None:
-            stack.enter_context(workspace.claimed(Path(out), study, command, overwrite))
-        if out is not None and workers:
-            store = stack.enter_context(workspace.checkpoints(Path(out), study, command))
-            prepare(store.folder)
-            workers = workers.keeping(store)
-        result = commands[command][0](study, **options, **({"workers": workers} if workers else {}))
-        if out is not None:
-            folder.write(result, Path(out))
-    return result
-
-
-@contextmanager
-def session(jobs: int, scheduler: Any, progress: bool) -> Iterator[tuple[Workers, Progress]]:
-    if not isinstance(jobs, Integral) or not (jobs == -1 or 1 <= jobs <= MOST_JOBS):
-        raise InputError(f"jobs: {jobs} is not allowed; give 1 to {MOST_JOBS}, or -1 for every core")
-    with (
-        cluster.connected(scheduler) as client,
-        terminal.progress_bars() if progress else nullcontext(no_progress) as tell,
-    ):
-        yield Workers(int(jobs), client), tell

@@ -3,7 +3,7 @@
 from studies.results import Record
 
 
-class Row(Record):
+class ComparisonRow(Record):
     case: str
     quantity: str
     unit: str
@@ -18,5 +18,5 @@ class Row(Record):
 class Comparison(Record):
     source: str
     summary: str
-    rows: tuple[Row, ...]
+    rows: tuple[ComparisonRow, ...]
     reasons: dict[str, str]

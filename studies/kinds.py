@@ -1,71 +1,104 @@
-"""Finding and reading a study of any kind."""
+"""The register of the kinds of study, and reading a study of any of them.
+
+It knows the built-in kinds by name alone, and imports each when it is first needed. Reading a study takes only its
+kind's `schema.py`; the mesher and the solver come with `kind.py`, when something is to be computed.
+"""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from studies.attachments import Shelf
 from studies.comparison import Comparison
-from studies.errors import InputError, Mistake, shown, suggestion
-from studies.files import read_text
+from studies.inputs.attachments import StudyFolder
+from studies.inputs.errors import InputError, Mistake, shown, suggestion
+from studies.inputs.examples import example_names, example_text
+from studies.inputs.study import FORMAT, Study
+from studies.inputs.text_files import read_text
+from studies.inputs.toml_text import parse_toml
 from studies.results import Result
-from studies.schema import FORMAT, Study, parse_toml
+from studies.run_options import RunOptions
 
-KINDS = ("collapse", "winkler", "route", "aboveground", "swamp", "fit", "sweep")
-"""Each is a subpackage of `studies` with a `KIND`, and one of `pipesoil.kinds` with its `VIEWS`."""
+BUILT_IN = ("collapse", "winkler", "route", "aboveground", "swamp")
+"""Each is a subpackage of `studies`, with `SCHEMA` in its schema.py and `KIND` in its kind.py."""
 
 LARGEST_FILE = 1_000_000
-EXAMPLES = Path(__file__).parent / "examples"
+
+S = TypeVar("S", bound=Study)
 
 
 @dataclass(frozen=True)
-class Kind:
-    study: type[Study]
-    commands: Mapping[str, tuple[Callable[..., Result], type[Result]]]
-    """For each command, the function that computes it and the type of its result."""
-    validate: Callable[..., Sequence[Comparison]]
-    export_mesh: Callable[..., None] | None = None
-    shard: Callable[..., None] | None = None
-    length_key: str | None = None
-    """The key of a length that Q depends on, which a route may set."""
+class Command(Generic[S]):
+    compute: Callable[[S, RunOptions], Result]
+    result: type[Result]
+    """The class that reads its result.json back."""
 
 
-def kind(name: str) -> Kind:
-    found: Kind = import_module(f"studies.{name}.kind").KIND
+@dataclass(frozen=True)
+class Kind(Generic[S]):
+    """What can be done with a study of one kind."""
+
+    schema: type[S]
+    commands: Mapping[str, Command[S]]
+    check: Callable[[S], None] = lambda study: None
+    """Raises InputError for what only building the model shows, so that a batch can stop before it starts."""
+    validate: Callable[[RunOptions], Sequence[Comparison]] = lambda options: ()
+    """Its published cases, recomputed."""
+    export_mesh: Callable[[S, Path], None] | None = None
+    shard: Callable[[S, int, int, RunOptions], None] | None = None
+    """Computes every n-th block of a run, given the first and n."""
+
+
+REGISTERED: dict[str, Kind[Any]] = {}
+"""Kinds that are defined outside this package, by name."""
+
+
+def kind_of(name: str) -> Kind[Any]:
+    found: Kind[Any] = REGISTERED.get(name) or import_module(f"studies.{name}.kind").KIND
     return found
 
 
-def example_names() -> list[str]:
-    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+def names() -> tuple[str, ...]:
+    return (*BUILT_IN, *REGISTERED)
 
 
-def example(name: str) -> Any:
-    study = loads(read_text(EXAMPLES / f"{name}.toml", LARGEST_FILE), name, EXAMPLES)
-    # Files that are added later, by `vary`, are the user's.
-    study._shelf = Shelf(Path.cwd(), study._shelf.read, study._shelf.studies)
-    return study
+def load(source: str | os.PathLike[str], others: Mapping[str, type[Study]] | None = None) -> Study:
+    """Read and check a study file, or the bundled example of that name. Raises InputError.
 
-
-def load(source: str | os.PathLike[str]) -> Study:
-    """Read and check a study file, or the bundled example of that name. Raises InputError."""
+    `others` has the schemas of further values of `kind`, which are read but never suggested.
+    """
     path, name = Path(source), os.fspath(source)
     if name in example_names() and not os.path.isfile(path):
         return example(name)
     if not os.path.exists(path):
         raise InputError(f"no such file or example; {suggestion(path.stem, example_names())}", name)
-    return loads(read_text(path, LARGEST_FILE), name, path.absolute().parent)
+    text = read_text(path, LARGEST_FILE)
+    return _schema_for(text, name, others or {}).from_text(text, name, StudyFolder(path.absolute().parent))
 
 
-def loads(text: str, source: str = "", folder: Path | None = None) -> Study:
+def loads(text: str) -> Study:
+    return _schema_for(text, "", {}).from_text(text)
+
+
+def example(name: str) -> Study:
+    return _schema_for(example_text(name), name, {}).from_example(name)
+
+
+def _schema_for(text: str, source: str, others: Mapping[str, type[Study]]) -> type[Study]:
     data = parse_toml(text, source)
-    version, name = data.get("format"), data.get("kind")
+    version, written = data.get("format"), data.get("kind")
     if type(version) is int and version > FORMAT:
         message = f"{version} is newer than this pipesoil, which reads format {FORMAT}; upgrade pipesoil"
         raise InputError([Mistake("format", message)], source)
-    if str(name).strip().lower() not in KINDS:
-        found = "is missing" if name is None else f"{shown(name)} is not known"
-        raise InputError([Mistake("kind", f"{found}; {suggestion(name, KINDS)}")], source)
-    return kind(str(name).strip().lower()).study.from_text(text, source, Shelf(folder or Path.cwd()))
+    name = str(written).strip().lower()
+    if name in others:
+        return others[name]
+    if name not in names():
+        found = "is missing" if written is None else f"{shown(written)} is not known"
+        raise InputError([Mistake("kind", f"{found}; {suggestion(written, names())}")], source)
+    schema: type[Study] = (
+        REGISTERED[name].schema if name in REGISTERED else import_module(f"studies.{name}.schema").SCHEMA
+    )
+    return schema

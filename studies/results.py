@@ -4,73 +4,24 @@ import hashlib
 import json
 import platform
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, PrivateAttr
 
-from montecarlo.estimates import Estimate, reliability_index
-from studies.schema import FORMAT, Study
+from studies.inputs.study import FORMAT, Study
 
-Verdict = Literal["meets", "fails", "undecided"]
-
-Progress = Callable[[str, int, int], None]
-"""Told the name of a stage, how much of it is done, and its size."""
-
-
-def no_progress(stage: str, done: int, total: int) -> None:
-    return None
+T = TypeVar("T")
 
 
 class Record(BaseModel):
+    """A part of a result: it cannot be changed, and holds no NaN."""
+
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
-
-
-class Failure(Record):
-    probability: float
-    beta: float | None
-    """−Φ⁻¹(probability); None where the probability is 0 or 1."""
-    interval: tuple[float, float]
-    """95% where Q is sampled; else the bounds that the assumptions describe. It leaves out the model's error."""
-    cov: float | None
-    """None when no failure was found."""
-    method: str
-    calls: int
-    diagnostics: dict[str, float] = {}
-
-    @classmethod
-    def of(cls, estimate: Estimate) -> Self:
-        return cls(**{name: getattr(estimate, name) for name in cls.model_fields})
-
-    @classmethod
-    def unsampled(cls, probability: float, interval: tuple[float, float], method: str, calls: int = 1) -> Self:
-        beta = reliability_index(probability)
-        return cls(probability=probability, beta=beta, interval=interval, cov=0.0, method=method, calls=calls)
-
-    def blended(self, share: float, otherwise: "Failure") -> "Failure":
-        """The probability when this case has the chance `share`, and the other has the rest."""
-
-        def mix(mine: float, theirs: float) -> float:
-            return min(1.0, share * mine + (1 - share) * theirs)
-
-        probability = mix(self.probability, otherwise.probability)
-        errors = share * self.probability * (self.cov or 0), (1 - share) * otherwise.probability * (otherwise.cov or 0)
-        changes = {
-            "probability": probability,
-            "beta": reliability_index(probability),
-            "interval": tuple(map(mix, self.interval, otherwise.interval)),
-            "cov": sum(errors) / probability if probability else None,
-            "calls": self.calls + otherwise.calls,
-        }
-        return self.model_copy(update=changes)
-
-    def verdict(self, target: float) -> Verdict:
-        low, high = self.interval
-        return "meets" if high <= target else "fails" if low > target else "undecided"
 
 
 class Streamed(Mapping[str, np.ndarray]):
@@ -84,6 +35,8 @@ class Streamed(Mapping[str, np.ndarray]):
 
 
 class Result(Record):
+    """The outcome of a command. Its fields are the keys of result.json."""
+
     format: int = FORMAT
     kind: str
     command: str
@@ -96,24 +49,54 @@ class Result(Record):
 
     _study: Study | None = PrivateAttr(None)
     _samples: Mapping[str, np.ndarray] = PrivateAttr(default_factory=dict)
-    _details: Any = PrivateAttr(None)
+    _details: object = PrivateAttr(None)
+    _computed: bool = PrivateAttr(False)
 
     @classmethod
-    def of(cls, study: Study, **values: Any) -> Self:
+    def of(
+        cls, study: Study, samples: Mapping[str, np.ndarray] | None = None, details: object = None, **fields: Any
+    ) -> Self:
+        """A result that has just been computed. `details` is what its report draws, beyond result.json."""
         inputs = study.model_dump(mode="json")
-        result = cls(kind=study.kind, title=study.title, inputs=inputs, versions=versions(), **values)
-        return result._with(study)
+        result = cls(kind=study.kind, title=study.title, inputs=inputs, versions=versions(), **fields)
+        result._study, result._samples, result._details, result._computed = study, samples or {}, details, True
+        return result
 
-    def _with(self, study: Study, samples: Mapping[str, np.ndarray] | None = None, details: Any = None) -> Self:
-        """Attach what is not part of result.json. `details` is what the kind's report draws."""
-        self._study, self._samples, self._details = study, samples or {}, details
-        return self
+    def restored(self, study: Study, samples: Mapping[str, np.ndarray] | None) -> Self:
+        """A result read from result.json, with the rest of its run folder."""
+        result = self.model_copy()
+        result._study, result._samples = study, samples or {}  # noqa: SLF001 - a copy of itself
+        return result
+
+    def own_fields(self) -> dict[str, Any]:
+        """The fields that not every result has, for a richer result to start from."""
+        return {key: value for key, value in self if key not in Result.model_fields}
 
     @property
-    def study(self) -> Any:
-        if self._study is None:
+    def computed(self) -> bool:
+        """False for a result read from a folder, which lacks what a report draws."""
+        return self._computed
+
+    @property
+    def study(self) -> Study:
+        return self.study_as(Study)
+
+    def study_as(self, schema: type[T]) -> T:
+        """Each subclass narrows `study` with this."""
+        if not isinstance(self._study, schema):
             raise AttributeError("this result was read without its study")
         return self._study
+
+    @property
+    def details(self) -> object:
+        """What the report draws. It is not part of the supported interface."""
+        return self._details
+
+    def details_as(self, expected: type[T]) -> T:
+        """Each subclass that has details narrows them with this."""
+        if not isinstance(self._details, expected):
+            raise AttributeError("a result read from a folder lacks what its report draws")
+        return self._details
 
     @property
     def samples(self) -> Mapping[str, np.ndarray]:
@@ -134,6 +117,8 @@ class Result(Record):
 
 @cache
 def versions() -> dict[str, str]:
+    """Of all that decides the numbers."""
+
     def version(name: str) -> str:
         try:
             return metadata.version(name)

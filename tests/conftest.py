@@ -69,7 +69,7 @@ def no_hidden_tolerance(monkeypatch):
 @pytest.fixture
 def undrawn(monkeypatch):
     """Builds a report's figures but does not render them, for tests that are about something else."""
-    monkeypatch.setattr("pipesoil.report.drawing.png", lambda figure: b"")
+    monkeypatch.setattr("pipesoil.display.drawing.png", lambda figure: b"")
 
 
 @pytest.fixture(autouse=True, scope="module")

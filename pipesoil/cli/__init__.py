@@ -8,9 +8,10 @@ import typer
 from numpy.linalg import LinAlgError
 
 import pipesoil
-from pipesoil import terminal
 from pipesoil.cli import batching, computing, writing
-from studies.errors import InputError
+from pipesoil.cli.options import with_groups_spread
+from pipesoil.display import terminal
+from studies.inputs.errors import InputError
 
 app = typer.Typer(
     help="How likely a steel pipe is to fail when the ground moves, and which wall is thick enough.",
@@ -32,7 +33,7 @@ for _command in (
     writing.mesh,
     computing.validate,
 ):
-    app.command()(_command)
+    app.command()(with_groups_spread(_command))
 
 
 def _print_version(wanted: bool) -> None:

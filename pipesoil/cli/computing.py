@@ -5,117 +5,95 @@ from typing import Annotated
 
 import typer
 
-from pipesoil import api, batches, shards, terminal, workspace
-from pipesoil.cli.common import (
+from pipesoil import api
+from pipesoil.batches.shards import parse_shard, run_shard
+from pipesoil.cli.options import (
     CheckMesh,
     Jobs,
     Json,
-    Out,
-    Overwrite,
+    Output,
     RequireTarget,
-    Samples,
-    Sampling,
     Scheduler,
-    Seed,
-    Solver,
+    SeedOption,
+    Settings,
     StudyName,
-    Target,
     Walls,
-    present,
     print_json,
     varied_study,
-    whole,
 )
-from pipesoil.validation import show_comparison
-from studies.errors import InputError
+from pipesoil.commands import compute, run_options
+from pipesoil.display import terminal
+from pipesoil.views.comparisons import show_comparison
+from studies.inputs.errors import InputError
 
 
-def solve(
-    study: StudyName,
-    wall: Walls = None,
-    check_mesh: CheckMesh = False,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    as_json: Json = False,
-) -> None:
+def solve(study: StudyName, *, wall: Walls = None, check_mesh: CheckMesh = False, output: Output) -> None:
     """One solve at mean values. Writes files only with --out."""
-    result = api.solve(varied_study(study, wall=wall), check_mesh=check_mesh, out=out, overwrite=overwrite)
-    present(result, out, as_json)
+    loaded = varied_study(study, {"wall": wall})
+    output.present(api.solve(loaded, check_mesh=check_mesh, out=output.out, overwrite=output.overwrite), output.out)
 
 
 def run(
     study: StudyName,
+    *,
     wall: Walls = None,
-    target: Target = None,
-    samples: Samples = None,
-    seed: Seed = None,
-    sampling: Sampling = None,
-    solver: Solver = None,
+    settings: Settings,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     shard: Annotated[str | None, typer.Option(metavar="I/N", help="Only this share of the work, for `merge`.")] = None,
     check_mesh: CheckMesh = False,
-    out: Out = None,
-    overwrite: Overwrite = False,
+    output: Output,
     require_target: RequireTarget = False,
-    as_json: Json = False,
 ) -> None:
     """Each wall against the target, with a report in results/STUDY or --out. Repeat it to resume."""
-    loaded = varied_study(
-        study, wall=wall, target=target, samples=whole(samples), seed=seed, sampling=sampling, solver=solver
-    )
-    if shard is not None:
-        if check_mesh or require_target:
-            raise InputError("a shard has no result of its own, so it takes neither --check-mesh nor --require-target")
-        number, total = part = shards.parse_shard(shard)
-        out = out or workspace.default_folder(f"{Path(study).stem}-shards/{number}", loaded, "run", part)
-        batches.run_shard(loaded, shard, out, jobs=jobs, scheduler=scheduler, progress=True, overwrite=overwrite)
-        if as_json:
-            print_json({"format": 1, "shard": number, "shards": total, "folder": str(out)})
-        terminal.say(f"Shard {number}/{total} is in {out}. When all are done: pipesoil merge FOLDER...", stderr=as_json)
+    loaded = varied_study(study, {"wall": wall, **settings.given()})
+    if shard is None:
+        out = output.or_default(Path(study).stem, loaded, "run")
+        with run_options(jobs, scheduler, progress=True, check_mesh=check_mesh) as options:
+            result = compute("run", loaded, options, out, output.overwrite)
+        output.present(result, out, require_target)
         return
-    out = out or workspace.default_folder(Path(study).stem, loaded, "run")
-    result = api.run(
-        loaded, jobs=jobs, scheduler=scheduler, progress=True, check_mesh=check_mesh, out=out, overwrite=overwrite
+    if check_mesh or require_target:
+        raise InputError("a shard has no result of its own, so it takes neither --check-mesh nor --require-target")
+    number, total = part = parse_shard(shard)
+    out = output.or_default(f"{Path(study).stem}-shards/{number}", loaded, "run", part)
+    run_shard(loaded, shard, out, jobs=jobs, scheduler=scheduler, progress=True, overwrite=output.overwrite)
+    if output.as_json:
+        print_json({"format": 1, "shard": number, "shards": total, "folder": str(out)})
+    terminal.say(
+        f"Shard {number}/{total} is in {out}. When all are done: pipesoil merge FOLDER...", stderr=output.as_json
     )
-    present(result, out, as_json, require_target)
 
 
 def design(
     study: StudyName,
+    *,
     wall: Annotated[
         list[str] | None, typer.Option(metavar='"17 mm"', help="Choose among these walls; repeat it for each.")
     ] = None,
     min_wall: Annotated[str | None, typer.Option(metavar='"8 mm"', help="The range to search: from.")] = None,
     max_wall: Annotated[str | None, typer.Option(metavar='"40 mm"', help="The range to search: to.")] = None,
-    target: Target = None,
-    samples: Samples = None,
-    seed: Seed = None,
-    solver: Solver = None,
+    settings: Settings,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     check_mesh: CheckMesh = False,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    require_target: Annotated[
-        bool, typer.Option("--require-target", help="Exit with status 3 if no wall meets the target.")
-    ] = False,
-    as_json: Json = False,
+    output: Output,
+    require_target: RequireTarget = False,
 ) -> None:
     """The thinnest wall that meets the target, or why none does and what would."""
     # A choice made here replaces the other sort of choice in the file.
     replaced = ["min_wall", "max_wall"] * bool(wall) + ["catalogue"] * bool(min_wall or max_wall)
     choice = {"catalogue": wall, "min_wall": min_wall, "max_wall": max_wall}
-    loaded = varied_study(study, replaced, **choice, target=target, samples=whole(samples), seed=seed, solver=solver)
-    out = out or workspace.default_folder(f"{Path(study).stem}-design", loaded, "design")
-    result = api.design(
-        loaded, jobs=jobs, scheduler=scheduler, progress=True, check_mesh=check_mesh, out=out, overwrite=overwrite
-    )
-    present(result, out, as_json, require_target)
+    loaded = varied_study(study, choice | settings.given(), replaced)
+    out = output.or_default(f"{Path(study).stem}-design", loaded, "design")
+    with run_options(jobs, scheduler, progress=True, check_mesh=check_mesh) as options:
+        result = compute("design", loaded, options, out, output.overwrite)
+    output.present(result, out, require_target)
 
 
 def fit(
     table: Annotated[Path, typer.Argument(metavar="TABLE", help="Moduli or oedometer curves: CSV, xlsx or AGS4.")],
+    *,
     column: Annotated[str | None, typer.Option(metavar="NAME", help="The column of values, or its number.")] = None,
     unit: Annotated[str | None, typer.Option(metavar="MPa", help="Of the values or pressures, if unstated.")] = None,
     by: Annotated[str | None, typer.Option(metavar="NAME", help="The column that names the strata.")] = None,
@@ -123,16 +101,14 @@ def fit(
     decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")] = None,
     poisson: Annotated[float | None, typer.Option(metavar="0.35", help="Turns 1/mv into Young's modulus.")] = None,
     void_ratio: Annotated[str | None, typer.Option(metavar="step|initial", help="The e in 1 + e.")] = None,
-    seed: Seed = None,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    as_json: Json = False,
+    seed: SeedOption = None,
+    output: Output,
 ) -> None:
     """Statistics and distributions from test data, with a block to paste into a study."""
     reading = {"column": column, "unit": unit, "by": by, "sheet": sheet, "decimal": decimal}
-    study = api.fit_study(table, {**reading, "poisson": poisson, "void_ratio": void_ratio, "seed": seed})
-    out = out or workspace.default_folder(f"{table.stem}-fit", study, "fit")
-    present(api.fit(study, out=out, overwrite=overwrite), out, as_json)
+    request = api.fit_request(table, {**reading, "poisson": poisson, "void_ratio": void_ratio, "seed": seed})
+    out = output.or_default(f"{table.stem}-fit", request, "fit")
+    output.present(api.fit(request, out=out, overwrite=output.overwrite), out)
 
 
 def validate(jobs: Jobs = 1, as_json: Json = False) -> None:

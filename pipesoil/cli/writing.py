@@ -7,11 +7,14 @@ from typing import Annotated
 
 import typer
 
-from pipesoil import api, batches, terminal
-from pipesoil.cli.common import Json, Samples, Seed, Solver, StudyName, Walls, print_json, varied_study, whole
-from pipesoil.view import Grid
+from pipesoil import api
+from pipesoil.batches.slurm import slurm as write_job_array
+from pipesoil.cli.options import Json, Settings, StudyName, Walls, print_json, varied_study
+from pipesoil.display import terminal
+from pipesoil.display.parts import TextTable
 from studies import kinds
-from studies.errors import InputError, suggestion
+from studies.inputs.errors import InputError, suggestion
+from studies.inputs.examples import EXAMPLES
 
 
 def init(
@@ -25,15 +28,15 @@ def init(
         if as_json:
             print_json({"examples": [{"name": name, "title": title} for name, title in titles.items()]})
         else:
-            terminal.show_grid(
-                Grid("Examples", ("Name", "Title"), list(titles.items()), "Copy one: pipesoil init NAME", 2)
+            terminal.show_table(
+                TextTable("Examples", ("Name", "Title"), list(titles.items()), "Copy one: pipesoil init NAME", 2)
             )
         return
     if example not in api.examples():
         raise InputError(f"no such example; {suggestion(example, api.examples())}", example)
     path = out if out.suffix == ".toml" else out / f"{example}.toml"
-    tables = {path.parent / name: file.data for name, file in kinds.example(example)._shelf.read.items()}
-    copies = {path: (kinds.EXAMPLES / f"{example}.toml").read_bytes(), **tables}
+    tables = {path.parent / name: file.data for name, file in kinds.example(example).attachments().items()}
+    copies = {path: (EXAMPLES / f"{example}.toml").read_bytes(), **tables}
     if taken := [place for place in copies if os.path.lexists(place)]:
         raise InputError("already exists and is left as it is; choose another place with --out", str(taken[0]))
     try:
@@ -62,10 +65,9 @@ def slurm(
     study: StudyName,
     shards: Annotated[int, typer.Option(metavar="N", help="Tasks in the job array.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, on a disk that the nodes share.")],
+    *,
     wall: Walls = None,
-    samples: Samples = None,
-    seed: Seed = None,
-    solver: Solver = None,
+    settings: Settings,
     jobs: Annotated[int, typer.Option(metavar="N", help="Cores for each task.")] = 1,
     time: Annotated[str | None, typer.Option(metavar="1:00:00", help="Slurm's time limit for each task.")] = None,
     mem: Annotated[str | None, typer.Option(metavar="2G", help="Slurm's memory limit for each task.")] = None,
@@ -73,8 +75,8 @@ def slurm(
     account: Annotated[str | None, typer.Option(metavar="NAME", help="Slurm's account.")] = None,
 ) -> None:
     """Write a Slurm job array that runs the study in shards and merges them."""
-    loaded = varied_study(study, wall=wall, samples=whole(samples), seed=seed, solver=solver)
-    script = batches.slurm(
+    loaded = varied_study(study, {"wall": wall, **settings.given()})
+    script = write_job_array(
         loaded, out, shards=shards, jobs=jobs, time=time, mem=mem, partition=partition, account=account
     )
     terminal.say(f"Wrote {out}. To submit it: bash {shlex.quote(str(script))}")

@@ -10,11 +10,11 @@ import numpy as np
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.integration.stratified import FLOOR, stratified_points
 from montecarlo.variables import Floats, from_normal
-from studies.aboveground.line import Line
+from studies.aboveground.line import SupportedLine
 from studies.aboveground.schema import AbovegroundStudy
-from studies.laws import Law
-from studies.pipeline import YEAR
-from studies.results import Failure
+from studies.inputs.laws import Law
+from studies.reliability.failure import Failure
+from studies.reliability.schema import YEAR
 
 QUADRATURE_ERROR = 0.03
 """A bound on the relative error of Q over the life."""
@@ -41,7 +41,7 @@ def _values(study: AbovegroundStudy, scores: Floats) -> Floats:
 
 def by_year(
     study: AbovegroundStudy,
-    line: Line,
+    line: SupportedLine,
     wall: float,
     hazard: Hazard,
     *,

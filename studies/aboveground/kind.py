@@ -1,19 +1,17 @@
 """What the front door needs to know of this kind."""
 
-from functools import partial
-
 from studies.aboveground.published import validate
-from studies.aboveground.results import DesignResult, RunResult, SolveResult
+from studies.aboveground.results import AbovegroundDesignResult, AbovegroundRunResult, AbovegroundSolveResult
 from studies.aboveground.run import design, run
 from studies.aboveground.schema import AbovegroundStudy
-from studies.kinds import Kind
+from studies.kinds import Command, Kind
 
 KIND = Kind(
-    study=AbovegroundStudy,
+    AbovegroundStudy,
     commands={
-        "run": (run, RunResult),
-        "solve": (partial(run, kind=SolveResult), SolveResult),
-        "design": (design, DesignResult),
+        "run": Command(lambda study, _: run(study), AbovegroundRunResult),
+        "solve": Command(lambda study, _: run(study, AbovegroundSolveResult), AbovegroundSolveResult),
+        "design": Command(lambda study, _: design(study), AbovegroundDesignResult),
     },
-    validate=validate,
+    validate=lambda _: validate(),
 )

@@ -8,17 +8,27 @@ import numpy as np
 from fem.beams.beam import Ring
 from fem.beams.beam_column import BeamColumn
 from fem.beams.continuous import ContinuousBeam
+from fem.beams.von_mises import axial_offset, offset_at_yield
 from fem.ground.soil import GRAVITY
 from montecarlo.variables import Floats
 from studies.aboveground.schema import AbovegroundStudy
-from studies.aboveground.wind import load_per_speed_squared
-from studies.pipeline import hoop_factor
+from studies.reliability.operating import OperatingStress
 
 PLACES = np.linspace(0, 1, 41)
 _NO_SLACK = np.zeros(3)
 
 
-class Line:
+_TERRAINS = {"a": (0.15, 1.0), "b": (0.20, 0.65), "c": (0.25, 0.4)}
+
+
+def load_per_speed_squared(study: AbovegroundStudy) -> float:
+    """w/v² = ½·ρ·G·k·c·D in SI, with the gust factor G, the drag c and the height factor k = k₁₀·(z/10)^(2a)."""
+    wind, (exponent, at_ten) = study.wind, _TERRAINS[study.wind.terrain]
+    pressure = wind.air_density / 2 * (wind.gust_factor or 1.0) * at_ten * (wind.height / 10) ** (2 * exponent)
+    return float(pressure * wind.drag * (study.line.outer_diameter or study.pipe.diameter))
+
+
+class SupportedLine:
     """The beam's moments do not depend on the wall, so it is solved once."""
 
     def __init__(self, study: AbovegroundStudy) -> None:
@@ -63,11 +73,15 @@ class Line:
         )
 
     def membrane(self, left: float, pressure: Floats, cooling: Floats) -> tuple[Floats, Floats]:
-        """The hoop stress, and |axial stress − hoop/2|, which bending adds to in σ_e² = ¾σ_c² + (σ_l − σ_c/2)²."""
-        steel, hoop = self.study.steel, hoop_factor(self.study.pipe.diameter, left) * pressure
+        """The hoop and the axial stress in Pa, in the wall that is `left`.
+
+        A compensated line is free to expand, and carries only the pressure on its bends: σ_l = σ_h/2.
+        """
+        operating = OperatingStress.of(self.study, left)
+        hoop = operating.hoop(pressure)
         if self.study.line.expansion == "compensated":
-            return hoop, 0 * hoop * cooling
-        return hoop, np.abs((steel.poisson - 0.5) * hoop + steel.youngs_modulus * steel.expansion * cooling)
+            return hoop, hoop / 2 + 0 * cooling
+        return hoop, operating.axial(pressure, cooling)
 
     def limiting_moment(
         self, wall: float, age: float, strength: Floats, pressure: Floats, cooling: Floats, slack: Floats = _NO_SLACK
@@ -80,13 +94,15 @@ class Line:
         section = self.section(wall, age)
         if section is None:
             return np.zeros(np.broadcast(strength, pressure, cooling).shape)
-        (hoop, offset), zero = self.membrane(section[0], pressure, cooling), 0 * slack[0]
-        hoop_slack, by_pressure = self.membrane(section[0], slack[1], zero)
-        offset_slack = (
-            np.sign(slack[1]) * by_pressure + np.sign(slack[2]) * self.membrane(section[0], zero, slack[2])[1]
-        )
-        room = np.maximum(strength - slack[0], 0) ** 2 - 0.75 * np.maximum(np.abs(hoop) + hoop_slack, 0) ** 2
-        return section[1] * (np.sign(room) * np.sqrt(np.abs(room)) - np.maximum(offset + offset_slack, 0))
+        left, section_modulus, _ = section
+        strength_slack, pressure_slack, cooling_slack = slack
+        hoop, axial = self.membrane(left, pressure, cooling)
+        # Both stresses are linear in the loads, so each load's slack moves them by its own stresses.
+        hoop_slack, axial_by_pressure = self.membrane(left, pressure_slack, 0 * cooling_slack)
+        by_pressure = np.sign(pressure_slack) * axial_offset(hoop_slack, axial_by_pressure)
+        by_cooling = np.sign(cooling_slack) * axial_offset(*self.membrane(left, 0 * pressure_slack, cooling_slack))
+        available = offset_at_yield(np.maximum(strength - strength_slack, 0), np.maximum(np.abs(hoop) + hoop_slack, 0))
+        return section_modulus * (available - np.maximum(axial_offset(hoop, axial) + (by_pressure + by_cooling), 0))
 
     def vertical_moment(self, wall: float, age: float) -> Floats:
         section = self.section(wall, age)

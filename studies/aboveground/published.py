@@ -1,15 +1,14 @@
 """The worked case of Opeyemi, Timashev, Bushinskaya, Patelli and Beer (2017), recomputed."""
 
 from math import sqrt
-from typing import Any
 
 import numpy as np
 
-from studies.aboveground.line import Line
+from studies.aboveground.line import SupportedLine
 from studies.aboveground.run import limit_at
+from studies.aboveground.schema import AbovegroundStudy
 from studies.aboveground.wind import climate_of
-from studies.comparison import Comparison, Row
-from studies.kinds import example
+from studies.comparison import Comparison, ComparisonRow
 
 _REASONS = {
     "kilonewtons": (
@@ -27,12 +26,13 @@ _REASONS = {
 }
 
 
-def validate(**_: Any) -> list[Comparison]:
-    study = example("arctic")
+def validate() -> list[Comparison]:
+    study = AbovegroundStudy.from_example("arctic")
     # The paper's pressure is 0.43·v², which is that of air of this density.
     papers = study.vary({"wind.air_density": "0.86 kg/m^3"})
     real, insulated, bare = (
-        limit_at(Line(s), 0.009, 10, 5.4e6) for s in (study, papers, papers.vary({"line.outer_diameter": None}))
+        limit_at(SupportedLine(s), 0.009, 10, 5.4e6)
+        for s in (study, papers, papers.vary({"line.outer_diameter": None}))
     )
     box = climate_of(study.wind, 1).box
     at_printed, at_ours = np.exp(-box.hazard(np.array([19.0, real.wind_speed or 0]))).T
@@ -49,7 +49,9 @@ def validate(**_: Any) -> list[Comparison]:
         Comparison(
             source="Opeyemi, Timashev, Bushinskaya, Patelli and Beer (2017): an arctic line in the space of loads",
             summary="Wind does not govern the paper's line at all: corrosion under pressure and temperature does.",
-            rows=tuple(Row(case=case, quantity=n, unit=u, printed=p, ours=o, reason=r) for n, u, p, o, r in rows),
+            rows=tuple(
+                ComparisonRow(case=case, quantity=n, unit=u, printed=p, ours=o, reason=r) for n, u, p, o, r in rows
+            ),
             reasons=_REASONS,
         )
     ]

@@ -5,14 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from fem.beams.von_mises import von_mises
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.fits.laguerre import LaguerreSeries
 from montecarlo.variables import Floats, Variable, cdf, from_normal
-from studies.aboveground.line import Line
+from studies.aboveground.line import SupportedLine
 from studies.aboveground.results import ResilienceCurve
 from studies.aboveground.schema import AbovegroundStudy
 from studies.aboveground.wind import Climate
-from studies.pipeline import YEAR
+from studies.reliability.schema import YEAR
 
 SAMPLES = 2000
 _PLACES = np.linspace(0, 1, 9)
@@ -52,7 +53,7 @@ def curve(stress: Floats, x: Floats, strength: Variable, age: float, factor: flo
     )
 
 
-def curves_of(study: AbovegroundStudy, line: Line, climate: Climate, wall: float) -> Iterator[ResilienceCurve]:
+def curves_of(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall: float) -> Iterator[ResilienceCurve]:
     """New, at half life and at full life; and new with pressure, wind load and support movement scaled up."""
     x = stresses_of(study)
     if study.resilience is None or not len(x):
@@ -77,6 +78,6 @@ def curves_of(study: AbovegroundStudy, line: Line, climate: Climate, wall: float
             m, ends = per_load[start : start + _SPANS_AT_ONCE], moved[start : start + _SPANS_AT_ONCE + 1, None]
             vertical = line.weight(wall) * m + factor * section[2] * (ends[:-1] * (1 - t) + ends[1:] * t)
             largest = np.maximum(largest, (vertical**2 + (factor * wind * m) ** 2).max(axis=(0, 1)))
-        hoop, offset = line.membrane(section[0], factor * pressure, cooling)
-        stress = np.sqrt(0.75 * hoop**2 + (offset + np.sqrt(largest) / section[1]) ** 2)
+        hoop, axial = line.membrane(section[0], factor * pressure, cooling)
+        stress = von_mises(hoop, axial, np.sqrt(largest) / section[1])
         yield curve(stress, x, strength_of(study), age, factor)

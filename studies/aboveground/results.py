@@ -1,11 +1,11 @@
 """The results of an aboveground study. Ages are in years, and all else is SI."""
 
-from studies.results import Record, Result
-from studies.sizing import Sized
-from studies.verdicts import Judged
+from studies.aboveground.schema import AbovegroundStudy
+from studies.reliability.results import Design, DesignResult, RunResult, SolveResult
+from studies.results import Record
 
 
-class Limit(Record):
+class LimitingLoad(Record):
     """A point on the edge of the admissible region, at mean strength and temperature."""
 
     age: float
@@ -38,12 +38,11 @@ class ResilienceCurve(Record):
     laguerre_negative: bool
 
 
-class Design(Judged):
+class AbovegroundDesign(Design):
     """`failure` is over the life."""
 
-    wall: float
     weight: float
-    region: tuple[Limit, ...]
+    region: tuple[LimitingLoad, ...]
     years: tuple[Year, ...]
     target_lost: tuple[int | None, int | None]
     """The first year by whose end the target may be lost, and the first by which it surely is."""
@@ -60,20 +59,23 @@ class WindLaw(Record):
     speed_1000_years: float
 
 
-class RunResult(Result):
-    command: str = "run"
-    target: float
+class AbovegroundRunResult(RunResult):
     support_moments: tuple[float, ...]
     """Per unit of load, in m²."""
     wind: WindLaw
     resilience_stresses: tuple[float, ...]
     resilience_samples: int
-    designs: tuple[Design, ...]
+    designs: tuple[AbovegroundDesign, ...]
+
+    @property
+    def study(self) -> AbovegroundStudy:
+        return self.study_as(AbovegroundStudy)
 
 
-class SolveResult(RunResult):
+class AbovegroundSolveResult(AbovegroundRunResult, SolveResult):
     command: str = "solve"
+    designs: tuple[AbovegroundDesign, ...]
 
 
-class DesignResult(RunResult, Sized):
+class AbovegroundDesignResult(AbovegroundRunResult, DesignResult):
     command: str = "design"

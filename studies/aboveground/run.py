@@ -1,8 +1,8 @@
 """The admissible region, the failure probability and the resilience of each wall."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from math import sqrt
-from typing import Any
 
 import numpy as np
 
@@ -10,44 +10,59 @@ from fem.beams.beam import Ring
 from montecarlo.blocks.workers import one_thread
 from montecarlo.variables import Floats
 from studies.aboveground import ageing, resilience, stability
-from studies.aboveground.line import Line
-from studies.aboveground.results import Design, DesignResult, Limit, RunResult, WindLaw, Year
+from studies.aboveground.line import SupportedLine
+from studies.aboveground.results import (
+    AbovegroundDesign,
+    AbovegroundDesignResult,
+    AbovegroundRunResult,
+    LimitingLoad,
+    WindLaw,
+    Year,
+)
 from studies.aboveground.schema import AbovegroundStudy
 from studies.aboveground.wind import Climate, climate_of
-from studies.pipeline import WALL, YEAR
-from studies.results import Failure
-from studies.sizing import design_directly
-from studies.verdicts import Judgement, as_warnings
+from studies.reliability.design.sizing import design_without_sampling
+from studies.reliability.failure import Failure
+from studies.reliability.schema import WALL, YEAR
+from studies.reliability.verdicts import Judgement, as_warnings
 
 _PRESSURES = (0.7, 0.85, 1.0, 1.15)
 
 
-def limit_at(line: Line, wall: float, age: float, pressure: float) -> Limit:
+@dataclass(frozen=True)
+class LineInWind:
+    """What the report draws."""
+
+    line: SupportedLine
+    climate: Climate
+
+
+def limit_at(line: SupportedLine, wall: float, age: float, pressure: float) -> LimitingLoad:
     study, where = line.study, {"age": age, "pressure": pressure}
     values = np.array([[study.steel.yield_strength.expected()], [pressure], [study.operation.cooling.expected()]])
     moments = line.limiting_moment(wall, age * YEAR, *values)
     moment, load = float(moments[0]), float(line.limiting_load(wall, age * YEAR, moments)[0])
     if load > 0:
-        return Limit(**where, moment=moment, wind_load=load, wind_speed=sqrt(load / line.per_speed), remark="")
+        return LimitingLoad(**where, moment=moment, wind_load=load, wind_speed=sqrt(load / line.per_speed), remark="")
     if line.section(wall, age * YEAR) is None:
         remark = "the wall has corroded through"
     else:
         remark = "it fails with no wind" if moment > 0 else "pressure and temperature alone yield it"
-    return Limit(**where, moment=moment if moment > 0 else None, wind_load=None, wind_speed=None, remark=remark)
+    return LimitingLoad(**where, moment=moment if moment > 0 else None, wind_load=None, wind_speed=None, remark=remark)
 
 
-def _judge(study: AbovegroundStudy, line: Line, climate: Climate, wall: float, failure: Failure) -> Judgement:
+def _judge(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall: float, failure: Failure) -> Judgement:
     doubts = stability.doubts_of(study, line, wall, climate.box.hazard, failure)
     return Judgement.of(study, wall, failure, doubts, corrosion=study.ageing.corrosion * study.ageing.life)
 
 
-def _design(study: AbovegroundStudy, line: Line, climate: Climate, wall: float) -> Design:
+def _design(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall: float) -> AbovegroundDesign:
     annual, cumulative = ageing.by_year(study, line, wall, climate.box.hazard)
     failure, target, years = ageing.over_life(study, cumulative), study.reliability.target, study.ageing.years
     pressures = dict.fromkeys(factor * study.operation.pressure.expected() for factor in _PRESSURES)
     lost = [next((int(i) + 1 for i in np.flatnonzero(cumulative[:, bound] > target)), None) for bound in (2, 0)]
     by_gev = ageing.by_year(study, line, wall, climate.gev_hazard, yearly=False) if climate.gev else None
-    return Design(
+    return AbovegroundDesign(
         wall=wall,
         weight=line.weight(wall),
         region=tuple(limit_at(line, wall, age, p) for p in pressures for age in range(years + 1)),
@@ -59,15 +74,16 @@ def _design(study: AbovegroundStudy, line: Line, climate: Climate, wall: float) 
     )
 
 
-def run(study: AbovegroundStudy, kind: type[RunResult] = RunResult, **_: Any) -> RunResult:
+def run(study: AbovegroundStudy, result: type[AbovegroundRunResult] = AbovegroundRunResult) -> AbovegroundRunResult:
     """It is quick and holds the admissible region at mean values, so it serves `solve` too."""
     with one_thread():
-        line, climate = Line(study), climate_of(study.wind, study.reliability.seed)
+        line, climate = SupportedLine(study), climate_of(study.wind, study.reliability.seed)
         designs = [_design(study, line, climate, wall) for wall in study.pipe.wall]
     rare = climate.speeds(np.array([1 / 50, 1 / 1000]))
     years = None if climate.maxima is None else len(climate.maxima)
-    result = kind.of(
+    return result.of(
         study,
+        details=LineInWind(line, climate),
         target=study.reliability.target,
         support_moments=line.support_moments.tolist(),
         wind=WindLaw(
@@ -79,21 +95,20 @@ def run(study: AbovegroundStudy, kind: type[RunResult] = RunResult, **_: Any) ->
         warnings=[*_warnings(study, line, climate, designs), *climate.warnings, *study.table_warnings()],
         assumptions=list(_assumptions(study, climate)),
     )
-    return result._with(study, details=(line, climate))
 
 
-def design(study: AbovegroundStudy, **_: Any) -> DesignResult:
-    line, climate = Line(study), climate_of(study.wind, study.reliability.seed)
+def design(study: AbovegroundStudy) -> AbovegroundDesignResult:
+    line, climate = SupportedLine(study), climate_of(study.wind, study.reliability.seed)
 
     def judge(varied: AbovegroundStudy, wall: float) -> Judgement:
         cumulative = ageing.by_year(varied, line, wall, climate.box.hazard, yearly=False)[1]
         return _judge(varied, line, climate, wall, ageing.over_life(varied, cumulative))
 
     with one_thread():
-        return design_directly(study, judge, run, DesignResult)
+        return design_without_sampling(study, judge, run, AbovegroundDesignResult)
 
 
-def _at_outer_fibre(study: AbovegroundStudy, line: Line, climate: Climate, wall: float) -> float:
+def _at_outer_fibre(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall: float) -> float:
     """The upper end of Q with the exact section modulus. The paper's gives the stress in the middle of the wall."""
 
     def exact_over_papers(age: float, *_: Floats) -> Floats:
@@ -104,7 +119,9 @@ def _at_outer_fibre(study: AbovegroundStudy, line: Line, climate: Climate, wall:
     return ageing.over_life(study, cumulative).interval[1]
 
 
-def _warnings(study: AbovegroundStudy, line: Line, climate: Climate, designs: list[Design]) -> Iterator[str]:
+def _warnings(
+    study: AbovegroundStudy, line: SupportedLine, climate: Climate, designs: list[AbovegroundDesign]
+) -> Iterator[str]:
     pressure, target = study.operation.pressure.expected(), study.reliability.target
     yield from as_warnings(designs)
     if study.wind.gust_factor is None:

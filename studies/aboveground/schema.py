@@ -3,21 +3,19 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from studies import units
-from studies.attachments import Attachment
-from studies.errors import InputError, Mistake
-from studies.lab.laws import OPTIONS, TABLE
-from studies.laws import Law, Uncertain
-from studies.pipeline import STRENGTH, YEAR, Operation, Pipe, Steel, Target, wall_conflicts
-from studies.schema import Draft, Study, Table
-from studies.values import Choice, Count, Number, Quantity, Several
-from studies.walls import WallChoice, choice_conflicts
+from studies.aboveground.wind import Wind, climate_of
+from studies.inputs import units
+from studies.inputs.errors import InputError, Mistake
+from studies.inputs.laws import Law
+from studies.inputs.study_tables import Draft, StudyTable
+from studies.inputs.values import Choice, Count, Number, Quantity, Several
+from studies.laboratory.laws import Uncertain
+from studies.reliability.schema import STRENGTH, YEAR, Goal, PipeStudy, Seed
 
 MOST_SPANS = 5000
-SPEED = Quantity(units.SPEED, "25 m/s", 0, 1000)
 
 
-class Line(Table):
+class Spans(StudyTable):
     spans: Annotated[tuple[float, ...], Several(Quantity(units.LENGTH, "12 m", 0.1, 1000), most=MOST_SPANS)]
     repeat: Annotated[int, Count(10, 1, MOST_SPANS)] = 1
     ends: Annotated[str, Choice("fixed", "pinned")]
@@ -36,7 +34,7 @@ class Line(Table):
         return self.spans * self.repeat
 
 
-class Ageing(Table):
+class Ageing(StudyTable):
     life: Annotated[float, Quantity(units.TIME, "20 years", 1, 200)]
     corrosion: Annotated[float, Quantity(units.SPEED, "0.2 mm/year", 0, 100)]
 
@@ -45,24 +43,7 @@ class Ageing(Table):
         return round(self.life / YEAR)
 
 
-class Wind(Table):
-    height: Annotated[float, Quantity(units.LENGTH, "2 m", 0.01, 500)]
-    terrain: Annotated[str, Choice("a", "b", "c")]
-    drag: Annotated[float, Number(0.5, 0.01, 5)] = 0.5
-    air_density: Annotated[float, Quantity(units.DENSITY, "1.225 kg/m^3", 0.5, 2.5)] = 1.225
-    gust_factor: Annotated[float, Number(2.0, 1, 10)] | None = None
-    """On the pressure: the peak load over that of the speed recorded. For a ratio of speeds, give its square."""
-    maxima: Annotated[tuple[float, ...], Several(SPEED, most=5000)] | None = None
-    table: Annotated[Attachment, TABLE] | None = None
-    """Annual maxima; or a probability box, with columns of speed and of the lower and upper chance of exceeding it."""
-    column: Annotated[str, OPTIONS["column"]] | None = None
-    unit: Annotated[str, OPTIONS["unit"]] | None = None
-    sheet: Annotated[str, OPTIONS["sheet"]] | None = None
-    decimal: Annotated[str, OPTIONS["decimal"]] | None = None
-    fit: Annotated[str, Choice("likelihood", "moments")] = "likelihood"
-
-
-class Resilience(Table):
+class Resilience(StudyTable):
     design_resistance: Annotated[float, STRENGTH]
     strength: Annotated[Law, Uncertain(STRENGTH)] | None = None
     support_scatter: Annotated[float, Quantity(units.LENGTH, "5 mm", 0, 1e4)] = 0.0
@@ -70,22 +51,19 @@ class Resilience(Table):
     load_factors: Annotated[tuple[float, ...], Several(Number(1.2, 0, 10, "(]"), most=5)] = (1.0, 1.1, 1.2)
 
 
-class Reliability(Table):
-    target: Target = 1e-6
-    seed: Annotated[int, Count(1, 0, 2**63 - 1)] = 1
+class AbovegroundReliability(Goal):
+    seed: Seed = 1
 
 
-class AbovegroundStudy(Study):
+class AbovegroundStudy(PipeStudy):
+    """A pipeline on supports, under wind, support movement and corrosion."""
+
     kind: Annotated[str, Choice("aboveground")]
-    pipe: Pipe
-    steel: Steel
-    operation: Operation
-    line: Line
+    line: Spans
     ageing: Ageing
     wind: Wind
     resilience: Resilience | None = None
-    reliability: Reliability = Reliability()
-    design: WallChoice = WallChoice()
+    reliability: AbovegroundReliability = AbovegroundReliability()
 
     def period(self) -> float:
         return self.ageing.life
@@ -95,8 +73,7 @@ class AbovegroundStudy(Study):
 
     @classmethod
     def conflicts(cls, draft: Draft) -> Iterator[Mistake]:
-        yield from wall_conflicts(draft)
-        yield from choice_conflicts(draft)
+        yield from super().conflicts(draft)
         count, settlements = len(draft["line.spans"] or ()) * (draft["line.repeat"] or 0), draft["line.settlements"]
         if count > MOST_SPANS:
             yield Mistake("line.repeat", f"makes {count:,} spans, and the limit is {MOST_SPANS:,}")
@@ -114,10 +91,11 @@ class AbovegroundStudy(Study):
         if draft.raw("resilience") is not None and strength and not strength.random:
             yield Mistake("resilience.strength", "must be a distribution, unless steel.yield_strength is one")
 
-    def excesses(self) -> Iterator[Mistake]:
-        from studies.aboveground.wind import climate_of
-
+    def whole_study_mistakes(self) -> Iterator[Mistake]:
         try:
             climate_of(self.wind, self.reliability.seed)
         except InputError as error:
             yield Mistake("wind.table" if self.wind.table else "wind.maxima", str(error))
+
+
+SCHEMA = AbovegroundStudy

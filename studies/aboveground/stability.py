@@ -4,18 +4,18 @@ import numpy as np
 
 from montecarlo.variables import Floats
 from studies.aboveground import ageing
-from studies.aboveground.line import Line
+from studies.aboveground.line import SupportedLine
 from studies.aboveground.schema import AbovegroundStudy
-from studies.pipeline import YEAR
-from studies.results import Failure
-from studies.thrust import Thrust
-from studies.verdicts import Doubt
+from studies.reliability.doubts import Doubt
+from studies.reliability.failure import Failure
+from studies.reliability.operating import Thrust
+from studies.reliability.schema import YEAR
 
 _WINDS = (0, 1, 3, 10, 100)
 """Wind loads over the weight, at which the magnification is compared."""
 
 
-def _reliefs(line: Line, wall: float) -> Floats:
+def _reliefs(line: SupportedLine, wall: float) -> Floats:
     """At each of `column.SHARES` of the critical load: the peak moment with no thrust over that with it.
 
     It is the least over the life and over all winds, so that one factor is on the safe side for each.
@@ -29,7 +29,9 @@ def _reliefs(line: Line, wall: float) -> Floats:
     return np.minimum.accumulate(least)
 
 
-def doubts_of(study: AbovegroundStudy, line: Line, wall: float, hazard: ageing.Hazard, failure: Failure) -> list[Doubt]:
+def doubts_of(
+    study: AbovegroundStudy, line: SupportedLine, wall: float, hazard: ageing.Hazard, failure: Failure
+) -> list[Doubt]:
     """Buckling in the lowest mode of the whole line, at any age; and what magnified bending adds to `failure`."""
     new, old = (line.section(wall, age) for age in (0, study.ageing.life))
     if study.line.expansion == "compensated" or not (new and old):

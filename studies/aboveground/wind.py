@@ -1,28 +1,44 @@
-"""The wind: its annual maxima as a probability box, and its load on the pipe."""
+"""The [wind] table, and its annual maxima as a probability box."""
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Annotated
 
 import numpy as np
 from scipy import stats
 
 from montecarlo.fits.extremes import Box, gumbel_fit, reduced_variate
 from montecarlo.variables import Floats
-from studies.aboveground.schema import AbovegroundStudy, Wind
-from studies.errors import InputError
-from studies.lab.measurements import Measurements
-from studies.tables import Table, read_table
-from studies.units import SPEED
+from studies.inputs import units
+from studies.inputs.attachments import Attachment
+from studies.inputs.errors import InputError
+from studies.inputs.study_tables import StudyTable
+from studies.inputs.tables import DataTable, read_table
+from studies.inputs.values import Choice, Number, Quantity, Several
+from studies.laboratory.laws import OPTIONS, TABLE
+from studies.laboratory.measurements import Measurements
 
 FEWEST_YEARS = 10
-_TERRAINS = {"a": (0.15, 1.0), "b": (0.20, 0.65), "c": (0.25, 0.4)}
 
 
-def load_per_speed_squared(study: AbovegroundStudy) -> float:
-    """w/v² = ½·ρ·G·k·c·D in SI, with the gust factor G, the drag c and the height factor k = k₁₀·(z/10)^(2a)."""
-    wind, (exponent, at_ten) = study.wind, _TERRAINS[study.wind.terrain]
-    pressure = wind.air_density / 2 * (wind.gust_factor or 1.0) * at_ten * (wind.height / 10) ** (2 * exponent)
-    return float(pressure * wind.drag * (study.line.outer_diameter or study.pipe.diameter))
+_SPEED = Quantity(units.SPEED, "25 m/s", 0, 1000)
+
+
+class Wind(StudyTable):
+    height: Annotated[float, Quantity(units.LENGTH, "2 m", 0.01, 500)]
+    terrain: Annotated[str, Choice("a", "b", "c")]
+    drag: Annotated[float, Number(0.5, 0.01, 5)] = 0.5
+    air_density: Annotated[float, Quantity(units.DENSITY, "1.225 kg/m^3", 0.5, 2.5)] = 1.225
+    gust_factor: Annotated[float, Number(2.0, 1, 10)] | None = None
+    """On the pressure: the peak load over that of the speed recorded. For a ratio of speeds, give its square."""
+    maxima: Annotated[tuple[float, ...], Several(_SPEED, most=5000)] | None = None
+    table: Annotated[Attachment, TABLE] | None = None
+    """Annual maxima; or a probability box, with columns of speed and of the lower and upper chance of exceeding it."""
+    column: Annotated[str, OPTIONS["column"]] | None = None
+    unit: Annotated[str, OPTIONS["unit"]] | None = None
+    sheet: Annotated[str, OPTIONS["sheet"]] | None = None
+    decimal: Annotated[str, OPTIONS["decimal"]] | None = None
+    fit: Annotated[str, Choice("likelihood", "moments")] = "likelihood"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +62,7 @@ class Climate:
         return np.interp(reduced_variate(chances), self.box.variates[1], self.box.knots[1])
 
 
-def _as_box(table: Table, speeds: Floats, bounds: list[Floats]) -> Box:
+def _as_box(table: DataTable, speeds: Floats, bounds: list[Floats]) -> Box:
     rows = np.array([speeds, *bounds])
     if np.isnan(rows).any():
         raise InputError(f"row {table.rows[np.isnan(rows).any(axis=0).argmax()]} of the box is incomplete")
@@ -75,7 +91,7 @@ def climate_of(wind: Wind, seed: int) -> Climate:
         found = [table.column(wind.column)] if wind.column else [c for c in others if c.unit] or others
         if len(found) != 1:
             raise InputError("it is not obvious which column holds the speeds; choose one with `column`")
-        maxima = table.numbers(found[0], SPEED, wind.unit)
+        maxima = table.numbers(found[0], units.SPEED, wind.unit)
         table.skipped.update({table.rows[i]: "no speed" for i in np.flatnonzero(np.isnan(maxima))})
         warnings = tuple(f"{wind.table.name}: {w}" for w in Measurements([], table.skipped, table.notes).warnings())
         if bounds[0] and bounds[1]:

@@ -2,20 +2,13 @@
 
 from collections.abc import Iterator
 
-from studies.collapse.layers import slices_of
-from studies.collapse.schema import STATES, CollapseStudy
+from studies.collapse.ground.layers import has_field, slices_of
+from studies.collapse.schema import CollapseStudy
 
 _CONTACTS = {
     "bonded": "bonded to the soil with no slip or gap",
     "frictional": "held up to the soil's uplift, bearing and axial capacities, and free to leave a gap",
     "frictionless": "held up to the soil's uplift and bearing capacities, free to leave a gap and to slide",
-}
-_MEANINGS = {
-    "longitudinal_stress": "the |total longitudinal stress| reaches the yield strength",
-    "von_mises": "the von Mises stress, with the hoop stress, reaches the yield strength",
-    "tensile_strain": "the tensile strain σ_dif/E + α·cooling reaches its capacity",
-    "compressive_strain": "the compressive strain −(σ_dif/E + α·cooling) reaches its capacity",
-    "settlement": "the settlement added by soaking reaches its limit",
 }
 
 
@@ -48,16 +41,9 @@ def of_the_model(study: CollapseStudy) -> Iterator[str]:
     if study.soaking.improved_depth:
         depth = study.soaking.improved_depth
         yield f"Down to {depth:g} m the ground is improved: it gains weight, but does not soften or weaken."
-    yield "The operating stress is that of a restrained pipe: α·E·cooling + ν·p·(D − 2t)/(2t)."
 
 
 def of_the_probability(study: CollapseStudy) -> Iterator[str]:
-    states = [state for state in STATES if state in study.limits.states]
-    yield (
-        f"Failure means that, anywhere along the pipe, {', or '.join(_MEANINGS[state] for state in states)}. "
-        "Hoop stress alone and buckling under the operating thrust are checked beside Q. "
-        "Local buckling, welds and corrosion are not modelled."
-    )
     if study.soaking.probability == 1:
         yield "Q is for one soaked zone, given that soaking occurs. It is not per year or per kilometre."
     else:
@@ -74,7 +60,7 @@ def of_the_probability(study: CollapseStudy) -> Iterator[str]:
             "Each stratum's saturated modulus fluctuates with depth, and not along the pipe, with a vertical scale of "
             f"fluctuation that is assumed unless it was measured ({'; '.join(scales)}). Q depends strongly on it."
         )
-    elif strata and study.field:
+    elif strata and has_field(study):
         yield (
             "The logarithm of each stratum's saturated modulus is a Gaussian field with exponential correlation. "
             "Its scales of fluctuation are assumed unless they were measured, and Q depends strongly on them."
@@ -82,7 +68,3 @@ def of_the_probability(study: CollapseStudy) -> Iterator[str]:
     elif strata:
         yield "Each stratum is as soft throughout as one sample of it, which is pessimistic."
     yield "Strata, strength, pressure and cooling are independent; the bands of one stratum vary together."
-    yield (
-        "The distributions are taken as exact far into their tails. "
-        "The interval of Q covers the estimator's error only, not that of the inputs, the model or the mesh."
-    )

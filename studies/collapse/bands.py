@@ -5,10 +5,11 @@ from itertools import pairwise
 from typing import Any
 
 from montecarlo.variables import cdf
-from studies import units
-from studies.errors import InputError, Mistake
-from studies.laws import Law, Uncertain
-from studies.values import Quantity, Reader, Several, attempt, under
+from studies.inputs import units
+from studies.inputs.errors import InputError, Mistake
+from studies.inputs.laws import Law, ListedLaw
+from studies.inputs.values import Quantity, Reader, Several, attempt, under
+from studies.laboratory.laws import Uncertain
 
 MODULUS = Quantity(units.STRESS, "12 MPa", 0.001, 1e6)
 PRESSURE = Quantity(units.STRESS, "0.1 MPa", 0, 1000)
@@ -18,16 +19,14 @@ _NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True)
-class Band:
+class Band(ListedLaw):
     pressure: tuple[float, float] | None
     """The range of overburden that it was measured in; None for a modulus that holds at any pressure."""
-    law: Law
 
-    def entry(self) -> dict[str, Any]:
-        """As a study file would give it."""
-        law = self.law.scaled(1, "Pa")
+    def entry(self, law: Law) -> dict[str, Any]:
+        written = law.scaled(1, "Pa")
         band = {"pressure": [f"{p:.14e} Pa" for p in self.pressure]} if self.pressure else {}
-        return band | (law if isinstance(law, dict) else {"value": law})
+        return band | (written if isinstance(written, dict) else {"value": written})
 
 
 class _OneBand(Reader):
@@ -59,7 +58,7 @@ class _OneBand(Reader):
             mistakes.append(Mistake("", message))
         if mistakes or law is None:
             raise InputError(mistakes)
-        return Band(pressure, law)
+        return Band(law, pressure)
 
 
 class Bands(Several):

@@ -1,25 +1,16 @@
-"""Values of a collapse study that do not fit together, and the limits on its size."""
+"""Values of a collapse study that do not fit together. None of these checks needs a mesh."""
 
 from collections.abc import Iterator
+from math import tan
 
 from montecarlo.random_fields.harmonic_average import has_harmonic_average
 from montecarlo.variables import cdf
-from studies.collapse import geometry_checks
-from studies.collapse.layers import slices_of
-from studies.collapse.schema import STATES, CollapseStudy
-from studies.errors import Mistake
-from studies.pipeline import wall_conflicts
-from studies.schema import Draft
-from studies.walls import choice_conflicts
-
-MOST_STORED_VALUES = 500_000_000
+from studies.inputs.errors import Mistake
+from studies.inputs.study_tables import Draft
 
 
 def conflicts(draft: Draft) -> Iterator[Mistake]:
-    yield from wall_conflicts(draft)
-    yield from choice_conflicts(draft)
-    yield from _capacities(draft)
-    yield from geometry_checks.conflicts(draft)
+    yield from _geometry(draft)
     if isinstance(draft.raw("strata"), list) and draft.raw("model") is None and draft.raw("mesh") is None:
         yield Mistake("model", 'is missing; write a [model] table with a length, such as length = "300 m"')
     soaked, variability = draft["soaking.length"], draft["model.variability"]
@@ -30,17 +21,6 @@ def conflicts(draft: Draft) -> Iterator[Mistake]:
     if variability in ("averaged", "field"):
         for row in draft.rows("strata"):
             yield from _can_vary(draft, f"{row}.saturated", variability)
-
-
-def _capacities(draft: Draft) -> Iterator[Mistake]:
-    states = draft["limits.states"]
-    for state in STATES[2:] if states else ():
-        given = draft.raw(f"limits.{state}") is not None
-        if state in states and not given:
-            example = "300 mm" if state == "settlement" else "0.5 %"
-            yield Mistake(f"limits.{state}", f'is missing, and limits.states names it; add {state} = "{example}"')
-        elif given and state not in states:
-            yield Mistake(f"limits.{state}", f'would not be checked; add "{state}" to limits.states, or remove it')
 
 
 def _can_vary(draft: Draft, table: str, variability: str) -> Iterator[Mistake]:
@@ -60,11 +40,68 @@ def _can_vary(draft: Draft, table: str, variability: str) -> Iterator[Mistake]:
             yield Mistake(f"{table}.modulus", message)
 
 
-def excesses(study: CollapseStudy) -> Iterator[Mistake]:
-    if found := list(geometry_checks.of_the_mesh(study)):
-        yield from found
+def _geometry(draft: Draft) -> Iterator[Mistake]:
+    """Whether the ground is given in one whole way, and whether the pipe and the soaked zone lie in it."""
+    strata, boreholes = draft.rows("strata"), draft.rows("boreholes")
+    if draft.raw("mesh") is not None:
+        yield from _with_own_mesh(draft)
         return
-    per_sample = 4 + 2 * len(study.pipe.wall) + sum(part.random for part in slices_of(study))
-    if study.reliability.samples * per_sample > MOST_STORED_VALUES:
-        message = f"with these walls and strata the limit is {MOST_STORED_VALUES // per_sample:,} samples"
-        yield Mistake("reliability.samples", message)
+    needed = [("pipe.axis_depth", "1.5 m"), ("model.length", "300 m")]
+    needed += [] if boreholes else [(f"{row}.thickness", "4.6 m") for row in strata]
+    for key, example in needed:
+        table, _, name = key.rpartition(".")
+        if isinstance(draft.raw(table), dict) and draft.raw(key) is None:
+            yield Mistake(key, f'is missing; add it, such as {name} = "{example}"')
+    if boreholes:
+        yield from _boreholes(draft, boreholes, len(strata))
+        return
+    thicknesses = [draft[f"{row}.thickness"] for row in strata]
+    depth = sum(thicknesses) if thicknesses and all(thicknesses) else None
+    yield from _pipe_in_ground(draft, "pipe.axis_depth", depth)
+    yield from _zone_in_model(draft, depth, 0.0)
+
+
+def _with_own_mesh(draft: Draft) -> Iterator[Mistake]:
+    if draft["model.refinement"] not in (None, 1, 2, 4, 8):
+        yield Mistake("model.refinement", "must be 1, 2, 4 or 8 with your own mesh, whose cells can only be halved")
+    if (length := draft["soaking.length"]) and length.random:
+        yield Mistake("soaking.length", "must be fixed with your own mesh, which cannot follow a moving front")
+
+
+def _boreholes(draft: Draft, rows: list[str], strata: int) -> Iterator[Mistake]:
+    positions, depths = [draft[f"{row}.position"] for row in rows], []
+    for i, row in enumerate(rows):
+        thicknesses = draft[f"{row}.thicknesses"]
+        if positions[i] is not None and positions[i] in positions[:i]:
+            yield Mistake(f"{row}.position", "is that of an earlier borehole; each needs its own")
+        if thicknesses and len(thicknesses) != strata:
+            message = f'has {len(thicknesses)} entries for {strata} strata; give "0 m" for one that is absent'
+            yield Mistake(f"{row}.thicknesses", message)
+        elif thicknesses:
+            depths.append(max(sum(thicknesses), 1e-9))
+            own = f"{row}.axis_depth"
+            yield from _pipe_in_ground(draft, own if draft.raw(own) else "pipe.axis_depth", depths[-1])
+    if None not in positions:
+        yield from _zone_in_model(draft, min(depths, default=None), (min(positions) + max(positions)) / 2)
+
+
+def _pipe_in_ground(draft: Draft, key: str, depth: float | None) -> Iterator[Mistake]:
+    axis, radius = draft[key], (draft["pipe.diameter"] or 0) / 2
+    if axis and axis < radius:
+        yield Mistake(key, f"at {axis:g} m the pipe stands out of the ground; give at least its radius, {radius:g} m")
+    elif axis and depth and axis + radius > depth:
+        yield Mistake(key, f"at {axis:g} m the pipe reaches below the strata, {depth:g} m deep; raise it or add strata")
+
+
+def _zone_in_model(draft: Draft, depth: float | None, middle: float) -> Iterator[Mistake]:
+    soaked, length, centre = draft["soaking.length"], draft["model.length"], draft["soaking.centre"]
+    if soaked and length:
+        widest = soaked.expected() + 2 * (depth or 0) * tan(draft["soaking.spread_angle"] or 0)
+        offset = 0.0 if centre is None else abs(centre - middle)
+        if widest + 2 * offset >= length - 0.01:
+            where = f", {offset:g} m from the model's middle at {middle:.10g} m" * bool(offset)
+            message = (
+                f"the soaked zone spreads to {widest:.4g} m at the base{where}, and model.length is only {length:g} m; "
+                f"make model.length about {widest + 2 * offset + 15 * (depth or 10):.0f} m, or change the zone"
+            )
+            yield Mistake("soaking.length" if widest >= length - 0.01 else "soaking.centre", message)

@@ -1,73 +1,68 @@
-"""The thinnest wall that meets the target; or, if none does, what would."""
+"""The `design` command, with the two levers of a collapse study: improving the ground and preventing soaking."""
 
 from functools import partial
-from itertools import count
+from math import floor, log10
 
-import numpy as np
-
-from montecarlo.blocks.sampling import Stream, generator
-from montecarlo.blocks.workers import ALONE, Workers, one_thread
-from montecarlo.sensitivity import sobol_indices
-from montecarlo.variables import Fixed
-from studies import walls
-from studies.collapse.assessment import Assessment
-from studies.collapse.levers import levers_of
-from studies.collapse.results import DesignResult, SobolIndex
+from montecarlo.blocks.workers import one_thread
+from studies.collapse.ground.layers import slices_of
+from studies.collapse.ground.mesh_checks import refuse_oversized_check
+from studies.collapse.ground.profiles import profile_of
+from studies.collapse.model.model import CollapseModel
+from studies.collapse.results import CollapseDesignResult
 from studies.collapse.run import run
 from studies.collapse.schema import CollapseStudy
-from studies.collapse.site import SEARCH_SPACING, Site
-from studies.collapse.solve import refuse_oversized_check
-from studies.results import Progress, no_progress
-from studies.sizing import choose_wall, sized
-from studies.verdicts import Judgement
+from studies.reliability.design.levers import LeverLabel, LeverSearch, amounts_between
+from studies.reliability.results import Lever
+from studies.reliability.sampled import design as sampled
+from studies.reliability.sampled.wall_reliability import WallReliability
+from studies.reliability.verdicts import Judgement
+from studies.run_options import RunOptions
+
+_DEPTH_STEP = 0.1
+_IMPROVEMENT = "Improved ground keeps its natural stiffness and strength when soaked, and still gains weight."
 
 
-def design(
-    study: CollapseStudy, *, workers: Workers = ALONE, progress: Progress = no_progress, check_mesh: bool = False
-) -> DesignResult:
-    settings, site, tried = study.reliability, Site(study, SEARCH_SPACING), count(1)
-    if check_mesh:
+def design(study: CollapseStudy, options: RunOptions) -> CollapseDesignResult:
+    if options.check_mesh:
         refuse_oversized_check(study)
-
-    def judge(wall: float) -> Judgement:
-        responses = site.responses(wall, reduced=settings.solver == "reduced")
-        judgement = Assessment.of(site, responses, wall, walls.search_seed(settings.seed), workers=workers).judgement
-        done = next(tried)
-        progress("Walls tried", done, max(done, len(study.design.catalogue or range(8))))
-        return judgement
-
+    levers = (
+        sampled.GroundLever(partial(_improvement, study), _IMPROVEMENT),
+        sampled.GroundLever(partial(_prevention, study)),
+    )
     with one_thread():
-        chosen = choose_wall(study, judge, partial(run, workers=workers, progress=progress, check_mesh=check_mesh))
-        found, confirmation = chosen.found, chosen.confirmation
-        assessment = confirmation._details[0].assessment
-        levers = levers_of(study, assessment, workers, progress) if found.amount is None else []
-        sobol = _sobol(site, assessment)
-    improved = ["Improved ground keeps its natural stiffness and strength when soaked, and still gains weight."] * bool(
-        levers
-    )
-    result = DesignResult.of(study, **sized(study, confirmation, chosen, levers, improved), sobol=sobol)
-    return result._with(study, confirmation.samples, confirmation._details)
-
-
-def _sobol(site: Site, assessment: Assessment) -> list[SobolIndex]:
-    limits, responses = assessment.limits, assessment.responses
-    model = responses.rough[1] if responses.rough else responses.usual
-    inputs = [*site.inputs(), *limits.inputs.values()]
-    random = [source for source in inputs if not isinstance(source.variable, Fixed)]
-    if not random:
-        return []
-    rng, size = generator(site.study.reliability.seed, Stream.SENSITIVITY), 256 if site.study.reducible else 64
-    groups = [source.columns for source in random]
-    value, error = sobol_indices(lambda u: limits.margins(model(u), u).min(axis=1), groups, limits.dimension, rng, size)
-    (first, total), low, high = np.clip([value, value - error, value + error], 0, 1)
-    indices = (
-        SobolIndex(
-            name=source.name,
-            first_order=first[i],
-            first_order_interval=(low[0, i], high[0, i]),
-            total=total[i],
-            total_interval=(low[1, i], high[1, i]),
+        return sampled.design(
+            CollapseModel(study), partial(run, options=options), CollapseDesignResult, options, levers
         )
-        for i, source in enumerate(random)
-    )
-    return sorted(indices, key=lambda index: -index.total)
+
+
+def _improvement(study: CollapseStudy, best: WallReliability) -> Lever:
+    """The depth of improved ground, from the present one down to the base of the last stratum that softens."""
+
+    def judge(depth: float, seed: int) -> Judgement:
+        model = CollapseModel(study.vary({"soaking.improved_depth": f"{depth:.12e} m"}))
+        confirming = seed == best.seed
+        return WallReliability.of(model if confirming else model.for_search(), best.wall, seed, best.workers).judgement
+
+    parts = [p for column in profile_of(study).thicknesses for p in slices_of(study, column) if p.bottom > p.top]
+    softening = [p for p in parts if p.random or p.modulus.mean != study.strata[p.stratum].modulus]
+    deepest = max((part.bottom for part in softening), default=0.0)
+    depths = amounts_between(study.soaking.improved_depth, deepest, 5, _DEPTH_STEP)
+    label = LeverLabel("ground improvement", "soaking.improved_depth", "m")
+    return LeverSearch(study, best.judgement, best.seed).pull(label, judge, depths, _DEPTH_STEP)
+
+
+def _prevention(study: CollapseStudy, best: WallReliability) -> Lever:
+    """Q is linear in the chance p of soaking, so no search is needed: p = (target − Q_dry)/(Q_soaked − Q_dry).
+
+    Each Q is the upper end of its interval, with every doubt allowed for, and p is rounded down to three digits.
+    """
+    soaked, dry, target = best.judgement_if_moved, best.judgement_if_still, study.reliability.target
+    q_soaked, q_dry = soaked.at_worst.interval[1], dry.at_worst.interval[1]
+    needed, judgement = None, dry
+    if q_dry < target < q_soaked:
+        most = (target - q_dry) / (q_soaked - q_dry) * (1 - 1e-9)
+        last_digit = 10.0 ** (floor(log10(most)) - 2)
+        needed = float(f"{floor(most / last_digit) * last_digit:.3g}")
+        judgement = soaked.blended(needed, dry)
+    label = LeverLabel("preventing soaking", "soaking.probability", "")
+    return label.lever(study.soaking.probability, 0.0, needed, judgement)

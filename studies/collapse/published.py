@@ -2,13 +2,12 @@
 
 from math import hypot
 
-from montecarlo.blocks.workers import ALONE, Workers
-from studies.collapse.results import Design
+from studies.collapse.results import CollapseDesign
 from studies.collapse.run import run
+from studies.collapse.schema import CollapseStudy
 from studies.collapse.solve import solve
-from studies.comparison import Comparison, Row
-from studies.kinds import example
-from studies.results import Progress, no_progress
+from studies.comparison import Comparison, ComparisonRow
+from studies.run_options import RunOptions
 
 _WIDTH = {"model.effective_width": "10 m"}
 """The paper's model is plane, so it is set beside ours with a fixed width and not with one matched to 3D."""
@@ -66,11 +65,11 @@ _REASONS = {
 }
 
 
-def validate(workers: Workers = ALONE, progress: Progress = no_progress) -> list[Comparison]:
+def validate(options: RunOptions) -> list[Comparison]:
     rows, missed = [], []
     for site, cases in _TABLE_7.items():
-        study = example(site).vary(_WIDTH)
-        result = run(study.vary(wall=[f"{wall} mm" for wall in cases]), workers=workers, progress=progress)
+        study = CollapseStudy.from_example(site).vary(_WIDTH)
+        result = run(study.vary(wall=[f"{wall} mm" for wall in cases]), options)
         for (wall, printed), design in zip(cases.items(), result.designs, strict=True):
             rows += _rows(f"{site.title()}, {wall} mm", printed, design)
         missed.append(f"{wall} mm at {site.title()} gives {design.failure.probability:.1e}")
@@ -83,10 +82,10 @@ def validate(workers: Workers = ALONE, progress: Progress = no_progress) -> list
 
 
 def _contact_trends() -> Comparison:
-    study = example("poltava-contact").vary(_WIDTH, wall=["10 mm", "20 mm"])
+    study = CollapseStudy.from_example("poltava-contact").vary(_WIDTH, wall=["10 mm", "20 mm"])
     ours: dict[str, list[tuple[float, float, float]]] = {}
     for contact in _TABLE_1:
-        designs = solve(study.vary({"model.contact": contact})).designs
+        designs = solve(study.vary({"model.contact": contact}), RunOptions()).designs
         ours[contact] = [(d.differential_stress.max, -d.differential_stress.min, d.pipe_settlement) for d in designs]
     rows = []
 
@@ -94,7 +93,9 @@ def _contact_trends() -> Comparison:
         for i, reason in enumerate(reasons):
             printed, value = (table[top[0]][top[1]][i] / table[bottom[0]][bottom[1]][i] for table in (_TABLE_1, ours))
             name = ("Tension", "Compression", "Pipe settlement")[i]
-            rows.append(Row(case=case, quantity=name, unit="ratio", printed=printed, ours=value, reason=reason))
+            rows.append(
+                ComparisonRow(case=case, quantity=name, unit="ratio", printed=printed, ours=value, reason=reason)
+            )
 
     for contact in ("frictional", "frictionless"):
         compare(f"{contact.title()} over bonded, 10 mm", (contact, 0), ("bonded", 0), ("relief", "relief", "hanging"))
@@ -108,7 +109,7 @@ def _contact_trends() -> Comparison:
     return Comparison(source=source, summary=summary, rows=tuple(rows), reasons=_CONTACT_REASONS)
 
 
-def _rows(case: str, printed: tuple[float | None, ...], design: Design) -> list[Row]:
+def _rows(case: str, printed: tuple[float | None, ...], design: CollapseDesign) -> list[ComparisonRow]:
     centre, scatter, far, stress, stress_std, beta, q = printed
     solved, normal = design.mean_values, design.fits[0]
     magnitudes = abs(solved.operating_stress) + max(solved.differential_stress.max, -solved.differential_stress.min)
@@ -125,4 +126,4 @@ def _rows(case: str, printed: tuple[float | None, ...], design: Design) -> list[
         ("Q, normal fit", "", q, normal.probability, "tail"),
         ("Q, direct", "", q, design.failure.probability, "tail"),
     )
-    return [Row(case=case, quantity=n, unit=u, printed=p, ours=o, reason=r) for n, u, p, o, r in rows]
+    return [ComparisonRow(case=case, quantity=n, unit=u, printed=p, ours=o, reason=r) for n, u, p, o, r in rows]

@@ -1,7 +1,8 @@
 """The solve at mean values, and how it moves with the mesh and with the modelling choices."""
 
 import contextlib
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -12,50 +13,51 @@ from fem.solvers.affine import SolverError
 from montecarlo.blocks.workers import one_thread
 from montecarlo.variables import Floats
 from studies.collapse import assumptions, notes
-from studies.collapse.ground import MOST_CELLS, cell_count
-from studies.collapse.hand_estimate import hand_estimate
-from studies.collapse.limits import Limits
-from studies.collapse.results import MeshCheck, SolvedDesign, SolveResult, Variant
+from studies.collapse.ground.hand_estimate import hand_estimate
+from studies.collapse.ground.mesh_checks import refuse_oversized_check
+from studies.collapse.model.model import CollapseModel
+from studies.collapse.model.solved_section import SolvedSection
+from studies.collapse.results import CollapseSolveResult, MeshCheck, SolvedDesign, Variant
 from studies.collapse.schema import CollapseStudy
-from studies.collapse.site import Site
-from studies.collapse.solution import Solution
-from studies.errors import InputError, Mistake
-from studies.thrust import Thrust
+from studies.reliability.operating import OPERATING_ASSUMPTION, Thrust
+from studies.reliability.sampled.limit_states import LimitStates
+from studies.run_options import RunOptions
 
 MESH_TOLERANCE = 0.01
 
 
-def refuse_oversized_check(study: CollapseStudy) -> None:
-    cells = cell_count(study, 2)
-    if cells > 2 * MOST_CELLS:
-        message = f"the mesh check would need {cells:,} cells, and the limit is {2 * MOST_CELLS:,}; lower it"
-        raise InputError([Mistake("model.refinement", message)])
+@dataclass(frozen=True, eq=False)
+class SolvedSections:
+    """What the report of `solve` draws."""
+
+    sections: Sequence[SolvedSection]
 
 
-def _factor(limits: Limits, point: Floats, first: Solution, second: Solution) -> float | None:
+def _factor(limits: LimitStates, point: Floats, first: SolvedSection, second: SolvedSection) -> float | None:
+    """About how many times larger Q is with the second solve: the ratio of their chances of failure at one point."""
     before, after = (limits.chance(solution.effects, point[None])[0] for solution in (first, second))
     return after / before if min(before, after) > 0 and max(before, after) < 1 else None
 
 
 def with_variants(
-    site: Site, design: SolvedDesign, limits: Limits, failure_point: Floats | None = None
+    model: CollapseModel, design: SolvedDesign, limits: LimitStates, failure_point: Floats | None = None
 ) -> SolvedDesign:
     """How much the answer rests on the effective width and on the second-order term."""
-    wall, on = design.wall, site.study.model.second_order and not site.buckles(design.wall)
-    force = -Thrust.of(site.study, wall).mean
+    wall, on = design.wall, model.study.model.second_order and not model.buckles(design.wall)
+    force = -Thrust.of(model.study, wall).mean
     changes = {f"Width × {factor:g}": {"width": design.effective_width * factor} for factor in (0.8, 1.25)}
     label = f"{'Without' if on else 'With'} the second-order term (effective tension {force / 1e6:.2f} MN)"
     changes[label] = {"force": 0.0 if on else force}
-    at_failure, variants = None if failure_point is None else site.solve(wall, failure_point), []
+    at_failure, variants = None if failure_point is None else model.solve(wall, failure_point), []
     for name, values in changes.items():
-        solving = partial(site.solve, wall, change=partial(_changed, values))
+        solving = partial(model.solve, wall, change=partial(_changed, values))
         peak = factor = None
         with contextlib.suppress(SolverError):
             peak = solving().design.peak_stress
             if failure_point is not None and at_failure:
                 factor = _factor(limits, failure_point, at_failure, solving(failure_point))
         variants.append(Variant(change=name, peak_stress=peak, probability_factor=factor))
-    return design.model_copy(update={"variants": tuple(variants), "buckles": not site.stands(wall, -force)})
+    return design.model_copy(update={"variants": tuple(variants), "buckles": not model.stands(wall, -force)})
 
 
 def _changed(values: dict[str, Any], pipe: Embedding) -> Embedding:
@@ -63,14 +65,14 @@ def _changed(values: dict[str, Any], pipe: Embedding) -> Embedding:
 
 
 def with_mesh_check(
-    site: Site, design: SolvedDesign, limits: Limits, failure_point: Floats | None = None
+    model: CollapseModel, design: SolvedDesign, limits: LimitStates, failure_point: Floats | None = None
 ) -> SolvedDesign:
     """Compare with a mesh of halved cells: at mean values, and at the most likely failure if there is one."""
     stress_change = settlement_change = 0.0
     for scores in [None] if failure_point is None else [None, failure_point]:
-        coarse = site.solve(design.wall, scores)
+        coarse = model.solve(design.wall, scores)
         try:
-            fine = site.solve(design.wall, scores, finer=True)
+            fine = model.solve(design.wall, scores, finer=True)
         except SolverError:
             # The pipe buckles on the finer mesh alone, which is as far from converged as can be.
             fine, stress_change = coarse, 1.0
@@ -88,23 +90,31 @@ def with_mesh_check(
     return design.model_copy(update={"mesh_check": check})
 
 
-def solve(study: CollapseStudy, *, check_mesh: bool = False) -> SolveResult:
-    if check_mesh:
+def solve(study: CollapseStudy, options: RunOptions) -> CollapseSolveResult:
+    if options.check_mesh:
         refuse_oversized_check(study)
     with one_thread():
-        site = Site(study)
-        solutions = [site.solve(wall) for wall in study.pipe.wall]
+        model = CollapseModel(study)
+        solutions = [model.solve(wall) for wall in study.pipe.wall]
         designs = []
         for solution in solutions:
-            limits = Limits(study, solution.design.wall, site.dimension)
-            design = with_variants(site, solution.design, limits)
-            designs.append(with_mesh_check(site, design, limits) if check_mesh else design)
-    result = SolveResult.of(
+            limits = LimitStates(study, solution.design.wall, model.dimension)
+            design = with_variants(model, solution.design, limits)
+            designs.append(with_mesh_check(model, design, limits) if options.check_mesh else design)
+    return CollapseSolveResult.of(
         study,
+        details=SolvedSections(solutions),
         mesh=solutions[0].mesh,
         designs=designs,
         hand_estimate=hand_estimate(study),
-        warnings=[*notes.on_inputs(study), *notes.on_solves(study, designs, [s.stress for s in solutions])],
-        assumptions=[*assumptions.of_the_model(study), "Every random input is at its stated mean."],
+        warnings=[
+            *notes.on_inputs(study),
+            *study.table_warnings(),
+            *notes.on_solves(study, designs, [s.stress for s in solutions]),
+        ],
+        assumptions=[
+            *assumptions.of_the_model(study),
+            OPERATING_ASSUMPTION,
+            "Every random input is at its stated mean.",
+        ],
     )
-    return result._with(study, details=solutions)

@@ -1,7 +1,8 @@
 """What the front door needs to know of this kind."""
 
-from studies.kinds import Kind
-from studies.route.run import RouteResult, run
+from studies.kinds import Command, Kind
+from studies.route.results import RouteResult
+from studies.route.run import check_sections, run
 from studies.route.schema import RouteStudy
 
-KIND = Kind(study=RouteStudy, commands={"run": (run, RouteResult)}, validate=lambda **_: [])
+KIND = Kind(RouteStudy, commands={"run": Command(run, RouteResult)}, check=check_sections)

@@ -1,45 +1,23 @@
 """Q of a route, its bounds, and the rank of its sections."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from montecarlo.blocks.workers import ALONE, Workers
 from montecarlo.estimates import reliability_index
-from studies import kinds
-from studies.pipeline import PERIOD
-from studies.results import Failure, Progress, Record, Result, no_progress
+from montecarlo.variables import Floats
+from studies.inputs.errors import InputError, Mistake
+from studies.kinds import kind_of
+from studies.reliability.doubts import WEAK_STEEL, Doubt
+from studies.reliability.failure import Failure
+from studies.reliability.results import RunResult
+from studies.reliability.schema import PERIOD, LineStudy
+from studies.reliability.verdicts import Judged, Judgement
+from studies.route.results import RouteResult, SectionResult
 from studies.route.schema import RouteStudy
-from studies.verdicts import WEAK_STEEL, Doubt, Judged, Judgement
-
-
-class SectionResult(Record):
-    name: str
-    kind: str
-    wall: float | None
-    start: float
-    length: float
-    count: int
-    failure: Failure
-    """Of one of its `count` parts."""
-    probability: float
-    """Of any of them, taken as independent."""
-    share: float
-    """Of the failures expected on the route."""
-    rank: int
-    reservations: tuple[str, ...] = ()
-
-
-class RouteResult(Result, Judged):
-    """`failure` is with independent sections. Its interval spans the bounds, and each section's own interval."""
-
-    command: str = "run"
-    target: float
-    period: float | None
-    bounds: tuple[float, float]
-    """With the sections fully dependent, and with no two ever failing together."""
-    sections: tuple[SectionResult, ...]
+from studies.run_options import RunOptions
 
 
 def _summed_doubts(judged: Sequence[Judged], counts: np.ndarray) -> tuple[Doubt, ...]:
@@ -54,77 +32,129 @@ def _summed_doubts(judged: Sequence[Judged], counts: np.ndarray) -> tuple[Doubt,
     return tuple(doubts)
 
 
-def run(study: RouteStudy, *, workers: Workers = ALONE, progress: Progress = no_progress, **_: Any) -> RouteResult:
-    done: dict[Any, Any] = {}
-    parts = [section.resolved() for section in study.sections]
-    for i, part in enumerate(parts):
-        progress("Sections", i, len(parts))
-        if part not in done:
-            found: Any = kinds.kind(part.kind).commands["run"][0](part, workers=workers, progress=progress)
-            own = found.designs[0] if hasattr(found, "designs") else found
-            done[part] = own, getattr(own, "wall", None), found.warnings, found.assumptions
-    judged, walls, warnings, assumptions = zip(*(done[part] for part in parts), strict=True)
-    failures = [one.failure for one in judged]
-    counts = np.array([section.count for section in study.sections])
+@dataclass(frozen=True)
+class _Outcome:
+    """What a route keeps of the run of one section's study."""
+
+    judged: Judged
+    wall: float | None
+    warnings: tuple[str, ...]
+    assumptions: tuple[str, ...]
+
+    @classmethod
+    def of(cls, study: LineStudy, options: RunOptions) -> Self:
+        result = kind_of(study.kind).commands["run"].compute(study, options)
+        if isinstance(result, RouteResult):
+            return cls(result, None, result.warnings, result.assumptions)
+        assert isinstance(result, RunResult)
+        return cls(result.designs[0], result.designs[0].wall, result.warnings, result.assumptions)
+
+
+def check_sections(study: RouteStudy) -> None:
+    """Raises InputError if the model of any section cannot be built."""
+    mistakes = []
+    for i, section in enumerate(study.sections):
+        try:
+            kind_of(section.study.kind).check(section.resolved())
+        except InputError as error:
+            mistakes.append(Mistake(f"sections[{i}]", str(error)))
+    study.refuse(mistakes)
+
+
+def _in_series(failures: Sequence[Failure], counts: np.ndarray, calls: int) -> Failure:
+    """Q = 1 − Π(1 − Qᵢ)^nᵢ, for nᵢ independent parts of section i.
+
+    With any dependence it lies between max Qᵢ and Σ nᵢ·Qᵢ, and the interval takes those at the ends of each Qᵢ's own.
+    """
     q, low, high, cov = np.array([(f.probability, *f.interval, f.cov or 0) for f in failures]).T
-    with np.errstate(divide="ignore"):
-        survival = counts * np.log1p(-q)
-    total, expected = float(-np.expm1(survival.sum())) + 0.0, counts * q
-    failure = Failure(
+    total, expected = _any_fails(q, counts), counts * q
+    return Failure(
         probability=total,
         beta=reliability_index(total),
         interval=(low.max(), min(1.0, counts @ high)),
         cov=expected @ cov / expected.sum() if total else None,
         method="series of sections",
-        calls=sum(found[0].failure.calls for found in done.values()),
+        calls=calls,
     )
-    lengths, ranks = [section.extent() for section in study.sections], np.argsort(np.argsort(-expected, kind="stable"))
+
+
+def _any_fails(q: Floats, counts: np.ndarray) -> float:
+    """1 − Π(1 − q)^n, in logarithms so that it keeps its digits for tiny q."""
+    with np.errstate(divide="ignore"):
+        return float(-np.expm1((counts * np.log1p(-q)).sum())) + 0.0
+
+
+def _by_section(sections: Sequence[SectionResult], texts_of_each: Iterable[Sequence[str]]) -> list[str]:
+    """Each text once, after the names of the first few sections that have it."""
+    where: dict[str, dict[str, None]] = {}
+    for section, texts in zip(sections, texts_of_each, strict=True):
+        for text in texts:
+            where.setdefault(text, {})[section.name] = None
+    return [
+        f"{'; '.join(list(names)[:3])}{' and others' if len(names) > 3 else ''}: {text}"
+        for text, names in where.items()
+    ]
+
+
+def _assumptions(period: float | None) -> Iterator[str]:
+    yield (
+        "The route fails if any section does. Sections that share a steel or a pressure are not independent, so the "
+        "interval of Q runs from the likeliest single section up to the sum of all."
+    )
+    yield (
+        f"Every probability is over {PERIOD.text(period)}."
+        if period
+        else "No section gives a period; each counts once."
+    )
+
+
+def run(study: RouteStudy, options: RunOptions) -> RouteResult:
+    parts = [section.resolved() for section in study.sections]
+    computed: dict[LineStudy, _Outcome] = {}
+    for i, part in enumerate(parts):
+        options.progress("Sections", i, len(parts))
+        if part not in computed:
+            computed[part] = _Outcome.of(part, options)
+    outcomes = [computed[part] for part in parts]
+    judged = [outcome.judged for outcome in outcomes]
+
+    counts = np.array([section.count for section in study.sections])
+    q = np.array([one.failure.probability for one in judged])
+    expected_failures = counts * q
+    ranks = 1 + np.argsort(np.argsort(-expected_failures, kind="stable"))
+    lengths = [section.extent() for section in study.sections]
     sections = [
         SectionResult(
             name=section.label,
             kind=section.study.kind,
-            wall=walls[i],
+            wall=outcomes[i].wall,
             start=study.start + sum(lengths[:i]),
             length=lengths[i],
             count=section.count,
-            failure=failures[i],
-            probability=-np.expm1(survival[i]) + 0.0,
-            share=expected[i] / (expected.sum() or 1),
-            rank=ranks[i] + 1,
+            failure=judged[i].failure,
+            probability=_any_fails(q[[i]], counts[[i]]),
+            share=expected_failures[i] / (expected_failures.sum() or 1),
+            rank=ranks[i],
             reservations=judged[i].reservations,
         )
         for i, section in enumerate(study.sections)
     ]
 
-    def by_section(texts: tuple[tuple[str, ...], ...]) -> list[str]:
-        where: dict[str, dict[str, None]] = {}
-        for section, own in zip(sections, texts, strict=True):
-            for text in own:
-                where.setdefault(text, {})[section.name] = None
-        return [
-            f"{'; '.join(list(names)[:3])}{' and others' * (len(names) > 3)}: {text}" for text, names in where.items()
-        ]
-
+    calls = sum(outcome.judged.failure.calls for outcome in computed.values())
+    failure = _in_series([one.failure for one in judged], counts, calls)
     # What is too unlikely to matter to one section, or to its own target, may matter to the route.
     doubts = _summed_doubts(judged, counts)
-    carried = tuple(by_section(tuple(one.reservations for one in judged)))
+    carried = tuple(_by_section(sections, (one.reservations for one in judged)))
     judgement = Judgement(failure, study.reliability.target, doubts, "Over all sections", carried)
-    period = study.period()
-    general = [
-        "The route fails if any section does. Sections that share a steel or a pressure are not independent, so the "
-        "interval of Q runs from the likeliest single section up to the sum of all.",
-        f"Every probability is over {PERIOD.text(period)}."
-        if period
-        else "No section gives a period; each counts once.",
-    ]
-    result = RouteResult.of(
+    warnings = _by_section(sections, (outcome.warnings for outcome in outcomes))
+    assumptions = _by_section(sections, (outcome.assumptions for outcome in outcomes))
+    return RouteResult.of(
         study,
         target=study.reliability.target,
-        period=period,
+        period=study.period(),
         **judgement.fields(),
-        bounds=(q.max(), min(1.0, expected.sum())),
+        bounds=(q.max(), min(1.0, expected_failures.sum())),
         sections=sections,
-        warnings=list(dict.fromkeys([*judgement.reservations, *by_section(warnings)])),
-        assumptions=general + by_section(assumptions),
+        warnings=list(dict.fromkeys([*judgement.reservations, *warnings])),
+        assumptions=[*_assumptions(study.period()), *assumptions],
     )
-    return result._with(study, details=())

@@ -1,20 +1,20 @@
 """The study file of kind `route`."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from studies import kinds, units
-from studies.errors import InputError, Mistake
-from studies.pipeline import PERIOD, WALL, Target
-from studies.references import StudyFile
-from studies.schema import Study, Table
-from studies.values import Choice, Count, Quantity, Text
+from studies.inputs import units
+from studies.inputs.errors import InputError, Mistake
+from studies.inputs.study_tables import StudyTable
+from studies.inputs.values import Choice, Count, Quantity, Text
+from studies.reliability.schema import PERIOD, WALL, Goal, LineStudy, PipeStudy
+from studies.route.references import StudyFile
 
 
-class Section(Table):
-    study: Annotated[Any, StudyFile()]
+class RouteSection(StudyTable):
+    study: Annotated[LineStudy, StudyFile()]
     name: Annotated[str, Text("River crossing")] = ""
     wall: Annotated[float, WALL] | None = None
     length: Annotated[float, Quantity(units.LENGTH, "2 km", 1e-6, 1e5)] | None = None
@@ -25,43 +25,37 @@ class Section(Table):
     def label(self) -> str:
         return self.name or self.study.title or self.study.kind
 
-    def resolved(self) -> Any:
+    def resolved(self) -> LineStudy:
         """The study of one of its `count` parts."""
-        key = kinds.kind(self.study.kind).length_key
+        key = self.study.length_key
         changes = {"pipe.wall": f"{self.wall:.12e} m"} if self.wall else {}
         changes |= {key: f"{self.length / self.count:.12e} m"} if key and self.length else {}
         return self.study.vary(changes) if changes else self.study
 
     def extent(self) -> float:
-        return self.length or self.count * float(self.study.extent())
+        return self.length or self.count * self.study.extent()
 
 
-class RouteGoal(Table):
-    target: Target = 1e-6
+class RouteStudy(LineStudy):
+    """Sections of any kind, in series along a line."""
 
-
-class RouteStudy(Study):
     kind: Annotated[str, Choice("route")]
     start: Annotated[float, Quantity(units.LENGTH, "0 km", -1e5, 1e5)] = 0.0
-    reliability: RouteGoal = RouteGoal()
-    sections: Annotated[tuple[Section, ...], Field(min_length=1, max_length=500)]
+    reliability: Goal = Goal()
+    sections: Annotated[tuple[RouteSection, ...], Field(min_length=1, max_length=500)]
 
     def period(self) -> float | None:
-        period: float | None = self.sections[0].study.period()
-        return period
+        return self.sections[0].study.period()
 
     def extent(self) -> float:
         return sum(section.extent() for section in self.sections)
 
-    def excesses(self) -> Iterator[Mistake]:
+    def whole_study_mistakes(self) -> Iterator[Mistake]:
         def basis(period: float | None) -> str:
             return f"is over {PERIOD.text(period)}" if period else "has no period"
 
         for i, section in enumerate(self.sections):
-            if "run" not in kinds.kind(section.study.kind).commands:
-                yield Mistake(f"sections[{i}].study", f"is a {section.study.kind}, which has no failure probability")
-                return
-            if section.wall and not hasattr(section.study, "pipe"):
+            if section.wall and not isinstance(section.study, PipeStudy):
                 yield Mistake(f"sections[{i}].wall", f"does not apply to a {section.study.kind}")
                 continue
             try:
@@ -69,7 +63,7 @@ class RouteStudy(Study):
             except InputError as error:
                 yield Mistake(f"sections[{i}]", str(error))
                 continue
-            if hasattr(study, "pipe") and len(study.pipe.wall) > 1:
+            if isinstance(study, PipeStudy) and len(study.pipe.wall) > 1:
                 yield Mistake(
                     f"sections[{i}].wall", 'is missing, and its study lists several; choose one, such as "17 mm"'
                 )
@@ -79,3 +73,6 @@ class RouteStudy(Study):
                     "Probabilities on different time bases cannot be added; give each the same reliability.period"
                 )
                 yield Mistake(f"sections[{i}].study", message)
+
+
+SCHEMA = RouteStudy

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import stats
 
 from montecarlo.variables import Floats
-from studies.pipeline import YEAR
+from studies.reliability.schema import YEAR
 from studies.swamp.results import FirstFailure, RankedMeasure
 from studies.swamp.schema import Costs, SwampStudy
-from studies.swamp.sinking import Section
+from studies.swamp.sinking import SinkingSection
 
 
 def first_failure(costs: Costs, chance: float) -> FirstFailure:
@@ -25,7 +25,7 @@ def first_failure(costs: Costs, chance: float) -> FirstFailure:
     return FirstFailure(times=tuple(times), density=tuple(density), within_horizon=within, mean=1 / (rate * chance))
 
 
-def ranked(study: SwampStudy, section: Section) -> Iterator[RankedMeasure]:
+def ranked(study: SwampStudy, section: SinkingSection) -> Iterator[RankedMeasure]:
     """Those that meet the target first, and then by present value."""
     costs = study.costs
     if costs is None:

@@ -7,7 +7,7 @@ from scipy import optimize
 
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.variables import Floats
-from studies.pipeline import YEAR
+from studies.reliability.schema import YEAR
 from studies.swamp import results, schema
 
 _RESAMPLES = 200
@@ -45,7 +45,7 @@ def fitted(given: schema.Forecast, counts: Floats) -> tuple[float, float, float]
     return chances(optimize.brentq(excess, 0, most, xtol=1e-15) if at_an_end is None else at_an_end)
 
 
-def describe(given: schema.Forecast, seed: int) -> results.Forecast:
+def describe(given: schema.Forecast, seed: int) -> results.ForecastResult:
     counts, last = np.array(given.counts), round(given.horizon / given.step)
     chances, failed = fitted(given, counts), []
     for resample in generator(seed, Stream.TAIL).multinomial(counts.sum(), counts / counts.sum(), _RESAMPLES):
@@ -53,7 +53,7 @@ def describe(given: schema.Forecast, seed: int) -> results.Forecast:
             failed.append(_shares(fitted(given, resample), last)[2])
     steps = np.unique(np.linspace(0, last, 61).round().astype(int))
     low, high = np.quantile([*failed, _shares(chances, last)[2]], [0.025, 0.975])
-    return results.Forecast(
+    return results.ForecastResult(
         q12=chances[0],
         q13=chances[1],
         q23=chances[2],

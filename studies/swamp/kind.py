@@ -1,19 +1,17 @@
 """What the front door needs to know of this kind."""
 
-from functools import partial
-
-from studies.kinds import Kind
+from studies.kinds import Command, Kind
 from studies.swamp.published import validate
-from studies.swamp.results import DesignResult, RunResult, SolveResult
+from studies.swamp.results import SwampDesignResult, SwampRunResult, SwampSolveResult
 from studies.swamp.run import design, run
 from studies.swamp.schema import SwampStudy
 
 KIND = Kind(
-    study=SwampStudy,
+    SwampStudy,
     commands={
-        "run": (run, RunResult),
-        "solve": (partial(run, kind=SolveResult), SolveResult),
-        "design": (design, DesignResult),
+        "run": Command(lambda study, _: run(study), SwampRunResult),
+        "solve": Command(lambda study, _: run(study, SwampSolveResult), SwampSolveResult),
+        "design": Command(lambda study, _: design(study), SwampDesignResult),
     },
-    validate=validate,
+    validate=lambda _: validate(),
 )

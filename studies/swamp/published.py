@@ -1,11 +1,9 @@
 """The sinking section of Abdelbaki, Bouali, Bouzid and Gaceb, recomputed."""
 
-from typing import Any
-
-from studies.comparison import Comparison, Row
-from studies.kinds import example
+from studies.comparison import Comparison, ComparisonRow
 from studies.swamp.run import run
-from studies.swamp.sinking import Section
+from studies.swamp.schema import SwampStudy
+from studies.swamp.sinking import SinkingSection
 
 _REASONS = {
     "model": (
@@ -15,17 +13,19 @@ _REASONS = {
 }
 
 
-def validate(**_: Any) -> list[Comparison]:
-    study = example("swamp")
+def validate() -> list[Comparison]:
+    study = SwampStudy.from_example("swamp")
     found = run(study.vary({"regimes": None, "forecast": None, "measures": None})).designs[0]
-    section = Section(study, found.wall)
+    section = SinkingSection(study, found.wall)
     sags = (
         ("Sag at Q = 1e-6", found.tolerable_sag),
         ("Sag at Q = 1e-2", section.first_sag(lambda point: point.probability > 1e-2)),
         ("Sag at the mean strength", found.yield_sag),
     )
     rows = (
-        Row(case="100 m, 1020 x 14 mm", quantity=name, unit="cm", printed=190, ours=sag and 100 * sag, reason="model")
+        ComparisonRow(
+            case="100 m, 1020 x 14 mm", quantity=name, unit="cm", printed=190, ours=sag and 100 * sag, reason="model"
+        )
         for name, sag in sags
     )
     summary = (

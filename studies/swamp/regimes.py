@@ -6,7 +6,7 @@ from scipy import special
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.fits.small_samples import REPLICATES
 from montecarlo.variables import from_normal, normal_nodes
-from studies.pipeline import YEAR
+from studies.reliability.schema import YEAR
 from studies.swamp import results, schema
 
 
@@ -36,12 +36,12 @@ def _describe(regime: schema.Regime, rng: np.random.Generator) -> results.Regime
     return results.RegimeResult(failure_rate=rate, rate_interval=interval, change_probability=1 - fails, mean_stay=stay)
 
 
-def describe(regimes: schema.Regimes, seed: int) -> results.Regimes:
+def describe(regimes: schema.Regimes, seed: int) -> results.RegimesResult:
     rng = generator(seed, Stream.PLAIN)
     first, second = _describe(regimes.normal, rng), _describe(regimes.overloaded, rng)
     ends = [found.rate_interval or (found.failure_rate,) * 2 for found in (first, second)]
     shortest, longest = (mean_time_to_failure(regimes, (ends[0][k], ends[1][k])) for k in (1, 0))
-    return results.Regimes(
+    return results.RegimesResult(
         normal=first,
         overloaded=second,
         mean_time_to_failure=mean_time_to_failure(regimes, (first.failure_rate, second.failure_rate)),

@@ -1,8 +1,9 @@
 """The results of a swamp study. Times are in years and rates per year; all else is SI."""
 
-from studies.results import Record, Result
-from studies.sizing import Sized
-from studies.verdicts import Judged
+from studies.reliability.results import Design, DesignResult, RunResult, SolveResult
+from studies.reliability.verdicts import Judged
+from studies.results import Record
+from studies.swamp.schema import SwampStudy
 
 Interval = tuple[float, float]
 
@@ -15,7 +16,7 @@ class RegimeResult(Record):
     mean_stay: float
 
 
-class Regimes(Record):
+class RegimesResult(Record):
     normal: RegimeResult
     overloaded: RegimeResult
     mean_time_to_failure: float | None
@@ -24,7 +25,7 @@ class Regimes(Record):
     """With both rates at the same end of their intervals."""
 
 
-class Forecast(Record):
+class ForecastResult(Record):
     q12: float
     q13: float
     q23: float
@@ -63,10 +64,9 @@ class FirstFailure(Record):
     mean: float | None
 
 
-class Design(Judged):
+class SwampDesign(Design):
     """`failure` is at the sag given."""
 
-    wall: float
     tolerable_sag: float | None
     """The largest up to which the target is met; None if it is missed with no sag."""
     yield_sag: float | None
@@ -76,17 +76,20 @@ class Design(Judged):
     measures: tuple[RankedMeasure, ...]
 
 
-class RunResult(Result):
-    command: str = "run"
-    target: float
-    designs: tuple[Design, ...]
-    regimes: Regimes | None
-    forecast: Forecast | None
+class SwampRunResult(RunResult):
+    designs: tuple[SwampDesign, ...]
+    regimes: RegimesResult | None
+    forecast: ForecastResult | None
+
+    @property
+    def study(self) -> SwampStudy:
+        return self.study_as(SwampStudy)
 
 
-class SolveResult(RunResult):
+class SwampSolveResult(SwampRunResult, SolveResult):
     command: str = "solve"
+    designs: tuple[SwampDesign, ...]
 
 
-class DesignResult(RunResult, Sized):
+class SwampDesignResult(SwampRunResult, DesignResult):
     command: str = "design"

@@ -1,21 +1,20 @@
 """Everything that a swamp study asks."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from montecarlo.blocks.workers import one_thread
-from studies.pipeline import WALL
-from studies.sizing import design_directly
+from studies.reliability.design.sizing import design_without_sampling
+from studies.reliability.schema import WALL
 from studies.swamp import costs, forecast, regimes
-from studies.swamp.results import Design, DesignResult, RunResult
+from studies.swamp.results import SwampDesign, SwampDesignResult, SwampRunResult
 from studies.swamp.schema import SwampStudy
-from studies.swamp.sinking import Section
+from studies.swamp.sinking import SinkingSection
 
 
-def _design(study: SwampStudy, wall: float, warnings: list[str]) -> Design:
-    section, target, deepest = Section(study, wall), study.reliability.target, study.sinking.length / 10
+def _design(study: SwampStudy, wall: float, warnings: list[str]) -> SwampDesign:
+    section, target, deepest = SinkingSection(study, wall), study.reliability.target, study.sinking.length / 10
     judgement, name = section.judge(study.sinking.sag), WALL.text(wall)
     tolerable = section.first_sag(lambda point: point.probability > target)
     yielding = section.first_sag(
@@ -31,7 +30,7 @@ def _design(study: SwampStudy, wall: float, warnings: list[str]) -> Design:
     if straight_fails:
         warnings.append(f"At {name} the target is missed with no sag at all, so no sag is tolerable.")
     reach = min(deepest, max(1.2 * (yielding or deepest), 1.1 * study.sinking.sag))
-    return Design(
+    return SwampDesign(
         wall=wall,
         **judgement.fields(),
         tolerable_sag=None if straight_fails else deepest if tolerable is None else tolerable,
@@ -42,7 +41,7 @@ def _design(study: SwampStudy, wall: float, warnings: list[str]) -> Design:
     )
 
 
-def run(study: SwampStudy, kind: type[RunResult] = RunResult, **_: Any) -> RunResult:
+def run(study: SwampStudy, result: type[SwampRunResult] = SwampRunResult) -> SwampRunResult:
     """It is quick and holds the stresses at each sag, so it serves `solve` too."""
     warnings, seed, predicted = study.table_warnings(), study.reliability.seed, None
     with one_thread():
@@ -54,16 +53,21 @@ def run(study: SwampStudy, kind: type[RunResult] = RunResult, **_: Any) -> RunRe
     stays = study.regimes and regimes.describe(study.regimes, seed)
     if stays and stays.mean_time_to_failure is None:
         warnings.append("Neither regime ever fails, so there is no mean time to failure.")
-    parts = {"designs": designs, "regimes": stays, "forecast": predicted, "warnings": warnings}
-    return kind.of(study, target=study.reliability.target, assumptions=list(_assumptions(study)), **parts)._with(
-        study, details=()
+    return result.of(
+        study,
+        target=study.reliability.target,
+        designs=designs,
+        regimes=stays,
+        forecast=predicted,
+        warnings=warnings,
+        assumptions=list(_assumptions(study)),
     )
 
 
-def design(study: SwampStudy, **_: Any) -> DesignResult:
+def design(study: SwampStudy) -> SwampDesignResult:
     with one_thread():
-        return design_directly(
-            study, lambda varied, wall: Section(varied, wall).judge(study.sinking.sag), run, DesignResult
+        return design_without_sampling(
+            study, lambda varied, wall: SinkingSection(varied, wall).judge(study.sinking.sag), run, SwampDesignResult
         )
 
 

@@ -6,13 +6,13 @@ from typing import Annotated
 from pydantic import Field
 
 from montecarlo.variables import cdf
-from studies import units
-from studies.errors import Mistake
-from studies.laws import Law, Uncertain
-from studies.pipeline import YEAR, Goal, Operation, Pipe, Steel, wall_conflicts
-from studies.schema import Draft, Study, Table
-from studies.values import Choice, Count, Flag, Number, Quantity, Several, Text
-from studies.walls import WallChoice, choice_conflicts
+from studies.inputs import units
+from studies.inputs.errors import Mistake
+from studies.inputs.laws import Law
+from studies.inputs.study_tables import Draft, StudyTable
+from studies.inputs.values import Choice, Count, Flag, Number, Quantity, Several, Text
+from studies.laboratory.laws import Uncertain
+from studies.reliability.schema import YEAR, GoalWithPeriod, PipeStudy, Seed
 
 TIME = Quantity(units.TIME, "10 years", 1e-4, 1e4)
 Rate = Annotated[float, Quantity(units.RATE, "0.017 1/year", 0, 1e3)]
@@ -22,7 +22,7 @@ Money = Annotated[float, Number(1000, 0, 1e15)]
 Subgrade = Annotated[float, Quantity(units.SUBGRADE, "5 N/cm^3", 1e-3, 1e9)]
 
 
-class Sinking(Table):
+class Sinking(StudyTable):
     length: Annotated[float, Quantity(units.LENGTH, "100 m", 1, 5000)]
     sag: Depth
     normal_modulus: Subgrade
@@ -34,19 +34,19 @@ class Sinking(Table):
     """Whether something keeps the middle of the length at its sag, and from moving sideways."""
 
 
-class Regime(Table):
+class Regime(StudyTable):
     stay: Annotated[Law, Uncertain(TIME)]
     failure_rate: Rate | None = None
     times_to_failure: Annotated[tuple[float, ...], Several(TIME, most=5000)] | None = None
     """The time spent in this regime before each recorded failure."""
 
 
-class Regimes(Table):
+class Regimes(StudyTable):
     normal: Regime
     overloaded: Regime
 
 
-class Forecast(Table):
+class Forecast(StudyTable):
     counts: Annotated[tuple[int, ...], Several(Count(135, 0, 10**9), most=3)]
     """Sections found normal, overloaded and failed."""
     age: Annotated[float, TIME]
@@ -56,7 +56,7 @@ class Forecast(Table):
     direct_ratio: Annotated[float, Number(0.1, 0, 1e6)] | None = None
 
 
-class Costs(Table):
+class Costs(StudyTable):
     settlement_rate: Rate
     interval_cov: Annotated[float, Number(1, 0.1, 3)] = 1.0
     """Of the gamma-distributed time between dangerous settlements; 1 makes them a Poisson process."""
@@ -66,36 +66,33 @@ class Costs(Table):
     base_cost: Money = 0.0
 
 
-class Measure(Table):
+class Measure(StudyTable):
     name: Annotated[str, Text("Anchors")]
     cost: Money
     sag: Depth
 
 
-class SwampReliability(Goal):
-    seed: Annotated[int, Count(1, 0, 2**63 - 1)] = 1
+class SwampReliability(GoalWithPeriod):
+    seed: Seed = 1
 
 
-class SwampStudy(Study):
+class SwampStudy(PipeStudy):
+    """A pipeline on unstable ground: regimes, a forecast, a sinking section, and the cost of measures."""
+
     kind: Annotated[str, Choice("swamp")]
-    pipe: Pipe
-    steel: Steel
-    operation: Operation
     sinking: Sinking
     regimes: Regimes | None = None
     forecast: Forecast | None = None
     costs: Costs | None = None
     measures: Annotated[tuple[Measure, ...], Field(max_length=100)] = ()
     reliability: SwampReliability = SwampReliability()
-    design: WallChoice = WallChoice()
 
     def extent(self) -> float:
         return self.sinking.length
 
     @classmethod
     def conflicts(cls, draft: Draft) -> Iterator[Mistake]:
-        yield from wall_conflicts(draft)
-        yield from choice_conflicts(draft)
+        yield from super().conflicts(draft)
         for key in ("operation.pressure", "operation.cooling"):
             if draft[key] and draft[key].random:
                 yield Mistake(key, "must be a fixed quantity in a swamp study, where it acts on the shape of the sag")
@@ -125,3 +122,6 @@ class SwampStudy(Study):
             yield Mistake("costs", "is missing, and the measures need it; write a [costs] table")
         if (draft["costs.settlement_rate"] or 0) * (draft["costs.horizon"] or 0) > 1000:
             yield Mistake("costs.settlement_rate", "makes over 1,000 settlements within the horizon; check its unit")
+
+
+SCHEMA = SwampStudy

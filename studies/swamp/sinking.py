@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from functools import cache
-from math import expm1, log1p, sqrt
+from math import expm1, log1p
 
 import numpy as np
 
 from fem.beams.beam import Ring
 from fem.beams.sagging import SinkingLength
+from fem.beams.von_mises import von_mises
 from montecarlo.variables import cdf
-from studies.pipeline import hoop_factor, restraint_factors
-from studies.results import Failure
+from studies.reliability.doubts import Doubt
+from studies.reliability.failure import Failure
+from studies.reliability.operating import OperatingStress, Thrust
+from studies.reliability.verdicts import Judgement
 from studies.swamp.results import SagPoint
 from studies.swamp.schema import SwampStudy
-from studies.thrust import Thrust
-from studies.verdicts import Doubt, Judgement
 
 _SCAN = 24
 
@@ -24,13 +25,11 @@ def any_of(chance: float, count: float) -> float:
     return 1.0 if chance >= 1 else -expm1(count * log1p(-chance)) + 0.0
 
 
-class Section:
+class SinkingSection:
     def __init__(self, study: SwampStudy, wall: float) -> None:
         self.study, self.ring = study, Ring(study.pipe.diameter, wall, study.steel.youngs_modulus)
-        given, pressure = study.sinking, study.operation.pressure.mean
-        per_pressure, per_cooling = restraint_factors(study.steel, study.pipe.diameter, wall)
-        self._axial = per_pressure * pressure + per_cooling * study.operation.cooling.mean
-        self._hoop = hoop_factor(study.pipe.diameter, wall) * pressure
+        given, operating = study.sinking, OperatingStress.of(study, wall)
+        self._axial, self._hoop = operating.mean_axial, operating.hoop(study.operation.pressure.mean)
         self.thrust = Thrust.of(study, wall)
         moduli = given.normal_modulus, given.shear_modulus
         self.length = SinkingLength(self.ring, given.length, *moduli, -self.thrust.mean)
@@ -54,11 +53,11 @@ class Section:
         found = self.length.at(sag)
         if found is None:
             return SagPoint(sag=sag, tension=None, middle_stress=None, end_stress=None, probability=1.0)
-        offset = abs(self._axial + found.tension / self.ring.area - self._hoop / 2)
+        axial = self._axial + found.tension / self.ring.area
         bending = (
             self.ring.modulus * self.ring.diameter / 2 * abs(curvature) for curvature in (found.middle, found.end)
         )
-        middle, end = (sqrt(0.75 * self._hoop**2 + (offset + stress) ** 2) for stress in bending)
+        middle, end = (float(von_mises(self._hoop, axial, stress)) for stress in bending)
         return SagPoint(
             sag=sag,
             tension=found.tension,

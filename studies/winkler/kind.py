@@ -1,20 +1,17 @@
 """What the front door needs to know of this kind."""
 
-from functools import partial
-
-from studies.kinds import Kind
+from studies.kinds import Command, Kind
 from studies.winkler.published import validate
-from studies.winkler.results import DesignResult, RunResult, SolveResult
+from studies.winkler.results import WinklerDesignResult, WinklerRunResult, WinklerSolveResult
 from studies.winkler.run import design, run
 from studies.winkler.schema import WinklerStudy
 
 KIND = Kind(
-    study=WinklerStudy,
+    WinklerStudy,
     commands={
-        "run": (run, RunResult),
-        "solve": (partial(run, kind=SolveResult), SolveResult),
-        "design": (design, DesignResult),
+        "run": Command(lambda study, _: run(study), WinklerRunResult),
+        "solve": Command(lambda study, _: run(study, WinklerSolveResult), WinklerSolveResult),
+        "design": Command(lambda study, _: design(study), WinklerDesignResult),
     },
-    validate=validate,
-    length_key="section.length",
+    validate=lambda _: validate(),
 )

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fem.beams.von_mises import von_mises
 from montecarlo.integration.crossings import Process
 from montecarlo.variables import Floats, cdf
-from studies.operating import LoadCases
+from studies.reliability.operating import LoadCases
 from studies.winkler.schema import WinklerStudy
 
 Processes = Callable[[float], tuple[Process, Process]]
@@ -55,5 +56,10 @@ def by_von_mises(study: WinklerStudy, wall: float, bending: Process) -> float:
     cases = LoadCases.of(study, wall, _STEP)
     levels, masses = _peaks(study, bending, len(cases.weights))
     return float(
-        cases.weights @ cdf(study.steel.yield_strength.variable(), cases.von_mises(bending.std * levels)) @ masses
+        cases.weights
+        @ cdf(
+            study.steel.yield_strength.variable(),
+            von_mises(cases.hoop[:, None], cases.axial[:, None], bending.std * levels),
+        )
+        @ masses
     )

@@ -3,10 +3,10 @@
 from typing import Any
 
 from fem.beams.foundation import subgrade_coefficient, subgrade_stiffness
-from studies.comparison import Comparison, Row
-from studies.kinds import example
-from studies.winkler.results import Design
+from studies.comparison import Comparison, ComparisonRow
+from studies.winkler.results import WinklerDesign
 from studies.winkler.run import run
+from studies.winkler.schema import WinklerStudy
 
 _COSINE = {
     "correlation": {"model": "damped_cosine", "alpha": "0.023 1/m", "theta": "0.911 1/m"},
@@ -50,7 +50,7 @@ _REASONS = {
 }
 
 
-def figures(design: Design) -> list[float | None]:
+def figures(design: WinklerDesign) -> list[float | None]:
     found, force = design.strength, design.axial_force
     spectral = [found.frequency, found.bandwidth, found.characteristic_maximum, found.beta, found.papers_probability]
     return [
@@ -63,21 +63,27 @@ def figures(design: Design) -> list[float | None]:
     ]
 
 
-def validate(**_: Any) -> list[Comparison]:
+def validate() -> list[Comparison]:
     rows = []
     for i, (case, (name, changes)) in enumerate(CASES.items()):
-        ours = figures(run(example(name).vary(changes)).designs[0])
+        ours = figures(run(WinklerStudy.from_example(name).vary(changes)).designs[0])
         for (quantity, (unit, printed, *reasons)), value in zip(_PRINTED.items(), ours, strict=True):
             if printed[i] is not None:
                 rows.append(
-                    Row(case=case, quantity=quantity, unit=unit, printed=printed[i], ours=value, reason=reasons[i // 2])
+                    ComparisonRow(
+                        case=case, quantity=quantity, unit=unit, printed=printed[i], ours=value, reason=reasons[i // 2]
+                    )
                 )
     coefficient = subgrade_coefficient(8e6, 0.3, 1.02) / 1e3
     for quantity, unit, value in (
         ("Subgrade coefficient", "kN/m³", coefficient),
         ("Stiffness", "kN/m²", subgrade_stiffness(8e6, 0.3, 1.02) / 1e3),
     ):
-        rows.append(Row(case="2014, table 1", quantity=quantity, unit=unit, printed=1044.55, ours=value, reason="area"))
+        rows.append(
+            ComparisonRow(
+                case="2014, table 1", quantity=quantity, unit=unit, printed=1044.55, ours=value, reason="area"
+            )
+        )
     summary = (
         "The 2017 exponential spectrum, as printed, holds half of "
         "the load's variance, so that case is computed with a heterogeneity of 1/√2."

@@ -1,8 +1,9 @@
 """The results of a winkler study."""
 
-from studies.results import Failure, Record, Result
-from studies.sizing import Sized
-from studies.verdicts import Judged
+from studies.reliability.failure import Failure
+from studies.reliability.results import Design, DesignResult, RunResult, SolveResult
+from studies.results import Record
+from studies.winkler.schema import WinklerStudy
 
 
 class Criterion(Record):
@@ -24,27 +25,29 @@ class AxialForce(Record):
     std: float
 
 
-class Design(Judged):
+class WinklerDesign(Design):
     """`failure` is that of either criterion."""
 
-    wall: float
     axial_force: AxialForce
     strength: Criterion
     settlement: Criterion
 
 
-class RunResult(Result):
-    command: str = "run"
-    target: float
+class WinklerRunResult(RunResult):
     stiffness: float
     alpha: float
     theta: float
-    designs: tuple[Design, ...]
+    designs: tuple[WinklerDesign, ...]
+
+    @property
+    def study(self) -> WinklerStudy:
+        return self.study_as(WinklerStudy)
 
 
-class SolveResult(RunResult):
+class WinklerSolveResult(WinklerRunResult, SolveResult):
     command: str = "solve"
+    designs: tuple[WinklerDesign, ...]
 
 
-class DesignResult(RunResult, Sized):
+class WinklerDesignResult(WinklerRunResult, DesignResult):
     command: str = "design"

@@ -12,16 +12,15 @@ from scipy import special
 from fem.beams.beam import Ring
 from fem.beams.foundation import critical_thrust, response_moments, subgrade_stiffness
 from montecarlo.integration.crossings import Process
-from montecarlo.integration.quadrature import TwoSided, weighted_sum
+from montecarlo.integration.quadrature import TwoSided
 from montecarlo.variables import Floats
-from studies.operating import hot_yield
-from studies.pipeline import restraint_factors
-from studies.results import Failure
-from studies.sizing import design_directly
-from studies.thrust import Thrust
-from studies.verdicts import Doubt, Judgement, as_warnings, von_mises_warning
+from studies.reliability.design.sizing import design_without_sampling
+from studies.reliability.doubts import Doubt
+from studies.reliability.failure import Failure
+from studies.reliability.operating import OperatingStress, Thrust, hot_yield
+from studies.reliability.verdicts import Judgement, as_warnings, von_mises_warning
 from studies.winkler import left_out
-from studies.winkler.results import AxialForce, Criterion, Design, DesignResult, RunResult
+from studies.winkler.results import AxialForce, Criterion, WinklerDesign, WinklerDesignResult, WinklerRunResult
 from studies.winkler.schema import WinklerStudy
 
 _LEVELS = np.linspace(0, 14, 701)
@@ -30,7 +29,7 @@ _QUADRATURE_ERROR = 5e-3
 
 
 @dataclass(frozen=True)
-class Ground:
+class RandomFoundation:
     stiffness: float
     alpha: float
     theta: float
@@ -51,9 +50,9 @@ def _as_failure(chances: Floats) -> Failure:
 def _rice(study: WinklerStudy, wall: float, process: Process, stress_std: float) -> Floats:
     """E[P(max |M|/W ≥ R − |σ_op|)], as the chance that this margin is below the largest bending stress."""
     laws = study.operation.pressure, study.operation.cooling, study.steel.yield_strength
-    per_pressure, per_cooling = restraint_factors(study.steel, study.pipe.diameter, wall)
-    operating = abs(per_pressure * laws[0].mean + per_cooling * laws[1].mean)
-    spread = hypot(per_pressure * laws[0].std, per_cooling * laws[1].std, laws[2].std)
+    stress = OperatingStress.of(study, wall)
+    operating = abs(stress.axial(laws[0].mean, laws[1].mean))
+    spread = hypot(stress.axial_per_pressure * laws[0].std, stress.axial_per_cooling * laws[1].std, laws[2].std)
     if spread == 0:
         return process.exceedance(np.array(max(laws[2].mean - operating, 0) / stress_std), study.section.length)
     levels = _LEVELS if spread > stress_std else _FINE_LEVELS
@@ -63,12 +62,11 @@ def _rice(study: WinklerStudy, wall: float, process: Process, stress_std: float)
         near, far = (masses @ special.ndtr((peaks - laws[2].mean + side * operating) / spread) for side in (1, -1))
         if (far <= 1e-5 * near).all():
             return np.asarray(near)
-    pressure, cooling, strength = (law.variable() for law in laws)
-    return masses @ TwoSided(weighted_sum(per_pressure, pressure, per_cooling, cooling), strength)(peaks, peaks)
+    return masses @ TwoSided(stress.axial_variable(), laws[2].variable())(peaks, peaks)
 
 
 def _processes(
-    study: WinklerStudy, ground: Ground, wall: float, thrust: float = 0.0, *, per: float = 1.0
+    study: WinklerStudy, ground: RandomFoundation, wall: float, thrust: float = 0.0, *, per: float = 1.0
 ) -> tuple[Process, Process]:
     """The settlement along the pipe, and the bending moment over `per`. The papers' model has no `thrust`."""
     ring, variance = (
@@ -81,8 +79,8 @@ def _processes(
     return sag, Process(*(variance * (bending / per) ** 2 * of_curvature).tolist())
 
 
-def evaluate(study: WinklerStudy, ground: Ground, wall: float) -> tuple[Failure, dict[str, Any]]:
-    """Q, and the fields of `Design` that lead to it."""
+def evaluate(study: WinklerStudy, ground: RandomFoundation, wall: float) -> tuple[Failure, dict[str, Any]]:
+    """Q, and the fields of `WinklerDesign` that lead to it."""
     ring, length = Ring(study.pipe.diameter, wall, study.steel.youngs_modulus), study.section.length
     sag, moment = _processes(study, ground, wall)
 
@@ -97,14 +95,11 @@ def evaluate(study: WinklerStudy, ground: Ground, wall: float) -> tuple[Failure,
             failure=None if chances is None else _as_failure(chances),
         )
 
-    per_pressure, per_cooling = restraint_factors(study.steel, study.pipe.diameter, wall)
+    stress = OperatingStress.of(study, wall)
     pressure, cooling, strength = (
         law.moments() for law in (study.operation.pressure, study.operation.cooling, study.steel.yield_strength)
     )
-    mean, std = (
-        per_pressure * pressure[0] + per_cooling * cooling[0],
-        hypot(per_pressure * pressure[1], per_cooling * cooling[1]),
-    )
+    mean, std = stress.mean_axial, hypot(stress.axial_per_pressure * pressure[1], stress.axial_per_cooling * cooling[1])
     stress_std = moment.std / ring.section_modulus
     yielding = _rice(study, wall, moment, stress_std)
     level = study.limits.settlement and study.limits.settlement / sag.std
@@ -123,7 +118,7 @@ def evaluate(study: WinklerStudy, ground: Ground, wall: float) -> tuple[Failure,
     }
 
 
-def _judge(study: WinklerStudy, ground: Ground, wall: float, failure: Failure) -> Judgement:
+def _judge(study: WinklerStudy, ground: RandomFoundation, wall: float, failure: Failure) -> Judgement:
     ring, thrust = Ring(study.pipe.diameter, wall, study.steel.youngs_modulus), Thrust.of(study, wall)
     critical = critical_thrust(ring.modulus * ring.inertia, ground.stiffness)
     processes = partial(_processes, study, ground, wall, per=ring.section_modulus)
@@ -132,38 +127,42 @@ def _judge(study: WinklerStudy, ground: Ground, wall: float, failure: Failure) -
     return Judgement.of(study, wall, failure, doubts)
 
 
-def _design(study: WinklerStudy, ground: Ground, wall: float) -> Design:
+def _design(study: WinklerStudy, ground: RandomFoundation, wall: float) -> WinklerDesign:
     failure, parts = evaluate(study, ground, wall)
-    return Design(wall=wall, **parts, **_judge(study, ground, wall, failure).fields())
+    return WinklerDesign(wall=wall, **parts, **_judge(study, ground, wall, failure).fields())
 
 
-def run(study: WinklerStudy, kind: type[RunResult] = RunResult, **_: Any) -> RunResult:
+def run(study: WinklerStudy, result: type[WinklerRunResult] = WinklerRunResult) -> WinklerRunResult:
     """Nothing is sampled, so this serves `solve` too."""
-    ground = Ground.of(study)
+    ground = RandomFoundation.of(study)
     designs = [_design(study, ground, wall) for wall in study.pipe.wall]
-    notes = {
-        "warnings": list(dict.fromkeys(_warnings(study, ground, designs))),
-        "assumptions": list(_assumptions(study)),
-    }
-    return kind.of(study, target=study.reliability.target, designs=designs, **vars(ground), **notes)._with(
-        study, details=()
+    warnings = list(dict.fromkeys(_warnings(study, ground, designs)))
+    return result.of(
+        study,
+        target=study.reliability.target,
+        designs=designs,
+        warnings=warnings,
+        assumptions=list(_assumptions(study)),
+        **vars(ground),
     )
 
 
-def design(study: WinklerStudy, **_: Any) -> DesignResult:
-    ground = Ground.of(study)
+def design(study: WinklerStudy) -> WinklerDesignResult:
+    ground = RandomFoundation.of(study)
 
     def judge(varied: WinklerStudy, wall: float) -> Judgement:
         return _judge(varied, ground, wall, evaluate(varied, ground, wall)[0])
 
-    return design_directly(study, judge, run, DesignResult)
+    return design_without_sampling(study, judge, run, WinklerDesignResult)
 
 
-def _warnings(study: WinklerStudy, ground: Ground, designs: list[Design]) -> Iterator[str]:
+def _warnings(study: WinklerStudy, ground: RandomFoundation, designs: list[WinklerDesign]) -> Iterator[str]:
     yield from as_warnings(designs)
     for found in designs:
         bending = _processes(study, ground, found.wall, per=Ring(study.pipe.diameter, found.wall, 1).section_modulus)[1]
-        yield from von_mises_warning(found, left_out.by_von_mises(study, found.wall, bending), study.reliability.target)
+        yield from von_mises_warning(
+            found.wall, found.verdict, left_out.by_von_mises(study, found.wall, bending), study.reliability.target
+        )
         if found.strength.characteristic_maximum == 0:
             yield "The section holds less than one peak of bending, so γ₀ is zero and the papers' Q is that at a point."
     if profile := study.correlation.profile():

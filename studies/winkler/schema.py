@@ -1,21 +1,20 @@
 """The study file of kind `winkler`."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from montecarlo.fits.correlation import FEWEST, correlogram, fit_correlation
-from studies import units
-from studies.attachments import Attachment
-from studies.errors import InputError, Mistake
-from studies.lab.laws import OPTIONS, TABLE
-from studies.lab.measurements import Measurements, Options, measure
-from studies.pipeline import Goal, Operation, Pipe, Poisson, Steel, wall_conflicts
-from studies.schema import Draft, Study, Table
-from studies.values import Choice, Number, Quantity
-from studies.walls import WallChoice, choice_conflicts
+from studies.inputs import units
+from studies.inputs.attachments import Attachment
+from studies.inputs.errors import InputError, Mistake
+from studies.inputs.study_tables import Draft, StudyTable
+from studies.inputs.values import Choice, Number, Quantity
+from studies.laboratory.laws import OPTIONS, TABLE
+from studies.laboratory.measurements import Measurements, ReadingOptions, measure
+from studies.reliability.schema import GoalWithPeriod, PipeStudy, Poisson
 
 
-class Section(Table):
+class LoadedLength(StudyTable):
     length: Annotated[float, Quantity(units.LENGTH, "6036 m", 0.001, 1e8)]
     load: Annotated[float, Quantity(units.LINE_LOAD, "35 kN/m", 1e-6, 1e6)]
     """The mean weight of pipe, contents and backfill."""
@@ -23,13 +22,13 @@ class Section(Table):
     """β₀: the load's standard deviation over its mean."""
 
 
-class Foundation(Table):
+class Foundation(StudyTable):
     stiffness: Annotated[float, Quantity(units.STRESS, "1347 kN/m^2", 0.001, 1e9)] | None = None
     modulus: Annotated[float, Quantity(units.STRESS, "8 MPa", 0.001, 1e6)] | None = None
     poisson: Poisson | None = None
 
 
-class Correlation(Table):
+class LoadCorrelation(StudyTable):
     model: Annotated[str, Choice("exponential", "damped_cosine")]
     alpha: Annotated[float, Quantity(units.WAVENUMBER, "0.046 1/m", 1e-9, 1e3)] | None = None
     theta: Annotated[float, Quantity(units.WAVENUMBER, "0.64 1/m", 0, 1e3)] | None = None
@@ -41,7 +40,7 @@ class Correlation(Table):
     decimal: Annotated[str, OPTIONS["decimal"]] | None = None
 
     def profile(self) -> Measurements | None:
-        options = Options(column=self.column, unit=self.unit, sheet=self.sheet, decimal=self.decimal)
+        options = ReadingOptions(column=self.column, unit=self.unit, sheet=self.sheet, decimal=self.decimal)
         return measure(self.table, options) if self.table else None
 
     def parameters(self) -> tuple[float, float]:
@@ -59,29 +58,28 @@ class Correlation(Table):
         return fit_correlation(found, cosine=self.model == "damped_cosine")[:2]
 
 
-class Limits(Table):
+class SettlementLimit(StudyTable):
     settlement: Annotated[float, Quantity(units.LENGTH, "100 mm", 0.01, 1e6)] | None = None
 
 
-class WinklerStudy(Study):
+class WinklerStudy(PipeStudy):
+    """A pipe in ordinary ground: a beam on an elastic foundation under a load that is a random function."""
+
     kind: Annotated[str, Choice("winkler")]
-    pipe: Pipe
-    steel: Steel
-    operation: Operation
-    section: Section
+    section: LoadedLength
     foundation: Foundation
-    correlation: Correlation
-    limits: Limits = Limits()
-    reliability: Goal = Goal()
-    design: WallChoice = WallChoice()
+    correlation: LoadCorrelation
+    limits: SettlementLimit = SettlementLimit()
+    reliability: GoalWithPeriod = GoalWithPeriod()
+
+    length_key: ClassVar[str] = "section.length"
 
     def extent(self) -> float:
         return self.section.length
 
     @classmethod
     def conflicts(cls, draft: Draft) -> Iterator[Mistake]:
-        yield from wall_conflicts(draft)
-        yield from choice_conflicts(draft)
+        yield from super().conflicts(draft)
         if draft.given("foundation", "stiffness", "modulus", "poisson") not in (
             None,
             {"stiffness"},
@@ -94,8 +92,11 @@ class WinklerStudy(Study):
                 "correlation", f'this model takes {" and ".join(sorted(wanted))}, such as "0.046 1/m", or else a table'
             )
 
-    def excesses(self) -> Iterator[Mistake]:
+    def whole_study_mistakes(self) -> Iterator[Mistake]:
         try:
             self.correlation.parameters()
         except InputError as error:
             yield Mistake("correlation.table", str(error))
+
+
+SCHEMA = WinklerStudy

@@ -83,7 +83,7 @@ def test_a_pipe_over_a_void_is_a_beam_under_its_uplift_load(study):
     """Where the ground has left the pipe, the shear changes by the uplift capacity per metre."""
     changes = {"model.contact": "frictionless", "contact": {"uplift": "5 kN/m", "bearing": "1e4 kN/m"}}
     result = pipesoil.solve(study.vary(changes | {"soaking.length": "20 m", "model.refinement": 1}))
-    solution = result._details[0]
+    solution = result.details.sections[0]
     top, bottom = solution.stress[:, solution.stations < 8]
     moment = (bottom - top) / 2 * np.pi * (1.02**4 - 0.986**4) / (32 * 1.02)
     assert 2 * np.polyfit(solution.stations[: len(moment)], moment, 2)[0] == pytest.approx(-5e3, rel=1e-3)
@@ -100,10 +100,8 @@ def test_the_second_order_term_uses_the_effective_force(small):
 
 
 def test_realizations_that_do_not_converge_are_counted_as_failures(study, small, monkeypatch, tmp_path):
-    one_draw = {
-        "model.variability": "uniform",
-        "strata[1].saturated.modulus": small.strata[1].saturated.modulus[0].entry(),
-    }
+    band = small.strata[1].saturated.modulus[0]
+    one_draw = {"model.variability": "uniform", "strata[1].saturated.modulus": band.entry(band.law)}
     linear = study.vary({"contact": HUGE, "model.refinement": 0.25, **one_draw})
     solve = ContactSolver.state
 
@@ -123,7 +121,7 @@ def test_realizations_that_do_not_converge_are_counted_as_failures(study, small,
 
 def test_contact_needs_strength_or_capacities(small):
     with pytest.raises(pipesoil.InputError, match=r"strata\[1\].friction_angle: is missing"):
-        small.vary({"model.contact": "frictional"})
+        pipesoil.solve(small.vary({"model.contact": "frictional"}))
 
 
 def test_improved_ground_holds_the_pipe_with_its_natural_strength():

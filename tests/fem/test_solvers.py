@@ -9,11 +9,13 @@ from fem.solvers.affine import SolverError
 from fem.solvers.full import FullSolver
 from fem.solvers.reduced import reduce
 from meshes.layered import build_section, plan_grid
-from studies.collapse.ground import assemble, grid_of, ring_of
-from studies.collapse.inputs import Moduli
-from studies.collapse.layers import layers_of
-from studies.collapse.response import Response, Responses, relative_error
-from studies.collapse.solution import solve_once
+from studies.collapse.ground.layers import layers_of
+from studies.collapse.ground.meshing import assemble, grid_of
+from studies.collapse.model.responses import SectionResponse, responses_of
+from studies.collapse.model.solved_section import solve_once
+from studies.collapse.moduli.uniform import UniformModuli
+from studies.reliability.effects import relative_error
+from studies.reliability.operating import ring_of
 
 
 @pytest.mark.parametrize("mirror", [True, False])
@@ -38,7 +40,7 @@ def test_a_matrix_that_is_not_positive_definite_is_an_error(kherson):
 
 
 def test_half_whole_and_shifted_sections_agree(poltava):
-    means = Moduli.of(poltava).means
+    means = UniformModuli.of(poltava).means
     study = poltava.vary({"model.length": "600 m"})
     shifted = replace(grid_of(study).ground, soaked=(-5, 45))
     off_centre = SoakedGround(build_section(plan_grid(shifted, 0.5)), layers_of(study))
@@ -52,17 +54,17 @@ def test_half_whole_and_shifted_sections_agree(poltava):
 
 @pytest.fixture(scope="module")
 def full(kherson):
-    return Response.exact(kherson, assemble(kherson, 0.5), Moduli.of(kherson), 0.01)
+    return SectionResponse.exact(kherson, assemble(kherson, 0.5), UniformModuli.of(kherson), 0.01)
 
 
 @pytest.mark.parametrize("radius", [1, 6, 10])
 def test_reduced_solver_holds_even_beyond_its_snapshots(full, radius):
-    model = Responses.of(full, seed=3, reduced=True)
+    model = responses_of(full, seed=3, reduced=True)
     u = np.random.default_rng(radius).standard_normal((200, 3))
     u *= radius / np.linalg.norm(u, axis=1, keepdims=True)
     assert model.basis
-    assert relative_error(model.usual.stress(u), full.stress(u), 1).max() < 0.005
-    assert relative_error(model.tail.stress(u), full.stress(u), 1).max() < 0.0005
+    assert relative_error(model.for_realizations.stress(u), full.stress(u), 1).max() < 0.005
+    assert relative_error(model.for_tail.stress(u), full.stress(u), 1).max() < 0.0005
 
 
 def test_no_basis_is_returned_when_the_check_cannot_be_met(full):

@@ -9,9 +9,8 @@ import pipesoil
 from fem.beams.beam import Ring
 from fem.beams.foundation import subgrade_stiffness
 from fem.ground import soil_capacity
-from studies.aboveground.wind import load_per_speed_squared
-from studies.pipeline import hoop_factor, restraint_factors
-from studies.thrust import Thrust
+from studies.aboveground.line import load_per_speed_squared
+from studies.reliability.operating import OperatingStress, Thrust
 from tests import generated
 from tests.generated import agree, failure
 
@@ -27,8 +26,9 @@ def test_the_ring_and_its_operating_loads(diameter, small):
     assert (ring.area, ring.inertia, ring.bore_area) == pytest.approx((area, inertia, bore))
     assert ring.section_modulus == pytest.approx(inertia / r[-1])
     # Half of the ring holds the pressure on the bore.
-    assert 2 * wall * hoop_factor(diameter, wall) == pytest.approx(2 * r[0])
-    assert restraint_factors(small.steel, diameter, wall) == pytest.approx((0.3 * r[0] / wall, 12e-6 * 210e9))
+    stress = OperatingStress.of(small.vary({"pipe.diameter": f"{diameter} m"}), wall)
+    assert 2 * wall * stress.hoop(1) == pytest.approx(2 * r[0])
+    assert (stress.axial(1, 0), stress.axial(0, 1)) == pytest.approx((0.3 * r[0] / wall, 12e-6 * 210e9))
     thrust = Thrust.of(small.vary({"pipe.diameter": f"{diameter} m"}), wall)
     assert thrust.at(5e6, -30) == pytest.approx(5e6 * bore - area * (0.3 * 5e6 * r[0] / wall - 30 * 2.52e6))
 
@@ -62,7 +62,7 @@ def test_the_wind_load_is_the_dynamic_pressure(diameter, height, density):
 
 def scaled(study, factor, powers):
     """Changes that multiply each key by the factor to its power of length, with every stress kept as it is."""
-    values, changes = {key: (reader, value) for key, reader, value in study._values()}, {}
+    values, changes = {key: (reader, value) for key, reader, value in study.keyed_values()}, {}
     for key, (power, unit) in powers.items():
         value = values[key][1]
         sizes = value if isinstance(value, tuple) else [getattr(value, "mean", value)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.problems import OTHERS, PUBLISHED
+from benchmarks.references.problems import OTHERS, PUBLISHED
 from montecarlo import BudgetError, ConvergenceError, ModelError, Problem, estimate
 from montecarlo.estimators.methods import METHODS
 from montecarlo.sensitivity import sobol_indices

@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 import pipesoil
 from montecarlo.blocks.store import Store
 from montecarlo.blocks.workers import Workers
-from studies.collapse.realizations import Sampler
+from studies.reliability.sampled.realizations import RealizationSampler
 
 CHECKS_WIDTH = True
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -50,8 +50,10 @@ def cluster():
 @pytest.fixture
 def computed(monkeypatch):
     """The indices of the plain blocks that are computed in this process."""
-    indices, compute = [], Sampler.__call__
-    monkeypatch.setattr(Sampler, "__call__", lambda self, index: indices.append(index) or compute(self, index))
+    indices, compute = [], RealizationSampler.__call__
+    monkeypatch.setattr(
+        RealizationSampler, "__call__", lambda self, index: indices.append(index) or compute(self, index)
+    )
     return indices
 
 

@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 import pipesoil
-from studies.collapse import direct
-from studies.kinds import EXAMPLES
+from studies.inputs.examples import EXAMPLES
+from studies.reliability.sampled.direct import estimator
 
 
 @pytest.fixture
@@ -120,7 +120,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(cli, arguments, words):
 
 
 def test_a_failed_computation_exits_with_1_and_leaves_no_result(cli, site, monkeypatch):
-    monkeypatch.setattr(direct, "_WORST_COV", 0)
+    monkeypatch.setattr(estimator, "WORST_COV", 0)
     status, _, err = cli("run", site)
     assert (status, list(Path().rglob("result.json"))) == (1, [])
     assert "did not converge" in err
@@ -160,7 +160,7 @@ def test_a_console_without_greek_letters(tmp_path):
     assert b"sigma_dif" in done.stdout
 
 
-@pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("script", sorted(EXAMPLES.glob("scripts/*.py")), ids=lambda path: path.stem)
 def test_study_scripts_run(script, capsys):
     runpy.run_path(str(script), run_name="__main__")
     assert re.search("meets|fails", capsys.readouterr().out)

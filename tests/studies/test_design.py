@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import pipesoil
-from studies.collapse.site import Site
+from studies.collapse.model.model import CollapseModel
 
 MODULUS = "strata[1].saturated.modulus"
 
@@ -97,7 +97,7 @@ def test_a_random_soaked_length_against_an_integral_over_fixed_ones(small):
 
 
 def test_interpolation_in_the_soaked_length_against_meshing_each_one(small):
-    site = Site(
+    site = CollapseModel(
         small.vary(
             {
                 "model.refinement": 1,
@@ -111,7 +111,7 @@ def test_interpolation_in_the_soaked_length_against_meshing_each_one(small):
             }
         )
     )
-    model, u = site.responses(0.017, reduced=True).usual, 2 * np.random.default_rng(0).standard_normal((5, 2))
+    model, u = site.responses(0.017).for_realizations, 2 * np.random.default_rng(0).standard_normal((5, 2))
     assert max(model(row[None]).error(site.solve(0.017, row).effects)[0] for row in u) < 0.005
 
 

@@ -6,8 +6,8 @@ import pipesoil
 from fem.solvers.full import FullSolver
 from meshes.topology import centroids
 from montecarlo.random_fields.local_averages import averaged_correlation
-from studies.collapse.embedding import embedding_of
-from studies.collapse.site import Site
+from studies.collapse.ground.embedding import embedding_of
+from studies.collapse.model.model import CollapseModel
 
 WET = "strata[1].saturated"
 
@@ -27,7 +27,7 @@ def test_covariance_of_averages_against_quadrature(scale):
 
 def test_samples_have_the_stated_mean_variance_and_correlation(study):
     """With cells far smaller than the scales, so that averaging takes almost nothing away."""
-    site = Site(
+    site = CollapseModel(
         study.vary({f"{WET}.horizontal_scale": "400 m", f"{WET}.vertical_scale": "60 m", "model.refinement": 1})
     )
     moduli = site.moduli.at(np.random.default_rng(0).standard_normal((20_000, site.dimension)))
@@ -40,13 +40,13 @@ def test_samples_have_the_stated_mean_variance_and_correlation(study):
 
 def test_the_mean_of_the_inverse_does_not_depend_on_the_cell_height(study):
     for refinement in (0.3, 1):
-        field = Site(study.vary({f"{WET}.horizontal_scale": "1e6 m", "model.refinement": refinement})).moduli
+        field = CollapseModel(study.vary({f"{WET}.horizontal_scale": "1e6 m", "model.refinement": refinement})).moduli
         inverse = np.exp(np.square(field.modes).sum(axis=1) / 2 - field.log_medians)
         assert inverse == pytest.approx((1 + (1.48 / 2.79) ** 2) / 2.79e6, rel=1e-4)
 
 
 def test_adjoint_gradients_against_differences(study):
-    site = Site(study)
+    site = CollapseModel(study)
     solver = FullSolver(site.ground.with_pipe(embedding_of(study, site.ground, 0.017))[0])
     moduli, rows = site.moduli.at(np.ones((1, site.dimension)))[0], np.arange(20, 30)
     change = 1e-5 * moduli * np.random.default_rng(1).standard_normal(len(moduli))
@@ -76,11 +76,13 @@ def test_the_direct_estimate_against_plain_samples_of_the_field(study, tmp_path)
 
 
 def test_a_field_with_contact_solves_the_same_in_bulk_and_alone(study):
-    site = Site(study.vary({"model.contact": "frictionless", "contact": {"uplift": "30 kN/m", "bearing": "300 kN/m"}}))
+    site = CollapseModel(
+        study.vary({"model.contact": "frictionless", "contact": {"uplift": "30 kN/m", "bearing": "300 kN/m"}})
+    )
     u = np.random.default_rng(0).standard_normal((1, site.dimension))
     alone = site.solve(0.017, u[0])
     assert alone.design.contact.gap > 0.005
-    assert site.responses(0.017, reduced=True).usual(u).table == pytest.approx(alone.effects.table, rel=1e-6)
+    assert site.responses(0.017).for_realizations(u).table == pytest.approx(alone.effects.table, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -93,4 +95,4 @@ def test_a_field_with_contact_solves_the_same_in_bulk_and_alone(study):
 )
 def test_bad_fields(study, changes, words):
     with pytest.raises(pipesoil.InputError, match=words):
-        study.vary(changes)
+        pipesoil.solve(study.vary(changes))

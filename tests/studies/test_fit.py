@@ -10,7 +10,7 @@ from scipy import integrate, stats
 import pipesoil
 from montecarlo.fits import small_samples
 from montecarlo.fits.correlation import correlogram, fit_correlation
-from studies.collapse.site import Site
+from studies.collapse.model.model import CollapseModel
 
 SAND = Path(__file__).parents[1] / "data/sand-profile.csv"
 MODULUS = "strata[1].saturated.modulus"
@@ -115,7 +115,7 @@ def test_the_range_of_q_against_simulating_the_parameters(small, seamed):
     """Draw the mean and spread that 24 tests allow, and integrate Q for each."""
     study = seamed.vary({f"{MODULUS}[0].sample_size": 24, "model.variability": "uniform"})
     ranges = pipesoil.run(study).designs[0].data_range
-    response = Site(small).responses(0.017, reduced=False).full
+    response = CollapseModel(small).responses(0.017).full
     log_e = np.linspace(np.log(2e4), np.log(1e8), 400)
     tension = response.solver.outputs(np.exp(log_e)[:, None])[:, response.outputs.stress].max(axis=1)
     chance = stats.norm.cdf(tension + 98.64e6, 490e6, np.hypot(49e6, 5.166e6))

@@ -13,7 +13,7 @@ import pipesoil
 from meshes import files
 from meshes.grouped import Block, GroupedMesh
 from pipesoil import InputError
-from studies.collapse.profiles import profile_of
+from studies.collapse.ground.profiles import profile_of
 
 GMSH41 = Path(__file__).parents[1] / "data/poltava-gmsh41.msh"
 """The Poltava section, meshed coarsely by Gmsh with triangles and quadrilaterals."""
@@ -154,7 +154,7 @@ def spoiled(mesh, fault):
 def test_a_faulty_mesh_is_refused_by_its_cause(small, exported, tmp_path, fault, words):
     files.write(tmp_path / "bad.msh", spoiled(read(exported), fault))
     with pytest.raises(InputError, match=words):
-        on(small, tmp_path / "bad.msh")
+        pipesoil.solve(on(small, tmp_path / "bad.msh"))
 
 
 @pytest.fixture(scope="module")
@@ -170,12 +170,12 @@ def test_a_file_cut_short_anywhere_is_refused(small, whole_files, which, share):
     data, cut = whole_files[which].read_bytes(), whole_files[which].with_stem("cut")
     cut.write_bytes(data[: int(share * len(data))])
     with pytest.raises(InputError, match=r"mesh\.file"):
-        on(small, cut)
+        pipesoil.solve(on(small, cut))
 
 
 def test_a_wrong_unit_is_noticed(small, exported):
     with pytest.raises(InputError, match=r"check .*mesh\.unit"):
-        on(small, exported, "mm")
+        pipesoil.solve(on(small, exported, "mm"))
 
 
 @pytest.mark.usefixtures("undrawn")
@@ -201,7 +201,7 @@ def test_a_run_folder_keeps_its_mesh_and_knows_when_it_changes(cli, small):
 )
 def test_bad_boreholes(sloping, changes, words):
     with pytest.raises(InputError, match=words):
-        sloping.vary(changes)
+        pipesoil.solve(sloping.vary(changes))
 
 
 def test_a_mesh_that_lies_upside_down_is_refused_or_turned(small, exported, tmp_path):

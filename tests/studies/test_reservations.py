@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import pipesoil
-from studies.results import Failure
-from studies.verdicts import CAUSES, Doubt, Judgement
+from studies.reliability.doubts import CAUSES, Doubt
+from studies.reliability.failure import Failure
+from studies.reliability.verdicts import Judgement
 from tests import generated
 
 chances = st.floats(-12, 0).map(lambda power: 10**power) | st.just(0.0)

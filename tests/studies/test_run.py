@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import pipesoil
-from studies.collapse import direct
-from studies.collapse import run as running
+from studies.reliability.sampled import run as running
+from studies.reliability.sampled.direct import estimator
 
 MODULUS = "strata[1].saturated.modulus"
 FIXED_SERVICE = {"steel.yield_strength": "490 MPa", "operation.pressure": "4.56 MPa", "operation.cooling": "23.4 K"}
@@ -95,7 +95,7 @@ def test_a_target_inside_the_interval_is_undecided(small):
 
 
 def test_an_estimate_that_does_not_converge_is_not_a_result(small, monkeypatch):
-    monkeypatch.setattr(direct, "_WORST_COV", 1e-4)
+    monkeypatch.setattr(estimator, "WORST_COV", 1e-4)
     with pytest.raises(ArithmeticError, match="did not converge"):
         pipesoil.run(small)
 

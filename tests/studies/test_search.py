@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from studies.results import Failure
-from studies.search import from_list, in_range
-from studies.verdicts import Judgement
-from studies.walls import WallChoice, choose
+from studies.reliability.design.search import from_list, in_range
+from studies.reliability.design.walls import choose
+from studies.reliability.failure import Failure
+from studies.reliability.schema import WallChoice
+from studies.reliability.verdicts import Judgement
 
 
 def failure(q, cov=0.0):

@@ -50,7 +50,7 @@ BAND = {"pressure": ["0.1 MPa", "0.2 MPa"], "value": "3 MPa"}
 )
 def test_a_mistake_names_its_key_and_its_fix(poltava, key, value, words):
     with pytest.raises(InputError) as caught:
-        poltava.vary({key: value})
+        pipesoil.solve(poltava.vary({key: value}))
     (mistake,) = caught.value.mistakes
     assert mistake.key.startswith(key)
     assert words in mistake.message

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipesoil import InputError
-from studies.attachments import Attachment
-from studies.lab.measurements import Options, measure
+from studies.inputs.attachments import Attachment
+from studies.laboratory.measurements import ReadingOptions, measure
 
 VALUES = [4.66, 3.1, 12.0, 2.75, 5.125, 1.5]
 TEXT = [f"{value:g}" for value in VALUES]
@@ -18,7 +18,7 @@ COMMAS = [text.replace(".", ",") for text in TEXT]
 
 def read(content, **options):
     data = content.encode() if isinstance(content, str) else content
-    return measure.__wrapped__(Attachment("t.csv", "", data), Options(**options))
+    return measure.__wrapped__(Attachment("t.csv", "", data), ReadingOptions(**options))
 
 
 def table(header, cells, template="{}"):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from studies.units import ANGLE, DENSITY, EXPANSION, LENGTH, STRESS, TEMPERATURE_CHANGE, parse_quantity
+from studies.inputs.units import ANGLE, DENSITY, EXPANSION, LENGTH, STRESS, TEMPERATURE_CHANGE, parse_quantity
 
 
 @pytest.mark.parametrize(

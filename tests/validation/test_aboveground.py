@@ -7,10 +7,10 @@ from fem.beams.continuous import ContinuousBeam
 from montecarlo.fits.extremes import Box, gumbel_fit
 from montecarlo.fits.laguerre import LaguerreSeries
 from studies.aboveground import ageing, published, resilience
-from studies.aboveground.line import Line
+from studies.aboveground.line import SupportedLine
 from studies.aboveground.run import limit_at
 from studies.aboveground.wind import climate_of
-from studies.pipeline import YEAR
+from studies.reliability.schema import YEAR
 from tests.generated import normal
 
 
@@ -52,7 +52,7 @@ def test_a_simple_span_peaks_at_an_eighth():
 
 
 def test_the_support_moments_and_the_weight(arctic):
-    line, expected = Line(arctic), [-1.0369, -1.9262, -1.6863, -1.8165, -1.5617, -1.3104, -2.4698]
+    line, expected = SupportedLine(arctic), [-1.0369, -1.9262, -1.6863, -1.8165, -1.5617, -1.3104, -2.4698]
     assert line.support_moments == pytest.approx(expected, abs=5e-5)
     assert line.weight(0.009) == pytest.approx(
         1993 + (687 + 626) * (9.81 / 9.8 - 1), abs=1
@@ -64,7 +64,7 @@ def test_the_support_moments_and_the_weight(arctic):
     [(0, 6.4, 53.40, 21.53), (10, 5.4, 38.56, 15.48), (10, 6.4, 30.49, 12.18), (20, 5.4, 13.35, 5.03)],
 )
 def test_the_reference_table(arctic, age, pressure, moment, load):
-    limit = limit_at(Line(arctic), 0.009, age, pressure * 1e6)
+    limit = limit_at(SupportedLine(arctic), 0.009, age, pressure * 1e6)
     assert (limit.moment, limit.wind_load) == pytest.approx((moment * 1e3, load * 1e3), rel=0.005)
 
 
@@ -74,7 +74,7 @@ def test_the_limiting_speed_and_the_slip_in_the_paper():
 
 
 def test_limits_that_do_not_exist_are_said_in_words(arctic):
-    line = Line(arctic)
+    line = SupportedLine(arctic)
     limit = limit_at(line, 0.009, 20, 6.4e6)
     assert (limit.wind_load, limit.remark) == (None, "it fails with no wind")
     assert limit.moment == pytest.approx(1210, rel=0.005)
@@ -98,13 +98,13 @@ def von_mises(line, wall, age, wind_load):
 def test_the_limiting_load_brings_the_worst_station_to_yield(long_span, seed):
     rng = np.random.default_rng(seed)
     spans, moved = [f"{s} m" for s in rng.uniform(12, 22, 8)], [f"{s} mm" for s in rng.normal(0, 40, 9)]
-    line = Line(long_span.vary({"line.spans": spans, "line.settlements": moved}))
+    line = SupportedLine(long_span.vary({"line.spans": spans, "line.settlements": moved}))
     assert von_mises(line, 0.009, 12, limit_at(line, 0.009, 12, 5.4e6).wind_load) == pytest.approx(360e6)
 
 
 def test_the_lifetime_probability_agrees_with_simulated_lives(long_span):
     study = long_span.vary({"ageing.corrosion": "0.2 mm/year", "line.settlements": None})
-    result, line, rng, count = pipesoil.run(study), Line(study), np.random.default_rng(3), 200_000
+    result, line, rng, count = pipesoil.run(study), SupportedLine(study), np.random.default_rng(3), 200_000
     strength, failed = study.steel.yield_strength.variable().rvs(count, random_state=rng), np.zeros(count, bool)
     for year in range(1, 31):
         load, grid = line.per_speed * rng.gumbel(*result.wind.gumbel, count) ** 2, np.linspace(0, 3e4, 3000)
@@ -123,7 +123,7 @@ def test_three_random_inputs_agree_with_sampling_within_the_stated_error(arctic)
             "resilience": None,
         }
     )
-    line, rng = Line(study), np.random.default_rng(1)
+    line, rng = SupportedLine(study), np.random.default_rng(1)
     laws = study.steel.yield_strength, study.operation.pressure, study.operation.cooling
     moments = line.limiting_moment(0.009, 20 * YEAR, *(law.variable().rvs(10**6, random_state=rng) for law in laws))
     calm = ageing.by_year(study, line, 0.009, np.zeros_like)[1][-1, 0]
@@ -246,7 +246,7 @@ def test_the_stated_bound_holds_whichever_law_governs(arctic, seed):
     strength, pressure = (normal(m, "MPa", c) if c else f"{m} MPa" for m, c in zip((270, 6.4), covs, strict=True))
     study = calm_line(arctic, strength, pressure, normal(mean, "K", std / abs(mean)))
     z, weights = np.polynomial.hermite_e.hermegauss(60)
-    hoop, line = 6.4e6 * (1 + covs[1] * z) * 307 / 18, Line(study)
+    hoop, line = 6.4e6 * (1 + covs[1] * z) * 307 / 18, SupportedLine(study)
     room = np.sqrt((270e6 * (1 + covs[0] * z[:, None])) ** 2 - 0.75 * hoop**2)
     room -= line.weight(0.009) * 16 / 12 / line.section(0.009, 0)[1]
     hottest, coldest = ((0.2 * hoop + side * room) / (206e9 * 1.2e-5) for side in (-1, 1))

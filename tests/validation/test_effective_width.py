@@ -1,4 +1,4 @@
-"""The automatic width against 3D values from benchmarks/bricks.py, at refinement 0.85."""
+"""The automatic width against 3D values from benchmarks/references/bricks.py, at refinement 0.85."""
 
 import pytest
 

@@ -7,9 +7,9 @@ import pytest
 from scipy import integrate, stats
 
 import pipesoil
-from studies.collapse.ground import assemble
-from studies.collapse.inputs import Moduli
-from studies.collapse.response import Response
+from studies.collapse.ground.meshing import assemble
+from studies.collapse.model.responses import SectionResponse
+from studies.collapse.moduli.uniform import UniformModuli
 
 OPERATING_STD = hypot(0.3 * 29 * 0.314e6, 2.52e6 * 1.74)
 OPERATING_MEAN = 0.3 * 29 * 4.56e6 + 2.52e6 * 23.4
@@ -33,7 +33,7 @@ def test_only_the_modulus_is_random(small, probability):
     critical = np.exp(log(2.79e6) - s**2 / 2 - s * stats.norm.isf(probability))
     law = {"distribution": "lognormal", "mean": "2.79 MPa", "std": "1.48 MPa"}
     study = small.vary(fixed | {"strata[1].saturated.modulus": law})
-    response = Response.exact(study, assemble(study), Moduli.of(study), 0.017)
+    response = SectionResponse.exact(study, assemble(study), UniformModuli.of(study), 0.017)
     stress = response.solver.outputs(np.array([[critical]]))[0, response.outputs.stress]
     strength = np.abs(stress + OPERATING_MEAN).max()
     failure = pipesoil.run(study.vary({"steel.yield_strength": f"{strength} Pa"})).designs[0].failure
@@ -42,7 +42,7 @@ def test_only_the_modulus_is_random(small, probability):
 
 
 def test_intervals_cover_the_integral_over_the_modulus(small):
-    response = Response.exact(small, assemble(small), Moduli.of(small), 0.017)
+    response = SectionResponse.exact(small, assemble(small), UniformModuli.of(small), 0.017)
     u = np.linspace(-8, 8, 321)
     chance = stats.norm.cdf((response(u[:, None]).highest + OPERATING_MEAN - 490e6) / hypot(49e6, OPERATING_STD))
     exact = integrate.simpson(chance * stats.norm.pdf(u), x=u)

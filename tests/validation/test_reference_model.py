@@ -5,6 +5,7 @@ import pytest
 
 import pipesoil
 from studies.collapse.published import validate
+from studies.run_options import RunOptions
 
 # Site, wall in mm; at mean values the pipe's settlement in mm and the extremes of σ_dif in MPa; then the mean and
 # standard deviation of the peak stress in MPa, and Q.
@@ -56,7 +57,7 @@ def test_ground_that_fluctuates_with_depth(site, wall, axis, probability):
 
 
 def test_validate_shows_the_papers_table_and_disagrees_with_its_probabilities():
-    comparison, trends = validate()
+    comparison, trends = validate(RunOptions())
     rows = {(row.case, row.quantity): row for row in comparison.rows}
     assert {row.reason for row in comparison.rows} == set(comparison.reasons)
     assert rows["Poltava, 10 mm", "Stress, magnitudes added"].ours == pytest.approx(258.2, rel=0.01)

@@ -8,7 +8,7 @@ import pipesoil
 from fem.beams.beam import Ring
 from fem.beams.sagging import SinkingLength
 from studies.swamp import costs, forecast, regimes
-from studies.swamp.sinking import Section, any_of
+from studies.swamp.sinking import SinkingSection, any_of
 
 RING = Ring(1.02, 0.014, 210e9)
 
@@ -96,12 +96,12 @@ def test_neighbours_that_slip_share_the_stretch():
 
 
 def test_the_tolerable_sag_sits_at_the_target(swamp, result):
-    section, sag = Section(swamp, 0.014), result.designs[0].tolerable_sag
+    section, sag = SinkingSection(swamp, 0.014), result.designs[0].tolerable_sag
     assert section.failure(sag).probability <= 1e-6 < section.failure(sag + 0.002).probability
 
 
 def test_the_probability_at_a_sag_agrees_with_sampled_strengths(swamp):
-    point = Section(swamp, 0.014).at(0.58)
+    point = SinkingSection(swamp, 0.014).at(0.58)
     strengths = 0.84 * 0.85 * np.random.default_rng(1).normal(441e6, 0.049 * 441e6, (200_000, 3))
     failed = (strengths <= [point.middle_stress, point.end_stress, point.end_stress]).any(axis=1)
     assert 0.02 < failed.mean() < 0.98
@@ -110,7 +110,9 @@ def test_the_probability_at_a_sag_agrees_with_sampled_strengths(swamp):
 
 def test_scaling_by_volume_keeps_its_digits(swamp):
     assert any_of(1e-20, 1e6) == pytest.approx(1e-14, rel=1e-12, abs=0)
-    plain, scaled = (Section(s, 0.014).at(0.1) for s in (swamp, swamp.vary({"sinking.specimen_volume": "0.01 m^3"})))
+    plain, scaled = (
+        SinkingSection(s, 0.014).at(0.1) for s in (swamp, swamp.vary({"sinking.specimen_volume": "0.01 m^3"}))
+    )
     assert scaled.probability / plain.probability == pytest.approx(RING.area * 100 / 0.01, rel=1e-3)
 
 
@@ -145,5 +147,7 @@ def test_design_finds_the_thinnest_wall_that_meets_the_target(swamp):
     study = swamp.vary({"sinking.sag": "25 cm"})
     wall = pipesoil.design(study).wall
     assert (
-        Section(study, wall).failure(0.25).probability <= 1e-6 < Section(study, wall - 2e-4).failure(0.25).probability
+        SinkingSection(study, wall).failure(0.25).probability
+        <= 1e-6
+        < SinkingSection(study, wall - 2e-4).failure(0.25).probability
     )

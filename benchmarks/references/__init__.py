@@ -1,0 +1,1 @@
+"""What the benchmarks compare with: independent models, test problems and generated sites."""

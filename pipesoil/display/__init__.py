@@ -1,0 +1,1 @@
+"""What results are shown with: tables, figures, the terminal and the HTML report."""

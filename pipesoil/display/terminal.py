@@ -1,0 +1,109 @@
+"""Tables on standard output; progress, warnings and errors on standard error.
+
+Everything goes through rich's Text, so square brackets in a user's title are not read as markup.
+"""
+
+import codecs
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich import box
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from pipesoil.display.parts import TextTable, View
+from pipesoil.display.text import visible
+from studies.run_options import Progress
+
+_COLOURS = {"meets": "bold green", "fails": "bold red", "undecided": "bold yellow"}
+_LOG_EVERY = 10.0
+_PLAIN = {"β": "beta", "σ": "sigma", "χ": "chi", "ν": "nu", "α": "alpha", "Φ": "Phi", "−": "-", "–": "-", "±": "+-"}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_PLAIN.get(c, "?") for c in error.object[error.start : error.end]), error.end
+
+
+def allow_any_encoding() -> None:
+    """Spell out what a Windows console or a redirected stream has no character for."""
+    codecs.register_error("pipesoil", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="pipesoil")
+
+
+def _console(*, stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    return Console(file=stream, highlight=False, emoji=False, width=None if stream.isatty() else 120)
+
+
+def say(message: str, style: str = "", *, stderr: bool = False) -> None:
+    _console(stderr=stderr).print(Text(visible(message, keep="\n"), style), soft_wrap=True)
+
+
+def warn(message: str) -> None:
+    say(f"Warning: {visible(message)}", "yellow", stderr=True)
+
+
+def show_table(grid: TextTable) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for i, name in enumerate(grid.header):
+        table.add_column(Text(name), justify="left" if i < grid.left else "right", overflow="fold")
+    for row in grid.rows:
+        table.add_row(*(Text(visible(cell), _COLOURS.get(cell, "")) for cell in row))
+    say(f"\n{visible(grid.title)}", "bold")
+    _console().print(table)
+    if grid.note:
+        say(grid.note, "dim")
+
+
+def show(view: View) -> None:
+    if view.result.title:
+        say(visible(view.result.title), "bold")
+    for grid in view.summary():
+        show_table(grid)
+    say(f"\n{visible(view.headline())}", _COLOURS.get(view.status(), ""))
+    for reservation in view.reservations():
+        say(f"Reservation: {visible(reservation)}", "yellow")
+    if view.listing():
+        say(f"\n{view.listing()}")
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """A bar for each stage on a terminal; in a log file, a line every few seconds."""
+    if not sys.stderr.isatty():
+        yield _log_lines()
+        return
+    columns = (
+        bars.TextColumn("{task.description}"),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeRemainingColumn(),
+    )
+    with bars.Progress(*columns, console=_console(stderr=True), transient=True, redirect_stdout=False) as display:
+        tasks: dict[str, bars.TaskID] = {}
+
+        def on_progress(stage: str, done: int, total: int) -> None:
+            if stage not in tasks:
+                tasks[stage] = display.add_task(stage)
+            display.update(tasks[stage], completed=done, total=total)
+
+        yield on_progress
+
+
+def _log_lines() -> Progress:
+    last = time.monotonic()
+
+    def on_progress(stage: str, done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _LOG_EVERY:
+            last = time.monotonic()
+            say(f"{stage}: {done:,} of {total:,}", stderr=True)
+
+    return on_progress

@@ -1,5 +1,0 @@
-"""Results of `sweep`."""
-
-from pipesoil.kinds.sweep.view import SweepView
-
-VIEWS = {"sweep": SweepView}

@@ -1,0 +1,15 @@
+"""How each result is shown. A view is imported when it is first needed, because some bring the solver with them."""
+
+from importlib import import_module
+
+from pipesoil.display.parts import View
+from studies.results import Result
+
+_OWN_VIEWS = ("collapse", "winkler", "route", "aboveground", "swamp", "fit", "sweep")
+"""Each is a module of this package, with `VIEWS` by command. Any other kind is shown as `sampled` has it."""
+
+
+def view_of(result: Result) -> View:
+    module = result.kind if result.kind in _OWN_VIEWS else "sampled"
+    view: View = import_module(f"pipesoil.views.{module}").VIEWS[result.command](result)
+    return view

@@ -1,0 +1,51 @@
+"""The results of `run` and `design`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from pipesoil.display.parts import Chapter, TextTable
+from pipesoil.views.collapse import tables
+from pipesoil.views.collapse.solve import write_solutions
+from pipesoil.views.sampled.tables import checks
+from pipesoil.views.sampled.view import SampledDesignView, SampledRunView
+from pipesoil.views.walls import governing
+from studies.collapse.ground.layers import has_field
+from studies.collapse.results import CollapseDesignResult, CollapseRunResult, SolvedDesign
+from studies.collapse.run import CollapseWalls
+
+
+class CollapseRunView(SampledRunView):
+    result: CollapseRunResult
+
+    def asked_for(self) -> list[TextTable]:
+        by_hand = tables.by_hand(self.result.hand_estimate, governing(self.result.designs).mean_values)
+        return [*super().asked_for(), *by_hand, *tables.mesh_checks(self._mean_values())]
+
+    def _mean_values(self) -> list[SolvedDesign]:
+        return [design.mean_values for design in self.result.designs]
+
+    def chapters(self) -> Iterator[Chapter]:
+        from pipesoil.views.collapse import ground_figures  # noqa: PLC0415 - slow to import
+
+        result, study, walls = self.result, self.result.study, self.result.details_as(CollapseWalls)
+        main, drawn, means = result.designs.index(governing(result.designs)), self.walls_drawn(), self._mean_values()
+        section, by_hand = walls.sections[main], tables.by_hand(result.hand_estimate, means[main])
+        stress = ground_figures.stress(
+            study, [walls.sections[i] for i in drawn], [walls.stress_bands[i] for i in drawn]
+        )
+        yield Chapter("Section", [ground_figures.section(study, section), tables.strata(study)])
+        yield Chapter("Settlement", [ground_figures.settlement(study, section), tables.mean_values(means), *by_hand])
+        yield Chapter("Stress along the pipe", [stress])
+        if has_field(study):
+            yield Chapter("Random field", [ground_figures.random_fields(walls, main)])
+        yield from self.probability_chapters()
+        yield Chapter("Modelling choices", tables.modelling([means[i] for i in drawn]))
+        mesh = tables.mesh_sentence(result.mesh, means)
+        yield Chapter("Numerical checks", [checks(result), mesh, *tables.mesh_checks(means)])
+
+    def write_fields(self, folder: Path) -> None:
+        write_solutions(folder, self.result.details_as(CollapseWalls).sections)
+
+
+class CollapseDesignView(SampledDesignView, CollapseRunView):
+    result: CollapseDesignResult

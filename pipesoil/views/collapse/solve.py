@@ -1,0 +1,73 @@
+"""The result of `solve`."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from meshes.export import write_vtu
+from pipesoil.display import text
+from pipesoil.display.parts import Chapter, TextTable, View
+from pipesoil.views.collapse import tables
+from pipesoil.views.sampled.tables import panels
+from studies.collapse.model.solved_section import SolvedSection
+from studies.collapse.results import CollapseSolveResult
+from studies.collapse.solve import SolvedSections
+
+
+def write_solutions(folder: Path, solutions: Sequence[SolvedSection]) -> None:
+    (folder / "fields").mkdir()
+    for solution in solutions:
+        write_vtu(folder / "fields" / f"wall-{text.wall(solution.design.wall)}mm.vtu", solution.fields)
+
+
+class CollapseSolveView(View):
+    result: CollapseSolveResult
+
+    def headline(self) -> str:
+        worst = max(self.result.designs, key=lambda design: design.peak_stress)
+        buckled = ", ".join(text.wall(design.wall) for design in self.result.designs if design.buckles)
+        return f"The operating thrust buckles the pipe with a wall of {buckled} mm. " * bool(buckled) + (
+            f"At mean values the peak stress is {text.mpa(worst.peak_stress)} MPa with the {text.wall(worst.wall)} mm "
+            "wall. This says nothing of reliability; `pipesoil run` does."
+        )
+
+    def summary(self) -> list[TextTable]:
+        designs = self.result.designs
+        return [
+            tables.mean_values(designs),
+            *tables.by_hand(self.result.hand_estimate, designs[0]),
+            *tables.modelling(designs),
+            *tables.mesh_checks(designs),
+        ]
+
+    def chapters(self) -> Iterator[Chapter]:
+        from pipesoil.views.collapse import ground_figures as figures  # noqa: PLC0415 - slow to import
+
+        result, study, solutions = self.result, self.result.study, self.result.details_as(SolvedSections).sections
+        shown = [solutions[i] for i in panels(len(solutions))]
+        yield Chapter("Section", [figures.section(study, solutions[0]), tables.strata(study)])
+        yield Chapter(
+            "Settlement",
+            [figures.settlement(study, solutions[0]), *tables.by_hand(result.hand_estimate, result.designs[0])],
+        )
+        yield Chapter("Stress along the pipe", [figures.stress(study, shown, None)])
+        yield Chapter("Modelling choices", tables.modelling(result.designs))
+        yield Chapter("Mesh", [tables.mesh_sentence(result.mesh, result.designs), *tables.mesh_checks(result.designs)])
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "wall_m": d.wall,
+                "pipe_settlement_m": d.pipe_settlement,
+                "ground_settlement_centre_m": d.ground_settlement.centre,
+                "ground_settlement_far_m": d.ground_settlement.far,
+                "differential_stress_max_Pa": d.differential_stress.max,
+                "differential_stress_min_Pa": d.differential_stress.min,
+                "operating_stress_Pa": d.operating_stress,
+                "peak_stress_Pa": d.peak_stress,
+            }
+            for d in self.result.designs
+        ]
+
+    def write_fields(self, folder: Path) -> None:
+        write_solutions(folder, self.result.details_as(SolvedSections).sections)

@@ -1,0 +1,120 @@
+"""Tables that more than one command shows."""
+
+from collections.abc import Sequence
+
+from pipesoil.display import text
+from pipesoil.display.parts import TextTable
+from studies.collapse.ground.profiles import profile_of
+from studies.collapse.results import HandEstimate, MeshSize, SolvedDesign
+from studies.collapse.schema import CollapseStudy
+
+
+def strata(study: CollapseStudy) -> TextTable:
+    rows = []
+    for i, stratum in enumerate(study.strata):
+        wet = stratum.saturated
+        laws = [band.law for band in wet.modulus or ()]
+        moduli = [f"{law.mean / 1e6:.4g}" + f" ± {law.std / 1e6:.3g}" * law.random for law in laws]
+        rows.append((
+            f"{i + 1}  {study.stratum_name(i)}",
+            f"{profile_of(study).centre[i]:.4g}",
+            f"{stratum.density:.0f}",
+            text.fixed(wet.density, 0),
+            f"{stratum.modulus / 1e6:.4g}",
+            (f"{moduli[0]} … {moduli[-1]}" if len(moduli) > 2 else "; ".join(moduli)) or text.NONE,
+        ))  # fmt: skip
+    header = "Stratum", "Thickness, m", "Density, kg/m³", "Soaked, kg/m³", "Modulus, MPa", "Soaked, MPa"
+    return TextTable("", header, rows, "Thicknesses are those under the centre of the soaked zone." * (not study.level))
+
+
+def mean_values(designs: Sequence[SolvedDesign]) -> TextTable:
+    header = (
+        "Wall, mm",
+        "Pipe, mm",
+        "Ground, centre, mm",
+        "Ground, far, mm",
+        "σ_dif max, MPa",
+        "σ_dif min, MPa",
+        "Peak, MPa",
+    )
+    rows = [
+        (
+            text.wall(d.wall),
+            *map(text.mm, (d.pipe_settlement, d.ground_settlement.centre, d.ground_settlement.far)),
+            *map(text.mpa, (d.differential_stress.max, d.differential_stress.min, d.peak_stress)),
+        )
+        for d in designs
+    ]
+    note = (
+        "The pipe's settlement and σ_dif are added by soaking; the ground's includes its natural settlement. "
+        "Peak is the largest |σ_dif + operating stress|."
+    )
+    return TextTable("Settlement and stress at mean values", header, rows, note, left=0)
+
+
+def modelling(designs: Sequence[SolvedDesign]) -> list[TextTable]:
+    """The effective width, what rests on it and on the second-order term, and the state of any contact."""
+    rows = []
+    for d in designs:
+        rows.append(
+            (text.wall(d.wall), f"As solved, with a width of {d.effective_width:g} m", text.mpa(d.peak_stress), "", "")
+        )
+        for v in d.variants:
+            change = text.NONE if v.peak_stress is None else f"{v.peak_stress / max(d.peak_stress, 1e-9) - 1:+.1%}"
+            peak = "unstable" if v.peak_stress is None else text.mpa(v.peak_stress)
+            rows.append(("", v.change, peak, change, text.fixed(v.probability_factor, 2)))
+    header = "Wall, mm", "Model", "Peak, MPa", "Change", "Factor on Q"
+    columns = 4 + any(v.probability_factor for d in designs for v in d.variants)
+    note = "Peak stresses are at mean values." + " The factor is judged at the most likely failure." * (columns - 4)
+    title = "How much the answer rests on the effective width and on the operating force"
+    grids = [TextTable(title, header[:columns], [row[:columns] for row in rows], note, left=2)]
+    states = [
+        (
+            text.wall(d.wall),
+            text.mm(c.gap),
+            text.mm(c.slip),
+            *(f"{x / 1e3:.4g}" for x in (c.axial, c.uplift, c.bearing)),
+        )
+        for d in designs
+        if (c := d.contact)
+    ]
+    names = "Wall, mm", "Widest gap, mm", "Longest slip, mm", "Axial, kN/m", "Uplift, kN/m", "Bearing, kN/m"
+    return grids + [TextTable("Contact at mean values, with the least capacities", names, states, left=0)] * bool(
+        states
+    )
+
+
+def mesh_checks(designs: Sequence[SolvedDesign]) -> list[TextTable]:
+    rows = [
+        (
+            text.wall(d.wall),
+            f"{check.unknowns:,}",
+            text.percent(check.stress_change, 2),
+            text.percent(check.settlement_change, 2),
+            text.fixed(check.probability_factor, 3),
+            "yes" if check.converged else "no",
+        )
+        for d in designs
+        if (check := d.mesh_check)
+    ]
+    header = "Wall, mm", "Unknowns", "Stress moves", "Settlement moves", "Factor on Q", "Within 1%"
+    return [TextTable("Mesh check: every cell halved", header, rows, left=0)] if rows else []
+
+
+def mesh_sentence(mesh: MeshSize, designs: Sequence[SolvedDesign]) -> str:
+    half = ", on one half of the symmetric section" * mesh.mirrored
+    unchecked = " Its convergence was not checked for this study; --check-mesh does that." * (not designs[0].mesh_check)
+    return f"The mesh has {mesh.cells:,} nine-node cells and {mesh.unknowns:,} unknowns{half}.{unchecked}"
+
+
+def by_hand(estimate: HandEstimate | None, design: SolvedDesign) -> list[TextTable]:
+    if estimate is None:
+        return []
+    rows = [
+        ("By hand, Σ ε_sl·h", text.mm(estimate.settlement)),
+        (f"Computed at mean moduli, {text.wall(design.wall)} mm wall", text.mm(design.ground_settlement.added)),
+    ]
+    note = "The two rest on different tests, and only the computed one includes the added weight and the arching."
+    note += f" ε_sl is extrapolated in: {', '.join(estimate.extrapolated)}." * bool(estimate.extrapolated)
+    note += f" It is not given for: {', '.join(estimate.left_out)}." * bool(estimate.left_out)
+    return [TextTable("Collapse of the ground at the centre", ("Method", "Settlement, mm"), rows, note)]

@@ -1,0 +1,127 @@
+"""The result of `design`, for any kind."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pipesoil.display import text
+from pipesoil.display.parts import Chapter, TextTable
+from pipesoil.views.walls import WallsView, marked, reasons, stated, verdict_columns
+from studies.reliability.results import CurvePoint, DesignResult
+
+
+def _just_thinner(result: DesignResult) -> CurvePoint | None:
+    """The thickest wall tried below the chosen one, if there is one."""
+    return next((p for p in reversed(result.curve) if p.wall < (result.wall or 0)), None)
+
+
+def design_headline(result: DesignResult) -> str:
+    """For any kind's result of `design`."""
+    target, wall, q = text.target(result.target), text.wall(result.best_wall), stated(result.failure)
+    if result.wall_interval is None:
+        span = f"{text.wall(result.curve[0].wall)} to {text.wall(result.curve[-1].wall)} mm"
+        best = result.designs[0]
+        shown = "meets" if best.verdict == "fails" else "is shown to meet"
+        but = f", and {reasons(best, result.target)}" if best.reservations else ""
+        return f"No wall from {span} {shown} the target of {target}. The best is {wall} mm, with {q}{but}."
+    low, high = result.wall_interval
+    within = f" (the limit lies between {low * 1e3:.1f} and {high * 1e3:.1f} mm)" * (low < high)
+    below = _just_thinner(result)
+    why = f" In a thinner wall {reasons(below, result.target)}." if below and below.reservations else ""
+    return (
+        f"The thinnest wall that meets the target of {target} is {wall} mm{within}: {result.steel_mass:.0f} tonnes "
+        f"of steel per km. {'Fresh samples confirm it, with' if result.failure.cov else 'It has'} {q}.{why}"
+    )
+
+
+def design_curve(result: DesignResult) -> TextTable:
+    rows = [
+        (
+            text.wall(p.wall),
+            f"{p.steel_mass:.0f}",
+            text.chance(p.failure.probability),
+            text.interval(p.failure.interval),
+            text.fixed(p.failure.beta, 2),
+            p.verdict,
+        )
+        for p in result.curve
+    ]
+    header = "Wall, mm", "Steel, t/km", "Q", "Interval", "β", "Verdict"
+    return marked(TextTable("Walls tried", header, rows, left=0), result.curve)
+
+
+def design_rows(result: DesignResult) -> list[dict[str, Any]]:
+    """summary.csv: the confirmation first, then the walls tried."""
+    walls = [("best" if result.wall is None else "chosen", result.steel_mass, result.designs[0])]
+    walls += [("tried", point.steel_mass, point) for point in result.curve]
+    return [
+        {"role": role, "wall_m": one.wall, "steel_kg_per_m": mass, "verdict": one.verdict} | verdict_columns(one)
+        for role, mass, one in walls
+    ]
+
+
+_ACTIONS = {
+    "steel grade": "Raise the mean yield strength",
+    "pressure": "Lower the mean pressure",
+    "ground improvement": "Improve the ground, to a depth",
+    "preventing soaking": "Lower the chance of soaking",
+}
+
+
+class DesignView(WallsView):
+    """The result of `design`. It goes before a kind's view of `run`, whose chapters follow its own."""
+
+    result: DesignResult
+
+    def status(self) -> str:
+        return "meets" if self.result.wall is not None else "fails" if super().status() == "fails" else "undecided"
+
+    def meets_target(self) -> bool:
+        return self.result.wall is not None
+
+    def headline(self) -> str:
+        working = [lever.name for lever in self.result.levers if lever.reaches]
+        advice = f" What would, with that wall: {' or '.join(working)}." if working else " No single lever does either."
+        return design_headline(self.result) + advice * bool(self.result.levers)
+
+    def summary(self) -> list[TextTable]:
+        return [design_curve(self.result), *self._levers(), *self.details()]
+
+    def _levers(self) -> list[TextTable]:
+        rows = [
+            (
+                _ACTIONS.get(lever.name, lever.name.capitalize()),
+                text.quantity(lever.current, lever.unit),
+                text.quantity(lever.needed, lever.unit)
+                if lever.needed is not None
+                else f"not even {text.quantity(lever.limit, lever.unit)}",
+                text.chance(lever.failure.probability),
+                text.interval(lever.failure.interval),
+            )
+            for lever in self.result.levers
+        ]
+        title = f"What would reach the target with a {text.wall(self.result.best_wall)} mm wall"
+        note = "Each lever is used alone. Where it does not reach the target, Q is the lowest that it gives."
+        return (
+            [marked(TextTable(title, ("Lever", "Now", "Needed", "Q", "Interval"), rows, note), self.result.levers)]
+            if rows
+            else []
+        )
+
+    def explanation(self) -> Iterator[Chapter]:
+        return iter(())
+
+    def chapters(self) -> Iterator[Chapter]:
+        from pipesoil.views.probability_figures import wall_search  # noqa: PLC0415 - slow to import
+
+        result = self.result
+        yield Chapter(
+            "Failure probability against wall",
+            [wall_search(result.curve, result.target, result.best_wall, result.failure)],
+        )
+        if result.levers:
+            yield Chapter("Levers", self._levers())
+        yield from self.explanation()
+        yield from super().chapters()
+
+    def rows(self) -> list[dict[str, Any]]:
+        return design_rows(self.result)

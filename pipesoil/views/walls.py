@@ -1,0 +1,150 @@
+"""The verdict on a list of walls, for any kind whose result has `designs` and a `target`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from pipesoil.display import text
+from pipesoil.display.parts import Chapter, TextTable, View
+from studies.reliability.doubts import WEAK_STEEL
+from studies.reliability.failure import Failure
+from studies.reliability.results import Design, Lever, RunResult
+from studies.reliability.verdicts import Judged, as_warnings
+from studies.route.results import SectionResult
+
+D = TypeVar("D", bound=Design)
+
+_REASONS = {
+    "hoop_stress": "hoop stress alone misses the target",
+    "operating_stress": "pressure and heat alone yield the steel too often",
+    "buckling": "the operating thrust can buckle the pipe",
+    "unheld": "the pipe buckles unless it is held",
+    "second_order": "the operating thrust adds to the bending",
+    "yielding": "its strain is read from elastic steel beyond yield",
+}
+
+
+def stated(failure: Failure) -> str:
+    level = "95% " if failure.cov else ""
+    return f"Q = {text.chance(failure.probability)} ({level}interval {text.interval(failure.interval)})"
+
+
+def failure_columns(failure: Failure) -> dict[str, Any]:
+    """A failure as columns of summary.csv."""
+    low, high = failure.interval
+    figures = {"probability": failure.probability, "interval_low": low, "interval_high": high}
+    return figures | {"beta": failure.beta, "cov": failure.cov, "method": failure.method}
+
+
+def verdict_columns(judged: Judged | SectionResult) -> dict[str, Any]:
+    """Q and the reservations as columns of summary.csv."""
+    return failure_columns(judged.failure) | {"reservations": " ".join(judged.reservations)}
+
+
+def held_back(judged: Judged, target: float) -> bool:
+    """Whether Q alone would give a better verdict."""
+    return judged.verdict != judged.failure.verdict(target)
+
+
+def reasons(judged: Judged, target: float) -> str:
+    """In a few words, what the reservations are."""
+    causes = [cause for cause, chance in judged.left_out.items() if chance > target]
+    added = {cause: chance for cause, chance in judged.left_out.items() if cause not in WEAK_STEEL}
+    causes = causes or sorted(added, key=added.__getitem__)[-1:]
+    return " and ".join(_REASONS[cause] for cause in causes)
+
+
+def marked(grid: TextTable, judged: Sequence[Judged | Lever | SectionResult]) -> TextTable:
+    """A table with a row for each verdict, and a further column if any has reservations."""
+    if not any(one.reservations for one in judged):
+        return grid
+    counts = (str(len(one.reservations) or text.NONE) for one in judged)
+    rows = [(*row, count) for row, count in zip(grid.rows, counts, strict=True)]
+    return replace(grid, header=(*grid.header, "Reservations"), rows=rows)
+
+
+def governing(designs: Sequence[D]) -> D:
+    """The thinnest wall that meets the target; failing that, the one that comes closest."""
+    if meeting := [design for design in designs if design.verdict == "meets"]:
+        return min(meeting, key=lambda design: design.wall)
+    return min(
+        designs, key=lambda d: (d.verdict == "fails", max([d.failure.probability, *d.left_out.values()]), -d.wall)
+    )
+
+
+class WallsView(View):
+    result: RunResult
+
+    def reservations(self) -> Sequence[str]:
+        return as_warnings(self.result.designs)
+
+    def status(self) -> str:
+        return governing(self.result.designs).verdict
+
+    def meets_target(self) -> bool:
+        return all(design.verdict == "meets" for design in self.result.designs)
+
+    def headline(self) -> str:
+        designs, best = self.result.designs, governing(self.result.designs)
+        wall, q, target = f"{text.wall(best.wall)} mm", stated(best.failure), text.target(self.result.target)
+        if held_back(best, self.result.target):
+            verb = "fails" if best.verdict == "fails" else "is not shown to meet"
+            opening = f"The {wall} wall {verb} the target of {target}"
+            if len(designs) > 1:
+                verb = "meets" if best.verdict == "fails" else "is shown to meet"
+                opening = f"No listed wall {verb} the target of {target}. The closest is {wall}"
+            return f"{opening}: {q}, but {reasons(best, self.result.target)}."
+        if best.verdict == "undecided":
+            advice = " More samples may settle it." if best.failure.cov else ""
+            return f"Undecided: at {wall}, {q} may lie on either side of the target of {target}.{advice}"
+        if len(designs) == 1:
+            return f"The {wall} wall {best.verdict} the target of {target}, with {q}."
+        if best.verdict == "fails":
+            return f"No listed wall meets the target of {target}. The closest is {wall}, with {q}."
+        thicker = [text.wall(d.wall) for d in designs if d.wall > best.wall and d.verdict != "meets"]
+        thinner = [d for d in designs if d.wall < best.wall and d.failure.verdict(self.result.target) == "meets"]
+        caution = f" Thicker is not always safer here: {', '.join(thicker)} mm does not meet it." if thicker else ""
+        if thinner:
+            caution += f" A reservation rules out {', '.join(text.wall(d.wall) for d in thinner)} mm."
+        return f"The thinnest listed wall that meets the target of {target} is {wall}, with {q}.{caution}"
+
+    def summary(self) -> list[TextTable]:
+        return [self.verdicts(), *self.details()]
+
+    def details(self) -> list[TextTable]:
+        """The kind's own tables, which the terminal shows under the verdicts."""
+        return []
+
+    def chapters(self) -> Iterator[Chapter]:
+        return iter(())
+
+    def against_wall(self, others: Mapping[str, Sequence[tuple[float, float | None]]]) -> Chapter:
+        """Q of each wall, beside other estimates of it by name."""
+        from pipesoil.views.probability_figures import listed_walls  # noqa: PLC0415 - slow to import
+
+        return Chapter(
+            "Failure probability against wall", [listed_walls(self.result.designs, self.result.target, others)]
+        )
+
+    def verdicts(self) -> TextTable:
+        rows = [
+            (
+                text.wall(d.wall),
+                text.chance(d.failure.probability),
+                text.interval(d.failure.interval),
+                text.percent(d.failure.cov or None),
+                text.fixed(d.failure.beta, 2),
+                d.verdict,
+            )
+            for d in self.result.designs
+        ]
+        sampled = any(d.failure.cov for d in self.result.designs)
+        header = "Wall, mm", "Q", "95% interval" if sampled else "Interval", "Variation", "β", "Verdict"
+        title = f"Failure probability against the target of {text.target(self.result.target)}"
+        return marked(TextTable(title, header, rows, left=0), self.result.designs)
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {"wall_m": d.wall, "verdict": d.verdict, "target": self.result.target, **verdict_columns(d)}
+            for d in self.result.designs
+        ]

@@ -1,0 +1,87 @@
+"""What only the mesh can show to be wrong with a study. It is checked when the model is built."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from meshes.imported import group_key
+from meshes.section import MeshError, Section
+from meshes.topology import Topology, centroids
+from studies.collapse.ground.embedding import cells_beside_pipe, needs_strength
+from studies.collapse.ground.layers import has_field, random_cells, slices_of
+from studies.collapse.ground.meshing import MOST_CELLS, MOST_FIELD_CELLS, beyond_front, cell_count, draft_section
+from studies.collapse.ground.profiles import group_names, imported, soaked_ends
+from studies.collapse.schema import CollapseStudy
+from studies.inputs.errors import InputError, Mistake
+
+MOST_STORED_VALUES = 500_000_000
+
+
+@lru_cache(maxsize=8)
+def check_model(study: CollapseStudy) -> None:
+    """Raises InputError if the ground cannot be meshed, or the computation would be too large."""
+    study.refuse(_of_the_mesh(study))
+    per_sample = 4 + 2 * len(study.pipe.wall) + sum(part.random for part in slices_of(study))
+    if study.reliability.samples * per_sample > MOST_STORED_VALUES:
+        message = f"with these walls and strata the limit is {MOST_STORED_VALUES // per_sample:,} samples"
+        raise InputError([Mistake("reliability.samples", message)])
+
+
+def refuse_oversized_check(study: CollapseStudy) -> None:
+    cells = cell_count(study, 2)
+    if cells > 2 * MOST_CELLS:
+        message = f"the mesh check would need {cells:,} cells, and the limit is {2 * MOST_CELLS:,}; lower it"
+        raise InputError([Mistake("model.refinement", message)])
+
+
+def _of_the_mesh(study: CollapseStudy) -> Iterator[Mistake]:
+    try:
+        if study.mesh:
+            yield from (found := list(_fits_own_mesh(study)))
+            if found:
+                return
+        if (cells := cell_count(study)) > MOST_CELLS * (2 if study.mesh else 1):
+            message = f"the mesh would have {cells:,} cells, and the limit is {MOST_CELLS * (2 if study.mesh else 1):,}"
+            yield Mistake("model.refinement", f"{message}; lower the refinement, or use fewer strata or cells")
+        elif not study.level or has_field(study) or needs_strength(study):
+            yield from _fits_section(study, draft_section(study))
+    except InputError as error:
+        yield from error.mistakes
+    except MeshError as error:
+        yield Mistake("boreholes", str(error))
+
+
+def _fits_own_mesh(study: CollapseStudy) -> Iterator[Mistake]:
+    if len(set(map(group_key, group_names(study)))) < len(study.strata):
+        yield Mistake("strata", "two strata name the same group of the mesh; give each its own name or group")
+        return
+    section = imported(study)[0]
+    topology, (low, high) = Topology.of(section.points, section.cells), soaked_ends(study)
+    sides = section.points[:, topology.edges[:, topology.walls].ravel()]
+    if low <= sides[0].min() or high >= sides[0].max() or beyond_front(study, topology, sides).min() <= 0:
+        start, end = sides[0].min() + section.origin[0], sides[0].max() + section.origin[0]
+        message = f"the soaked zone reaches beyond the mesh, which runs from {start:.10g} to {end:.10g} m"
+        yield Mistake("soaking.length", f"{message}; check soaking.centre and mesh.unit")
+    elif beyond_front(study, topology, centroids(section.points, section.cells)).min() >= 0:
+        yield Mistake("soaking.length", "no cell of the mesh has its centre in the soaked zone; check mesh.unit")
+    cover = topology.weight_above(np.ones(len(section.layer)), section.points[:, section.pipe[:-1]]).min()
+    if cover < study.pipe.diameter / 2 - 1e-6:
+        message = f"the pipe stands out of the ground where its axis is {cover:.3g} m deep; check mesh.unit"
+        yield Mistake("mesh.pipe", message)
+
+
+def _fits_section(study: CollapseStudy, section: Section) -> Iterator[Mistake]:
+    parts, topology = slices_of(study), Topology.of(section.points, section.cells)
+    varying = len(random_cells(study, section))
+    if has_field(study) and varying > MOST_FIELD_CELLS:
+        message = f"the random field would have {varying:,} cells, and the limit is {MOST_FIELD_CELLS:,}; lower it"
+        yield Mistake("model.refinement", message)
+    elif has_field(study) and varying == 0:
+        yield Mistake("model.variability", "no stratum with a random modulus is soaked, so there is no field")
+    beside = {parts[layer].stratum for layer in section.layer[cells_beside_pipe(section, topology)].ravel()}
+    for index in sorted(beside) if needs_strength(study) else ():
+        for key, example in (("friction_angle", "22 deg"), ("cohesion", "15 kPa")):
+            if getattr(study.strata[index], key) is None:
+                message = f'is missing, and contact needs it; add {key} = "{example}", or give capacities in [contact]'
+                yield Mistake(f"strata[{index}].{key}", message)

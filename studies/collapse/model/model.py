@@ -1,0 +1,248 @@
+"""A collapse study's ground: its random inputs, and its response for any wall."""
+
+from collections.abc import Callable, Iterator
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fem.ground.soaking import Embedding, SoakedGround
+from fem.solvers.full import FullSolver
+from meshes.section import Indices
+from meshes.topology import centroids
+from montecarlo.estimates import ConvergenceError
+from montecarlo.estimators.subspace import NO_FIELD, Subspace
+from montecarlo.variables import Floats
+from studies.collapse.assumptions import of_the_model, of_the_probability
+from studies.collapse.ground.embedding import embedding_of
+from studies.collapse.ground.layers import has_field, slices_of
+from studies.collapse.ground.mesh_checks import check_model
+from studies.collapse.ground.meshing import assemble
+from studies.collapse.ground.width import width_of
+from studies.collapse.model.lengths import Lengths, over_lengths
+from studies.collapse.model.responses import AnyModuli, SectionResponse, along, responses_of
+from studies.collapse.model.solved_section import SolvedSection, solve_once
+from studies.collapse.moduli.directions import driving_directions
+from studies.collapse.moduli.field import FieldModuli
+from studies.collapse.moduli.seams import SeamModuli, seams_of
+from studies.collapse.moduli.uniform import UniformModuli
+from studies.collapse.schema import CollapseStudy
+from studies.reliability.effects import Effects
+from studies.reliability.sampled.model import PipeModel, RandomInput, Responses
+
+_LENGTH_SPACING = 0.1
+_SEARCH_SPACING = 0.2
+_MORE_CARE = 4
+
+
+@dataclass(frozen=True)
+class _Accuracy:
+    reduced: bool
+    """Whether reduced bases stand in for the full solver."""
+    care: int = 1
+    """How many times closer than usual they must agree."""
+    length_spacing: float = _LENGTH_SPACING
+    """Between the meshes of a random soaked length, in its logarithm."""
+
+    @classmethod
+    def ladder(cls, study: CollapseStudy) -> list[Self]:
+        """From the one to start with to the most exact."""
+        reduced = study.reliability.solver == "reduced" and study.reducible
+        closer = _LENGTH_SPACING / (2 if study.soaking.length.random else 1)
+        steps = cls(reduced), cls(reduced, _MORE_CARE if reduced else 1, closer), cls(False, 1, closer)
+        return list(dict.fromkeys(steps))
+
+
+class CollapseModel(PipeModel[CollapseStudy]):
+    """The ground's scores are those of the saturated moduli, then one for the soaked length if that is random."""
+
+    thrust_advice = "Set model.second_order = true to follow its mean."
+    buckling_remark = ", in soaked ground at mean values"
+
+    def __init__(self, study: CollapseStudy, ground: SoakedGround | None = None) -> None:
+        """Meshes and assembles the ground, unless it is given. Raises InputError if it cannot."""
+        super().__init__(study)
+        if ground is None:
+            check_model(study)
+        self.ground = ground or assemble(study)
+        self.moduli = _moduli_of(study, self.ground)
+        length = study.soaking.length
+        self.lengths = Lengths(length.variable(), self.moduli.dimension) if length.random else None
+        self.follows_thrust = study.model.second_order
+        self.movement_probability = study.soaking.probability
+        self.slow = not study.reducible
+        self._accuracy = _Accuracy.ladder(study)[0]
+        self._stands: dict[tuple[float, float], bool] = {}
+        self._meshed_lengths: dict[float, tuple[Floats, list[SoakedGround]]] = {}
+
+    @property
+    def dimension(self) -> int:
+        return self.moduli.dimension + (self.lengths is not None)
+
+    def effects(self, wall: float, scores: Floats, thrust: float) -> Effects:
+        solved = [self.solve(wall, point, change=lambda pipe: replace(pipe, force=-thrust)) for point in scores]
+        return Effects.from_table(np.hstack([section.effects.table for section in solved]))
+
+    def stands(self, wall: float, thrust: float) -> bool:
+        if thrust > 0 and (wall, thrust) not in self._stands:
+            pipe = replace(embedding_of(self.study, self.ground, wall), force=-thrust)
+            self._stands[wall, thrust] = self.ground.stands(pipe, self.moduli.means)
+        return thrust <= 0 or self._stands[wall, thrust]
+
+    def assumptions(self) -> Iterator[str]:
+        yield from of_the_model(self.study)
+        yield from of_the_probability(self.study)
+
+    def for_search(self) -> Self:
+        return self._with_accuracy(replace(self._accuracy, length_spacing=_SEARCH_SPACING))
+
+    def more_exact(self) -> Self:
+        ladder = _Accuracy.ladder(self.study)
+        if self._accuracy == ladder[-1]:
+            raise ConvergenceError("the stress does not vary smoothly with the soaked length; raise model.refinement")
+        return self._with_accuracy(ladder[ladder.index(self._accuracy) + 1])
+
+    def _with_accuracy(self, accuracy: _Accuracy) -> Self:
+        model = copy(self)
+        model._accuracy = accuracy  # noqa: SLF001 - a copy of itself
+        return model
+
+    def _study_of(self, wall: float) -> CollapseStudy:
+        """A wall that buckles has no second-order solution, so its stresses are shown without that term."""
+        return self._first_order if self.buckles(wall) else self.study
+
+    @cached_property
+    def _first_order(self) -> CollapseStudy:
+        return self.study.vary({"model.second_order": False})
+
+    def with_laws(self, study: CollapseStudy, wall: float) -> Self:
+        """It keeps the effective width of this wall, and the mesh unless the soaked length has changed."""
+        study = study.vary({"model.effective_width": f"{width_of(self.study, wall):.12e} m"})
+        return type(self)(study, self.ground if study.soaking.length == self.study.soaking.length else None)
+
+    def along(self, space: Subspace) -> Self:
+        model = copy(self)
+        model.moduli = along(self.moduli, space)
+        return model
+
+    def _moduli_on(self, ground: SoakedGround) -> AnyModuli:
+        """For another mesh of the same site, which has zones of its own."""
+        if ground is self.ground or not isinstance(self.moduli, SeamModuli):
+            return self.moduli
+        return replace(SeamModuli.of(self.study, ground.section, self.moduli.seams), directions=self.moduli.directions)
+
+    def _grounds_over(self, lengths: Lengths) -> tuple[Floats, list[SoakedGround]]:
+        """The soaked lengths to interpolate between, and the ground with each."""
+        spacing = self._accuracy.length_spacing
+        if spacing not in self._meshed_lengths:
+            nodes = lengths.nodes(spacing)
+            self._meshed_lengths[spacing] = nodes, [assemble(self.study, length=float(node)) for node in nodes]
+        return self._meshed_lengths[spacing]
+
+    def inputs(self) -> list[RandomInput]:
+        """A stratum with several bands is represented by the one that holds most of it."""
+        varying, inputs = [part for part in slices_of(self.study) if part.random], []
+        for stratum in sorted({part.stratum for part in varying}):
+            layers = [i for i, part in enumerate(varying) if part.stratum == stratum]
+            main = max(layers, key=lambda i: varying[i].bottom - varying[i].top)
+            if isinstance(self.moduli, UniformModuli):
+                columns, summary = [self.moduli.score[main]], None
+            else:
+                columns, summary = self.moduli.scores_of(stratum), partial(self.moduli.of_stratum, stratum)
+            if columns:
+                softest = isinstance(self.moduli, FieldModuli)
+                what = "Softest saturated cell" if softest else "Saturated modulus"
+                name = f"{what}, {self.study.stratum_name(stratum)}"
+                inputs.append(
+                    RandomInput(name, "Pa", varying[main].modulus.variable(), tuple(columns), summary, softest)
+                )
+        if self.lengths:
+            inputs.append(RandomInput("Soaked length", "m", self.lengths.variable, (self.lengths.column,)))
+        return inputs
+
+    def input_values(self, scores: Floats) -> dict[str, Floats]:
+        moduli = self.moduli.at(scores) if isinstance(self.moduli, UniformModuli) else self.moduli.by_layer(scores)
+        return {"moduli": moduli} | ({"soaked_length": self.lengths.at(scores)} if self.lengths else {})
+
+    def _space(self, wall: float, full: SectionResponse) -> Subspace:
+        """The driving directions are those of the bonded pipe with no thrust, whose gradients are cheap."""
+        if isinstance(self.moduli, UniformModuli):
+            return NO_FIELD
+        solver = full.solver
+        if not isinstance(solver, FullSolver) or self.study.model.second_order:
+            bonded = replace(embedding_of(self.study, self.ground, wall), capacities=None, force=0.0)
+            solver = FullSolver(self.ground.with_pipe(bonded)[0])
+        settlement = "settlement" in self.study.limits.states
+        directions = driving_directions(self.moduli, solver, full.outputs, settlement=settlement)
+        return Subspace.of(directions, self.moduli.spots())
+
+    def responses(self, wall: float) -> Responses:
+        study, accuracy = self._study_of(wall), self._accuracy
+        exact = SectionResponse.exact(study, self.ground, self.moduli, wall)
+        space = self._space(wall, exact)
+
+        def with_shortcuts(full: SectionResponse, *, reduced: bool) -> Responses:
+            found = responses_of(full, study.reliability.seed, space, reduced=reduced, care=accuracy.care)
+            return replace(found, costly=self.slow and space is not NO_FIELD)
+
+        at_mean_length = with_shortcuts(exact, reduced=accuracy.reduced)
+        if not self.lengths:
+            return at_mean_length
+        nodes, grounds = self._grounds_over(self.lengths)
+        likely = self.lengths.likely(nodes)
+        at_nodes = [
+            with_shortcuts(
+                SectionResponse.exact(study, ground, self._moduli_on(ground), wall),
+                reduced=accuracy.reduced and node in likely,
+            )
+            for node, ground in enumerate(grounds)
+        ]
+        return over_lengths(self.lengths, nodes, at_nodes, at_mean_length)
+
+    def solve(
+        self,
+        wall: float,
+        scores: Floats | None = None,
+        *,
+        finer: bool = False,
+        change: Callable[[Embedding], Embedding] = lambda pipe: pipe,
+    ) -> SolvedSection:
+        """One row of scores, or the mean values, with no reduction or interpolation.
+
+        `finer` halves every cell. `change` alters the pipe or its hold on the ground.
+        """
+        ground = self._finer if finer else self.ground
+        if self.lengths and scores is not None:
+            ground = assemble(self.study, 1 + finer, length=float(self.lengths.at(scores[None])[0]))
+        own = self._moduli_on(ground)
+        moduli = own.means if scores is None else own.at(scores[None])[0]
+        if finer and has_field(self.study):
+            moduli = moduli[_parent_cells(self.ground, ground)]
+        return solve_once(self._study_of(wall), ground, wall, moduli, change)
+
+    @cached_property
+    def _finer(self) -> SoakedGround:
+        return assemble(self.study, 2)
+
+
+def _moduli_of(study: CollapseStudy, ground: SoakedGround) -> AnyModuli:
+    if has_field(study):
+        return FieldModuli.of(study, ground)
+    if ground.zones is None:
+        return UniformModuli.of(study)
+    return SeamModuli.of(study, ground.section, seams_of(study, ground.section))
+
+
+def _parent_cells(coarse: SoakedGround, fine: SoakedGround) -> Indices:
+    """For each varying cell of a halved mesh, the one that it came from: the nearest of the same layer."""
+
+    def places(ground: SoakedGround) -> Floats:
+        """Depth counts tenfold, because cells are flat, and layers lie far apart along a third axis."""
+        section, cells = ground.section, ground.varying_cells
+        middles = centroids(section.points, section.cells[:, cells]).T
+        return np.column_stack([middles * [1, 10], 1e6 * section.layer[cells]])
+
+    return np.asarray(KDTree(places(coarse)).query(places(fine))[1])

@@ -1,0 +1,1 @@
+"""From standard normal scores to saturated moduli, for each kind of variability."""

@@ -1,1 +1,0 @@
-"""Statistics and distributions from a table of test results."""

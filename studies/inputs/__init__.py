@@ -1,0 +1,1 @@
+"""Reading what users write: numbers, units, distributions, study files and tables."""

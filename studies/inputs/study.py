@@ -1,0 +1,135 @@
+"""What every study has in common: reading and checking its text, varied copies, and the files that it names."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, NoReturn, Self
+
+from pydantic import PrivateAttr, ValidationError
+
+from studies.inputs.attachments import Attachment, StudyFolder
+from studies.inputs.errors import InputError, Mistake
+from studies.inputs.examples import EXAMPLES, example_text
+from studies.inputs.study_tables import Draft, StudyTable, explained, named, oversized_lists
+from studies.inputs.toml_text import edited, join_key, leaves, parse_toml
+from studies.inputs.values import Count, Text
+
+FORMAT = 1
+"""The newest format of study files and results, and the one written."""
+
+
+SHORT_KEYS = {
+    "wall": "pipe.wall",
+    "target": "reliability.target",
+    "samples": "reliability.samples",
+    "seed": "reliability.seed",
+    "sampling": "reliability.sampling",
+    "solver": "reliability.solver",
+    "min_wall": "design.min_wall",
+    "max_wall": "design.max_wall",
+    "catalogue": "design.catalogue",
+}
+
+
+class Study(StudyTable):
+    """A checked study, in SI units. It cannot be changed; `vary` makes a changed copy."""
+
+    format: Annotated[int, Count(1, 1, FORMAT)] = FORMAT
+    kind: Annotated[str, Text("collapse")]
+    title: Annotated[str, Text("River crossing, km 12")] = ""
+
+    _text: str = PrivateAttr("")
+    _folder: StudyFolder = PrivateAttr()
+
+    @classmethod
+    def from_text(cls, text: str, source: str = "", folder: StudyFolder | None = None) -> Self:
+        """`source` names the text in errors. Raises InputError, with every mistake that was found."""
+        data, folder = parse_toml(text, source), folder or StudyFolder(Path.cwd())
+        mistakes = oversized_lists(cls, data)
+        if mistakes:
+            raise InputError(mistakes, source)
+        with folder.open():
+            try:
+                study = cls.model_validate(data)
+            except ValidationError as error:
+                mistakes = [m for detail in error.errors() for m in explained(cls, detail)]
+            mistakes += cls.conflicts(Draft(cls, data))
+        mistakes = mistakes or list(study.whole_study_mistakes())
+        if mistakes:
+            raise InputError(named(mistakes, data), source)
+        study._text, study._folder = text, folder  # noqa: SLF001 - its own class
+        return study
+
+    @classmethod
+    def from_example(cls, name: str) -> Self:
+        bundled = StudyFolder(EXAMPLES)
+        study = cls.from_text(example_text(name), name, bundled)
+        # Files that are added later, by `vary`, are the user's.
+        study._folder = replace(bundled, path=Path.cwd())  # noqa: SLF001 - its own class
+        return study
+
+    @classmethod
+    def conflicts(cls, draft: Draft) -> Iterable[Mistake]:
+        """Values that are each allowed but do not fit together."""
+        return ()
+
+    def whole_study_mistakes(self) -> Iterable[Mistake]:
+        """What shows only once every value is sound, such as a table that holds no usable data."""
+        return ()
+
+    def refuse(self, mistakes: Iterable[Mistake]) -> None:
+        """Raise InputError for any mistakes that a later step has found in this study."""
+        if found := list(mistakes):
+            raise InputError(named(found, parse_toml(self._text)))
+
+    def to_toml(self) -> str:
+        """The study file, with its comments and with any changes made by `vary`."""
+        return self._text
+
+    def vary(self, changes: Mapping[str, Any] | None = None, /, **short: Any) -> Self:
+        """A checked copy with some values replaced, each written as in a study file. None removes a key.
+
+        `study.vary({"soaking.length": "30 m", "strata[1].thickness": "5 m"}, wall="17 mm", seed=2)`
+        """
+        edits = {**(changes or {}), **{SHORT_KEYS.get(key, key): value for key, value in short.items()}}
+        return self.from_text(edited(self._text, edits), folder=self._folder)
+
+    def attachments(self) -> dict[str, Attachment]:
+        """The tables and meshes that it names, by their paths as written."""
+        return dict(self._folder.attachments)
+
+    def files(self) -> dict[str, bytes]:
+        """study.toml and copies of the files that it names, by their paths in a run folder."""
+        copies: dict[str, bytes] = {}
+        new_paths: dict[str, str] = {}
+        for key, name in leaves(parse_toml(self._text)):
+            if key[-1] in ("file", "table"):
+                attached = self._folder.attachments[name]
+                new_paths[join_key(key)] = path = f"inputs/{attached.sha256[:8]}/{attached.name}"
+                copies[path] = attached.data
+            elif key[-1] == "study":
+                inner = self._folder.studies[name].files()
+                place = f"inputs/{hashlib.sha256(inner['study.toml']).hexdigest()[:8]}"
+                new_paths[join_key(key)] = f"{place}/study.toml"
+                copies |= {f"{place}/{path}": data for path, data in inner.items()}
+        text = edited(self._text, new_paths) if new_paths else self._text
+        return {"study.toml": text.encode(), **copies}
+
+    def fingerprint(self) -> str:
+        """A hash of all that decides the numbers in a block of work: every input but the number of samples."""
+        return hashlib.sha256(self.model_dump_json(exclude={"reliability": {"samples"}}).encode()).hexdigest()
+
+    def table_warnings(self) -> list[str]:
+        """From reading the tables that distributions were taken from."""
+        notes = (value for key, value in leaves(self.model_dump(mode="json")) if key[-2:-1] == ("notes",))
+        return list(dict.fromkeys(notes))
+
+    def model_copy(self, **_: Any) -> NoReturn:
+        raise TypeError("use study.vary(...), which checks the changed study")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self.__dict__ == other.__dict__
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))

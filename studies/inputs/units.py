@@ -1,0 +1,104 @@
+"""Quantities written as text, turned into SI floats.
+
+pint is given one unit name at a time and never the number: it reads "4,56 MPa" as 456 MPa.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from studies.inputs.numbers import leading_number, plain
+
+
+@dataclass(frozen=True)
+class Dimension:
+    name: str
+    si: str
+    usual: str
+    """Units to suggest."""
+
+
+LENGTH = Dimension("length", "m", "m, mm, cm, in or ft")
+STRESS = Dimension("stress", "Pa", "MPa, kPa, GPa, bar, kN/cm2, psi or ksi")
+DENSITY = Dimension("density", "kg/m^3", "kg/m^3, t/m^3, g/cm^3 or lb/ft^3")
+TEMPERATURE_CHANGE = Dimension("temperature difference", "K", "K, °C or °F")
+EXPANSION = Dimension("thermal expansion", "1/K", "1/K, 1/°C or 1/°F")
+STRAIN = Dimension("strain", "m/m", "% or mm/m")
+LINE_LOAD = Dimension("force per length", "N/m", "kN/m, N/mm or lbf/ft")
+WAVENUMBER = Dimension("inverse length", "1/m", "1/m or 1/km")
+TIME = Dimension("time", "s", "years, months or days")
+SPEED = Dimension("speed", "m/s", "m/s, km/h or mph; for corrosion, mm/year")
+RATE = Dimension("rate", "1/s", "1/year")
+VOLUME = Dimension("volume", "m^3", "cm^3 or m^3")
+SUBGRADE = Dimension("subgrade modulus", "N/m^3", "N/cm^3 or MN/m^3")
+ANGLE = Dimension("angle", "rad", "deg or rad")
+
+_ALIASES = {
+    **dict.fromkeys(["°C", "ºC", "degC", "C", "°С", "°K", "К", "celsius"], "K"),
+    **dict.fromkeys(["°F", "ºF", "degF", "F", "fahrenheit"], "delta_degF"),
+    **dict.fromkeys(["°", "º", "град"], "deg"),
+    **{"мм": "mm", "см": "cm", "м": "m", "км": "km", "г": "g", "кг": "kg", "т": "t", "кгс": "kgf", "тс": "tf"},
+    **{"Па": "Pa", "кПа": "kPa", "МПа": "MPa", "ГПа": "GPa", "бар": "bar", "Н": "N", "кН": "kN", "МН": "MN"},
+    **{"kmh": "km/hour", "h": "hour", "yr": "year"},
+    **{"barg": "bar", "psig": "psi", "psf": "lbf/ft**2", "ksf": "kip/ft**2", "pcf": "lb/ft**3", '"': "in"},
+    **{"KPa": "kPa", "kpa": "kPa", "Kpa": "kPa", "Mpa": "MPa", "Gpa": "GPa", "KN": "kN", "Kg": "kg"},
+}
+# These are real units, and a slip of the shift key that is wrong by a factor of a billion.
+_SLIPS = {"mPa": "MPa", "mpa": "MPa", "MPA": "MPa", "Mm": "mm", "MM": "mm", "M": "m", "mN": "MN"}
+_FACTOR = re.compile(r'\s*([*/·⋅]?)\s*([°º]?[^\W\d]+|[°º"%])(?:\s*(?:\^|\*\*)\s*)?([+-]?\d(?!\d))?')
+
+
+@cache
+def _registry() -> Any:
+    import pint  # noqa: PLC0415 - slow to import
+
+    return pint.UnitRegistry()
+
+
+def _named_unit(name: str) -> Any:
+    if name in _SLIPS:
+        raise ValueError(f"{name} looks like a slip for {_SLIPS[name]}; units are case-sensitive")
+    try:
+        # ton is 907 kg to pint and 1,000 kg to most of the world.
+        unit = None if name in ("ton", "tons") else _registry().parse_units(_ALIASES.get(name, name))
+        if unit is not None and _registry().Quantity(0.0, unit).to_root_units().magnitude == 0:
+            return unit
+    except (AttributeError, TypeError, ValueError):
+        pass
+    raise ValueError(f"{name} is not a known unit")
+
+
+def _root(unit: str) -> Any:
+    text = plain(unicodedata.normalize("NFKC", unit.replace("º", "°")))
+    text = re.sub(r"(?:°|\bdeg) ?([CFKС])\b", r"°\1", re.sub(r"^1\s*/", "/", text))
+    total, position = _registry().Quantity(1.0), 0
+    while position < len(text):
+        factor = _FACTOR.match(text, position)
+        if not factor or position > 40:
+            raise ValueError(f"{unit[:40]} is not a known unit")
+        operator, name, power = factor.groups()
+        total = total * _named_unit(name) ** (int(power or 1) * (-1 if operator == "/" else 1))
+        position = factor.end()
+    return total.to_root_units()
+
+
+@cache
+def unit_factor(unit: str, dimension: Dimension) -> float:
+    """The SI value of one `unit`."""
+    try:
+        given, wanted = _root(unit), _root(dimension.si)
+    except (ValueError, OverflowError) as error:
+        raise ValueError(f"{error}; use {dimension.usual}") from None
+    if given.units != wanted.units:
+        raise ValueError(f"{unit} is not a unit of {dimension.name}; use {dimension.usual}")
+    return float(given.magnitude / wanted.magnitude)
+
+
+def parse_quantity(text: str, dimension: Dimension) -> float:
+    number, unit = leading_number(text)
+    if not unit:
+        raise ValueError(f"it has no unit; add {dimension.usual}")
+    # Rounding makes "17 mm" and "0.017 m" the same float, and so the same study.
+    return float(f"{number * unit_factor(unit, dimension):.14g}") + 0.0

@@ -1,1 +1,0 @@
-"""From laboratory tables to moduli, distributions and correlation."""

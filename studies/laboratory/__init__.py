@@ -1,0 +1,1 @@
+"""From test data to distributions: reading laboratory tables, and the `fit` command."""

@@ -1,0 +1,102 @@
+"""Where no wall will do: how much of one other change reaches the target."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from studies.inputs.laws import Law
+from studies.reliability.design import search
+from studies.reliability.design.walls import search_seed
+from studies.reliability.failure import Failure
+from studies.reliability.results import Lever
+from studies.reliability.schema import PipeStudy
+from studies.reliability.verdicts import Judgement
+
+STRONGEST_STEEL = 1e9
+"""A mean yield strength, in Pa, a little above that of grade X120."""
+
+_CONFIRMATIONS = 6
+
+S = TypeVar("S", bound=PipeStudy)
+
+
+@dataclass(frozen=True)
+class LeverLabel:
+    name: str
+    key: str
+    """The key of the study file that it changes."""
+    unit: str
+
+    def lever(self, current: float, limit: float, needed: float | None, judgement: Judgement) -> Lever:
+        return Lever(
+            name=self.name,
+            key=self.key,
+            unit=self.unit,
+            current=current,
+            limit=limit,
+            reaches=needed is not None,
+            needed=needed,
+            failure=judgement.failure,
+            reservations=judgement.reservations,
+        )
+
+
+def amounts_between(start: float, stop: float, count: int, step: float) -> list[float]:
+    """About `count` rising amounts, evenly spaced, with those inside on multiples of `step`."""
+    stop = max(start, float(f"{stop:.12g}"))
+    inner = (search.on_step(x, step) for x in np.linspace(start, stop, count)[1:-1])
+    return sorted({start, stop, *(x for x in inner if x < stop)})
+
+
+@dataclass(frozen=True)
+class LeverSearch(Generic[S]):
+    """Searches at one wall, whose judgement with no lever is `present`."""
+
+    study: S
+    present: Judgement
+    seed: int = 0
+
+    def pull(
+        self, label: LeverLabel, judge: Callable[[float, int], Judgement], amounts: Sequence[float], step: float
+    ) -> Lever:
+        """The least amount that meets the target, to one step, confirmed with fresh samples.
+
+        `judge` takes an amount and a seed. `amounts` rise from the present one; a lever that works by falling is
+        given negated.
+        """
+        tried: dict[float, Judgement] = {}
+
+        def searching(amount: float) -> Failure:
+            tried[amount] = self.present if amount == amounts[0] else judge(amount, search_seed(self.seed))
+            return tried[amount].at_worst
+
+        found = search.in_range(searching, amounts, step, self.study.reliability.target, whole=False)
+        needed, judgement = None, tried[found.best]
+        for attempt in range(0 if found.amount is None else _CONFIRMATIONS):
+            amount = min(amounts[-1], found.best + step * (2**attempt - 1))
+            judgement = judge(amount, self.seed)
+            if judgement.verdict == "meets":
+                needed = abs(amount)
+                break
+        return label.lever(abs(amounts[0]), abs(amounts[-1]), needed, judgement)
+
+    def of_the_line(self, judge: Callable[[S, int], Judgement]) -> Iterator[Lever]:
+        """Steel grade and pressure, which every kind has. `judge` takes a varied study and a seed."""
+        strength, pressure = self.study.steel.yield_strength, self.study.operation.pressure
+        grade = LeverLabel("steel grade", "steel.yield_strength", "Pa")
+        yield self._scale(grade, strength, judge, start=strength.mean, stop=STRONGEST_STEEL, step=5e6)
+        lowering = LeverLabel("pressure", "operation.pressure", "Pa")
+        yield self._scale(lowering, pressure, judge, start=-pressure.mean, stop=0.0, step=1e4)
+
+    def _scale(
+        self, label: LeverLabel, law: Law, judge: Callable[[S, int], Judgement], start: float, stop: float, step: float
+    ) -> Lever:
+        """A lever that moves the mean of a distribution, and keeps its coefficient of variation."""
+
+        def with_mean(mean: float, seed: int) -> Judgement:
+            factor = abs(mean) / law.mean if law.mean else 1.0
+            return judge(self.study.vary({label.key: law.scaled(factor, label.unit)}), seed)
+
+        return self.pull(label, with_mean, amounts_between(start, stop, 4, step), step)

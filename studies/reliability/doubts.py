@@ -1,0 +1,49 @@
+"""Ways of failing that a model leaves out of Q."""
+
+from dataclasses import dataclass
+
+CAUSES = {
+    "hoop_stress": "the hoop stress alone has {chance} of yield. Q leaves that out.",
+    "operating_stress": (
+        "pressure and heat alone have {chance} of yield, by von Mises, as the hoop stress meets an axial compression. "
+        "Q leaves that out."
+    ),
+    "buckling": "the operating thrust buckles the pipe{how_likely}.",
+    "unheld": "the operating thrust buckles the pipe unless its middle is held.",
+    "second_order": "the operating thrust magnifies the bending, which adds about {value} to Q.",
+    "yielding": (
+        "a strain limit is read from elastic steel beyond yield, which has {chance}. "
+        "Real strain gathers where steel yields, so Q may be far too low."
+    ),
+}
+"""What a model may leave out, and how each reservation reads."""
+
+WEAK_STEEL = ("hoop_stress", "operating_stress")
+"""These fail the same weak steel that Q counts, so they are held against the target alone and not added to Q."""
+
+SURE_FAILURES = (*WEAK_STEEL, "buckling")
+"""These are failures in themselves. The others leave it open whether the pipe fails."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """One way of failing that Q leaves out, and its probability."""
+
+    cause: str
+    """A key of `CAUSES`."""
+    chance: float
+    detail: str = ""
+    """A sentence with the figures behind it, or with what to do."""
+    apart: float = 0.0
+    """Of a cause in `WEAK_STEEL`, any part that is known not to coincide with Q."""
+
+    @property
+    def added(self) -> float:
+        """What it may add to Q."""
+        return self.apart if self.cause in WEAK_STEEL else self.chance
+
+    def sentence(self, where: str) -> str:
+        certain, value = self.chance > 0.995, f"{self.chance:.1e}"
+        chance = "a near certain chance" if certain else f"a {value} chance"
+        reason = CAUSES[self.cause].format(chance=chance, value=value, how_likely=f", with {chance}" * (not certain))
+        return f"{where} {reason} {self.detail}".rstrip()

@@ -1,0 +1,80 @@
+"""What a movement of the ground does to the pipe: all that the limit states need to know of a model."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from montecarlo.variables import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """Each field is (realizations,). A realization that has no solution is NaN in all of them.
+
+    The stresses, in Pa with tension positive, are the extremes along the pipe of σ_dif: the longitudinal stress that
+    the movement adds to the operating stress. The fibres are kept apart because each varies smoothly with the inputs,
+    and the larger of the two does not.
+    """
+
+    top_highest: Floats
+    bottom_highest: Floats
+    top_lowest: Floats
+    bottom_lowest: Floats
+    settlement: Floats
+    """Of the pipe at the centre of the movement, in m."""
+    deepest: Floats
+    """The largest settlement anywhere along the pipe."""
+    soil_strain: Floats
+    """The largest strain that the movement adds to the soil; zero where the model has no soil."""
+
+    @classmethod
+    def along_pipe(cls, top: Floats, bottom: Floats, settlement: Floats, soil_strain: Floats | None = None) -> Self:
+        """From σ_dif of each fibre and from the settlement, each (realizations, stations) with the centre first."""
+        return cls(
+            top_highest=top.max(axis=1),
+            bottom_highest=bottom.max(axis=1),
+            top_lowest=top.min(axis=1),
+            bottom_lowest=bottom.min(axis=1),
+            settlement=settlement[:, 0].copy(),
+            deepest=settlement.max(axis=1),
+            soil_strain=np.zeros(len(top)) if soil_strain is None else soil_strain,
+        )
+
+    @classmethod
+    def none(cls, count: int) -> Self:
+        return cls.from_table(np.zeros((len(fields(cls)), count)))
+
+    @classmethod
+    def from_table(cls, table: Floats) -> Self:
+        return cls(*table)
+
+    @property
+    def table(self) -> Floats:
+        """(fields, realizations), for arithmetic on all fields at once."""
+        return np.array([getattr(self, field.name) for field in fields(self)])
+
+    @property
+    def highest(self) -> Floats:
+        return np.maximum(self.top_highest, self.bottom_highest)
+
+    @property
+    def lowest(self) -> Floats:
+        return np.minimum(self.top_lowest, self.bottom_lowest)
+
+    @property
+    def unsolved(self) -> np.ndarray:
+        """Which realizations have no solution. They count as failures."""
+        return np.isnan(self.settlement) | np.isnan(self.highest - self.lowest)
+
+    def error(self, exact: "Effects") -> Floats:
+        """In the extreme stresses of each realization, as a share of the largest exact |σ_dif|, or of 1 MPa."""
+        mine, theirs = (np.column_stack([effects.highest, effects.lowest]) for effects in (self, exact))
+        return relative_error(mine, theirs, floor=1e6)
+
+
+def relative_error(approximate: Floats, exact: Floats, floor: float) -> Floats:
+    """max|approximate − exact| / max(max|exact|, floor), over each row."""
+    difference = approximate - exact
+    size = np.maximum(np.maximum(exact.max(axis=1), -exact.min(axis=1)), floor)
+    return np.abs(difference, out=difference).max(axis=1) / size

@@ -1,0 +1,81 @@
+"""What the results of `solve`, `run` and `design` hold for every kind of study that has walls."""
+
+from studies.reliability.failure import Failure
+from studies.reliability.schema import PipeStudy
+from studies.reliability.verdicts import Judged
+from studies.results import Record, Result
+
+
+class OfWall(Record):
+    wall: float
+    """Its thickness in m."""
+
+
+class SolveResult(Result):
+    """The result of `solve`: each wall at mean values."""
+
+    command: str = "solve"
+    designs: tuple[OfWall, ...]
+
+    @property
+    def study(self) -> PipeStudy:
+        return self.study_as(PipeStudy)
+
+
+class Design(OfWall, Judged):
+    """One wall, with its failure probability and its verdict."""
+
+
+class RunResult(Result):
+    """The result of `run`: each wall against the target, in the order of the study."""
+
+    command: str = "run"
+    target: float
+    designs: tuple[Design, ...]
+
+    @property
+    def study(self) -> PipeStudy:
+        return self.study_as(PipeStudy)
+
+
+class CurvePoint(Design):
+    """A wall that `design` tried."""
+
+    steel_mass: float
+    """kg/m, which is also tonnes per km."""
+
+
+class Lever(Record):
+    """One change, made alone, at the best wall."""
+
+    name: str
+    key: str
+    """The key of the study file that it changes; for a distribution, the values are its mean."""
+    unit: str
+    current: float
+    limit: float
+    """The furthest that was tried."""
+    reaches: bool
+    needed: float | None
+    failure: Failure
+    """At the value needed, from fresh samples; or else the lowest Q that the lever gave."""
+    reservations: tuple[str, ...] = ()
+    """That go with `failure`."""
+
+
+class DesignResult(RunResult):
+    """The result of `design`. Its one entry in `designs` is a separate run of `best_wall`."""
+
+    command: str = "design"
+    wall: float | None
+    """The thinnest that meets the target; None if none does."""
+    wall_interval: tuple[float, float] | None
+    """Where the true limit lies, given the uncertainty of Q."""
+    best_wall: float
+    """`wall`; or else the one that comes closest."""
+    failure: Failure
+    steel_mass: float
+    """Of `best_wall`, in kg/m."""
+    curve: tuple[CurvePoint, ...]
+    levers: tuple[Lever, ...]
+    """Empty unless no wall meets the target."""

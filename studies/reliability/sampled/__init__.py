@@ -1,0 +1,1 @@
+"""Q by sampling a `PipeModel`: `run` and `design` for every kind that has one."""

@@ -1,0 +1,10 @@
+"""The direct estimate of Q, which assumes no shape for the distribution of the stress.
+
+Let u be the scores that must be sampled, φ their standard normal density, and h(u) the probability of failure given u,
+with all else integrated out by `LimitStates.chance`. For any density q that covers the failures,
+
+    Q = ∫ h(u)·φ(u) du ≈ mean of h(u)·w(u),   with u drawn from q and the weight w = φ/q.
+
+That is importance sampling, and each h·w is called a term. `plan` finds the design points and fits q to pilot samples,
+`tail_blocks` draws the terms, and `estimator` averages as many as the interval needs.
+"""

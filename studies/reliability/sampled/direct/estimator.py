@@ -1,0 +1,163 @@
+"""Q as the mean of as many terms as its interval needs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import ceil
+
+import numpy as np
+from scipy import special
+
+from montecarlo.blocks.sampling import BLOCK, block_count
+from montecarlo.blocks.store import Arrays
+from montecarlo.blocks.workers import ALONE, Workers
+from montecarlo.estimates import ConvergenceError, Estimate, binomial_interval, weighted_mean
+from montecarlo.estimators.design_points import REACH
+from montecarlo.integration.quadrature import RESOLUTION
+from montecarlo.variables import Floats
+from studies.reliability.sampled.direct.plan import SamplingPlan, plan_sampling
+from studies.reliability.sampled.direct.tail_blocks import TailSampler, TailSamples
+from studies.reliability.sampled.limit_states import LimitStates
+from studies.reliability.sampled.model import Response, Responses
+
+QUADRATURE_ERROR = 5e-3
+"""A bound on the relative error of the tables that integrate out strength, pressure and cooling."""
+
+WORST_COV = 0.1
+"""With a larger coefficient of variation than this there is no result."""
+
+_FEWEST_BLOCKS = 4
+_MOST_BLOCKS = 48
+_MOST_COSTLY_SOLVES = 20_000
+_BLOCKS_KEPT_HERE = 8
+"""So few blocks of a quick response are not worth sending to workers."""
+
+_NOTHING_FOUND = 1e-15
+
+
+@dataclass(frozen=True)
+class _Precision:
+    """Coefficients of variation of Q."""
+
+    aim: float
+    """It sets the number of samples to begin with."""
+    enough: float
+    """The samples are doubled until it is reached."""
+
+
+_USUAL, _COSTLY = _Precision(aim=0.013, enough=0.018), _Precision(aim=0.025, enough=0.045)
+
+
+@dataclass(frozen=True, eq=False)
+class DirectEstimate:
+    estimate: Estimate
+    design_points: Sequence[Floats] = ()
+    """The scores of the few most likely ways of failing, such as in tension and in compression, likeliest first."""
+    tail: TailSamples | None = None
+    """None where nothing had to be sampled. Its terms are those of its own effects, with no correction."""
+    sampler: TailSampler | None = None
+    """What drew them."""
+
+    @property
+    def design_point(self) -> Floats | None:
+        return self.design_points[0] if self.design_points else None
+
+
+class DirectEstimator:
+    """At least a tenth as many tail samples as `samples` are drawn, and as many more as the precision needs."""
+
+    def __init__(
+        self, responses: Responses, limits: LimitStates, seed: int, samples: int, workers: Workers = ALONE
+    ) -> None:
+        self._responses, self._limits, self._workers = responses, limits, workers
+        stored = workers.once("plan", lambda: plan_sampling(responses, limits, seed).to_arrays())
+        self._plan = plan = SamplingPlan.from_arrays(stored)
+        self._sampler = TailSampler(responses, limits, plan, seed)
+        self._precision = _COSTLY if responses.costly else _USUAL
+
+        fewest = max(_FEWEST_BLOCKS, block_count(samples // 10))
+        affordable = (_MOST_COSTLY_SOLVES - plan.calls) // BLOCK if responses.costly else _MOST_BLOCKS
+        self._most_blocks = max(fewest, affordable)
+        # The mean of n terms has cov² = relative variance/n.
+        needed = ceil(plan.relative_variance / self._precision.aim**2 / BLOCK)
+        self.planned_blocks = max(fewest, min(self._most_blocks // 2, needed)) if plan.density else 0
+
+    def blocks(self, indices: Sequence[int]) -> list[Arrays]:
+        """From the workers' store, or else computed and put there."""
+        if self._plan.density is None:
+            return []
+        quick = self._responses.basis or not self._responses.dimension
+        workers = self._workers.alone() if quick and len(indices) <= _BLOCKS_KEPT_HERE else self._workers
+        found = dict(workers.map(self._sampler, indices, "tail-{}".format))
+        return [found[index] for index in indices]
+
+    def estimate(self) -> DirectEstimate:
+        """Raises ConvergenceError if the samples cannot give a useful interval."""
+        points = list(self._plan.design_points)
+        if self._limits.sampled == 0:
+            return DirectEstimate(_without_sampling(self._responses.full, self._limits), points)
+        if self._plan.density is None:
+            return DirectEstimate(self._no_failure_found())
+        tail, estimate = self._sample_until_precise(weighted=len(self._plan.density.shares) > 1)
+        tail = replace(tail, terms=tail.weights * self._limits.chance(tail.effects, tail.line_scores))
+        return DirectEstimate(_allowing_for_unsolved(tail, estimate), points, tail, self._sampler)
+
+    def _no_failure_found(self) -> Estimate:
+        """If no failure lies within r of the origin of k scores, then Q ≤ P(χ²_k > r²)."""
+        searched = self._limits.dimension - self._responses.space.shrinkage
+        bound = max(_NOTHING_FOUND, float(special.chdtrc(searched, (REACH - 1) ** 2)))
+        return Estimate(0.0, (0.0, bound), None, "search found no failure", self._plan.calls)
+
+    def _sample_until_precise(self, *, weighted: bool) -> tuple[TailSamples, Estimate]:
+        wanted = self.planned_blocks
+        blocks: list[Arrays] = []
+        while True:
+            blocks += self.blocks(range(len(blocks), wanted))
+            tail = TailSamples.joined(blocks)
+            calls = self._plan.calls + len(tail.terms)
+            estimate = _mean(tail.terms, calls, weighted=weighted) if tail.terms.sum() > 0 else None
+            cov = np.inf if estimate is None else estimate.cov or 0.0
+            if cov <= self._precision.enough or wanted >= self._most_blocks:
+                break
+            wanted = min(self._most_blocks, 2 * wanted)
+        if estimate is None or cov > WORST_COV:
+            raise ConvergenceError(
+                f"the direct estimate did not converge in {len(tail.terms):,} tail samples; "
+                "try more samples or another seed"
+            )
+        return tail, estimate
+
+
+def _allowing_for_unsolved(tail: TailSamples, estimate: Estimate) -> Estimate:
+    """Samples that did not converge count as failures, and the interval reaches down to their being safe."""
+    unsolved = tail.effects.unsolved
+    if not unsolved.any():
+        return estimate
+    share = float(tail.terms[unsolved].sum() / tail.terms.sum())
+    diagnostics = {**estimate.diagnostics, "unconverged": int(unsolved.sum()), "unconverged_share": share}
+    low, high = estimate.interval
+    return replace(estimate, interval=(low * max(0.0, 1 - share), high), diagnostics=diagnostics)
+
+
+def _mean(terms: Floats, calls: int, *, weighted: bool) -> Estimate:
+    if weighted:
+        return weighted_mean(terms, "importance sampling with quadrature", calls)
+    # Near Q = 1 the samples may all agree, and still not rule out a rare survivor.
+    estimate = weighted_mean(terms, "Monte Carlo with quadrature", calls)
+    unseen = binomial_interval(0, len(terms))[1]
+    low, high = estimate.interval
+    return replace(estimate, interval=(min(low, estimate.probability * (1 - unseen)), high))
+
+
+def _without_sampling(response: Response, limits: LimitStates) -> Estimate:
+    """For fixed ground, where Q = h itself."""
+    nothing = np.empty((1, 0))
+    effects = response(nothing)
+    if effects.unsolved.any():
+        raise ConvergenceError("the contact solve did not converge, even in small steps")
+    probability = float(limits.chance(effects, nothing)[0])
+    if not limits.random:
+        return Estimate(probability, (probability, probability), 0.0, "deterministic", 1)
+    if probability < RESOLUTION:
+        return Estimate(0.0, (0.0, RESOLUTION), None, "quadrature", 1)
+    interval = probability * (1 - QUADRATURE_ERROR), min(1.0, probability * (1 + QUADRATURE_ERROR))
+    return Estimate(probability, interval, 0.0, "quadrature", 1)

@@ -1,0 +1,120 @@
+"""Where to sample: the search for the most likely failures, and the density that is fitted around them."""
+
+from dataclasses import astuple, dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from montecarlo.blocks.sampling import Stream, generator
+from montecarlo.blocks.store import Arrays
+from montecarlo.estimators.adaptation import Draws, adapt, around, guarded
+from montecarlo.estimators.design_points import REACH, survey
+from montecarlo.estimators.mixture import Mixture, effective_size
+from montecarlo.estimators.subspace import adapt_spots
+from montecarlo.variables import Floats
+from studies.reliability.effects import Effects
+from studies.reliability.sampled.limit_states import LimitStates
+from studies.reliability.sampled.model import Responses
+
+_POINTS_KEPT = 4
+
+
+@dataclass(frozen=True, eq=False)
+class SamplingPlan:
+    calls: int
+    """The solves that it took."""
+    design_points: Floats
+    """The scores of the most likely failures, nearest first, (points, all scores)."""
+    density: Mixture | None = None
+    """q. It is None if there is nothing to sample, or no failure."""
+    relative_variance: float = 0.0
+    """The variance of one term over Q², judged from the last pilot samples."""
+    spot_shares: Floats = field(default_factory=lambda: np.empty(0))
+    """Where the density has a weak spot among its coordinates, the chance of picking each."""
+
+    def to_arrays(self) -> Arrays:
+        """For the store of blocks. The density's arrays come last, if it has any."""
+        numbers = np.array([self.calls, self.relative_variance])
+        density = map(np.ascontiguousarray, astuple(self.density)) if self.density else ()
+        return numbers, self.design_points, self.spot_shares, *density
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        (calls, relative_variance), design_points, spot_shares, *density = arrays
+        return cls(
+            calls=int(calls),
+            design_points=design_points,
+            density=Mixture(*density) if density else None,
+            relative_variance=float(relative_variance),
+            spot_shares=spot_shares,
+        )
+
+
+class _SearchMargins:
+    """The safety margins at points of the search space, where ground of many scores has only its driving directions.
+
+    Points that differ only in their loads or strength share one solve.
+    """
+
+    def __init__(self, responses: Responses, limits: LimitStates) -> None:
+        self._responses, self._limits = responses, limits
+        self.solves = 0
+
+    def __call__(self, points: Floats) -> Floats:
+        """(points, states)."""
+        space = self._responses.space
+        scores = space.scores(points)
+        grounds = points[:, : self._responses.dimension - space.shrinkage]
+        _, distinct, ground_of_point = np.unique(grounds, axis=0, return_index=True, return_inverse=True)
+        self.solves += len(distinct)
+        solved = self._responses.for_search(scores[distinct])
+        return self._limits.margins(Effects.from_table(solved.table[:, ground_of_point]), scores)
+
+
+def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> SamplingPlan:
+    rng, space = generator(seed, Stream.SEARCH), responses.space
+    sampled = limits.sampled - space.shrinkage
+    margins = _SearchMargins(responses, limits)
+    found = survey(margins, limits.dimension - space.shrinkage, rng, probes=40 + 30 * sampled)
+
+    no_points = np.empty((0, limits.dimension))
+    if found.origin_fails:
+        # The median inputs fail already, so plain sampling will do: q = φ.
+        standard_normal = Mixture.round(np.ones(1), np.zeros((1, sampled))) if sampled else None
+        return SamplingPlan(margins.solves, no_points, standard_normal)
+    if not found.points or found.points[0].distance > REACH - 1:
+        return SamplingPlan(margins.solves, no_points)
+
+    nearest = space.scores(np.array([point.scores for point in found.points[:_POINTS_KEPT]]))
+    solvable = not responses.for_search(nearest[:1]).unsolved.any()
+    plan = SamplingPlan(margins.solves, np.ascontiguousarray(nearest) if solvable else no_points)
+    if sampled == 0:
+        return plan
+    centres = np.array([point.scores[:sampled] for point in found.points])
+    start = around(centres, [point.distance for point in found.points])
+    return _with_fitted_density(plan, start, responses, limits, rng)
+
+
+def _with_fitted_density(
+    plan: SamplingPlan, start: Mixture, responses: Responses, limits: LimitStates, rng: np.random.Generator
+) -> SamplingPlan:
+    """Rounds of pilot samples move the density from `start` towards the ideal one, h·φ/Q."""
+    space = responses.space
+    response = responses.rough[0] if responses.rough else responses.for_realizations
+    per_round = 400 + 60 * (limits.sampled - space.shrinkage)
+
+    def chance(sampled: Floats) -> Floats:
+        scores = np.pad(sampled, ((0, 0), (0, limits.dimension - sampled.shape[1])))
+        return limits.chance(response(scores), scores)
+
+    if len(space.spots):
+        fitted, terms, calls = adapt_spots(chance, space, start, per_round + 200, rng)
+        plan = replace(plan, density=fitted.mixture, spot_shares=fitted.shares)
+    else:
+        pilots: list[Draws] = []
+        rounds = 3 if space.shrinkage else 6
+        mixture = adapt(lambda points: chance(space.scores(points, rng)), start, per_round, rng, pilots, rounds)
+        terms, calls = pilots[-1].terms, per_round * len(pilots)
+        plan = replace(plan, density=guarded(mixture))
+    relative_variance = len(terms) / max(effective_size(terms), 1) - 1
+    return replace(plan, calls=plan.calls + calls, relative_variance=relative_variance)

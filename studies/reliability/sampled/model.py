@@ -1,0 +1,166 @@
+"""The one interface between a kind of study and the reliability pipeline: a model turns random inputs into effects.
+
+Randomness enters as scores: independent standard normal numbers, a row for each realization. A model reads the
+first columns of a row, which are those of its own inputs. Pressure, cooling and strength come after them, and are
+the pipeline's business.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Generic, Self, TypeVar
+
+from montecarlo.estimates import ConvergenceError
+from montecarlo.estimators.subspace import NO_FIELD, Subspace
+from montecarlo.variables import Floats, Variable, from_normal
+from studies.reliability.effects import Effects
+from studies.reliability.operating import Thrust
+from studies.reliability.sampled.schema import SampledStudy
+
+S = TypeVar("S", bound=SampledStudy, covariant=True)
+
+Response = Callable[[Floats], Effects]
+"""The model of one wall: from scores, (realizations, columns), to effects."""
+
+
+@dataclass(frozen=True)
+class RandomInput:
+    name: str
+    unit: str
+    """SI."""
+    variable: Variable
+    columns: tuple[int, ...]
+    """The scores that it takes: one, or many for a property that fluctuates from place to place."""
+    summary: Callable[[Floats], Floats] | None = None
+    """Where they are many, one value for each row of scores."""
+    summary_is_extreme: bool = False
+    """Whether that is the worst of many values, to be set beside the median of one."""
+
+    def at(self, scores: Floats) -> Floats:
+        """Its value in each realization: x = F⁻¹(Φ(u)), for the score u and the distribution F."""
+        return self.summary(scores) if self.summary else from_normal(self.variable, scores[:, self.columns[0]])
+
+
+class PipeModel(ABC, Generic[S]):
+    """The mechanics of a sampled kind of study.
+
+    A kind must give the first four methods. The others have defaults, which it may replace to save time or to say more.
+    """
+
+    follows_thrust: bool = False
+    """Whether Q is to be computed with the mean operating thrust acting on bending."""
+    thrust_advice: str = ""
+    """What to tell a user for whom a thrust that is not followed matters."""
+    buckling_remark: str = ""
+    """The conditions that `stands` supposes, as the end of a sentence."""
+    movement_probability: float = 1.0
+    """The chance that the ground moves at all."""
+    slow: bool = False
+    """Whether realizations are so dear that sensitivities should take fewer of them."""
+
+    def __init__(self, study: S) -> None:
+        self.study = study
+
+    @abstractmethod
+    def inputs(self) -> list[RandomInput]:
+        """Those of the ground. Together they take every column from 0 up to `dimension`."""
+
+    @abstractmethod
+    def effects(self, wall: float, scores: Floats, thrust: float) -> Effects:
+        """With no shortcut, for a wall in m and a thrust in N that acts on bending.
+
+        Where there is no solution it gives NaN, which counts as a failure, or raises SolverError.
+        """
+
+    @abstractmethod
+    def stands(self, wall: float, thrust: float) -> bool:
+        """Whether the pipe has a stable shape under a thrust in N, in ground at its mean values."""
+
+    @abstractmethod
+    def assumptions(self) -> Iterable[str]:
+        """What the model supposes, in sentences for the report."""
+
+    @property
+    def dimension(self) -> int:
+        """How many scores the ground takes."""
+        return sum(len(source.columns) for source in self.inputs())
+
+    def input_values(self, scores: Floats) -> dict[str, Floats]:
+        """The ground's inputs as arrays of samples.npz."""
+        return {source.name: source.at(scores) for source in self.inputs()}
+
+    def responses(self, wall: float) -> "Responses":
+        """What the pipeline samples. A dear model gives quicker stand-ins here."""
+        return Responses.exact(self.dimension, partial(self.effects, wall, thrust=self.own_thrust(wall)))
+
+    def for_search(self) -> Self:
+        """A model that may be rougher, for a search whose outcome is confirmed with this one."""
+        return self
+
+    def more_exact(self) -> Self:
+        """The model to try next, when the stand-ins of this one have missed their check."""
+        raise ConvergenceError("the model's shortcuts do not agree with its full solves")
+
+    def with_laws(self, study: Any, wall: float) -> Self:
+        """The model of a study that differs from this one's only in its distributions, for use at one wall."""
+        return type(self)(study)
+
+    def along(self, space: Subspace) -> Self:
+        """The model for scores that lie along the directions of `space`, as the most likely failure's do."""
+        return self
+
+    def buckles(self, wall: float) -> bool:
+        """Whether the mean thrust is followed, and buckles this wall."""
+        return self.follows_thrust and not self.stands(wall, Thrust.of(self.study, wall).mean)
+
+    def own_thrust(self, wall: float) -> float:
+        """The thrust in N that Q is computed with. A wall that buckles is shown without it."""
+        return Thrust.of(self.study, wall).mean if self.follows_thrust and not self.buckles(wall) else 0.0
+
+    def effects_at(self, wall: float, point: Floats) -> Effects:
+        """Of one row of scores, with no shortcut and under the model's own thrust."""
+        return self.effects(wall, point[None], self.own_thrust(wall))
+
+
+AnyModel = PipeModel[SampledStudy]
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """One wall's response at the accuracy that each use needs. Every run holds the quick ones against `full`."""
+
+    dimension: int
+    """How many scores the ground takes."""
+    full: Response
+    for_search: Response
+    """Smooth enough to differentiate, for scores along the directions of `space`."""
+    for_realizations: Response
+    for_tail: Response
+    """Held closer to `full`, because Q moves tens of times as much as the stress does."""
+    rough: tuple[Response, Response] | None = None
+    """Where `for_tail` is dear: one that is good to about 1%, after a rougher one that shows where it is not."""
+    stress_along_pipe: Callable[[Floats], Floats] | None = None
+    """σ_dif at every station, for a kind's figures."""
+    space: Subspace = NO_FIELD
+    """For ground of many scores, the few combinations of them that drive failure."""
+    costly: bool = False
+    """Whether every tail sample takes a full solve of many scores, so that a wider interval is accepted."""
+    basis: tuple[int, ...] = ()
+    """The sizes of the nested reduced bases; empty where there are none."""
+    meshes: int = 1
+    """If more than one, even `full` interpolates between them, and is held against `PipeModel.effects`."""
+    care: int = 1
+    """How many times closer than usual the bases must agree."""
+    error: float = 0.0
+    checks: int = 0
+    """The worst stress error, and the number of full solves compared, when the bases were built."""
+
+    @classmethod
+    def exact(cls, dimension: int, response: Response) -> Self:
+        return cls(dimension, response, response, response, response)
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """What tells its saved blocks from those of another attempt at the same wall."""
+        return self.basis, self.meshes, self.care

@@ -1,0 +1,53 @@
+"""Holding a model's shortcuts against full solves, at the realizations that matter most."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from fem.solvers.affine import SolverError
+from montecarlo.blocks.sampling import BLOCK
+from montecarlo.variables import Floats
+from studies.reliability.sampled.model import AnyModel
+from studies.reliability.sampled.realizations import RealizationSampler
+from studies.reliability.sampled.results import SolverCheck
+from studies.reliability.sampled.wall_reliability import WallReliability
+
+_RECHECKED = 12
+_REMESHED = 4
+_STRETCH = 250_000
+
+
+def check_shortcuts(
+    model: AnyModel, reliability: WallReliability, sampler: RealizationSampler, stress: Floats
+) -> SolverCheck:
+    """At the realizations with the highest peak `stress`, and at the tail samples that weigh most in Q."""
+    responses, direct = reliability.responses, reliability.direct
+    name = "reduced" if responses.basis else "full"
+    if responses.for_realizations is responses.for_tail is responses.full and responses.meshes == 1:
+        return SolverCheck(name=name)
+
+    most_stressed = np.array([sampler.scores(i // BLOCK)[i % BLOCK] for i in _largest(stress)])
+    shortcuts = [(responses.for_realizations, most_stressed)]
+    if direct.tail and direct.sampler:
+        weightiest = _largest(direct.tail.terms * ~direct.tail.effects.unsolved)
+        shortcuts.append((responses.for_tail, direct.sampler.scores_of(weightiest.tolist())))
+
+    errors: list[float] = []
+    for shortcut, scores in shortcuts:
+        quick = shortcut(scores)
+        # Where only the full solve finds no solution, the shortcut is wholly wrong.
+        errors.extend(np.nan_to_num(quick.error(responses.full(scores)), nan=1.0)[~quick.unsolved])
+        for point in scores[:_REMESHED] if responses.meshes > 1 else ():
+            with suppress(SolverError):
+                errors.append(shortcut(point[None]).error(model.effects_at(reliability.wall, point))[0])
+    worst = max([responses.error, *np.nan_to_num(errors)])
+    return SolverCheck(name=name, basis=responses.basis, checks=responses.checks + len(errors), error=worst)
+
+
+def _largest(values: Floats) -> np.ndarray:
+    """The indices of the largest few, found a stretch at a time because there may be tens of millions."""
+    best = np.empty(0, int)
+    for start in range(0, len(values), _STRETCH):
+        rows = np.r_[best, start : min(start + _STRETCH, len(values))]
+        best = rows[np.argpartition(np.nan_to_num(values[rows]), -min(_RECHECKED, len(rows)))[-_RECHECKED:]]
+    return best

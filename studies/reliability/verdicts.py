@@ -1,0 +1,116 @@
+"""The one rule for every verdict, whatever the kind of study.
+
+Q is the chance of the limit states that a model follows. A kind of study also gives the chance of each way of failing
+that its model leaves out. One that could take the wall past the target is a reservation, and a wall with a
+reservation never meets.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from pydantic import Field
+
+from studies.reliability.doubts import SURE_FAILURES, Doubt
+from studies.reliability.failure import Failure, Verdict
+from studies.reliability.operating import hoop_yield
+from studies.reliability.schema import WALL, PipeStudy
+from studies.results import Record
+
+
+class Judged(Record):
+    """The fields of anything that has a verdict."""
+
+    failure: Failure
+    verdict: Verdict
+    reservations: tuple[str, ...] = ()
+    """Each a known reason why a Q below the target does not prove the wall."""
+    left_out: dict[str, float] = Field(default_factory=dict)
+    """The chance of each way of failing that Q leaves out, however small."""
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """Q and the doubts beside it, held against the target."""
+
+    failure: Failure
+    target: float
+    doubts: tuple[Doubt, ...]
+    where: str
+    """How its sentences open, such as "At 17 mm"."""
+    carried: tuple[str, ...] = ()
+    """Reservations of its parts."""
+
+    @classmethod
+    def of(
+        cls,
+        study: PipeStudy,
+        wall: float,
+        failure: Failure,
+        doubts: Sequence[Doubt] = (),
+        *,
+        corrosion: float = 0.0,
+        strength_factor: float = 1.0,
+    ) -> Self:
+        """Of one wall. The hoop stress is checked here for every kind, on what `corrosion` leaves of the wall."""
+        hoop = hoop_yield(study, wall - corrosion, strength_factor)
+        return cls(failure, study.reliability.target, (hoop, *doubts), f"At {WALL.text(wall)}")
+
+    def _with_doubts(self, q: float) -> float:
+        """max(Q + Σ added, each doubt's own chance): a bound on failing in any way."""
+        added = sum(doubt.added for doubt in self.doubts)
+        return min(1.0, max([q + added, *(doubt.chance for doubt in self.doubts)]))
+
+    @property
+    def at_worst(self) -> Failure:
+        """Q with every doubt allowed for. It meets the target exactly when the wall does, so searches follow it."""
+        interval = tuple(map(self._with_doubts, self.failure.interval))
+        return self.failure.model_copy(
+            update={"probability": self._with_doubts(self.failure.probability), "interval": interval}
+        )
+
+    @property
+    def reservations(self) -> tuple[str, ...]:
+        reserved, highest = [doubt for doubt in self.doubts if doubt.chance > self.target], self.failure.interval[1]
+        if not reserved and highest <= self.target < self._with_doubts(highest):
+            largest = max(self.doubts, key=lambda doubt: doubt.added)
+            reserved = [replace(largest, detail=f"Together with Q that misses the target. {largest.detail}")]
+        return self.carried or tuple(doubt.sentence(self.where) for doubt in reserved)
+
+    @property
+    def verdict(self) -> Verdict:
+        if any(doubt.cause in SURE_FAILURES and doubt.chance > self.target for doubt in self.doubts):
+            return "fails"
+        verdict = self.failure.verdict(self.target)
+        return "undecided" if verdict == "meets" and self.reservations else verdict
+
+    def fields(self) -> dict[str, Any]:
+        """Those of `Judged`."""
+        left_out = {doubt.cause: doubt.chance for doubt in self.doubts}
+        return {
+            "failure": self.failure,
+            "verdict": self.verdict,
+            "reservations": self.reservations,
+            "left_out": left_out,
+        }
+
+    def blended(self, share: float, otherwise: "Judgement") -> Self:
+        """When this case has the chance `share`, and the other has the rest."""
+        others = {doubt.cause: doubt.chance for doubt in otherwise.doubts}
+        doubts = (replace(d, chance=share * d.chance + (1 - share) * others.get(d.cause, 0.0)) for d in self.doubts)
+        return replace(self, failure=self.failure.blended(share, otherwise.failure), doubts=tuple(doubts))
+
+
+def as_warnings(judged: Sequence[Judged]) -> list[str]:
+    """Every reservation is a warning too, for programs that read those alone."""
+    return [reservation for one in judged for reservation in one.reservations]
+
+
+def von_mises_warning(wall: float, verdict: Verdict, chance: float, target: float) -> list[str]:
+    """For a wall that meets by the limit states chosen, where those do not include yield by von Mises."""
+    if verdict != "meets" or chance <= target:
+        return []
+    return [
+        f"At {WALL.text(wall)} the limit states of the study are met, but with the hoop stress the steel has "
+        f"about a {chance:.1e} chance of first yield by von Mises, which is over the target."
+    ]

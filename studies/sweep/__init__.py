@@ -1,1 +1,0 @@
-"""Runs of other studies over a grid of inputs, as one table."""
