@@ -6,7 +6,7 @@ through `sf` and `isf`, because `1 - cdf` has no digits left beyond 1e-16.
 
 from dataclasses import dataclass
 from math import exp, inf, log, log1p, pi, sqrt
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,14 +14,30 @@ from scipy import optimize, special, stats
 
 Floats = NDArray[np.float64]
 
+TINY = 1e-300
+"""A floor for divisors, logarithms and tail probabilities, near the smallest that a float can hold."""
+
 FAMILIES = ("normal", "lognormal", "gumbel", "weibull", "gamma", "exponential", "uniform")
 
 
 class Variable(Protocol):
-    def cdf(self, x: Any, /) -> Any: ...
-    def sf(self, x: Any, /) -> Any: ...
-    def ppf(self, q: Any, /) -> Any: ...
-    def isf(self, q: Any, /) -> Any: ...
+    """The law of one random variable X, under scipy's names. Each method works element by element.
+
+    An argument is a number or an array of them. It is typed `Any` because scipy's type stubs overload these methods
+    on the two cases, and a type checker would refuse scipy's own laws if it were typed as their union.
+    """
+
+    def cdf(self, x: Any, /) -> Floats:
+        """F(x) = P(X ≤ x)."""
+
+    def sf(self, x: Any, /) -> Floats:
+        """P(X > x)."""
+
+    def ppf(self, q: Any, /) -> Floats:
+        """The x at which `cdf` is q."""
+
+    def isf(self, q: Any, /) -> Floats:
+        """The x at which `sf` is q."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +60,7 @@ class Fixed:
 
 @dataclass(frozen=True)
 class Truncated:
-    """A variable restricted to [low, high], with its probability scaled back to one."""
+    """A variable restricted to [low, high], with F(x) = P(low < X ≤ x)/P(low < X ≤ high) under its parent law."""
 
     parent: Variable
     low: float = -inf
@@ -52,23 +68,26 @@ class Truncated:
 
     @property
     def mass(self) -> float:
+        """The share of the parent's probability that is kept."""
         return float(self._between(self.low, self.high))
 
-    def _between(self, low: ArrayLike, high: ArrayLike) -> Floats:
+    def _between(self, low: Floats | float, high: Floats | float) -> Floats:
+        """The parent's P(low < X ≤ high), from whichever tail keeps the digits."""
         cdf, sf = self.parent.cdf, self.parent.sf
         with np.errstate(over="ignore"):
             return np.where(cdf(low) < 0.5, cdf(high) - cdf(low), sf(low) - sf(high))
 
-    def cdf(self, x: ArrayLike) -> Floats:
+    def cdf(self, x: Floats | float) -> Floats:
         return self._between(self.low, np.clip(x, self.low, self.high)) / self.mass
 
-    def sf(self, x: ArrayLike) -> Floats:
+    def sf(self, x: Floats | float) -> Floats:
         return self._between(np.clip(x, self.low, self.high), self.high) / self.mass
 
     def _quantile(self, below: Floats, above: Floats) -> Floats:
-        below = self.parent.cdf(self.low) + below * self.mass
-        above = self.parent.sf(self.high) + above * self.mass
-        x = np.where(below < above, self.parent.ppf(below), self.parent.isf(above))
+        """The value that has the probabilities `below` and `above` on its two sides. The smaller one is used."""
+        parent_below = self.parent.cdf(self.low) + below * self.mass
+        parent_above = self.parent.sf(self.high) + above * self.mass
+        x = np.where(parent_below < parent_above, self.parent.ppf(parent_below), self.parent.isf(parent_above))
         return np.clip(x, self.low, self.high)
 
     def ppf(self, q: ArrayLike) -> Floats:
@@ -80,7 +99,7 @@ class Truncated:
 
 @dataclass(frozen=True, eq=False)
 class Tabulated:
-    """A variable given by its values at rising normal scores."""
+    """A variable given by its rising `values` at rising normal `scores`, each (n,), and linear in between."""
 
     scores: Floats
     values: Floats
@@ -102,7 +121,7 @@ class Tabulated:
 
 
 def from_moments(family: str, mean: float, std: float) -> Variable:
-    """The member of a family with this mean and standard deviation, of the variable itself.
+    """The law in one of `FAMILIES` with this mean and standard deviation, of the variable itself and in its unit.
 
     Gumbel is the law of maxima. Weibull and gamma start at zero; the exponential starts at mean − std.
     """
@@ -110,8 +129,8 @@ def from_moments(family: str, mean: float, std: float) -> Variable:
         case "normal":
             return stats.norm(loc=mean, scale=std)
         case "lognormal":
-            variance = log1p((std / mean) ** 2)
-            return lognormal(log(mean) - variance / 2, sqrt(variance))
+            log_variance = log1p((std / mean) ** 2)
+            return lognormal(log(mean) - log_variance / 2, sqrt(log_variance))
         case "gumbel":
             scale = std * sqrt(6) / pi
             return stats.gumbel_r(loc=mean - np.euler_gamma * scale, scale=scale)
@@ -128,12 +147,14 @@ def from_moments(family: str, mean: float, std: float) -> Variable:
 
 
 def lognormal(log_mean: float, log_std: float) -> Variable:
+    """The law of an X whose natural logarithm is normal, with this mean and standard deviation."""
     return stats.lognorm(s=log_std, scale=exp(log_mean))
 
 
 def _weibull_shape(cov: float) -> float:
-    """The k for which 1 + cov² = Γ(1 + 2/k)/Γ(1 + 1/k)²."""
+    """The shape k for which 1 + cov² = Γ(1 + 2/k)/Γ(1 + 1/k)²."""
     if cov < 1e-4:
+        # The limit for a large k, where the equation itself is lost to rounding.
         return pi / (sqrt(6) * cov)
 
     def excess(k: float) -> float:
@@ -142,58 +163,81 @@ def _weibull_shape(cov: float) -> float:
     return float(optimize.brentq(excess, 0.02, 1e5))
 
 
-def gaussian_form(variable: Variable) -> tuple[str, float, float] | None:
-    """("norm", μ, σ) or ("lognorm", μ, σ of the logarithm) for those laws as built here; else None."""
+class NormalParameters(NamedTuple):
+    """Of a normal variable, or of the natural logarithm of a lognormal one."""
+
+    mean: float
+    std: float
+
+
+def _scipy_keywords(variable: Variable, family: str) -> dict[str, float]:
+    """The keyword arguments that froze a law of this scipy family; empty for any other law."""
     name = getattr(getattr(variable, "dist", None), "name", None)
-    given = getattr(variable, "kwds", {})
-    if name == "norm" and given.keys() == {"loc", "scale"}:
-        return name, given["loc"], given["scale"]
-    if name == "lognorm" and given.keys() == {"s", "scale"}:
-        return name, log(given["scale"]), given["s"]
-    return None
+    return getattr(variable, "kwds", {}) if name == family else {}
+
+
+def normal_parameters(variable: Variable) -> NormalParameters | None:
+    """μ and σ of a normal law as `from_moments` builds it, so that closed forms can be used; else None."""
+    given = _scipy_keywords(variable, "norm")
+    return NormalParameters(given["loc"], given["scale"]) if given.keys() == {"loc", "scale"} else None
+
+
+def lognormal_parameters(variable: Variable) -> NormalParameters | None:
+    """μ and σ of ln X, for a law as `lognormal` builds it; else None."""
+    given = _scipy_keywords(variable, "lognorm")
+    return NormalParameters(log(given["scale"]), given["s"]) if given.keys() == {"s", "scale"} else None
 
 
 def from_normal(variable: Variable, scores: ArrayLike) -> Floats:
-    """x = F⁻¹(Φ(u)), accurate in both tails."""
+    """The values x = F⁻¹(Φ(u)) at scores u of any shape, accurate in both tails."""
     u = np.asarray(scores, dtype=float)
-    if form := gaussian_form(variable):
-        x = form[1] + form[2] * u
-        return x if form[0] == "norm" else np.exp(x)
+    if normal := normal_parameters(variable):
+        return normal.mean + normal.std * u
+    if logarithm := lognormal_parameters(variable):
+        return np.exp(logarithm.mean + logarithm.std * u)
     if isinstance(variable, Tabulated):
         return np.asarray(np.interp(u, variable.scores, variable.values))
-    tail = np.maximum(special.ndtr(-np.abs(u)), 1e-300)
-    x, lower = np.empty(u.shape), u < 0
-    if lower.any():
-        x[lower] = variable.ppf(tail[lower])
-    if not lower.all():
-        x[~lower] = variable.isf(tail[~lower])
+    tail = np.maximum(special.ndtr(-np.abs(u)), TINY)
+    below_median = u < 0
+    x = np.empty(u.shape)
+    if below_median.any():
+        x[below_median] = variable.ppf(tail[below_median])
+    if not below_median.all():
+        x[~below_median] = variable.isf(tail[~below_median])
     return x
 
 
 def cdf(variable: Variable, x: ArrayLike, *, upper: bool = False) -> Floats:
     """P(X ≤ x), or P(X > x) if `upper`, without scipy's overhead for a normal law or its overflow warnings."""
-    form = gaussian_form(variable)
-    if form and form[0] == "norm":
-        return special.ndtr((np.asarray(x) - form[1]) / (-form[2] if upper else form[2]))
+    values = np.asarray(x)
+    if normal := normal_parameters(variable):
+        return special.ndtr((values - normal.mean) / (-normal.std if upper else normal.std))
     with np.errstate(over="ignore", divide="ignore"):
-        return np.asarray(variable.sf(x) if upper else variable.cdf(x), dtype=float)
+        return np.asarray(variable.sf(values) if upper else variable.cdf(values), dtype=float)
 
 
 def to_normal(variable: Variable, x: ArrayLike) -> Floats:
-    """u = Φ⁻¹(F(x)), accurate in both tails."""
-    below, above = cdf(variable, x), cdf(variable, x, upper=True)
+    """The scores u = Φ⁻¹(F(x)) of values x of any shape, accurate in both tails. Beyond the law's range, ±∞."""
+    return score_from_tails(cdf(variable, x), cdf(variable, x, upper=True))
+
+
+def score_from_tails(below: Floats, above: Floats) -> Floats:
+    """The score u with Φ(u) = `below` and Φ(−u) = `above`, from whichever is smaller and so has its digits."""
     return np.where(below < above, special.ndtri(below), -special.ndtri(above))
 
 
 def normal_nodes(reach: float = 12.0, step: float = 0.025) -> tuple[Floats, Floats]:
-    """Scores and weights of the trapezoidal rule under the standard normal density."""
+    """Scores from −reach to reach, `step` apart, and weights for which `weights @ f(scores)` is ∫f(u)·φ(u)du.
+
+    This is the trapezoidal rule, with the weights scaled to sum to one.
+    """
     scores = np.linspace(-reach, reach, 2 * round(reach / step) + 1)
     weights = np.exp(-(scores**2) / 2)
     return scores, weights / weights.sum()
 
 
 def moments(variable: Variable) -> tuple[float, float]:
-    """Mean and standard deviation."""
+    """The mean and the standard deviation, by quadrature over the variable's score."""
     if isinstance(variable, Fixed):
         return variable.value, 0.0
     scores, weights = normal_nodes()

@@ -1,200 +1,176 @@
-"""The most likely failing points of a limit state g in standard normal space.
+"""All the design points of a limit state g: its most likely ways of failing, in the space of scores.
 
 A local search finds one. Others hide behind misleading gradients, so the space is also probed with
 widened samples, and each failure that no known point accounts for starts another search.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import sqrt
 
 import numpy as np
-from scipy import linalg, optimize
+from numpy.typing import NDArray
 
+from montecarlo.estimators.local_search import LimitState, Point, local_search
 from montecarlo.variables import Floats
 
-LimitState = Callable[[Floats], Floats]
-"""g for each row of scores; failure is g ≤ 0. A series system gives a column for each of its parts."""
+SeriesSystem = Callable[[Floats], Floats]
+"""From scores, (n, dimension), to the margin of each part, (n, parts). With one part it may return (n,)."""
 
 REACH = 12.0
-"""No search goes further than this along any axis."""
+"""No search goes further than this along any axis, in standard deviations. Φ(−12) is 2e-33."""
 
-_STEP = 1e-5
-_SAME = 0.3
-_FRUITLESS = 3
-_MOST = 32
+_MOST_POINTS = 32
+_MOST_STARTS = 48
+"""Of the probes that fail, only this many of the nearest may start a search."""
+_MOST_FRUITLESS_SEARCHES = 3
+_BISECTIONS = 6
+"""They place the surface to within 1/64 of a failing point's distance."""
 
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    scores: Floats
-    stationary: bool
-    """Whether g = 0 here and the point lies along the normal. False at a corner, or where a search stalled."""
-
-    @property
-    def distance(self) -> float:
-        return float(np.linalg.norm(self.scores))
+_BEHIND_SHARE = 0.95
+"""A design point accounts for all that lies beyond this share of its distance, measured along its direction."""
+_SAME_DIRECTION_COSINE = 0.9
+"""Starts within 26° of one another would lead to the same point."""
+_SAME_SIDE_COSINE = 0.3
+"""Failures within 73° of a start are taken to belong to its failure region."""
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
+    """What the searches and probes of one limit state found."""
+
     points: tuple[Point, ...]
     """Nearest first. Empty when no failure was found."""
     origin_fails: bool
-    """If so, the points are the nearest safe ones."""
+    """Whether g ≤ 0 with every variable at its median. If so, the points are the nearest safe ones."""
 
 
-class _Stop(Exception):
-    """A local search met a known point, or a value that it cannot use."""
-
-    def __init__(self, known: Point | None = None) -> None:
-        self.known = known
+def system_margin(margins: Floats) -> Floats:
+    """The margin of a series system, (n,), from those of its parts, (n, parts) or (n,): that of the weakest."""
+    return margins if margins.ndim == 1 else margins.min(axis=1)
 
 
-def least(values: Floats) -> Floats:
-    """The margin of a series system: that of its weakest part."""
-    return values if values.ndim == 1 else values.min(axis=1)
+def survey(g: SeriesSystem, dimension: int, rng: np.random.Generator, probes: int = 300) -> Survey:
+    """Look for every design point of g, a function of `dimension` scores.
 
+    1. Search from the origin, once for each part of the system.
+    2. Evaluate `probes` random points, widened so that a fair share of them fail.
+    3. If nothing has failed yet, search from the probes with the smallest margins.
+    4. Search from the failing probes that no known point accounts for.
 
-def survey(g: LimitState, dimension: int, rng: np.random.Generator, probes: int = 300) -> Survey:
+    A small failure region that no gradient leads to and no probe hits is missed.
+    """
     origin = np.zeros(dimension)
-    at_origin = g(origin[None]).ravel()
-    origin_fails = bool(at_origin.min() <= 0)
+    margins_at_origin = g(origin[None]).ravel()
+    origin_fails = bool(margins_at_origin.min() <= 0)
 
-    def margin(u: Floats) -> Floats:
-        return np.nextafter(-least(g(u)), np.inf) if origin_fails else least(g(u))
+    def whole_system(u: Floats) -> Floats:
+        """If the origin fails, safe and failing change places. The nudge keeps g = 0 on the origin's side."""
+        margins = system_margin(g(u))
+        return np.nextafter(-margins, np.inf) if origin_fails else margins
 
-    def part(column: int) -> LimitState:
+    def one_part(column: int) -> LimitState:
         return lambda u: g(u)[:, column]
 
+    part_count = len(margins_at_origin)
+    searched: list[LimitState] = [whole_system]
+    if part_count > 1 and not origin_fails:
+        searched = [one_part(column) for column in range(part_count)]
     points: list[Point] = []
-    for single in [margin] if origin_fails or len(at_origin) == 1 else map(part, range(len(at_origin))):
-        _add(points, local_search(single, origin, points))
+    for limit_state in searched:
+        _add_if_new(points, local_search(limit_state, origin, points, REACH))
 
-    # A half-space at distance β holds one in ten of the samples that are widened by β/1.3.
-    beta = min((point.distance for point in points if point.stationary), default=REACH)
-    scales = np.geomspace(max(1.0, beta / 12), max(2.0, beta / 1.1), probes)
-    if beta < REACH:
-        scales = np.maximum(scales, scales[-1] / 2)
-    cloud = np.clip(rng.standard_normal((probes, dimension)) * scales[:, None], -REACH, REACH)
-    values = margin(cloud)
-    if not points and not (values <= 0).any():
-        for start in cloud[np.argsort(values)[:_FRUITLESS]]:
-            _add(points, local_search(margin, start, points))
-    _follow_failures(margin, cloud[values <= 0], points)
+    nearest_distance = min((point.distance for point in points if point.stationary), default=REACH)
+    probe_scores = _widened_samples(nearest_distance, probes, dimension, rng)
+    probe_margins = whole_system(probe_scores)
+    failing = probe_margins <= 0
+    if not points and not failing.any():
+        for start in probe_scores[np.argsort(probe_margins)[:_MOST_FRUITLESS_SEARCHES]]:
+            _add_if_new(points, local_search(whole_system, start, points, REACH))
+
+    _search_from_failures(whole_system, probe_scores[failing], points)
     return Survey(tuple(sorted(points, key=lambda point: point.distance)), origin_fails)
 
 
-def _follow_failures(g: LimitState, failures: Floats, points: list[Point]) -> None:
-    """Search from the nearest failures that lie behind no known point, and add what is found to `points`."""
-    failures = failures[~_behind(failures, points)]
-    nearest = failures[np.argsort(np.linalg.norm(failures, axis=1))[:48]]
-    starts = _onto_boundary(g, nearest)
-    starts = starts[np.argsort(np.linalg.norm(starts, axis=1))]
+def _widened_samples(beta: float, count: int, dimension: int, rng: np.random.Generator) -> Floats:
+    """Normal samples, (count, dimension), wide enough to hit other failure regions at about the distance β.
+
+    A half-space at that distance holds one in ten of the samples whose standard deviation is β/1.3, so the widest
+    have a little more than that. If no design point is known, β is `REACH` and they take every width from 1 upwards.
+    """
+    narrowest = max(1.0, beta / REACH)
+    widest = max(2.0, beta / 1.1)
+    stds = np.geomspace(narrowest, widest, count)
+    if beta < REACH:
+        stds = np.maximum(stds, stds[-1] / 2)
+    return np.clip(rng.standard_normal((count, dimension)) * stds[:, None], -REACH, REACH)
+
+
+def _search_from_failures(g: LimitState, failures: Floats, points: list[Point]) -> None:
+    """Search from the nearest failures, (n, dimension), that lie behind no known point, and extend `points`.
+
+    It stops after a few searches that give no new stationary point.
+    """
+    unexplained = failures[~_behind_any(failures, points)]
+    starts = _nearest_first(_onto_surface(g, _nearest_first(unexplained)[:_MOST_STARTS]))
     fruitless = 0
-    while len(starts) and fruitless < _FRUITLESS and len(points) < _MOST:
+    while len(starts) and fruitless < _MOST_FRUITLESS_SEARCHES and len(points) < _MOST_POINTS:
         start = starts[0]
-        point = local_search(g, start, points)
+        point = local_search(g, start, points, REACH)
+        # The start itself fails, so a search that ends nowhere, or farther out, was misled by the gradient.
         if point is None or (point not in points and point.distance > np.linalg.norm(start)):
-            point = _without_gradient(g, start, failures)
-        fruitless += not (_add(points, point) and point.stationary)
+            point = _point_without_gradient(g, start, unexplained)
+        is_new = _add_if_new(points, point)
+        if not (is_new and point.stationary):
+            fruitless += 1
+
         directions = starts / np.linalg.norm(starts, axis=1, keepdims=True)
-        starts = starts[(directions @ directions[0] < 0.9) & ~_behind(starts, points)]
+        points_elsewhere = directions @ directions[0] < _SAME_DIRECTION_COSINE
+        starts = starts[points_elsewhere & ~_behind_any(starts, points)]
 
 
-def _add(points: list[Point], point: Point | None) -> bool:
-    new = point is not None and point not in points
-    if point and new:
-        points.append(point)
-    return new
+def _nearest_first(u: Floats) -> Floats:
+    return u[np.argsort(np.linalg.norm(u, axis=1))]
 
 
-def _without_gradient(g: LimitState, start: Floats, failures: Floats) -> Point:
-    """Where g jumps or is flat, the mean of the failures on one side points to the nearest of them."""
-    side = failures @ start > 0.3 * np.linalg.norm(start) * np.linalg.norm(failures, axis=1)
-    middle = failures[side].mean(axis=0)[None]
-    candidates = [start, *(_onto_boundary(g, middle) if g(middle)[0] <= 0 else ())]
+def _add_if_new(points: list[Point], point: Point | None) -> bool:
+    """Append a search's result unless it is None or already there, and say whether it was appended."""
+    if point is None or point in points:
+        return False
+    points.append(point)
+    return True
+
+
+def _point_without_gradient(g: LimitState, start: Floats, failures: Floats) -> Point:
+    """A rough design point near a failing `start`, for where g jumps or is flat.
+
+    The mean of the failures, (n, dimension), on the start's side points to the nearest part of their region. It is
+    drawn in to the surface, and taken if it is then nearer than the start.
+    """
+    same_side = failures @ start > _SAME_SIDE_COSINE * np.linalg.norm(start) * np.linalg.norm(failures, axis=1)
+    centre = failures[same_side].mean(axis=0)[None]
+    candidates = [start]
+    if g(centre)[0] <= 0:
+        candidates.append(_onto_surface(g, centre)[0])
     return Point(min(candidates, key=lambda u: u @ u), stationary=False)
 
 
-def _behind(u: Floats, points: list[Point]) -> np.ndarray:
+def _behind_any(u: Floats, points: Sequence[Point]) -> NDArray[np.bool_]:
+    """Which rows of u, (n, dimension), lie beyond or nearly on the tangent plane u·u* = β² of some known point u*."""
     behind = np.zeros(len(u), dtype=bool)
     for point in points:
-        behind |= u @ point.scores >= 0.95 * point.distance**2
+        behind |= u @ point.scores >= _BEHIND_SHARE * point.distance**2
     return behind
 
 
-def _onto_boundary(g: LimitState, failures: Floats) -> Floats:
-    """Each failing point, drawn in along its ray by bisection."""
-    safe, failing = np.zeros(len(failures)), np.ones(len(failures))
-    for _ in range(6 if len(failures) else 0):
-        middle = (safe + failing) / 2
+def _onto_surface(g: LimitState, failures: Floats) -> Floats:
+    """Each failing point, (n, dimension), drawn in towards the safe origin by bisection. The results still fail."""
+    if len(failures) == 0:
+        return failures
+    safe_fraction = np.zeros(len(failures))
+    failing_fraction = np.ones(len(failures))
+    for _ in range(_BISECTIONS):
+        middle = (safe_fraction + failing_fraction) / 2
         fails = g(failures * middle[:, None]) <= 0
-        safe, failing = np.where(fails, safe, middle), np.where(fails, middle, failing)
-    return failures * failing[:, None]
-
-
-def local_search(g: LimitState, start: Floats, known: list[Point]) -> Point | None:
-    """Minimise |u|² over g ≤ 0 by SLSQP. Stops at a known point if it meets one; None if it reaches no failure."""
-    values: dict[bytes, float] = {}
-    gradients: dict[bytes, Floats] = {}
-
-    def value(u: Floats) -> float:
-        if u.tobytes() not in values:
-            values[u.tobytes()] = float(g(u[None])[0])
-        if not np.isfinite(values[u.tobytes()]):
-            raise _Stop
-        return values[u.tobytes()]
-
-    def gradient(u: Floats) -> Floats:
-        for point in known:
-            if np.linalg.norm(u - point.scores) < _SAME:
-                raise _Stop(point)
-        if u.tobytes() not in gradients:
-            gradients[u.tobytes()] = (g(u + _STEP * np.eye(len(u))) - value(u)) / _STEP
-        if not np.isfinite(gradients[u.tobytes()]).all():
-            raise _Stop
-        return gradients[u.tobytes()]
-
-    try:
-        scale = float(np.linalg.norm(gradient(start)))
-        if scale == 0 or abs(value(start)) > 1e3 * scale:
-            return None
-        u = optimize.minimize(
-            lambda u: (u @ u / 2, u),
-            start,
-            jac=True,
-            method="SLSQP",
-            bounds=optimize.Bounds(-REACH, REACH),
-            constraints={"type": "ineq", "fun": lambda u: -value(u) / scale, "jac": lambda u: -gradient(u) / scale},
-            options={"maxiter": 40, "ftol": 1e-6},
-        ).x
-        normal = gradient(u)
-    except _Stop as stop:
-        return stop.known
-    slope, distance = float(np.linalg.norm(normal)), sqrt(u @ u)
-    if value(u) > 0.01 * slope:
-        return None
-    aligned = -(normal @ u) >= 0.999 * slope * distance
-    return Point(u, bool(slope > 0 and aligned and abs(value(u)) <= 1e-3 * slope))
-
-
-def curvatures(g: LimitState, u: Floats, step: float = 0.02) -> tuple[Floats, Floats] | None:
-    """Principal curvatures at a design point and their directions, as columns; None where there are none.
-
-    A curvature is positive where the surface bends away from the origin.
-    """
-    normal = u / np.linalg.norm(u)
-    tangents = linalg.null_space(normal[None]).T
-    rows, columns = np.triu_indices(len(tangents))
-    moves = step * (tangents[rows] + tangents[columns])
-    centre, inner, outer = g(u + step * np.outer([0, -1, 1], normal))
-    second = np.zeros((len(tangents),) * 2)
-    with np.errstate(all="ignore"):
-        second[rows, columns] = second[columns, rows] = (g(u + moves) + g(u - moves) - 2 * centre) / step**2
-        diagonal = np.diag(second) / 4
-        hessian = (second - diagonal - diagonal[:, None]) / 2 / ((inner - outer) / (2 * step))
-    if not np.isfinite(hessian).all():
-        return None
-    values, vectors = np.linalg.eigh(hessian)
-    return values.astype(float), tangents.T @ vectors
+        safe_fraction = np.where(fails, safe_fraction, middle)
+        failing_fraction = np.where(fails, middle, failing_fraction)
+    return failures * failing_fraction[:, None]

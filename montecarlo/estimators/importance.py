@@ -1,69 +1,138 @@
-"""Adaptive importance sampling from a Gaussian mixture."""
+"""Adaptive importance sampling from a Gaussian mixture.
 
+`learn_density` fits the mixture with pilot samples. `importance_sampling` then estimates Q from fresh ones, as the
+mean of the terms 1[g ≤ 0]·φ(u)/q(u) at scores u drawn from the density q. The fit itself is in `adaptation`.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
 
 from montecarlo.estimates import BudgetError, ConvergenceError, Estimate, weighted_mean
-from montecarlo.estimators.adaptation import Draws, adapt, around, draw, guarded, improve, pooled
-from montecarlo.estimators.design_points import REACH, Point, Survey, curvatures
+from montecarlo.estimators.adaptation import Draws, adapt, around, draw, guarded, improve, improve_from_history
+from montecarlo.estimators.curvature import principal_curvatures
+from montecarlo.estimators.design_points import REACH, Survey
+from montecarlo.estimators.evaluator import Evaluator
+from montecarlo.estimators.local_search import Point
 from montecarlo.estimators.mixture import Mixture, effective_size
-from montecarlo.estimators.problem import Evaluator
 from montecarlo.estimators.subset import descend
+from montecarlo.variables import Floats
 
-_RESTARTS = 3
-_BATCH_FLOATS = 2_000_000
+_FARTHEST_BEYOND_NEAREST = 3
+"""A design point this many standard deviations farther out than the nearest adds too little to Q to be sampled."""
+_MOST_DIMENSIONS_FOR_CURVATURE = 30
+"""Curvatures cost about the square of the dimension in calls."""
+_ONE_POINT_EFFICIENCY = 0.05
+"""The effective samples per call at which one design point is taken to describe the failure domain."""
+
+_FEWEST_SAMPLES_ONE_POINT = 1500
+_FEWEST_SAMPLES_OTHERWISE = 4000
+"""Fewer would too often miss the rare large weights, and so understate the cov."""
+_FEWEST_SAMPLES_EVER = 200
+"""When the budget cuts sampling short, an estimate from fewer is refused. It is also the smallest batch to add."""
+_AIM_SHARE = 0.92
+"""Sampling aims at this share of the target cov, which offsets the luck of stopping at the first chance."""
+_LOWEST_FORESEEN_EFFICIENCY = 0.02
+_SURPRISE_FACTOR = 3
+"""If this many times more samples are needed than the pilot foresaw, the density has missed a region."""
+_MOST_RESTARTS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class LearnedDensity:
+    """A mixture that was fitted to the failure domain, and the evidence for it."""
+
     core: Mixture
+    """The fit, not yet guarded."""
     history: list[Draws]
-    """The pilot samples, latest last."""
-    simple: bool
+    """The rounds of pilot samples, latest last."""
+    from_one_point: bool
     """Whether one design point was enough to describe the failure domain."""
-    reason: str
+    finding: str
+    """What the search found, as a clause for `Estimate.reason`."""
 
     @property
     def efficiency(self) -> float:
-        """Effective samples per call, in the better of the last two pilot rounds."""
+        """Effective samples per call, 0 to 1, in the better of the last two pilot rounds.
+
+        With the efficiency e, n samples give a cov of about 1/√(e·n).
+        """
         return max(effective_size(draws.terms) / draws.count for draws in self.history[-2:])
 
 
-def _round_size(dimension: int, simple: bool) -> int:
-    return max(400, 50 * dimension) if simple else max(1500, 100 * dimension)
+def learn_density(g: Evaluator, survey: Survey, rng: np.random.Generator) -> LearnedDensity:
+    """Fit a sampling density: around the design point if there is just one, else also to a subset descent's failures.
 
+    Raises ConvergenceError if neither the survey nor the descent found a failure.
+    """
+    points = _points_that_matter(survey)
+    core = None
+    if points:
+        core = around(np.array([point.scores for point in points]), [point.distance for point in points])
 
-def _curved(g: Evaluator, point: Point) -> Mixture | None:
-    """The normal with the moments of the failure domain, if its surface is the paraboloid at the design point."""
-    beta = point.distance
-    bends = curvatures(g, point.scores) if 2 <= g.dimension <= 30 and beta > 1 else None
-    if bends is None:
-        return None
-    kappa, tangents = bends
-    across = 1 / np.clip(1 + beta * kappa, 0.4, 50)
-    sag = np.clip(kappa * across, -0.6 / beta, 1 / beta)
-    along = 0.25 + 1 / beta**2 + sag @ sag / 2
-    normal = point.scores / beta
-    mean = normal * (beta + 0.8 / beta + sag.sum() / 2)
-    return Mixture(np.ones(1), mean[None], np.column_stack([normal, tangents])[None], np.r_[along, across][None])
-
-
-def plan(g: Evaluator, found: Survey, rng: np.random.Generator) -> Plan:
-    """Learn a density: from the design point if there is just one, else also from a subset descent."""
-    points = [] if found.origin_fails else [point for point in found.points if point.distance < REACH]
-    points = [point for point in points if point.distance < points[0].distance + 3]
-    core = around(np.array([p.scores for p in points]), [p.distance for p in points]) if points else None
     history: list[Draws] = []
-    if core is not None and len(core.shares) == 1 and points[0].stationary:
-        core = adapt(g.fails, _curved(g, points[0]) or core, _round_size(g.dimension, True), rng, history, rounds=4)
-        single = Plan(core, history, True, "one design point was found")
-        if single.efficiency >= 0.05:
-            return single
-        reason = "the one design point found describes the failure domain badly"
+    if core is not None and core.component_count == 1 and points[0].stationary:
+        start = _normal_beyond_paraboloid(g, points[0]) or core
+        pilot_size = max(400, 50 * g.dimension)
+        core = adapt(g.fails, start, pilot_size, rng, history, rounds=4)
+        learned = LearnedDensity(core, history, from_one_point=True, finding="one design point was found")
+        if learned.efficiency >= _ONE_POINT_EFFICIENCY:
+            return learned
+        finding = "the one design point found describes the failure domain badly"
+    elif len(points) > 1:
+        finding = f"{len(points)} design points were found"
     else:
-        reason = f"{len(points)} design points were found" if len(points) > 1 else "no smooth design point was found"
+        finding = "no smooth design point was found"
+
+    start = _with_subset_failures(g, core, rng)
+    pilot_size = max(1500, 100 * g.dimension)
+    core = adapt(g.fails, start, pilot_size, rng, history, rounds=5)
+    return LearnedDensity(core, history, from_one_point=False, finding=finding)
+
+
+def _points_that_matter(survey: Survey) -> Sequence[Point]:
+    """The design points to sample around, nearest first. If the origin fails there are none: the survey's are safe."""
+    if survey.origin_fails or not survey.points:
+        return []
+    farthest = min(REACH, survey.points[0].distance + _FARTHEST_BEYOND_NEAREST)
+    return [point for point in survey.points if point.distance < farthest]
+
+
+def _normal_beyond_paraboloid(g: Evaluator, point: Point) -> Mixture | None:
+    """The normal with about the moments of the failure domain, if its surface is the paraboloid at the design point.
+
+    With the distance β and the principal curvatures κᵢ, a failure's score tᵢ along direction i has the variance
+    σᵢ² = 1/(1 + β·κᵢ). The surface there lies Σκᵢ·tᵢ²/2 beyond β, and failures overshoot it by about 1/β. So with
+    sᵢ = κᵢ·σᵢ², the score along the design point's own direction has
+
+        mean = β + 0.8/β + Σsᵢ/2,   variance = 0.25 + 1/β² + Σsᵢ²/2.
+
+    The 0.25 allows for the overshoot's tail, which is longer than a normal's. σᵢ² and sᵢ are clipped, because the
+    paraboloid holds only near the point. Returns None where curvatures are too dear, of no use, or not finite.
+    """
+    beta = point.distance
+    if not (2 <= g.dimension <= _MOST_DIMENSIONS_FOR_CURVATURE and beta > 1):
+        return None
+    curvatures = principal_curvatures(g, point.scores)
+    if curvatures is None:
+        return None
+    variances_across = 1 / np.clip(1 + beta * curvatures.kappa, 0.4, 50)
+    offsets = np.clip(curvatures.kappa * variances_across, -0.6 / beta, 1 / beta)
+    mean_along = beta + 0.8 / beta + offsets.sum() / 2
+    variance_along = 0.25 + 1 / beta**2 + offsets @ offsets / 2
+    direction = point.scores / beta
+    return Mixture(
+        shares=np.ones(1),
+        means=(direction * mean_along)[None],
+        axes=np.column_stack([direction, curvatures.directions])[None],
+        variances=np.r_[variance_along, variances_across][None],
+    )
+
+
+def _with_subset_failures(g: Evaluator, core: Mixture | None, rng: np.random.Generator) -> Mixture:
+    """An even blend of `core` and a fit to the failures of one subset descent; or whichever of the two there is."""
     try:
         failures = descend(g, max(1000, 30 * g.dimension), rng).failures
     except BudgetError:
@@ -73,48 +142,68 @@ def plan(g: Evaluator, found: Survey, rng: np.random.Generator) -> Plan:
             raise ConvergenceError(
                 f"no failure was found in {g.calls:,} calls; it may be impossible, or far rarer than 1e-30 ({error})"
             ) from None
-    else:
-        failures, counts = np.unique(failures, axis=0, return_counts=True)
-        fitted = improve(Mixture.round(np.ones(1), failures.mean(axis=0)[None]), failures, counts.astype(float), rng)
-        core = fitted if core is None else Mixture.blend((1, core), (1, fitted))
-    core = adapt(g.fails, core, _round_size(g.dimension, False), rng, history, rounds=5)
-    return Plan(core, history, False, reason)
+        return core
+    # A Markov chain repeats a state when it refuses a move. Merged, the copies cannot fall into both halves of a fit.
+    distinct, repeats = np.unique(failures, axis=0, return_counts=True)
+    fitted = improve(Mixture.single(distinct.mean(axis=0)), distinct, repeats.astype(float), rng)
+    return fitted if core is None else Mixture.blend((1, core), (1, fitted))
 
 
-def sample(g: Evaluator, learned: Plan, target_cov: float, rng: np.random.Generator) -> Estimate:
-    """Fresh samples until the target is met.
+def importance_sampling(g: Evaluator, learned: LearnedDensity, target_cov: float, rng: np.random.Generator) -> Estimate:
+    """Q from fresh samples of the learned density, drawn in batches until the cov is within the target.
 
-    A weight far larger than the pilot foresaw means that the density has missed a region. It is then
-    refitted with that point, and the estimate starts again.
+    The cov falls as 1/√n, so n samples with the cov c call for n·(c/aim)² in all. If that is far more than the pilot
+    foresaw, a huge weight has shown that the density missed a region. It is then refitted with that point, and the
+    estimate starts again.
+
+    Raises BudgetError if the calls run out first, and ConvergenceError if the density finds no failure.
     """
-    core, history = learned.core, list(learned.history)
-    fewest = 1500 if learned.simple else 4000
-    # Stopping a little inside the target offsets the luck of stopping at the first chance.
-    aim, restarts = 0.92 * target_cov, 0
-    foreseen = max(fewest, 1 / (max(learned.efficiency, 0.02) * aim**2))
+    core = learned.core
+    history = list(learned.history)
+    fewest = _FEWEST_SAMPLES_ONE_POINT if learned.from_one_point else _FEWEST_SAMPLES_OTHERWISE
+    aim = _AIM_SHARE * target_cov
+    foreseen = max(fewest, 1 / (max(learned.efficiency, _LOWEST_FORESEEN_EFFICIENCY) * aim**2))
+
+    restarts = 0
     batches: list[Draws] = []
-    terms, wanted = np.empty(0), fewest
+    terms = np.empty(0)
+    wanted = fewest
     while True:
-        count = max(1, min(wanted - len(terms), g.left, _BATCH_FLOATS // g.dimension))
-        batches.append(draw(g.fails, guarded(core), count, rng))
-        terms = np.concatenate([terms, batches[-1].terms])
-        estimate = weighted_mean(terms, "importance", g.calls) if terms.any() and len(terms) > 1 else None
-        if estimate is None or estimate.cov is None:
-            if g.left and len(terms) >= 10 * fewest:
-                raise ConvergenceError("importance sampling did not converge: its density finds no failure")
-            cov = 1.0
-        else:
-            cov, more = estimate.cov, {"components": len(core.shares), "restarts": restarts}
-            estimate = replace(estimate, diagnostics={**estimate.diagnostics, **more})
-            if cov <= (aim if g.left else target_cov) and (len(terms) >= fewest or not g.left) and len(terms) >= 200:
+        batch = draw(g.fails, guarded(core), g.batch_size(wanted - len(terms)), rng)
+        batches.append(batch)
+        terms = np.concatenate([terms, batch.terms])
+        samples = len(terms)
+        estimate = _estimate_so_far(terms, g.calls, core, restarts)
+        cov = 1.0 if estimate is None or estimate.cov is None else estimate.cov
+
+        if g.calls_left == 0:
+            if estimate and cov <= target_cov and samples >= _FEWEST_SAMPLES_EVER:
                 return estimate
-        if g.left == 0:
             reached = f"a variation of {cov:.1%}, against a target of {target_cov:.1%}" if estimate else "no estimate"
             raise BudgetError(f"the budget of {g.max_calls:,} calls was spent with {reached}", estimate)
-        needed = len(terms) * (cov / aim) ** 2
-        if estimate and needed > 3 * foreseen and restarts < _RESTARTS:
+        if estimate and cov <= aim and samples >= fewest:
+            return estimate
+        if estimate is None and samples >= 10 * fewest:
+            raise ConvergenceError("importance sampling did not converge: its density finds no failure")
+
+        needed = samples * (cov / aim) ** 2
+        if estimate and needed > _SURPRISE_FACTOR * foreseen and restarts < _MOST_RESTARTS:
             history += batches
-            core = improve(core, *pooled(history), rng)
-            batches, terms, wanted, restarts = [], np.empty(0), fewest, restarts + 1
+            core = improve_from_history(core, history, rng)
+            restarts += 1
+            batches = []
+            terms = np.empty(0)
+            wanted = fewest
         else:
-            wanted = max(fewest, min(2 * len(terms), max(ceil(needed), len(terms) + 200)))
+            # `needed` is itself uncertain, so the sample at most doubles before it is looked at again.
+            wanted = max(ceil(needed), samples + _FEWEST_SAMPLES_EVER)
+            wanted = max(fewest, min(2 * samples, wanted))
+
+
+def _estimate_so_far(terms: Floats, calls: int, core: Mixture, restarts: int) -> Estimate | None:
+    """The mean of the terms, (n,), with its diagnostics; None until there are two terms and one failure."""
+    if len(terms) < 2 or not terms.any():
+        return None
+    estimate = weighted_mean(terms, "importance", calls)
+    diagnostics = {**estimate.diagnostics, "components": core.component_count, "restarts": restarts}
+    return replace(estimate, diagnostics=diagnostics)

@@ -1,32 +1,48 @@
-"""A reliability problem, and its limit state seen from standard normal space."""
+"""A reliability problem: random variables, their correlation, and a limit state."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from montecarlo.estimates import BudgetError, DesignPoint, ModelError
-from montecarlo.estimators.design_points import least
-from montecarlo.variables import Floats, Variable, from_normal
+from montecarlo.estimates import DesignPoint
+from montecarlo.variables import TINY, Floats, Variable, from_normal
 
 Function = Callable[[Floats], ArrayLike]
+"""A limit state in the variables' own units: from values, (n, variables), to margins, (n,) or (n, parts)."""
+
+_SMALLEST_EIGENVALUE = 1e-12
+"""A correlation matrix with an eigenvalue no larger than this is taken as singular."""
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Problem:
     """Random variables, and a function of them that is zero or negative at failure.
 
-    `variables` are frozen continuous `scipy.stats` distributions. `limit_state` takes an (n, variables) array
-    and returns n values. A series system, which fails when any part does, is a list of such functions or one
-    function that returns (n, parts). `correlation` is the matrix of a Gaussian copula: the correlation of the
-    variables' normal scores, which is that of the variables themselves only if they are normal.
+        problem = Problem([scipy.stats.norm(5, 1), scipy.stats.norm(2, 1)], lambda x: x[:, 0] - x[:, 1])
+
+    Args:
+        variables: The law of each variable, as a frozen continuous `scipy.stats` distribution, in any units.
+        limit_state: The function g. It takes an (n, variables) array, with a point in each row, and returns n real
+            margins; failure is g ≤ 0. A series system, which fails when any part does, is a list of such functions
+            or one function that returns (n, parts).
+        correlation: The (variables, variables) matrix of a Gaussian copula, or None for independent variables. It is
+            the correlation of the variables' normal scores, which is that of the variables themselves only if they
+            are normal.
+
+    Raises:
+        TypeError: A variable is not a frozen distribution, or a limit state cannot be called.
+        ValueError: There is no variable, a variable's parameters are invalid, or `correlation` is not a positive
+            definite correlation matrix of the right size.
     """
 
     variables: tuple[Variable, ...]
+    """The laws, in the order of the columns that the limit state receives."""
     limit_states: tuple[Function, ...]
+    """The functions given as `limit_state`; one, unless a series system was given as a list."""
     _root: Floats | None
+    """The lower Cholesky factor L of the correlation matrix L·Lᵀ; None for independent variables."""
 
     def __init__(
         self,
@@ -41,107 +57,58 @@ class Problem:
             raise ValueError("a problem needs at least one random variable")
         for index, variable in enumerate(variables):
             _check_variable(index, variable)
+        root = None if correlation is None else _checked_cholesky(correlation, len(variables))
         object.__setattr__(self, "variables", tuple(variables))
         object.__setattr__(self, "limit_states", functions)
-        object.__setattr__(self, "_root", None if correlation is None else _cholesky(correlation, len(variables)))
+        object.__setattr__(self, "_root", root)
 
     def values(self, scores: Floats) -> Floats:
-        """The variables at rows of independent standard normal scores."""
-        z = scores if self._root is None else scores @ self._root.T
-        return np.column_stack([from_normal(variable, z[:, i]) for i, variable in enumerate(self.variables)])
+        """The variables in their own units, (n, variables), at rows of independent standard normal scores u.
 
-    def _design_point(self, scores: Floats, sign: float) -> DesignPoint:
-        # With correlation, the gradient in the correlated scores does not depend on the variables' order.
-        slope = scores if self._root is None else np.linalg.solve(self._root.T, scores)
-        importance = slope**2 / max(slope @ slope, 1e-300)
-        values = self.values(scores[None])[0]
-        return DesignPoint(tuple(values.tolist()), sign * float(np.linalg.norm(scores)), tuple(importance.tolist()))
+        The scores are first correlated, z = L·u, where L·Lᵀ is the correlation matrix. Then xᵢ = Fᵢ⁻¹(Φ(zᵢ)), where
+        Fᵢ is the distribution function of variable i.
+        """
+        correlated = scores if self._root is None else scores @ self._root.T
+        return np.column_stack([from_normal(variable, correlated[:, i]) for i, variable in enumerate(self.variables)])
 
 
-def _check_variable(index: int, variable: Any) -> None:
-    if not all(hasattr(variable, name) for name in ("ppf", "isf", "cdf", "sf")) or hasattr(variable, "freeze"):
+def describe_design_point(problem: Problem, scores: Floats, *, origin_fails: bool) -> DesignPoint:
+    """The design point at the independent scores u, (variables,), in the problem's own terms.
+
+    There the surface's normal lies along u. In the correlated scores z = L·u it lies along a = L⁻ᵀ·u, and the
+    importance factors are aᵢ²/|a|². Unlike uᵢ²/|u|², they do not depend on the order of the variables.
+    """
+    normal = scores if problem._root is None else np.linalg.solve(problem._root.T, scores)
+    importance = normal**2 / max(normal @ normal, TINY)
+    distance = float(np.linalg.norm(scores))
+    return DesignPoint(
+        values=tuple(problem.values(scores[None])[0].tolist()),
+        beta=-distance if origin_fails else distance,
+        importance=tuple(importance.tolist()),
+    )
+
+
+def _check_variable(index: int, variable: Variable) -> None:
+    is_law = all(hasattr(variable, name) for name in ("ppf", "isf", "cdf", "sf"))
+    # A family such as `scipy.stats.norm` has those methods too, and only a family has `freeze`.
+    if not is_law or hasattr(variable, "freeze"):
         raise TypeError(f"variable {index} is not a frozen distribution; give one such as scipy.stats.norm(5, 1)")
     median = np.asarray(variable.ppf(0.5))
     if median.shape != () or not np.isfinite(median):
         raise ValueError(f"variable {index} has parameters that are invalid, or that are not single numbers")
 
 
-def _cholesky(correlation: ArrayLike, size: int) -> Floats:
+def _checked_cholesky(correlation: ArrayLike, size: int) -> Floats:
+    """The lower factor L, (size, size), of a correlation matrix L·Lᵀ, or a ValueError that says why it is not one."""
     matrix = np.array(correlation, dtype=float)
     if matrix.shape != (size, size):
         raise ValueError(f"the correlation matrix must be {size} by {size}, one row for each variable")
     if not np.isfinite(matrix).all() or not np.allclose(matrix, matrix.T) or not np.allclose(np.diag(matrix), 1):
         raise ValueError("the correlation matrix must be finite and symmetric, with ones on its diagonal")
     smallest = np.linalg.eigvalsh(matrix)[0]
-    if smallest <= 1e-12:
+    if smallest <= _SMALLEST_EIGENVALUE:
         raise ValueError(
             f"the correlation matrix is not positive definite (smallest eigenvalue {smallest:.3g}): "
             "its correlations contradict one another, or one variable is fixed by the others"
         )
     return np.linalg.cholesky(matrix).astype(float)
-
-
-class Evaluator:
-    """The limit state as a function of scores, with its calls counted against a budget.
-
-    Searches go far beyond any likely value, where a sound model may still return NaN. So NaN counts as
-    failure, which draws the estimator to it if it matters, and `check_nan` then judges whether it did.
-    """
-
-    def __init__(self, problem: Problem, max_calls: int) -> None:
-        self.problem, self.max_calls = problem, max_calls
-        self.dimension = len(problem.variables)
-        self.calls = self.nans = 0
-        self._nearest_nan: Floats | None = None
-
-    @property
-    def left(self) -> int:
-        return self.max_calls - self.calls
-
-    def parts(self, scores: Floats) -> Floats:
-        n = len(scores)
-        if n > self.left:
-            raise BudgetError(f"the budget of {self.max_calls:,} calls was spent before an estimate was reached")
-        self.calls += n
-        x = self.problem.values(scores)
-        with np.errstate(all="ignore"):
-            g = np.hstack([_columns(function(x.copy()), n) for function in self.problem.limit_states])
-        undefined = np.isnan(g)
-        if undefined.any():
-            self._note_nan(scores[undefined.any(axis=1)])
-            g[undefined] = -np.inf
-        return g
-
-    def __call__(self, scores: Floats) -> Floats:
-        return least(self.parts(scores))
-
-    def fails(self, scores: Floats) -> Floats:
-        return (self(scores) <= 0).astype(float)
-
-    def _note_nan(self, points: Floats) -> None:
-        self.nans += len(points)
-        points = points if self._nearest_nan is None else np.vstack([points, self._nearest_nan])
-        self._nearest_nan = points[np.square(points).sum(axis=1).argmin()]
-        self.check_nan(0.0)
-
-    def check_nan(self, beta: float) -> list[str]:
-        """Raise ModelError unless every NaN was about a thousand times less likely than failure is."""
-        if self._nearest_nan is None:
-            return []
-        distance = float(np.linalg.norm(self._nearest_nan))
-        if distance**2 < max(beta, 0) ** 2 + 14 + self.dimension:
-            x = np.array2string(self.problem.values(self._nearest_nan[None])[0], precision=5, threshold=12)
-            raise ModelError(f"the limit state returned NaN at x = {x}, which is too likely a point to ignore")
-        return [
-            f"The limit state returned NaN at {self.nans} points, none nearer than {distance:.1f} standard "
-            "deviations. They were counted as failures."
-        ]
-
-
-def _columns(values: ArrayLike, n: int) -> Floats:
-    g = np.asarray(values)
-    if g.dtype.kind not in "fiu":
-        raise TypeError(f"the limit state must return real margins, with failure at g <= 0, and not {g.dtype} values")
-    if g.ndim not in (1, 2) or len(g) != n or g.size == 0:
-        raise ValueError(f"the limit state must return a value for each row of x; for {n} rows it gave shape {g.shape}")
-    return g.reshape(n, -1).astype(float)
