@@ -2,48 +2,82 @@
 
 The averages over given cells are a Gaussian vector whose covariance has a closed form. Its Karhunen-Loève
 expansion, with every term kept, samples them exactly.
+
+That correlation is a product, so the functions here take one axis at a time. θ is the scale of fluctuation along it.
+Positions, widths and scales may be in any one unit.
 """
 
 import numpy as np
 
 from montecarlo.variables import Floats
 
+_SERIES_BELOW = 1e-3
+"""For a smaller distance d, d + exp(−d) − 1 loses its digits, and its Taylor series is used."""
+_NEGLIGIBLE_TERM = 1e-4
+"""The series of a lognormal's covariance ends at the first term that is less than this share of the first."""
+
 
 def averaged_correlation(centres: Floats, widths: Floats, scale: float) -> Floats:
-    """The covariance of the averages over intervals, for the correlation exp(−2|d|/θ) (Vanmarcke 1983)."""
-    x, h = 2 * centres / scale, widths / scale
-    gap = np.abs(x[:, None] - x)
+    """The covariance, (n, n), of the field's averages over n intervals, given their centres and widths, each (n,).
 
-    def twice_integrated(d: Floats) -> Floats:
-        d = np.abs(d)
-        return np.where(d < 1e-3, d**2 / 2 - d**3 / 6 + d**4 / 24, d + np.expm1(-d))
+    Measure lengths in θ/2, so that the correlation is exp(−|d|). Its double integral is G(d) = |d| + exp(−|d|) − 1.
+    Two intervals with the half-widths h₁ and h₂ and their centres c apart have the covariance (Vanmarcke 1983)
 
-    both, difference = h[:, None] + h, h[:, None] - h
-    overlapping = sum(
-        twice_integrated(gap + sign * both) - twice_integrated(gap + sign * difference) for sign in (1, -1)
-    )
-    # Intervals that lie apart have a product form, which loses no digits to cancellation.
-    mean = -np.expm1(-2 * h) / (2 * h)
-    apart = np.outer(mean, mean) * np.exp(np.minimum(both - gap, 0))
-    return np.where(gap >= both, apart, overlapping / (4 * np.outer(h, h)))
+        [G(c + h₁ + h₂) + G(c − h₁ − h₂) − G(c + h₁ − h₂) − G(c − h₁ + h₂)] / (4·h₁·h₂).
+
+    The diagonal is below one, because averaging takes variance away.
+    """
+    positions = 2 * centres / scale
+    half_widths = widths / scale
+    distances = np.abs(positions[:, None] - positions)
+    sums = half_widths[:, None] + half_widths
+    differences = half_widths[:, None] - half_widths
+
+    added = _twice_integrated(distances + sums) - _twice_integrated(distances + differences)
+    subtracted = _twice_integrated(distances - sums) - _twice_integrated(distances - differences)
+    if_overlapping = (added + subtracted) / (4 * np.outer(half_widths, half_widths))
+
+    # Intervals that lie apart have a product form, which loses no digits to cancellation: each one's mean correlation
+    # with its own end, times the correlation across the gap between them.
+    with_own_end = -np.expm1(-2 * half_widths) / (2 * half_widths)
+    if_apart = np.outer(with_own_end, with_own_end) * np.exp(np.minimum(sums - distances, 0))
+    return np.where(distances >= sums, if_apart, if_overlapping)
+
+
+def _twice_integrated(distances: Floats) -> Floats:
+    """G(d) = |d| + exp(−|d|) − 1, whose second derivative is exp(−|d|)."""
+    d = np.abs(distances)
+    return np.where(d < _SERIES_BELOW, d**2 / 2 - d**3 / 6 + d**4 / 24, d + np.expm1(-d))
 
 
 def lognormal_correlation(centres: Floats, widths: Floats, scale: float, variance: float) -> Floats:
-    """The same, over s², for the logarithms of the averages of exp(s·u), each taken as lognormal with its moments.
+    """The covariance over s², (n, n), of the logarithms of the averages of exp(s·u) over n intervals.
 
-    The covariance of exp(s·u) over its squared mean is exp(s²ρ) − 1 = Σ s²ᵏ·ρᵏ/k!, and ρᵏ has the scale θ/k.
+    Here u is the unit field and s² is `variance`; the other arguments are those of `averaged_correlation`.
+
+    Where u has the correlation ρ, the covariance of exp(s·u) over its squared mean is exp(s²·ρ) − 1 = Σ s²ᵏ·ρᵏ/k!.
+    Each ρᵏ is the correlation of the scale θ/k, so the series is averaged term by term, to C. The averages are then
+    taken as lognormal with those moments, which gives their logarithms the covariance ln(1 + C).
     """
-    total, factor, k = np.zeros((len(centres),) * 2), variance, 1
-    while k == 1 or factor > 1e-4 * variance:
-        total += factor * averaged_correlation(centres, widths, scale / k)
+    relative_covariance = np.zeros((len(centres), len(centres)))
+    k = 1
+    coefficient = variance  # s²ᵏ/k!
+    while k == 1 or coefficient > _NEGLIGIBLE_TERM * variance:
+        relative_covariance += coefficient * averaged_correlation(centres, widths, scale / k)
         k += 1
-        factor *= variance / k
-    return np.log1p(total) / variance
+        coefficient *= variance / k
+    return np.log1p(relative_covariance) / variance
 
 
 def expansion(covariance: Floats) -> Floats:
-    """Modes as columns, largest first and scaled so that modes @ scores has this covariance."""
-    values, vectors = np.linalg.eigh(covariance)
-    modes = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
-    # An eigenvector's sign is arbitrary; a generic weighting fixes it even for antisymmetric modes.
-    return modes * np.where(np.sqrt(np.arange(1, len(modes) + 1)) @ modes < 0, -1.0, 1.0)
+    """The Karhunen-Loève modes of a covariance, (n, n), as columns, (n, n), largest first.
+
+    Mode k is √λₖ times eigenvector k, for the eigenvalue λₖ. So `modes @ scores` has this covariance when the n scores
+    are independent. An eigenvalue that rounding has made negative counts as zero.
+    """
+    eigenvalues, eigenvectors = np.linalg.eigh(covariance)
+    modes = (eigenvectors * np.sqrt(np.maximum(eigenvalues, 0)))[:, ::-1]
+    # An eigenvector's sign is arbitrary. An uneven weighting of its entries fixes it, even for antisymmetric modes.
+    uneven_weights = np.sqrt(np.arange(1, len(modes) + 1))
+    signs = np.where(uneven_weights @ modes < 0, -1.0, 1.0)
+    return modes * signs
