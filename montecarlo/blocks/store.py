@@ -11,12 +11,17 @@ from pathlib import Path
 import numpy as np
 
 Arrays = tuple[np.ndarray, ...]
+"""The contents of one block, in an order that the caller chooses."""
+
+_CHECKSUM_BYTES = 4
+_SCOPE_DIGITS = 16
 
 
 @dataclass(frozen=True)
 class Store:
-    """Each block is a file of .npy arrays, one after another, and a checksum of them and of the block's name.
+    """A folder of named blocks, from which an interrupted run can go on.
 
+    Each block is a file of .npy arrays, one after another, and a checksum of them and of the block's name.
     A file appears whole or not at all. One that is damaged, or was renamed, reads as missing.
     """
 
@@ -25,31 +30,41 @@ class Store:
     """Whatever decides the blocks' contents, hashed. Blocks of different scopes never mix."""
 
     def within(self, *facts: object) -> "Store":
-        return Store(self.folder, hashlib.sha256(repr((self.scope, facts)).encode()).hexdigest()[:16])
+        """The same folder, with a scope that also depends on `facts`. Their `repr` must be the same in every run."""
+        digest = hashlib.sha256(repr((self.scope, facts)).encode()).hexdigest()
+        return Store(self.folder, digest[:_SCOPE_DIGITS])
 
-    def _file(self, name: str) -> str:
+    def _file_name(self, name: str) -> str:
         return f"{self.scope}-{name}.block"
 
     def _checksum(self, name: str, data: bytes) -> bytes:
-        return zlib.crc32(data, zlib.crc32(self._file(name).encode())).to_bytes(4, "little")
+        """The CRC-32 of the file's name followed by its data."""
+        of_name = zlib.crc32(self._file_name(name).encode())
+        return zlib.crc32(data, of_name).to_bytes(_CHECKSUM_BYTES, "little")
 
     def get(self, name: str) -> Arrays | None:
+        """The arrays that were put under this name and scope, or None if they are missing or damaged."""
         try:
-            content = (self.folder / self._file(name)).read_bytes()
+            content = (self.folder / self._file_name(name)).read_bytes()
         except OSError:
             return None
-        data = content[:-4]
-        if not data or content[-4:] != self._checksum(name, data):
+        data = content[:-_CHECKSUM_BYTES]
+        checksum = content[-_CHECKSUM_BYTES:]
+        if not data or checksum != self._checksum(name, data):
             return None
-        stream, arrays = io.BytesIO(data), []
+        stream = io.BytesIO(data)
+        arrays = []
         while stream.tell() < len(data):
             arrays.append(np.load(stream, allow_pickle=False))
         return tuple(arrays)
 
     def put(self, name: str, arrays: Arrays) -> None:
-        """On plain strings and with cached headers, because the quickest blocks take only milliseconds to compute."""
+        """Save a block, by writing it under a temporary name and then renaming it.
+
+        It uses plain strings for paths, and cached headers, because the quickest blocks take only milliseconds.
+        """
         data = b"".join(_header(array.dtype.str, array.shape) + array.tobytes() for array in arrays)
-        path = f"{self.folder}{os.sep}{self._file(name)}"
+        path = f"{self.folder}{os.sep}{self._file_name(name)}"
         partial = f"{path.removesuffix('block')}partial"
         try:
             with open(partial, "wb") as file:
@@ -62,6 +77,7 @@ class Store:
 
 @lru_cache(maxsize=64)
 def _header(dtype: str, shape: tuple[int, ...]) -> bytes:
+    """What comes before an array's data in a .npy file."""
     stream = io.BytesIO()
     np.lib.format.write_array_header_1_0(stream, {"descr": dtype, "fortran_order": False, "shape": shape})
     return stream.getvalue()
