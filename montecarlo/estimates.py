@@ -126,7 +126,7 @@ def student_quantile(degrees_of_freedom: float) -> float:
     return special.stdtrit(degrees_of_freedom, UPPER_LEVEL)
 
 
-def weighted_mean(terms: Floats, method: str, calls: int) -> Estimate:
+def estimate_from_terms(terms: Floats, method: str, calls: int) -> Estimate:
     """Q as the mean of n independent terms, (n,), of which at least one is positive.
 
     A term is one sample's chance of failure times its importance weight. With s the terms' standard deviation,

@@ -73,7 +73,7 @@ def compute(
             return kind.commands[command].compute(study, options)
         with workspace.checkpoints(Path(out), study, command) as store:
             add_blocks(store.folder)
-            return kind.commands[command].compute(study, options.keeping(store))
+            return kind.commands[command].compute(study, options.with_store(store))
 
     return saved(result, study, command, out, overwrite)
 

@@ -24,6 +24,6 @@ class RunOptions:
     check_mesh: bool = False
     """Whether to solve again with every cell halved, and compare."""
 
-    def keeping(self, store: Store) -> Self:
+    def with_store(self, store: Store) -> Self:
         """These options, with finished blocks saved in a store."""
-        return replace(self, workers=self.workers.keeping(store))
+        return replace(self, workers=self.workers.with_store(store))

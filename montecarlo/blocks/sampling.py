@@ -12,7 +12,7 @@ from scipy.stats import qmc
 
 from montecarlo.variables import Floats
 
-BLOCK = 1024
+BLOCK_SIZE = 1024
 """Realizations per block: a power of two, for the balance of Sobol points. Changing it changes every result."""
 
 Sampling = Literal["random", "latin_hypercube", "sobol"]
@@ -39,7 +39,7 @@ class Stream(IntEnum):
     """The seed of an independent run that confirms a design."""
     SENSITIVITY = 5
     """Samples for Sobol indices."""
-    RESOLVE = 6
+    SOLVE_AGAIN = 6
     """The choice of samples that are solved again accurately."""
 
 
@@ -50,16 +50,16 @@ def generator(seed: int, *key: int) -> np.random.Generator:
 
 def block_count(samples: int) -> int:
     """The fewest blocks that hold this many realizations."""
-    return (samples + BLOCK - 1) // BLOCK
+    return (samples + BLOCK_SIZE - 1) // BLOCK_SIZE
 
 
 def normal_block(sampling: Sampling, dimension: int, rng: np.random.Generator) -> Floats:
-    """One block of scores, (BLOCK, dimension). It is a whole Latin hypercube, or a freshly scrambled Sobol net."""
+    """One block of scores, (BLOCK_SIZE, dimension). It is a whole Latin hypercube, or a freshly scrambled Sobol net."""
     if sampling == "random" or dimension == 0:
-        return rng.standard_normal((BLOCK, dimension))
+        return rng.standard_normal((BLOCK_SIZE, dimension))
     if sampling == "latin_hypercube":
-        return _as_scores(qmc.LatinHypercube(dimension, rng=rng).random(BLOCK))
-    return sobol_scores(BLOCK, dimension, rng)
+        return _as_scores(qmc.LatinHypercube(dimension, rng=rng).random(BLOCK_SIZE))
+    return sobol_scores(BLOCK_SIZE, dimension, rng)
 
 
 def sobol_scores(count: int, dimension: int, rng: np.random.Generator) -> Floats:

@@ -59,7 +59,7 @@ class Workers:
         """The same workers, whose saved blocks are kept apart from those of other `facts`. See `Store.within`."""
         return replace(self, store=self.store and self.store.within(*facts))
 
-    def keeping(self, store: Store) -> "Workers":
+    def with_store(self, store: Store) -> "Workers":
         """The same workers, saving their blocks in `store`."""
         return replace(self, store=store)
 
@@ -67,7 +67,7 @@ class Workers:
         """This process alone, with the same store: for work too small to be worth sending away."""
         return Workers(store=self.store)
 
-    def once(self, name: str, compute: Callable[[], Arrays]) -> Arrays:
+    def load_or_compute(self, name: str, compute: Callable[[], Arrays]) -> Arrays:
         """The arrays saved under `name`; or else those of `compute`, which runs in this process and is then saved."""
         blocks = dict(self.alone().map(work=lambda _: compute(), indices=[0], name=lambda _: name))
         return blocks[0]

@@ -48,7 +48,7 @@ _GOOD_EFFICIENCY = 0.12
 """The effective samples per call at which learning stops."""
 
 
-def around(points: Floats, distances: Sequence[float]) -> Mixture:
+def mixture_at_design_points(points: Floats, distances: Sequence[float]) -> Mixture:
     """A first core: a unit normal at each design point, (points, dimension), given their distances β.
 
     The shares go as √Φ(−β). FORM's own Φ(−β) may be well off, and the root leaves a real share for each point that
@@ -57,10 +57,10 @@ def around(points: Floats, distances: Sequence[float]) -> Mixture:
     log_probabilities = special.log_ndtr(-np.asarray(distances))
     relative = np.exp(log_probabilities - log_probabilities.max())
     matters = relative > _NEGLIGIBLE_DESIGN_POINT
-    return Mixture.round(np.sqrt(relative[matters]), points[matters])
+    return Mixture.isotropic(np.sqrt(relative[matters]), points[matters])
 
 
-def guarded(core: Mixture) -> Mixture:
+def defensive_mixture(core: Mixture) -> Mixture:
     """A fitted density made safe to sample from: a defensive mixture (Hesterberg 1995).
 
     A density lighter in the tail than the target gives rare, huge weights and an interval that is too narrow.
@@ -85,7 +85,7 @@ def guarded(core: Mixture) -> Mixture:
 
 
 @dataclass(frozen=True, eq=False)
-class Draws:
+class SampleBatch:
     """One batch of samples from one density, of which only those with h > 0 are kept."""
 
     density: Mixture
@@ -104,15 +104,15 @@ class Draws:
         return np.concatenate([kept, np.zeros(self.count - len(kept))])
 
 
-def draw(h: Integrand, density: Mixture, count: int, rng: np.random.Generator) -> Draws:
+def draw(h: Integrand, density: Mixture, count: int, rng: np.random.Generator) -> SampleBatch:
     """Sample `count` points from `density` and evaluate h at them, which costs `count` calls."""
     scores = density.sample(count, rng)
     chances = h(scores)
     kept = chances > 0
-    return Draws(density, count, scores[kept], chances[kept])
+    return SampleBatch(density, count, scores[kept], chances[kept])
 
 
-def improve_from_history(core: Mixture, history: Sequence[Draws], rng: np.random.Generator) -> Mixture:
+def improve_from_history(core: Mixture, history: Sequence[SampleBatch], rng: np.random.Generator) -> Mixture:
     """`improve` with the points of all batches so far.
 
     Each is weighted by h·φ/q̄, where q̄ blends the batches' densities in proportion to their counts (Owen and Zhou
@@ -158,7 +158,7 @@ def _held_out_likelihood(fitting: _Fitting, u: Floats, weights: Floats, halves: 
     """The weighted mean of ln q, where q at each half of the points is the guarded fit to the other half."""
     total = 0.0
     for fitted_rows, held_out in zip(halves, halves[::-1], strict=True):
-        density = guarded(fitting(u[fitted_rows], weights[fitted_rows]))
+        density = defensive_mixture(fitting(u[fitted_rows], weights[fitted_rows]))
         total += weights[held_out] @ density.log_density(u[held_out])
     return float(total / weights.sum())
 
@@ -205,8 +205,8 @@ def _refit_with_more_components(core: Mixture, added: int, u: Floats, weights: F
     return refit(core, u, weights)
 
 
-def adapt(
-    h: Integrand, core: Mixture, count: int, rng: np.random.Generator, history: list[Draws], rounds: int = 6
+def adapt_mixture(
+    h: Integrand, core: Mixture, count: int, rng: np.random.Generator, history: list[SampleBatch], rounds: int = 6
 ) -> Mixture:
     """Refine `core` in at most `rounds` rounds of `count` pilot samples, and return it, not yet guarded.
 
@@ -214,7 +214,7 @@ def adapt(
     a round after the first is worth 0.12 effective samples per call.
     """
     for rounds_done in range(1, rounds + 1):
-        pilot = draw(h, guarded(core), count, rng)
+        pilot = draw(h, defensive_mixture(core), count, rng)
         history.append(pilot)
         core = improve_from_history(core, history, rng)
         if rounds_done >= FEWEST_ROUNDS and effective_size(pilot.terms) >= _GOOD_EFFICIENCY * count:

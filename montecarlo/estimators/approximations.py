@@ -14,8 +14,8 @@ from math import exp, sqrt
 import numpy as np
 from scipy import special
 
-from montecarlo.estimates import Z95, ConvergenceError, Estimate, weighted_mean
-from montecarlo.estimators.adaptation import around, draw, guarded
+from montecarlo.estimates import Z95, ConvergenceError, Estimate, estimate_from_terms
+from montecarlo.estimators.adaptation import defensive_mixture, draw, mixture_at_design_points
 from montecarlo.estimators.curvature import principal_curvatures
 from montecarlo.estimators.design_points import Survey
 from montecarlo.estimators.evaluator import Evaluator
@@ -66,6 +66,8 @@ def approximate(g: Evaluator, survey: Survey, method: str, rng: np.random.Genera
     if survey.origin_fails:
         probability = 1 - far_side
         interval = 1 - interval[1], 1 - interval[0]
+    if probability <= 0:
+        raise ConvergenceError(f"{method.upper()} does not apply: it leaves no room for the failure at the origin")
     longer_arm = max(interval[1] - probability, probability - interval[0])
     cov = longer_arm / (Z95 * probability)
     diagnostics = {"design_points": len(points), "check_samples": _CHECK_SAMPLES}
@@ -80,11 +82,11 @@ def _sampled_interval(
     def on_far_side(u: Floats) -> Floats:
         return 1 - g.fails(u) if origin_fails else g.fails(u)
 
-    core = around(np.array([point.scores for point in points]), [point.distance for point in points])
-    terms = draw(on_far_side, guarded(core), _CHECK_SAMPLES, rng).terms
+    core = mixture_at_design_points(np.array([point.scores for point in points]), [point.distance for point in points])
+    terms = draw(on_far_side, defensive_mixture(core), _CHECK_SAMPLES, rng).terms
     if not terms.any():
         return None
-    check = weighted_mean(terms, "importance", g.calls)
+    check = estimate_from_terms(terms, "importance", g.calls)
     return check.interval if check.diagnostics["effective_samples"] >= _FEWEST_EFFECTIVE_SAMPLES else None
 
 

@@ -16,7 +16,7 @@ from montecarlo.variables import Floats
 SeriesSystem = Callable[[Floats], Floats]
 """From scores, (n, dimension), to the margin of each part, (n, parts). With one part it may return (n,)."""
 
-REACH = 12.0
+SEARCH_REACH = 12.0
 """No search goes further than this along any axis, in standard deviations. Φ(−12) is 2e-33."""
 
 _MOST_POINTS = 32
@@ -77,15 +77,15 @@ def survey(g: SeriesSystem, dimension: int, rng: np.random.Generator, probes: in
         searched = [one_part(column) for column in range(part_count)]
     points: list[Point] = []
     for limit_state in searched:
-        _add_if_new(points, local_search(limit_state, origin, points, REACH))
+        _add_if_new(points, local_search(limit_state, origin, points, SEARCH_REACH))
 
-    nearest_distance = min((point.distance for point in points if point.stationary), default=REACH)
+    nearest_distance = min((point.distance for point in points if point.stationary), default=SEARCH_REACH)
     probe_scores = _widened_samples(nearest_distance, probes, dimension, rng)
     probe_margins = whole_system(probe_scores)
     failing = probe_margins <= 0
     if not points and not failing.any():
         for start in probe_scores[np.argsort(probe_margins)[:_MOST_FRUITLESS_SEARCHES]]:
-            _add_if_new(points, local_search(whole_system, start, points, REACH))
+            _add_if_new(points, local_search(whole_system, start, points, SEARCH_REACH))
 
     _search_from_failures(whole_system, probe_scores[failing], points)
     return Survey(tuple(sorted(points, key=lambda point: point.distance)), origin_fails)
@@ -95,14 +95,15 @@ def _widened_samples(beta: float, count: int, dimension: int, rng: np.random.Gen
     """Normal samples, (count, dimension), wide enough to hit other failure regions at about the distance β.
 
     A half-space at that distance holds one in ten of the samples whose standard deviation is β/1.3, so the widest
-    have a little more than that. If no design point is known, β is `REACH` and they take every width from 1 upwards.
+    have a little more than that. If no design point is known, β is `SEARCH_REACH` and they take every width from 1
+    upwards.
     """
-    narrowest = max(1.0, beta / REACH)
+    narrowest = max(1.0, beta / SEARCH_REACH)
     widest = max(2.0, beta / 1.1)
     stds = np.geomspace(narrowest, widest, count)
-    if beta < REACH:
+    if beta < SEARCH_REACH:
         stds = np.maximum(stds, stds[-1] / 2)
-    return np.clip(rng.standard_normal((count, dimension)) * stds[:, None], -REACH, REACH)
+    return np.clip(rng.standard_normal((count, dimension)) * stds[:, None], -SEARCH_REACH, SEARCH_REACH)
 
 
 def _search_from_failures(g: LimitState, failures: Floats, points: list[Point]) -> None:
@@ -115,7 +116,7 @@ def _search_from_failures(g: LimitState, failures: Floats, points: list[Point]) 
     fruitless = 0
     while len(starts) and fruitless < _MOST_FRUITLESS_SEARCHES and len(points) < _MOST_POINTS:
         start = starts[0]
-        point = local_search(g, start, points, REACH)
+        point = local_search(g, start, points, SEARCH_REACH)
         # The start itself fails, so a search that ends nowhere, or farther out, was misled by the gradient.
         if point is None or (point not in points and point.distance > np.linalg.norm(start)):
             point = _point_without_gradient(g, start, unexplained)

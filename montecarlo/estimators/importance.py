@@ -10,10 +10,18 @@ from math import ceil
 
 import numpy as np
 
-from montecarlo.estimates import BudgetError, ConvergenceError, Estimate, weighted_mean
-from montecarlo.estimators.adaptation import Draws, adapt, around, draw, guarded, improve, improve_from_history
+from montecarlo.estimates import BudgetError, ConvergenceError, Estimate, estimate_from_terms
+from montecarlo.estimators.adaptation import (
+    SampleBatch,
+    adapt_mixture,
+    defensive_mixture,
+    draw,
+    improve,
+    improve_from_history,
+    mixture_at_design_points,
+)
 from montecarlo.estimators.curvature import principal_curvatures
-from montecarlo.estimators.design_points import REACH, Survey
+from montecarlo.estimators.design_points import SEARCH_REACH, Survey
 from montecarlo.estimators.evaluator import Evaluator
 from montecarlo.estimators.local_search import Point
 from montecarlo.estimators.mixture import Mixture, effective_size
@@ -46,7 +54,7 @@ class LearnedDensity:
 
     core: Mixture
     """The fit, not yet guarded."""
-    history: list[Draws]
+    history: list[SampleBatch]
     """The rounds of pilot samples, latest last."""
     from_one_point: bool
     """Whether one design point was enough to describe the failure domain."""
@@ -70,13 +78,15 @@ def learn_density(g: Evaluator, survey: Survey, rng: np.random.Generator) -> Lea
     points = _points_that_matter(survey)
     core = None
     if points:
-        core = around(np.array([point.scores for point in points]), [point.distance for point in points])
+        core = mixture_at_design_points(
+            np.array([point.scores for point in points]), [point.distance for point in points]
+        )
 
-    history: list[Draws] = []
+    history: list[SampleBatch] = []
     if core is not None and core.component_count == 1 and points[0].stationary:
         start = _normal_beyond_paraboloid(g, points[0]) or core
         pilot_size = max(400, 50 * g.dimension)
-        core = adapt(g.fails, start, pilot_size, rng, history, rounds=4)
+        core = adapt_mixture(g.fails, start, pilot_size, rng, history, rounds=4)
         learned = LearnedDensity(core, history, from_one_point=True, finding="one design point was found")
         if learned.efficiency >= _ONE_POINT_EFFICIENCY:
             return learned
@@ -88,7 +98,7 @@ def learn_density(g: Evaluator, survey: Survey, rng: np.random.Generator) -> Lea
 
     start = _with_subset_failures(g, core, rng)
     pilot_size = max(1500, 100 * g.dimension)
-    core = adapt(g.fails, start, pilot_size, rng, history, rounds=5)
+    core = adapt_mixture(g.fails, start, pilot_size, rng, history, rounds=5)
     return LearnedDensity(core, history, from_one_point=False, finding=finding)
 
 
@@ -96,7 +106,7 @@ def _points_that_matter(survey: Survey) -> Sequence[Point]:
     """The design points to sample around, nearest first. If the origin fails there are none: the survey's are safe."""
     if survey.origin_fails or not survey.points:
         return []
-    farthest = min(REACH, survey.points[0].distance + _FARTHEST_BEYOND_NEAREST)
+    farthest = min(SEARCH_REACH, survey.points[0].distance + _FARTHEST_BEYOND_NEAREST)
     return [point for point in survey.points if point.distance < farthest]
 
 
@@ -165,11 +175,11 @@ def importance_sampling(g: Evaluator, learned: LearnedDensity, target_cov: float
     foreseen = max(fewest, 1 / (max(learned.efficiency, _LOWEST_FORESEEN_EFFICIENCY) * aim**2))
 
     restarts = 0
-    batches: list[Draws] = []
+    batches: list[SampleBatch] = []
     terms = np.empty(0)
     wanted = fewest
     while True:
-        batch = draw(g.fails, guarded(core), g.batch_size(wanted - len(terms)), rng)
+        batch = draw(g.fails, defensive_mixture(core), g.batch_size(wanted - len(terms)), rng)
         batches.append(batch)
         terms = np.concatenate([terms, batch.terms])
         samples = len(terms)
@@ -204,6 +214,6 @@ def _estimate_so_far(terms: Floats, calls: int, core: Mixture, restarts: int) ->
     """The mean of the terms, (n,), with its diagnostics; None until there are two terms and one failure."""
     if len(terms) < 2 or not terms.any():
         return None
-    estimate = weighted_mean(terms, "importance", calls)
+    estimate = estimate_from_terms(terms, "importance", calls)
     diagnostics = {**estimate.diagnostics, "components": core.component_count, "restarts": restarts}
     return replace(estimate, diagnostics=diagnostics)

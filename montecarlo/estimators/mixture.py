@@ -46,7 +46,7 @@ class Mixture:
     """Along those directions, (components, dimension)."""
 
     @classmethod
-    def round(cls, shares: Floats, means: Floats, variance: float = 1.0) -> "Mixture":
+    def isotropic(cls, shares: Floats, means: Floats, variance: float = 1.0) -> "Mixture":
         """Components at `means`, (components, dimension), with the same variance in every direction.
 
         `shares`, (components,), need only be in proportion.
@@ -58,7 +58,7 @@ class Mixture:
     @classmethod
     def single(cls, mean: Floats, variance: float = 1.0) -> "Mixture":
         """One component at `mean`, (dimension,), with the same variance in every direction."""
-        return cls.round(np.ones(1), mean[None], variance)
+        return cls.isotropic(np.ones(1), mean[None], variance)
 
     @classmethod
     def blend(cls, *parts: tuple[float, "Mixture"]) -> "Mixture":

@@ -41,7 +41,7 @@ class Problem:
     """The laws, in the order of the columns that the limit state receives."""
     limit_states: tuple[Function, ...]
     """The functions given as `limit_state`; one, unless a series system was given as a list."""
-    _root: Floats | None
+    correlation_root: Floats | None
     """The lower Cholesky factor L of the correlation matrix L·Lᵀ; None for independent variables."""
 
     def __init__(
@@ -68,7 +68,7 @@ class Problem:
         The scores are first correlated, z = L·u, where L·Lᵀ is the correlation matrix. Then xᵢ = Fᵢ⁻¹(Φ(zᵢ)), where
         Fᵢ is the distribution function of variable i.
         """
-        correlated = scores if self._root is None else scores @ self._root.T
+        correlated = scores if self.correlation_root is None else scores @ self.correlation_root.T
         return np.column_stack([from_normal(variable, correlated[:, i]) for i, variable in enumerate(self.variables)])
 
 
@@ -78,7 +78,7 @@ def describe_design_point(problem: Problem, scores: Floats, *, origin_fails: boo
     There the surface's normal lies along u. In the correlated scores z = L·u it lies along a = L⁻ᵀ·u, and the
     importance factors are aᵢ²/|a|². Unlike uᵢ²/|u|², they do not depend on the order of the variables.
     """
-    normal = scores if problem._root is None else np.linalg.solve(problem._root.T, scores)
+    normal = scores if problem.correlation_root is None else np.linalg.solve(problem.correlation_root.T, scores)
     importance = normal**2 / max(normal @ normal, TINY)
     distance = float(np.linalg.norm(scores))
     return DesignPoint(

@@ -20,7 +20,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from montecarlo.estimators.adaptation import FEWEST_ROUNDS, Integrand, guarded, improve
+from montecarlo.estimators.adaptation import FEWEST_ROUNDS, Integrand, defensive_mixture, improve
 from montecarlo.estimators.mixture import Mixture, effective_size, log_sum_exp, pick_by_share
 from montecarlo.variables import TINY, Floats
 
@@ -64,7 +64,7 @@ class Subspace:
         return self.directions.shape[1]
 
     @property
-    def shrinkage(self) -> int:
+    def dropped_dimensions(self) -> int:
         """How much shorter a row of coordinates with no spot is than a row of scores."""
         return self.field_dimension - self.direction_count
 
@@ -187,7 +187,7 @@ def adapt_spots(h: Integrand, space: Subspace, start: Mixture, count: int, rng: 
 
 
 def _with_guard(core: SpotDensity) -> SpotDensity:
-    return replace(core, mixture=guarded(core.mixture))
+    return replace(core, mixture=defensive_mixture(core.mixture))
 
 
 def _improved(core: SpotDensity, u: Floats, weights: Floats, rng: np.random.Generator) -> SpotDensity:
@@ -213,4 +213,4 @@ def _with_weak_spot(start: Mixture, spot_column: int) -> Mixture:
     nearer = start.means * np.where(is_direction, 0.6, 0.9)
     with_severe_spot = np.insert(nearer, spot_column, -3.5, axis=1)
     shares = np.concatenate([0.7 * start.shares, 0.3 * start.shares])
-    return Mixture.round(shares, np.vstack([with_mild_spot, with_severe_spot]))
+    return Mixture.isotropic(shares, np.vstack([with_mild_spot, with_severe_spot]))

@@ -8,7 +8,7 @@ from scipy import optimize
 
 from montecarlo.variables import Floats
 
-FEWEST = 12
+FEWEST_POSITIONS = 12
 """Values at distinct positions along a line that a correlogram needs."""
 
 _FEWEST_CLASSES = 3
@@ -63,7 +63,7 @@ def correlogram(positions: Floats, values: Floats, lines: Floats) -> Correlogram
 
     gaps = np.diff(positions)[np.diff(lines) == 0]
     gaps = gaps[gaps > 0]
-    if len(gaps) < FEWEST - 1:
+    if len(gaps) < FEWEST_POSITIONS - 1:
         return None
     spacing = float(np.median(gaps))
     most_on_one_line = int(np.unique(lines, return_counts=True)[1].max())

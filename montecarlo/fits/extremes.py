@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from montecarlo.fits.small_samples import FAMILIES
+from montecarlo.fits.small_samples import FITTED_FAMILIES
 from montecarlo.variables import Floats
 
 RESAMPLES = 1000
@@ -39,7 +39,7 @@ def gumbel_fit(samples: Floats, *, by_moments: bool) -> tuple[Floats, Floats]:
     n − 1. Otherwise the fit is by maximum likelihood.
     """
     if not by_moments:
-        location, scale = FAMILIES["gumbel"].fit(samples)
+        location, scale = FITTED_FAMILIES["gumbel"].fit(samples)
         return location, scale
     scale = samples.std(axis=-1, ddof=1) * sqrt(6) / pi
     return samples.mean(axis=-1) - np.euler_gamma * scale, scale
@@ -85,7 +85,7 @@ class _Curve:
 
 
 @dataclass(frozen=True, eq=False)
-class Box:
+class ProbabilityBox:
     """A probability box: the lowest, the central and the highest chance of exceeding a value in a year.
 
     Each is a curve of the reduced variate y, straight between its knots and beyond them. The lowest chance has the

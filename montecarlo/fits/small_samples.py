@@ -79,9 +79,9 @@ def _fit_gumbel(x: Floats) -> tuple[Floats, ...]:
     for _ in range(_MOST_GUMBEL_STEPS):
         w = np.exp((least - z) / scale)
         total = w.sum(axis=-1, keepdims=True)
-        weighted_mean = np.sum(w * z, axis=-1, keepdims=True) / total
-        weighted_variance = np.sum(w * z**2, axis=-1, keepdims=True) / total - weighted_mean**2
-        step = (scale + weighted_mean) / (1 + weighted_variance / scale**2)
+        estimate_from_terms = np.sum(w * z, axis=-1, keepdims=True) / total
+        weighted_variance = np.sum(w * z**2, axis=-1, keepdims=True) / total - estimate_from_terms**2
+        step = (scale + estimate_from_terms) / (1 + weighted_variance / scale**2)
         scale = np.maximum(scale - step, scale / 4)  # stays positive
         if not (np.abs(step) > _GUMBEL_TOLERANCE).any():
             break
@@ -122,7 +122,7 @@ class Family:
     """Builds the law from those values, which may be arrays."""
 
 
-FAMILIES = {
+FITTED_FAMILIES = {
     "normal": Family(("mean", "std"), _fit_normal, stats.norm),
     "lognormal": Family(
         ("log_mean", "log_std"), _fit_lognormal, lambda log_mean, log_std: stats.lognorm(log_std, 0, np.exp(log_mean))
@@ -135,14 +135,14 @@ FAMILIES = {
 
 
 def fitted(name: str, sample: Floats) -> FittedLaw:
-    """The law in the family `name`, a key of `FAMILIES`, under which the sample, (n,), is most likely."""
-    family = FAMILIES[name]
+    """The law in the family `name`, a key of `FITTED_FAMILIES`, under which the sample, (n,), is most likely."""
+    family = FITTED_FAMILIES[name]
     return family.law(*family.fit(sample))
 
 
 def aic(name: str, sample: Floats) -> float:
     """Akaike's criterion 2·k − 2·ln L, for the fit's k parameters and its likelihood L. The lower is the better fit."""
-    return float(2 * len(FAMILIES[name].names) - 2 * fitted(name, sample).logpdf(sample).sum())
+    return float(2 * len(FITTED_FAMILIES[name].names) - 2 * fitted(name, sample).logpdf(sample).sum())
 
 
 def pearson(name: str, sample: Floats) -> tuple[float, int, float | None]:
@@ -156,7 +156,7 @@ def pearson(name: str, sample: Floats) -> tuple[float, int, float | None]:
     class_of_value = np.minimum((fitted(name, sample).cdf(sample) * classes).astype(int), classes - 1)
     observed = np.bincount(class_of_value, minlength=classes)
     chi_square = float(((observed - n / classes) ** 2).sum() * classes / n)
-    degrees_of_freedom = classes - 1 - len(FAMILIES[name].names)
+    degrees_of_freedom = classes - 1 - len(FITTED_FAMILIES[name].names)
     if degrees_of_freedom <= 0:
         return chi_square, 0, None
     return chi_square, degrees_of_freedom, float(special.chdtrc(degrees_of_freedom, chi_square))
@@ -181,7 +181,7 @@ def anderson_darling(name: str, sample: Floats, rng: np.random.Generator) -> tup
     Tables of A² hold only for a law that was not fitted. So p is the share of samples from the fitted law whose A² is
     at least as large, when each is fitted again as the data were. The data count as one of them.
     """
-    family = FAMILIES[name]
+    family = FITTED_FAMILIES[name]
     statistic = float(_anderson_darling_statistics(family, sample[None])[0])
     length = min(len(sample), _LONGEST_TEST_REPLICATE)
     replicates = fitted(name, sample).rvs((REPLICATES, length), random_state=rng)

@@ -13,7 +13,7 @@ _CLUMPING_POWER = 0.6
 
 
 @dataclass(frozen=True)
-class Process:
+class GaussianProcess:
     """A process given by the moments mₖ = ∫ωᵏ·S(ω)dω of its one-sided spectrum S, over ω ≥ 0.
 
     ω is in radians per unit of length, and every `length` below is in that unit. mₖ is in the unit of X² over
@@ -55,7 +55,7 @@ class Process:
         """
         return sqrt(2 * max(0.0, log(self._effective_peaks(length))))
 
-    def by_characteristic_maximum(self, beta: float, length: float) -> float:
+    def probability_by_characteristic_maximum(self, beta: float, length: float) -> float:
         """Q = exp((γ₀² − β²)/2) over the length, for the reliability index β at one place (Pichugin and Vynnykov 2017).
 
         It is computed as ω_e·L/(π·b)·exp(−β²/2), which also holds where γ₀ is cut off at zero. Q is kept between the

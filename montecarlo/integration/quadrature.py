@@ -26,7 +26,7 @@ from montecarlo.variables import (
     to_normal,
 )
 
-RESOLUTION = 1e-30
+SMALLEST_PROBABILITY = 1e-30
 """Probabilities below this are beyond the reach of the tables."""
 
 _TABLE_SCORES = np.linspace(-12, 12, 601)
@@ -156,7 +156,7 @@ class _IntegralAboveCut:
         return whole * share_above
 
 
-class TwoSided:
+class TwoSidedExceedance:
     """P(max(S + a, b − S) ≥ R) for an independent load S and resistance R, as a fast function of the numbers a and b.
 
     It is the chance that |S + e| reaches R for some added effect e between −b and a. The upper side fails if

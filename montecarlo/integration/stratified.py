@@ -15,7 +15,7 @@ from scipy import special
 from montecarlo.estimates import ConvergenceError
 from montecarlo.variables import Floats
 
-FLOOR = 1e-15
+ABSOLUTE_TOLERANCE = 1e-15
 """The absolute error allowed, beside the relative one. It covers what lies beyond the outermost cubes."""
 
 Ranges = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -61,7 +61,7 @@ class _Cubes:
         gaps = np.ascontiguousarray((greatest - least) * probabilities)
         return cls(lower, upper, least_parts, gaps)
 
-    def keeping(self, rows: np.ndarray, added: "_Cubes") -> "_Cubes":
+    def with_store(self, rows: np.ndarray, added: "_Cubes") -> "_Cubes":
         """The cubes at `rows`, followed by the `added` ones."""
         return _Cubes(
             lower=np.vstack([self.lower[rows], added.lower]),
@@ -77,7 +77,8 @@ def stratified_points(
     """Scores, (n, dimension), and weights, (n,), for which `weights @ f(scores)` is ∫f·φ within a tolerance.
 
     One set of points serves several non-negative integrands f of up to three scores. Only their bounds are needed
-    here, from `ranges`. `tolerances`, (integrands,), are relative, and an error within `FLOOR` always passes.
+    here, from `ranges`. `tolerances`, (integrands,), are relative, and an error within `ABSOLUTE_TOLERANCE` always
+    passes.
 
     Raises ConvergenceError if a million cubes are not enough.
     """
@@ -91,7 +92,7 @@ def stratified_points(
         lower, upper = _halved(cubes.lower[split], cubes.upper[split])
         if len(kept) + len(lower) > _MOST_CUBES:
             raise ConvergenceError("the integral over the random variables did not reach its tolerance")
-        cubes = cubes.keeping(kept, _Cubes.bounded(ranges, lower, upper))
+        cubes = cubes.with_store(kept, _Cubes.bounded(ranges, lower, upper))
     return _one_point_in_each(cubes, rng)
 
 
@@ -109,7 +110,7 @@ def _blame(cubes: _Cubes, tolerances: Floats) -> Floats | None:
 
     The error allowed, ε, is the tolerance times a lower bound on the integral.
     """
-    allowed_errors = np.maximum(tolerances * cubes.least_parts.sum(axis=0), FLOOR / 2)
+    allowed_errors = np.maximum(tolerances * cubes.least_parts.sum(axis=0), ABSOLUTE_TOLERANCE / 2)
     # Each integrand's bound holds once its column sums to no more than one.
     usage = _HOEFFDING_RATIO * np.square(cubes.gaps / allowed_errors)
     total_usage = usage.sum(axis=0)

@@ -17,7 +17,7 @@ _NEGLIGIBLE_TERM = 1e-4
 """The series of a lognormal's covariance ends at the first term that is less than this share of the first."""
 
 
-def averaged_correlation(centres: Floats, widths: Floats, scale: float) -> Floats:
+def covariance_of_averages(centres: Floats, widths: Floats, scale: float) -> Floats:
     """The covariance, (n, n), of the field's averages over n intervals, given their centres and widths, each (n,).
 
     Measure lengths in θ/2, so that the correlation is exp(−|d|). Its double integral is G(d) = |d| + exp(−|d|) − 1.
@@ -53,7 +53,7 @@ def _twice_integrated(distances: Floats) -> Floats:
 def lognormal_correlation(centres: Floats, widths: Floats, scale: float, variance: float) -> Floats:
     """The covariance over s², (n, n), of the logarithms of the averages of exp(s·u) over n intervals.
 
-    Here u is the unit field and s² is `variance`; the other arguments are those of `averaged_correlation`.
+    Here u is the unit field and s² is `variance`; the other arguments are those of `covariance_of_averages`.
 
     Where u has the correlation ρ, the covariance of exp(s·u) over its squared mean is exp(s²·ρ) − 1 = Σ s²ᵏ·ρᵏ/k!.
     Each ρᵏ is the correlation of the scale θ/k, so the series is averaged term by term, to C. The averages are then
@@ -63,13 +63,13 @@ def lognormal_correlation(centres: Floats, widths: Floats, scale: float, varianc
     k = 1
     coefficient = variance  # s²ᵏ/k!
     while k == 1 or coefficient > _NEGLIGIBLE_TERM * variance:
-        relative_covariance += coefficient * averaged_correlation(centres, widths, scale / k)
+        relative_covariance += coefficient * covariance_of_averages(centres, widths, scale / k)
         k += 1
         coefficient *= variance / k
     return np.log1p(relative_covariance) / variance
 
 
-def expansion(covariance: Floats) -> Floats:
+def karhunen_loeve_modes(covariance: Floats) -> Floats:
     """The Karhunen-Loève modes of a covariance, (n, n), as columns, (n, n), largest first.
 
     Mode k is √λₖ times eigenvector k, for the eigenvalue λₖ. So `modes @ scores` has this covariance when the n scores

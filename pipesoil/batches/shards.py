@@ -40,7 +40,7 @@ def run_shard(
         workspace.locked(place, loaded, "run", overwrite, part),
         workspace.checkpoints(place, loaded, "run", part) as store,
     ):
-        compute_share(loaded, number - 1, total, options.keeping(store))
+        compute_share(loaded, number - 1, total, options.with_store(store))
 
 
 def merge(

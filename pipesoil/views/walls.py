@@ -8,8 +8,7 @@ from pipesoil.display import text
 from pipesoil.display.parts import Chapter, TextTable, View
 from studies.reliability.doubts import WEAK_STEEL
 from studies.reliability.failure import Failure
-from studies.reliability.results import Design, Lever, RunResult
-from studies.reliability.verdicts import Judged, as_warnings
+from studies.reliability.results import Design, Judged, Lever, RunResult, as_warnings
 from studies.route.results import SectionResult
 
 D = TypeVar("D", bound=Design)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from montecarlo.blocks.sampling import Stream, generator
-from montecarlo.integration.stratified import FLOOR, stratified_points
+from montecarlo.integration.stratified import ABSOLUTE_TOLERANCE, stratified_points
 from montecarlo.variables import Floats, from_normal
 from studies.aboveground.line import SupportedLine
 from studies.aboveground.schema import AbovegroundStudy
@@ -89,5 +89,8 @@ def by_year(
 def over_life(study: AbovegroundStudy, cumulative: Floats) -> Failure:
     low, middle, high = (1.0 if q > 1 - 1e-12 else q for q in cumulative[-1].tolist())
     if any(law.random for law in _laws(study)):
-        low, high = max(0.0, low * (1 - QUADRATURE_ERROR) - FLOOR), min(1.0, high * (1 + QUADRATURE_ERROR) + FLOOR)
+        low, high = (
+            max(0.0, low * (1 - QUADRATURE_ERROR) - ABSOLUTE_TOLERANCE),
+            min(1.0, high * (1 + QUADRATURE_ERROR) + ABSOLUTE_TOLERANCE),
+        )
     return Failure.unsampled(middle, (low, high), "probability box")

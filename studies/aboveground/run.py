@@ -23,8 +23,9 @@ from studies.aboveground.schema import AbovegroundStudy
 from studies.aboveground.wind import Climate, climate_of
 from studies.reliability.design.sizing import design_without_sampling
 from studies.reliability.failure import Failure
+from studies.reliability.results import as_warnings
 from studies.reliability.schema import WALL, YEAR
-from studies.reliability.verdicts import Judgement, as_warnings
+from studies.reliability.verdicts import Judgement
 
 _PRESSURES = (0.7, 0.85, 1.0, 1.15)
 

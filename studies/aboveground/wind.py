@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from scipy import stats
 
-from montecarlo.fits.extremes import Box, gumbel_fit, reduced_variate
+from montecarlo.fits.extremes import ProbabilityBox, gumbel_fit, reduced_variate
 from montecarlo.variables import Floats
 from studies.inputs import units
 from studies.inputs.attachments import Attachment
@@ -43,7 +43,7 @@ class Wind(StudyTable):
 
 @dataclass(frozen=True, eq=False)
 class Climate:
-    box: Box
+    box: ProbabilityBox
     maxima: Floats | None
     """None where the box was given as a table."""
     gumbel: tuple[float, float] | None
@@ -62,7 +62,7 @@ class Climate:
         return np.interp(reduced_variate(chances), self.box.variates[1], self.box.knots[1])
 
 
-def _as_box(table: DataTable, speeds: Floats, bounds: list[Floats]) -> Box:
+def _as_box(table: DataTable, speeds: Floats, bounds: list[Floats]) -> ProbabilityBox:
     rows = np.array([speeds, *bounds])
     if np.isnan(rows).any():
         raise InputError(f"row {table.rows[np.isnan(rows).any(axis=0).argmax()]} of the box is incomplete")
@@ -74,7 +74,7 @@ def _as_box(table: DataTable, speeds: Floats, bounds: list[Floats]) -> Box:
         )
     if any(len(set(bound[(bound > 0) & (bound < 1)][-5:])) < 3 for bound in (lower, upper)):
         raise InputError("each bound of the box needs at least three different chances between 0 and 1")
-    return Box.from_table(speeds, lower, upper)
+    return ProbabilityBox.from_table(speeds, lower, upper)
 
 
 @lru_cache(maxsize=8)
@@ -105,5 +105,5 @@ def climate_of(wind: Wind, seed: int) -> Climate:
     with np.errstate(all="ignore"):
         shape, shift, stretch = map(float, stats.genextreme.fit((maxima - location) / scale, 0.0, loc=0, scale=1))
     gev = (location + scale * shift, scale * stretch, -shape) if abs(shape) < 0.9 else None
-    box = Box.by_bootstrap(maxima, np.random.default_rng(seed), by_moments=by_moments)
+    box = ProbabilityBox.by_bootstrap(maxima, np.random.default_rng(seed), by_moments=by_moments)
     return Climate(box, maxima, (location, scale), gev, warnings)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from montecarlo.blocks.sampling import BLOCK
+from montecarlo.blocks.sampling import BLOCK_SIZE
 from montecarlo.blocks.workers import one_thread
 from montecarlo.variables import Floats
 from studies.collapse import notes
@@ -95,6 +95,6 @@ def _soil_strain(reliability: WallReliability) -> float | None:
 def _stress_band(reliability: WallReliability, realizations: Realizations) -> Floats:
     responses = reliability.responses
     assert responses.stress_along_pipe
-    scores = realizations.sampler.scores(0)[: BLOCK if responses.basis else _PROFILED_IN_FULL]
+    scores = realizations.sampler.scores(0)[: BLOCK_SIZE if responses.basis else _PROFILED_IN_FULL]
     total = responses.stress_along_pipe(scores) + reliability.limits.operating_stress(scores)[:, None]
     return np.percentile(solved_only(total, reliability.model, reliability.wall), PERCENTILES, axis=0)

@@ -8,11 +8,11 @@ import numpy as np
 
 from montecarlo.blocks.workers import one_thread
 from montecarlo.fits import small_samples
-from montecarlo.fits.correlation import FEWEST, correlogram, fit_correlation
+from montecarlo.fits.correlation import correlogram, fit_correlation
 from montecarlo.variables import Floats
 from studies.inputs.errors import InputError
 from studies.laboratory.laws import family_for
-from studies.laboratory.measurements import Group, measure
+from studies.laboratory.measurements import FEWEST, Group, measure
 from studies.laboratory.results import Correlation, CorrelationFit, FitResult, GroupResult, LawFit, Skipped
 from studies.laboratory.schema import FitStudy
 
@@ -55,7 +55,7 @@ def _describe(group: Group, seed: int) -> GroupResult:
     if group.unfit():
         return known
     second, third, fourth = (float(np.mean((x - x.mean()) ** k)) for k in (2, 3, 4))
-    fits = tuple(_fit(name, x, rng) for name in small_samples.FAMILIES)
+    fits = tuple(_fit(name, x, rng) for name in small_samples.FITTED_FAMILIES)
     intervals = small_samples.bootstrap(lambda rows: (rows.mean(axis=-1), rows.std(axis=-1, ddof=1)), x, rng)
     figures = {
         "std": x.std(ddof=1),
@@ -75,7 +75,7 @@ def _describe(group: Group, seed: int) -> GroupResult:
 
 
 def _fit(name: str, x: Floats, rng: np.random.Generator) -> LawFit:
-    family = small_samples.FAMILIES[name]
+    family = small_samples.FITTED_FAMILIES[name]
     with np.errstate(all="ignore"):
         chi_square, freedom, chi_square_p = small_samples.pearson(name, x)
         statistic, p_value = small_samples.anderson_darling(name, x, rng)

@@ -1,9 +1,28 @@
-"""What the results of `solve`, `run` and `design` hold for every kind of study that has walls."""
+"""What the results of `solve`, `run` and `design` hold for every kind of study."""
 
-from studies.reliability.failure import Failure
+from collections.abc import Sequence
+
+from pydantic import Field
+
+from studies.reliability.failure import Failure, Verdict
 from studies.reliability.schema import PipeStudy
-from studies.reliability.verdicts import Judged
 from studies.results import Record, Result
+
+
+class Judged(Record):
+    """The fields of anything that has a verdict."""
+
+    failure: Failure
+    verdict: Verdict
+    reservations: tuple[str, ...] = ()
+    """Each a known reason why a Q below the target does not prove the wall."""
+    left_out: dict[str, float] = Field(default_factory=dict)
+    """The chance of each way of failing that Q leaves out, however small."""
+
+
+def as_warnings(judged: Sequence[Judged]) -> list[str]:
+    """Every reservation is a warning too, for programs that read those alone."""
+    return [reservation for one in judged for reservation in one.reservations]
 
 
 class OfWall(Record):

@@ -9,24 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from pydantic import Field
-
 from studies.reliability.doubts import SURE_FAILURES, Doubt
 from studies.reliability.failure import Failure, Verdict
 from studies.reliability.operating import hoop_yield
 from studies.reliability.schema import WALL, PipeStudy
-from studies.results import Record
-
-
-class Judged(Record):
-    """The fields of anything that has a verdict."""
-
-    failure: Failure
-    verdict: Verdict
-    reservations: tuple[str, ...] = ()
-    """Each a known reason why a Q below the target does not prove the wall."""
-    left_out: dict[str, float] = Field(default_factory=dict)
-    """The chance of each way of failing that Q leaves out, however small."""
 
 
 @dataclass(frozen=True)
@@ -99,11 +85,6 @@ class Judgement:
         others = {doubt.cause: doubt.chance for doubt in otherwise.doubts}
         doubts = (replace(d, chance=share * d.chance + (1 - share) * others.get(d.cause, 0.0)) for d in self.doubts)
         return replace(self, failure=self.failure.blended(share, otherwise.failure), doubts=tuple(doubts))
-
-
-def as_warnings(judged: Sequence[Judged]) -> list[str]:
-    """Every reservation is a warning too, for programs that read those alone."""
-    return [reservation for one in judged for reservation in one.reservations]
 
 
 def von_mises_warning(wall: float, verdict: Verdict, chance: float, target: float) -> list[str]:

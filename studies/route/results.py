@@ -1,7 +1,7 @@
 """The result of a route."""
 
 from studies.reliability.failure import Failure
-from studies.reliability.verdicts import Judged
+from studies.reliability.results import Judged
 from studies.results import Record, Result
 from studies.route.schema import RouteStudy
 

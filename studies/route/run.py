@@ -12,9 +12,9 @@ from studies.inputs.errors import InputError, Mistake
 from studies.kinds import kind_of
 from studies.reliability.doubts import WEAK_STEEL, Doubt
 from studies.reliability.failure import Failure
-from studies.reliability.results import RunResult
+from studies.reliability.results import Judged, RunResult
 from studies.reliability.schema import PERIOD, LineStudy
-from studies.reliability.verdicts import Judged, Judgement
+from studies.reliability.verdicts import Judgement
 from studies.route.results import RouteResult, SectionResult
 from studies.route.schema import RouteStudy
 from studies.run_options import RunOptions

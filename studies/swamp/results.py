@@ -1,7 +1,6 @@
 """The results of a swamp study. Times are in years and rates per year; all else is SI."""
 
-from studies.reliability.results import Design, DesignResult, RunResult, SolveResult
-from studies.reliability.verdicts import Judged
+from studies.reliability.results import Design, DesignResult, Judged, RunResult, SolveResult
 from studies.results import Record
 from studies.swamp.schema import SwampStudy
 

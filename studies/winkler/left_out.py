@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from fem.beams.von_mises import von_mises
-from montecarlo.integration.crossings import Process
+from montecarlo.integration.crossings import GaussianProcess
 from montecarlo.variables import Floats, cdf
 from studies.reliability.operating import LoadCases
 from studies.winkler.schema import WinklerStudy
 
-Processes = Callable[[float], tuple[Process, Process]]
+Processes = Callable[[float], tuple[GaussianProcess, GaussianProcess]]
 """From a thrust in N to the settlement and the bending stress along the pipe."""
 
 _SHARES = np.r_[0, 1 - np.geomspace(0.95, 0.002, 20)]
@@ -19,7 +19,7 @@ _SHARES = np.r_[0, 1 - np.geomspace(0.95, 0.002, 20)]
 _STEP = 0.25
 
 
-def _peaks(study: WinklerStudy, bending: Process, nodes: int) -> tuple[Floats, Floats]:
+def _peaks(study: WinklerStudy, bending: GaussianProcess, nodes: int) -> tuple[Floats, Floats]:
     """Levels of the largest bending stress, in standard deviations, and the chance of each by Rice's bound."""
     levels = np.linspace(0, 11, int(np.clip(4e5 / max(nodes, 1), 150, 20_000)))
     return (levels[1:] + levels[:-1]) / 2, -np.diff(bending.exceedance(levels, study.section.length)[2])
@@ -51,7 +51,7 @@ def added_by_thrust(study: WinklerStudy, wall: float, processes: Processes, crit
     return max(0.0, float(cases.weights @ (chances(cases.thrust / critical) - chances(0 * cases.thrust))))
 
 
-def by_von_mises(study: WinklerStudy, wall: float, bending: Process) -> float:
+def by_von_mises(study: WinklerStudy, wall: float, bending: GaussianProcess) -> float:
     """About what Q would be with the hoop stress in the yield condition."""
     cases = LoadCases.of(study, wall, _STEP)
     levels, masses = _peaks(study, bending, len(cases.weights))

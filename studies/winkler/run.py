@@ -11,14 +11,15 @@ from scipy import special
 
 from fem.beams.beam import Ring
 from fem.beams.foundation import critical_thrust, response_moments, subgrade_stiffness
-from montecarlo.integration.crossings import Process
-from montecarlo.integration.quadrature import TwoSided
+from montecarlo.integration.crossings import GaussianProcess
+from montecarlo.integration.quadrature import TwoSidedExceedance
 from montecarlo.variables import Floats
 from studies.reliability.design.sizing import design_without_sampling
 from studies.reliability.doubts import Doubt
 from studies.reliability.failure import Failure
 from studies.reliability.operating import OperatingStress, Thrust, hot_yield
-from studies.reliability.verdicts import Judgement, as_warnings, von_mises_warning
+from studies.reliability.results import as_warnings
+from studies.reliability.verdicts import Judgement, von_mises_warning
 from studies.winkler import left_out
 from studies.winkler.results import AxialForce, Criterion, WinklerDesign, WinklerDesignResult, WinklerRunResult
 from studies.winkler.schema import WinklerStudy
@@ -47,7 +48,7 @@ def _as_failure(chances: Floats) -> Failure:
     return Failure.unsampled(middle, interval, "conditional Rice")
 
 
-def _rice(study: WinklerStudy, wall: float, process: Process, stress_std: float) -> Floats:
+def _rice(study: WinklerStudy, wall: float, process: GaussianProcess, stress_std: float) -> Floats:
     """E[P(max |M|/W ≥ R − |σ_op|)], as the chance that this margin is below the largest bending stress."""
     laws = study.operation.pressure, study.operation.cooling, study.steel.yield_strength
     stress = OperatingStress.of(study, wall)
@@ -62,12 +63,12 @@ def _rice(study: WinklerStudy, wall: float, process: Process, stress_std: float)
         near, far = (masses @ special.ndtr((peaks - laws[2].mean + side * operating) / spread) for side in (1, -1))
         if (far <= 1e-5 * near).all():
             return np.asarray(near)
-    return masses @ TwoSided(stress.axial_variable(), laws[2].variable())(peaks, peaks)
+    return masses @ TwoSidedExceedance(stress.axial_variable(), laws[2].variable())(peaks, peaks)
 
 
 def _processes(
     study: WinklerStudy, ground: RandomFoundation, wall: float, thrust: float = 0.0, *, per: float = 1.0
-) -> tuple[Process, Process]:
+) -> tuple[GaussianProcess, GaussianProcess]:
     """The settlement along the pipe, and the bending moment over `per`. The papers' model has no `thrust`."""
     ring, variance = (
         Ring(study.pipe.diameter, wall, study.steel.youngs_modulus),
@@ -75,8 +76,8 @@ def _processes(
     )
     bending = ring.modulus * ring.inertia
     of_settlement, of_curvature = response_moments(bending, ground.stiffness, ground.alpha, ground.theta, thrust)
-    sag = Process(*(variance * of_settlement).tolist())
-    return sag, Process(*(variance * (bending / per) ** 2 * of_curvature).tolist())
+    sag = GaussianProcess(*(variance * of_settlement).tolist())
+    return sag, GaussianProcess(*(variance * (bending / per) ** 2 * of_curvature).tolist())
 
 
 def evaluate(study: WinklerStudy, ground: RandomFoundation, wall: float) -> tuple[Failure, dict[str, Any]]:
@@ -84,14 +85,14 @@ def evaluate(study: WinklerStudy, ground: RandomFoundation, wall: float) -> tupl
     ring, length = Ring(study.pipe.diameter, wall, study.steel.youngs_modulus), study.section.length
     sag, moment = _processes(study, ground, wall)
 
-    def criterion(process: Process, beta: float | None, chances: Floats | None) -> Criterion:
+    def criterion(process: GaussianProcess, beta: float | None, chances: Floats | None) -> Criterion:
         return Criterion(
             std=process.std,
             frequency=process.frequency,
             bandwidth=process.bandwidth,
             characteristic_maximum=process.characteristic_maximum(length),
             beta=beta,
-            papers_probability=None if beta is None else process.by_characteristic_maximum(beta, length),
+            papers_probability=None if beta is None else process.probability_by_characteristic_maximum(beta, length),
             failure=None if chances is None else _as_failure(chances),
         )
 

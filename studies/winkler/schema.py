@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
-from montecarlo.fits.correlation import FEWEST, correlogram, fit_correlation
+from montecarlo.fits.correlation import correlogram, fit_correlation
 from studies.inputs import units
 from studies.inputs.attachments import Attachment
 from studies.inputs.errors import InputError, Mistake
 from studies.inputs.study_tables import Draft, StudyTable
 from studies.inputs.values import Choice, Number, Quantity
 from studies.laboratory.laws import OPTIONS, TABLE
-from studies.laboratory.measurements import Measurements, ReadingOptions, measure
+from studies.laboratory.measurements import FEWEST, Measurements, ReadingOptions, measure
 from studies.reliability.schema import GoalWithPeriod, PipeStudy, Poisson
 
 

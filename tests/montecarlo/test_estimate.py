@@ -159,3 +159,8 @@ def test_sobol_indices_of_a_polynomial():
     )
     assert (np.abs(value - np.array([[4, 1, 0], [5, 2, 0]]) / 6) <= 1.5 * error).all()
     assert error.max() < 0.05
+
+
+def test_sorm_that_leaves_no_probability_is_an_error_and_not_a_crash():
+    with pytest.raises(ConvergenceError, match="SORM does not apply"):
+        estimate(PUBLISHED["RP63"].problem(), method="sorm", seed=3)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from montecarlo.integration.quadrature import TwoSided, exceedance, weighted_sum
+from montecarlo.integration.quadrature import TwoSidedExceedance, exceedance, weighted_sum
 from montecarlo.variables import Fixed, Truncated, from_moments, from_normal
 
 
@@ -38,4 +38,4 @@ def test_two_sided_chance_against_brute_force(load, strength):
     with np.errstate(over="ignore"):
         chances = [strength.cdf(np.maximum(s + x, y - s)) for x, y in zip(a, b, strict=True)]
     exact = integrate.trapezoid(np.array(chances) * stats.norm.pdf(v), v)
-    assert TwoSided(load, strength)(a, b) == pytest.approx(exact, rel=5e-3, abs=1e-25)
+    assert TwoSidedExceedance(load, strength)(a, b) == pytest.approx(exact, rel=5e-3, abs=1e-25)

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy import special
 
-from montecarlo.blocks.sampling import BLOCK, generator, normal_block
+from montecarlo.blocks.sampling import BLOCK_SIZE, generator, normal_block
 
 
 @pytest.mark.parametrize("sampling", ["latin_hypercube", "sobol"])
 def test_each_block_is_stratified(sampling):
-    cells = np.floor(special.ndtr(normal_block(sampling, 4, generator(1, 0, 7))) * BLOCK)
-    assert (np.sort(cells, axis=0) == np.arange(BLOCK)[:, None]).all()
+    cells = np.floor(special.ndtr(normal_block(sampling, 4, generator(1, 0, 7))) * BLOCK_SIZE)
+    assert (np.sort(cells, axis=0) == np.arange(BLOCK_SIZE)[:, None]).all()
 
 
 @pytest.mark.parametrize("sampling", ["random", "latin_hypercube", "sobol"])

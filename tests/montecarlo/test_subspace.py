@@ -16,7 +16,7 @@ def test_a_field_that_fails_at_any_one_weak_spot():
     def fails(u):
         return (u.min(axis=1) < -5).astype(float)
 
-    density = adapt_spots(fails, space, Mixture.round(np.ones(1), np.array([[-2.0]])), 700, rng)[0]
+    density = adapt_spots(fails, space, Mixture.isotropic(np.ones(1), np.array([[-2.0]])), 700, rng)[0]
     u, weights = density.draw(20_000, rng)
     terms = fails(u) * weights
     assert stats.sem(terms) < 0.03 * terms.mean()

@@ -5,7 +5,7 @@ from scipy import stats
 import pipesoil
 from fem.solvers.full import FullSolver
 from meshes.topology import centroids
-from montecarlo.random_fields.local_averages import averaged_correlation
+from montecarlo.random_fields.local_averages import covariance_of_averages
 from studies.collapse.ground.embedding import embedding_of
 from studies.collapse.model.model import CollapseModel
 
@@ -22,7 +22,7 @@ def test_covariance_of_averages_against_quadrature(scale):
     centres, widths = np.array([0, 0.3, 1, 4.0]), np.array([1, 2, 1, 0.01])
     x = centres[:, None] + widths[:, None] * (np.arange(400) - 199.5) / 400
     brute = np.exp(-2 * np.abs(x[:, None, :, None] - x[None, :, None, :]) / scale).mean(axis=(2, 3))
-    assert averaged_correlation(centres, widths, scale) == pytest.approx(brute, rel=2e-3)
+    assert covariance_of_averages(centres, widths, scale) == pytest.approx(brute, rel=2e-3)
 
 
 def test_samples_have_the_stated_mean_variance_and_correlation(study):

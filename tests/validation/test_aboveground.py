@@ -4,7 +4,7 @@ from scipy import integrate, stats
 
 import pipesoil
 from fem.beams.continuous import ContinuousBeam
-from montecarlo.fits.extremes import Box, gumbel_fit
+from montecarlo.fits.extremes import ProbabilityBox, gumbel_fit
 from montecarlo.fits.laguerre import LaguerreSeries
 from studies.aboveground import ageing, published, resilience
 from studies.aboveground.line import SupportedLine
@@ -151,7 +151,7 @@ def test_gumbel_fits_agree_with_scipy_and_the_box_holds_the_fit():
     law = stats.gumbel_r(*gumbel_fit(sample, by_moments=True))
     assert (law.mean(), law.std()) == pytest.approx((sample.mean(), sample.std(ddof=1)))
     speeds = np.linspace(15, 200, 50)
-    low, middle, high = Box.by_bootstrap(sample, np.random.default_rng(1), by_moments=True).hazard(speeds)
+    low, middle, high = ProbabilityBox.by_bootstrap(sample, np.random.default_rng(1), by_moments=True).hazard(speeds)
     assert middle == pytest.approx(-law.logcdf(speeds), rel=1e-8)
     assert (low < middle).all()
     assert (middle < high).all()

@@ -3,14 +3,14 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from montecarlo.fits.small_samples import FAMILIES
+from montecarlo.fits.small_samples import FITTED_FAMILIES
 from montecarlo.variables import Floats
 from pipesoil.display import drawing
 from pipesoil.display.drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from pipesoil.display.parts import Picture
 from studies.laboratory.results import Correlation, GroupResult
 
-_COLOURS = dict(zip(FAMILIES, (BLUE, ORANGE, GREY, GREEN, PURPLE, RED), strict=True))
+_COLOURS = dict(zip(FITTED_FAMILIES, (BLUE, ORANGE, GREY, GREEN, PURPLE, RED), strict=True))
 
 
 def of_group(index: int, group: GroupResult, values: Floats) -> list[Picture]:
@@ -22,7 +22,7 @@ def of_group(index: int, group: GroupResult, values: Floats) -> list[Picture]:
         heights = histogram.hist(x / 1e6, min(40, 3 + int(np.sqrt(len(x)))), density=True, color="#ccd3da")[0]
         line = np.linspace(max(x[0] - 0.2 * np.ptp(x), x[0] / 20), x[-1] + 0.1 * np.ptp(x), 200)
         for fit in group.fits:
-            law, colour = FAMILIES[fit.distribution].law(*fit.parameters.values()), _COLOURS[fit.distribution]
+            law, colour = FITTED_FAMILIES[fit.distribution].law(*fit.parameters.values()), _COLOURS[fit.distribution]
             width = 2.2 if fit.distribution == group.best else 1
             with np.errstate(all="ignore"):
                 histogram.plot(

@@ -144,7 +144,7 @@ def peak_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats:
 
 def _snapshot_points(moduli: AnyModuli, space: Subspace, rng: np.random.Generator) -> Draw:
     """Half of the points are usual ground; the others reach six standard deviations out, mostly soft."""
-    dimension = moduli.dimension - space.shrinkage
+    dimension = moduli.dimension - space.dropped_dimensions
 
     def draw(count: int) -> tuple[Floats, Floats]:
         u, outwards = rng.standard_normal((2, count, dimension))

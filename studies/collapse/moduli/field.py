@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 from fem.ground.soaking import SoakedGround
 from meshes.section import Floats, Indices
 from meshes.topology import rectangles
-from montecarlo.random_fields.local_averages import averaged_correlation, expansion, lognormal_correlation
+from montecarlo.random_fields.local_averages import covariance_of_averages, karhunen_loeve_modes, lognormal_correlation
 from studies.collapse.ground.layers import slices_of
 from studies.collapse.schema import CollapseStudy
 
@@ -42,9 +42,9 @@ class FieldModuli:
         for stratum in np.unique(owner):
             own, wet = owner == stratum, study.strata[stratum].saturated
             scales = wet.horizontal_scale or np.inf, wet.vertical_scale or np.inf
-            along = averaged_correlation(centres[0, own], sides[0, own], scales[0])
+            along = covariance_of_averages(centres[0, own], sides[0, own], scales[0])
             down = lognormal_correlation(centres[1, own], sides[1, own], scales[1], variance[own].mean())
-            blocks.append(expansion(along * down))
+            blocks.append(karhunen_loeve_modes(along * down))
             lost[own] = np.diag(along) * (1 - np.diag(down))
         order = np.argsort(owner, kind="stable")
         modes = block_diag(*blocks)[np.argsort(order)] * np.sqrt(variance)[:, None]

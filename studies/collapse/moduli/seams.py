@@ -16,7 +16,7 @@ from scipy.linalg import block_diag
 from meshes.section import Floats, Indices, Section
 from meshes.topology import areas
 from montecarlo.random_fields.harmonic_average import harmonic_average, inverse_variance_ratio
-from montecarlo.random_fields.local_averages import averaged_correlation, expansion
+from montecarlo.random_fields.local_averages import covariance_of_averages, karhunen_loeve_modes
 from montecarlo.variables import Variable, from_normal
 from studies.collapse.ground.layers import random_cells, slices_of
 from studies.collapse.ground.zones import depth_ranges, zones_of
@@ -46,9 +46,14 @@ class Seams:
     def of(cls, top: float, bottom: float, scale: float, laws: dict[int, Variable], first_column: int) -> Self:
         count = int(np.clip(ceil(SEAMS_PER_SCALE * (bottom - top) / scale - 1e-6), _FEWEST_SEAMS, _MOST_SEAMS))
         edges, thickness = np.linspace(top, bottom, count + 1), (bottom - top) / count
-        covariance = averaged_correlation(edges[1:] - thickness / 2, np.full(count, thickness), scale)
+        covariance = covariance_of_averages(edges[1:] - thickness / 2, np.full(count, thickness), scale)
         averaged = {i: harmonic_average(law, inverse_variance_ratio(law, thickness, scale)) for i, law in laws.items()}
-        return cls(edges, expansion(covariance / covariance[0, 0]), slice(first_column, first_column + count), averaged)
+        return cls(
+            edges,
+            karhunen_loeve_modes(covariance / covariance[0, 0]),
+            slice(first_column, first_column + count),
+            averaged,
+        )
 
     def shares(self, ranges: Floats) -> Floats:
         """The share of each depth range that lies in each seam, (ranges, seams). The outer seams have no end."""

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from fem.beams.von_mises import von_mises
-from montecarlo.integration.quadrature import TwoSided
+from montecarlo.integration.quadrature import TwoSidedExceedance
 from montecarlo.variables import Fixed, Floats, cdf, from_normal
 from studies.reliability.effects import Effects
 from studies.reliability.operating import OperatingStress
@@ -102,8 +102,8 @@ class LimitStates:
         return float(self.margins(effects, point[None]).min())
 
     @cached_property
-    def _longitudinal_yield(self) -> TwoSided:
-        return TwoSided(self._operating.axial_variable(), self.inputs["strength"].variable)
+    def _longitudinal_yield(self) -> TwoSidedExceedance:
+        return TwoSidedExceedance(self._operating.axial_variable(), self.inputs["strength"].variable)
 
     def chances(self, effects: Effects, scores: Floats) -> dict[str, Floats]:
         """The probability of reaching each limit state, given the sampled scores: F(demand), for the capacity's F.

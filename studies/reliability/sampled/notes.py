@@ -8,11 +8,12 @@ from montecarlo.fits.large_samples import MIN_SAMPLES
 from studies.reliability.effects import Effects
 from studies.reliability.failure import Failure
 from studies.reliability.operating import OPERATING_ASSUMPTION
+from studies.reliability.results import as_warnings
 from studies.reliability.sampled.results import SampledDesign
 from studies.reliability.sampled.schema import LONGITUDINAL_ONLY, STATES, STRESS_STATES, SampledStudy
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.reliability.schema import WALL, listed
-from studies.reliability.verdicts import as_warnings, von_mises_warning
+from studies.reliability.verdicts import von_mises_warning
 
 _FITS_PART = 2.0
 """A normal fit whose Q is further than this factor from the direct estimate is pointed out."""

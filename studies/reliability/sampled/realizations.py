@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from montecarlo.blocks.sampling import BLOCK, Stream, block_count, generator, normal_block
+from montecarlo.blocks.sampling import BLOCK_SIZE, Stream, block_count, generator, normal_block
 from montecarlo.blocks.store import Arrays
 from montecarlo.blocks.workers import Workers
 from montecarlo.estimates import ConvergenceError
@@ -37,11 +37,11 @@ class RealizationSampler:
         """Of one block, (realizations, all scores)."""
         rng = generator(self.settings.seed, Stream.PLAIN, index)
         block = normal_block(self.settings.sampling, self.limits[0].dimension, rng)
-        return block[: self.settings.samples - index * BLOCK]
+        return block[: self.settings.samples - index * BLOCK_SIZE]
 
     def name(self, index: int) -> str:
         """A last block that is cut short is not the whole block of a longer run."""
-        return f"plain-{index}-{min(BLOCK, self.settings.samples - index * BLOCK)}"
+        return f"plain-{index}-{min(BLOCK_SIZE, self.settings.samples - index * BLOCK_SIZE)}"
 
     def __call__(self, index: int) -> Arrays:
         """Peak stress, settlement and whether the pipe failed, as (3, realizations, walls)."""
@@ -62,7 +62,7 @@ class Realizations(Streamed):
         stress, settlement, failed = (np.empty((n, len(walls)), dtype) for dtype in (float, float, bool))
         progress("Realizations", done := 0, n)
         for index, (block,) in workers.map(sampler, range(block_count(n)), sampler.name):
-            rows = slice(index * BLOCK, (index + 1) * BLOCK)
+            rows = slice(index * BLOCK_SIZE, (index + 1) * BLOCK_SIZE)
             stress[rows], settlement[rows], failed[rows] = block
             progress("Realizations", done := done + block.shape[1], n)
         self._kept = {"wall": np.array(walls), "stress": stress, "settlement": settlement, "failed": failed}
@@ -74,7 +74,7 @@ class Realizations(Streamed):
         for index, values in enumerate(self.pieces(name)):
             if index == 0:
                 array = np.empty((self.rows(name), *values.shape[1:]))
-            array[index * BLOCK : (index + 1) * BLOCK] = values
+            array[index * BLOCK_SIZE : (index + 1) * BLOCK_SIZE] = values
         return array
 
     def rows(self, name: str) -> int:

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from fem.solvers.affine import SolverError
-from montecarlo.blocks.sampling import BLOCK
+from montecarlo.blocks.sampling import BLOCK_SIZE
 from montecarlo.variables import Floats
 from studies.reliability.sampled.model import AnyModel
 from studies.reliability.sampled.realizations import RealizationSampler
@@ -26,7 +26,7 @@ def check_shortcuts(
     if responses.for_realizations is responses.for_tail is responses.full and responses.meshes == 1:
         return SolverCheck(name=name)
 
-    most_stressed = np.array([sampler.scores(i // BLOCK)[i % BLOCK] for i in _largest(stress)])
+    most_stressed = np.array([sampler.scores(i // BLOCK_SIZE)[i % BLOCK_SIZE] for i in _largest(stress)])
     shortcuts = [(responses.for_realizations, most_stressed)]
     if direct.tail and direct.sampler:
         weightiest = _largest(direct.tail.terms * ~direct.tail.effects.unsolved)

@@ -7,12 +7,12 @@ from math import ceil
 import numpy as np
 from scipy import special
 
-from montecarlo.blocks.sampling import BLOCK, block_count
+from montecarlo.blocks.sampling import BLOCK_SIZE, block_count
 from montecarlo.blocks.store import Arrays
 from montecarlo.blocks.workers import ALONE, Workers
-from montecarlo.estimates import ConvergenceError, Estimate, binomial_interval, weighted_mean
-from montecarlo.estimators.design_points import REACH
-from montecarlo.integration.quadrature import RESOLUTION
+from montecarlo.estimates import ConvergenceError, Estimate, binomial_interval, estimate_from_terms
+from montecarlo.estimators.design_points import SEARCH_REACH
+from montecarlo.integration.quadrature import SMALLEST_PROBABILITY
 from montecarlo.variables import Floats
 from studies.reliability.sampled.direct.plan import SamplingPlan, plan_sampling
 from studies.reliability.sampled.direct.tail_blocks import TailSampler, TailSamples
@@ -69,16 +69,16 @@ class DirectEstimator:
         self, responses: Responses, limits: LimitStates, seed: int, samples: int, workers: Workers = ALONE
     ) -> None:
         self._responses, self._limits, self._workers = responses, limits, workers
-        stored = workers.once("plan", lambda: plan_sampling(responses, limits, seed).to_arrays())
+        stored = workers.load_or_compute("plan", lambda: plan_sampling(responses, limits, seed).to_arrays())
         self._plan = plan = SamplingPlan.from_arrays(stored)
         self._sampler = TailSampler(responses, limits, plan, seed)
         self._precision = _COSTLY if responses.costly else _USUAL
 
         fewest = max(_FEWEST_BLOCKS, block_count(samples // 10))
-        affordable = (_MOST_COSTLY_SOLVES - plan.calls) // BLOCK if responses.costly else _MOST_BLOCKS
+        affordable = (_MOST_COSTLY_SOLVES - plan.calls) // BLOCK_SIZE if responses.costly else _MOST_BLOCKS
         self._most_blocks = max(fewest, affordable)
         # The mean of n terms has cov² = relative variance/n.
-        needed = ceil(plan.relative_variance / self._precision.aim**2 / BLOCK)
+        needed = ceil(plan.relative_variance / self._precision.aim**2 / BLOCK_SIZE)
         self.planned_blocks = max(fewest, min(self._most_blocks // 2, needed)) if plan.density else 0
 
     def blocks(self, indices: Sequence[int]) -> list[Arrays]:
@@ -103,8 +103,8 @@ class DirectEstimator:
 
     def _no_failure_found(self) -> Estimate:
         """If no failure lies within r of the origin of k scores, then Q ≤ P(χ²_k > r²)."""
-        searched = self._limits.dimension - self._responses.space.shrinkage
-        bound = max(_NOTHING_FOUND, float(special.chdtrc(searched, (REACH - 1) ** 2)))
+        searched = self._limits.dimension - self._responses.space.dropped_dimensions
+        bound = max(_NOTHING_FOUND, float(special.chdtrc(searched, (SEARCH_REACH - 1) ** 2)))
         return Estimate(0.0, (0.0, bound), None, "search found no failure", self._plan.calls)
 
     def _sample_until_precise(self, *, weighted: bool) -> tuple[TailSamples, Estimate]:
@@ -140,9 +140,9 @@ def _allowing_for_unsolved(tail: TailSamples, estimate: Estimate) -> Estimate:
 
 def _mean(terms: Floats, calls: int, *, weighted: bool) -> Estimate:
     if weighted:
-        return weighted_mean(terms, "importance sampling with quadrature", calls)
+        return estimate_from_terms(terms, "importance sampling with quadrature", calls)
     # Near Q = 1 the samples may all agree, and still not rule out a rare survivor.
-    estimate = weighted_mean(terms, "Monte Carlo with quadrature", calls)
+    estimate = estimate_from_terms(terms, "Monte Carlo with quadrature", calls)
     unseen = binomial_interval(0, len(terms))[1]
     low, high = estimate.interval
     return replace(estimate, interval=(min(low, estimate.probability * (1 - unseen)), high))
@@ -157,7 +157,7 @@ def _without_sampling(response: Response, limits: LimitStates) -> Estimate:
     probability = float(limits.chance(effects, nothing)[0])
     if not limits.random:
         return Estimate(probability, (probability, probability), 0.0, "deterministic", 1)
-    if probability < RESOLUTION:
-        return Estimate(0.0, (0.0, RESOLUTION), None, "quadrature", 1)
+    if probability < SMALLEST_PROBABILITY:
+        return Estimate(0.0, (0.0, SMALLEST_PROBABILITY), None, "quadrature", 1)
     interval = probability * (1 - QUADRATURE_ERROR), min(1.0, probability * (1 + QUADRATURE_ERROR))
     return Estimate(probability, interval, 0.0, "quadrature", 1)

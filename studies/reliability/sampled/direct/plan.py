@@ -7,8 +7,8 @@ import numpy as np
 
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.blocks.store import Arrays
-from montecarlo.estimators.adaptation import Draws, adapt, around, guarded
-from montecarlo.estimators.design_points import REACH, survey
+from montecarlo.estimators.adaptation import SampleBatch, adapt_mixture, defensive_mixture, mixture_at_design_points
+from montecarlo.estimators.design_points import SEARCH_REACH, survey
 from montecarlo.estimators.mixture import Mixture, effective_size
 from montecarlo.estimators.subspace import adapt_spots
 from montecarlo.variables import Floats
@@ -64,7 +64,7 @@ class _SearchMargins:
         """(points, states)."""
         space = self._responses.space
         scores = space.scores(points)
-        grounds = points[:, : self._responses.dimension - space.shrinkage]
+        grounds = points[:, : self._responses.dimension - space.dropped_dimensions]
         _, distinct, ground_of_point = np.unique(grounds, axis=0, return_index=True, return_inverse=True)
         self.solves += len(distinct)
         solved = self._responses.for_search(scores[distinct])
@@ -73,16 +73,16 @@ class _SearchMargins:
 
 def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> SamplingPlan:
     rng, space = generator(seed, Stream.SEARCH), responses.space
-    sampled = limits.sampled - space.shrinkage
+    sampled = limits.sampled - space.dropped_dimensions
     margins = _SearchMargins(responses, limits)
-    found = survey(margins, limits.dimension - space.shrinkage, rng, probes=40 + 30 * sampled)
+    found = survey(margins, limits.dimension - space.dropped_dimensions, rng, probes=40 + 30 * sampled)
 
     no_points = np.empty((0, limits.dimension))
     if found.origin_fails:
         # The median inputs fail already, so plain sampling will do: q = φ.
-        standard_normal = Mixture.round(np.ones(1), np.zeros((1, sampled))) if sampled else None
+        standard_normal = Mixture.isotropic(np.ones(1), np.zeros((1, sampled))) if sampled else None
         return SamplingPlan(margins.solves, no_points, standard_normal)
-    if not found.points or found.points[0].distance > REACH - 1:
+    if not found.points or found.points[0].distance > SEARCH_REACH - 1:
         return SamplingPlan(margins.solves, no_points)
 
     nearest = space.scores(np.array([point.scores for point in found.points[:_POINTS_KEPT]]))
@@ -91,7 +91,7 @@ def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> Sampl
     if sampled == 0:
         return plan
     centres = np.array([point.scores[:sampled] for point in found.points])
-    start = around(centres, [point.distance for point in found.points])
+    start = mixture_at_design_points(centres, [point.distance for point in found.points])
     return _with_fitted_density(plan, start, responses, limits, rng)
 
 
@@ -101,7 +101,7 @@ def _with_fitted_density(
     """Rounds of pilot samples move the density from `start` towards the ideal one, h·φ/Q."""
     space = responses.space
     response = responses.rough[0] if responses.rough else responses.for_realizations
-    per_round = 400 + 60 * (limits.sampled - space.shrinkage)
+    per_round = 400 + 60 * (limits.sampled - space.dropped_dimensions)
 
     def chance(sampled: Floats) -> Floats:
         scores = np.pad(sampled, ((0, 0), (0, limits.dimension - sampled.shape[1])))
@@ -111,10 +111,10 @@ def _with_fitted_density(
         fitted, terms, calls = adapt_spots(chance, space, start, per_round + 200, rng)
         plan = replace(plan, density=fitted.mixture, spot_shares=fitted.shares)
     else:
-        pilots: list[Draws] = []
-        rounds = 3 if space.shrinkage else 6
-        mixture = adapt(lambda points: chance(space.scores(points, rng)), start, per_round, rng, pilots, rounds)
+        pilots: list[SampleBatch] = []
+        rounds = 3 if space.dropped_dimensions else 6
+        mixture = adapt_mixture(lambda points: chance(space.scores(points, rng)), start, per_round, rng, pilots, rounds)
         terms, calls = pilots[-1].terms, per_round * len(pilots)
-        plan = replace(plan, density=guarded(mixture))
+        plan = replace(plan, density=defensive_mixture(mixture))
     relative_variance = len(terms) / max(effective_size(terms), 1) - 1
     return replace(plan, calls=plan.calls + calls, relative_variance=relative_variance)
