@@ -1,15 +1,19 @@
-"""Run folders that release 190e613 wrote, less their reports, figures, fields and blocks.
+"""The interface of release 190e613, and run folders that it wrote, less their reports, figures, fields and blocks.
 
-They must never be regenerated: they stand for the folders that users have.
+They must never be regenerated: they stand for the programs and folders that users have.
 """
 
+import inspect
 import json
 import shutil
 from pathlib import Path
 
 import pytest
+import typer
 
+import montecarlo
 import pipesoil
+from pipesoil.cli import app
 
 DATA = Path(__file__).parents[1] / "data"
 FOLDERS = sorted(path.parent for path in DATA.glob("format-1*/**/result.json"))
@@ -66,3 +70,42 @@ def test_a_stored_run_takes_more_samples_with_the_corrected_model(tmp_path, undr
     assert again.designs[0].mean_values.peak_stress == pytest.approx(result.designs[0].mean_values.peak_stress)
     # Its Q came from one even average over the stratum, which is too low.
     assert 1.5 < again.designs[0].failure.probability / result.designs[0].failure.probability < 3
+
+
+def test_a_stored_sweep_is_repeated_in_its_own_folder(tmp_path, undrawn):
+    folder = shutil.copytree(DATA / "format-1-commands/sweep", tmp_path / "sweep")
+    before = pipesoil.load_result(folder)
+    after = pipesoil.sweep("sand-2017", {"section.length": ["1 km", "2 km"]}, out=folder)
+    assert [row.changes for row in after.rows] == [row.changes for row in before.rows]
+    assert all((folder / row.folder / "result.json").is_file() for row in (*before.rows, *after.rows))
+
+
+@pytest.mark.parametrize("command", ["fit", "sweep"])
+def test_the_record_of_a_command_is_not_a_study_to_run(command):
+    with pytest.raises(pipesoil.InputError, match=f"only records what `pipesoil {command}` was asked"):
+        pipesoil.run(DATA / "format-1-commands" / command / "study.toml")
+
+
+def interface():
+    """Every exported name with its arguments, and every command with its options."""
+    names = {
+        f"{package.__name__}.{name}": [
+            str(one.replace(annotation=one.empty)) + f" {one.kind.name}"
+            for one in inspect.signature(getattr(package, name)).parameters.values()
+        ]
+        if inspect.isfunction(getattr(package, name))
+        else []
+        for package in (pipesoil, montecarlo)
+        for name in package.__all__
+    }
+    commands = typer.main.get_command(app).commands
+    return names | {name: [flag for one in command.params for flag in one.opts] for name, command in commands.items()}
+
+
+def test_every_released_name_argument_and_option_is_still_there():
+    now = interface()
+    for name, released in json.loads((DATA / "interface-190e613.json").read_text()).items():
+        if "." in name:
+            assert now[name][: len(released)] == released, name
+        else:
+            assert set(released) <= set(now[name]), name

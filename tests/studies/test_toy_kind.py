@@ -1,0 +1,115 @@
+"""What a new kind of study gets from the pipeline for a schema and a model."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import pipesoil
+from studies import kinds
+from tests import toy_kind
+
+STUDY = """
+kind = "wave"
+title = "A synthetic wave"
+pipe = { diameter = "800 mm", wall = ["8 mm", "16 mm"] }
+operation = { pressure = "5 MPa", cooling = "30 K" }
+reliability = { samples = 2048 }
+
+[steel]
+youngs_modulus = "200 GPa"
+poisson = 0.3
+expansion = "12e-6 1/K"
+yield_strength = { distribution = "normal", mean = "450 MPa", std = "25 MPa" }
+
+[wave]
+amplitude = { distribution = "normal", mean = "80 mm", std = "15 mm", sample_size = 30 }
+length = "40 m"
+springs = "2 MPa"
+"""
+
+
+@pytest.fixture
+def study(monkeypatch, cli):
+    monkeypatch.setitem(kinds.REGISTERED, "wave", toy_kind.KIND)
+    Path("wave.toml").write_text(STUDY)
+    return pipesoil.load("wave.toml")
+
+
+def exact(wall, amplitude=0.08, strength=450e6):
+    """The margin is linear in two normal variables."""
+    inertia, wavenumber = np.pi * (0.8**4 - (0.8 - 2 * wall) ** 4) / 64, 2 * np.pi / 40
+    per_amplitude = 200e9 * 0.4 * wavenumber**2 / (1 + 200e9 * inertia * wavenumber**4 / 2e6)
+    operating = 0.3 * 5e6 * (0.8 - 2 * wall) / (2 * wall) + 200e9 * 12e-6 * 30
+    spread = np.hypot(25e6 * strength / 450e6, 0.015 * per_amplitude)
+    return stats.norm.sf((strength - operating - amplitude * per_amplitude) / spread)
+
+
+def test_it_takes_under_sixty_lines():
+    assert len(Path(toy_kind.__file__).read_text("utf-8").splitlines()) < 60
+
+
+def test_run_gives_the_exact_q_and_a_report(cli, study):
+    status, out, _ = cli("run", "wave.toml", "--out", "out")
+    thin, thick = pipesoil.load_result("out").designs
+    assert status == 0
+    assert [thin.failure.probability, thick.failure.probability] == pytest.approx(
+        [exact(0.008), exact(0.016)], rel=0.05
+    )
+    assert (thin.verdict, thick.verdict) == ("fails", "meets")
+    assert thick.data_range[0].low < exact(0.016) < thick.data_range[0].high
+    assert "The thinnest listed wall that meets the target of 1e-6 is 16 mm" in out
+    page = Path("out/report.html").read_text("utf-8")
+    assert page.count("data:image/png") == 3
+    assert "The ground settles in an endless wave." in page
+    assert np.load("out/samples.npz")["Amplitude"].std() == pytest.approx(0.015, rel=0.1)
+
+
+def test_design_finds_the_exact_wall(study, undrawn):
+    result = pipesoil.design(study, out="out")
+    limit = optimize.brentq(lambda wall: np.log(exact(wall) / 1e-6), 0.008, 0.016)
+    assert limit <= result.wall <= limit + 3e-4
+    assert {index.name for index in result.sobol} == {"Amplitude", "Yield strength"}
+    assert pipesoil.load_result("out") == result
+
+
+def test_where_no_wall_will_do_it_finds_the_steel_that_would(study):
+    result = pipesoil.design(study.vary({"wave.amplitude.mean": "120 mm"}, catalogue=["16 mm"]))
+    needed = optimize.brentq(lambda strength: np.log(exact(0.016, 0.12, strength) / 1e-6), 450e6, 900e6)
+    assert result.wall is None
+    assert needed <= result.levers[0].needed <= needed + 1e7
+
+
+def test_a_stopped_run_resumes(study, undrawn, monkeypatch):
+    effects, blocks = toy_kind.WaveModel.effects, []
+
+    def counted(self, wall, scores, thrust):
+        if len(scores) == 1024:
+            blocks.append(wall)
+            if len(blocks) == stop_at:
+                raise KeyboardInterrupt
+        return effects(self, wall, scores, thrust)
+
+    monkeypatch.setattr(toy_kind.WaveModel, "effects", counted)
+    stop_at = None
+    whole, needed = pipesoil.run(study), len(blocks)
+    blocks.clear()
+    stop_at = 7
+    with pytest.raises(KeyboardInterrupt):
+        pipesoil.run(study, out="out")
+    assert pipesoil.run(study, out="out") == whole
+    assert len(blocks) == needed + 1
+
+
+def test_shards_give_the_same_result(study, undrawn):
+    for shard in (1, 2):
+        pipesoil.run_shard(study, f"{shard}/2", f"shards/{shard}")
+    assert pipesoil.merge("shards", "merged") == pipesoil.run(study)
+
+
+def test_its_verdict_has_the_reservations_of_every_kind(study):
+    hot = study.vary({"operation.cooling": "-60 K", "wave.springs": "0.01 MPa"}, wall="16 mm")
+    (design,) = pipesoil.run(hot).designs
+    assert design.failure.interval[1] < 1e-6
+    assert (design.verdict, design.left_out["buckling"]) == ("fails", 1)
