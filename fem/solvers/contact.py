@@ -1,7 +1,16 @@
 """Slip and gaps between pipe and soil: elastic-plastic springs, solved by Newton's method in load steps.
 
-The continuum already holds the soil's elastic give, so the springs are nearly rigid until they yield.
-All that is linear is condensed onto the slips d, which leaves S·d + r(d) = λ·g for load factors λ up to 1.
+A slip d is the pipe's displacement less the soil's, in m. It is positive upwards across the pipe, and towards +x
+along it. A spring's force r(d) has the sign of the slip that it resists. Like the soil's equations, forces are per
+metre of effective width, in N/m.
+
+The continuum already holds the soil's elastic give, so the springs are nearly rigid until they yield. Soil and pipe
+are linear, so they are condensed onto the slips. That leaves
+
+    S·d + r(d) = λ·g
+
+where S is their stiffness against slip, g is the force that the springs would carry if nothing slipped, and the load
+factor λ rises in steps to 1.
 """
 
 import contextlib
@@ -13,21 +22,27 @@ from scipy.linalg import blas, lapack
 
 from fem.solvers.affine import SolverError
 from fem.solvers.full import FullSolver
+from fem.solvers.spring_law import BEARING, Branches, SpringLaw
 from meshes.section import Floats, Mask
 
 RIGIDITY = 100
-"""A spring's stiffness per length, over the stiffest soil's B·E/D."""
+"""A spring's stiffness per length of pipe, over the stiffest soil's B·E/D."""
 
 STEPS = 4
-_RETRY_STEPS = 16
+"""Equal load steps from λ = 0 to 1."""
 NEWTON_ITERATIONS = 60
-_RETRY_ITERATIONS = 400
+"""The most in one load step."""
+_TOLERANCE = 1e-9
+"""The force that may be left out of balance, over the largest load."""
 
-# A spring is on one of five branches: 0 yielding down, 1 bearing, 2 in a gap, 3 lifting, 4 yielding up.
-# One iteration may not carry it over a stiff branch, or it would swing from one yield to the other for ever.
-# The rows are for springs without a gap and with one.
-_LOWEST = np.array([[0, 0, 0, 0, 3], [0, 0, 1, 1, 3]])
-_HIGHEST = np.array([[1, 4, 4, 4, 4], [1, 3, 3, 4, 4]])
+# The same for the careful retry of a load path that has failed.
+_RETRY_STEPS = 16
+_RETRY_ITERATIONS = 400
+_RETRY_LOOSENING = 1000
+"""The retry's tolerance over the usual one."""
+_TETHER = 1e-9
+"""The share of its elastic stiffness that a yielding or open spring keeps in the retry's tangent matrix."""
+_BISECTIONS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,100 +50,133 @@ class Capacities:
     """The largest force per length that the soil can put on the pipe, in N/m at each of its nodes."""
 
     axial: Floats
+    """Friction and adhesion along the pipe, the same in both directions."""
     uplift: Floats
     """Pressing down on a pipe that stays above the ground around it."""
     bearing: Floats
+    """Pressing up on a pipe that sinks into the ground around it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Springs:
-    """One across the pipe at every node, then one along it at every node but the two ends."""
+    """One across the pipe at every node, then one along it at every node but the two ends. Arrays are (springs,)."""
 
     stiffness: Floats
+    """k, the force per slip before yield. It is zero for a spring with no capacity."""
     upper: Floats
     """The largest resistance to a positive slip."""
     lower: Floats
+    """The largest resistance to a negative slip, as a magnitude."""
     gaps: Mask
     """Whether yielding leaves a gap, which must close before the other side bears."""
 
     @classmethod
     def of(cls, capacities: Capacities, lengths: Floats, soil_stiffness: float) -> Self:
-        share = np.r_[lengths, lengths[1:-1]]
-        upper, lower = (share * np.r_[c, capacities.axial[1:-1]] for c in (capacities.uplift, capacities.bearing))
-        stiffness = RIGIDITY * soil_stiffness * share * (upper + lower > 0)
-        return cls(stiffness, upper, lower, np.arange(len(share)) < len(lengths))
+        """The soil's capacities lumped at the pipe's nodes.
+
+        `lengths` is the length of pipe that each node stands for over the effective width B, (nodes,).
+        `soil_stiffness` is B·E/D in N/m², the scale of the soil's own force per length of pipe and per displacement.
+        """
+        spring_lengths = np.r_[lengths, lengths[1:-1]]
+        axial = capacities.axial[1:-1]
+        upper = spring_lengths * np.r_[capacities.uplift, axial]
+        lower = spring_lengths * np.r_[capacities.bearing, axial]
+        has_capacity = upper + lower > 0
+        stiffness = RIGIDITY * soil_stiffness * spring_lengths * has_capacity
+        is_across = np.arange(len(spring_lengths)) < len(lengths)
+        return cls(stiffness, upper, lower, gaps=is_across)
 
 
 class _Newton:
-    """The state of the springs along one load path."""
+    """One load path of S·d + r(d) = load, from no slip. `matrix` is S, (springs, springs)."""
 
     def __init__(self, springs: Springs, matrix: Floats) -> None:
-        self.springs, self.matrix = springs, matrix
-        size = len(matrix)
-        self.slip, self.floor, self.roof = np.zeros((3, size))
-        self.branch, self.index = np.ones(size, dtype=np.intp), np.arange(size)
-        stiffness = np.where(springs.stiffness > 0, springs.stiffness, np.inf)
-        self.give = springs.lower / stiffness, springs.upper / stiffness
-
-    def force(self, slip: Floats) -> Floats:
-        k, upper, lower = self.springs.stiffness, self.springs.upper, self.springs.lower
-        lifting = np.minimum(np.maximum(k * (slip - self.roof), 0), upper)
-        return lifting + np.maximum(np.minimum(k * (slip - self.floor), 0), -lower)
+        self.matrix = matrix
+        self.law = SpringLaw(springs.stiffness, springs.upper, springs.lower, springs.gaps)
+        self.slip = np.zeros(len(matrix))
+        self.branch = np.full(len(matrix), BEARING, dtype=np.intp)
+        """The branch of its law on which the next iteration takes each spring to be."""
+        self._diagonal = np.diag_indices(len(matrix))
 
     def step(self, load: Floats, *, careful: bool) -> bool:
-        """Find equilibrium under a load. A careful step searches along each Newton direction, which cannot cycle."""
-        k, index, zero = self.springs.stiffness, self.index, 0 * self.slip
-        bounds = np.array([self.floor - self.give[0], self.floor, self.roof, self.roof + self.give[1]])
-        gapped = (self.roof > self.floor).astype(np.intp)
-        shut = k * (1 - gapped)
-        slopes = np.array([zero, k, shut, k, zero])
-        intercepts = np.array(
-            [-self.springs.lower, -k * self.floor, -shut * self.roof, -k * self.roof, self.springs.upper]
-        )
-        tolerance = 1e-9 * np.abs(load).max()
-        for _ in range(_RETRY_ITERATIONS if careful else NEWTON_ITERATIONS):
-            slope, intercept = slopes[self.branch, index], intercepts[self.branch, index]
-            tangent = self.matrix.copy()
-            tangent[index, index] += slope + (1e-9 * k * (slope == 0) if careful else 0)
-            right = load - intercept + (1e-9 * k * (slope == 0) * self.slip if careful else 0)
-            _, slip, status = lapack.dposv(tangent.T, right, overwrite_a=1)
-            if status != 0:
+        """Move to equilibrium under the next load, and keep any yield. False if no equilibrium was found.
+
+        A careful step is slower, but cannot cycle between branches.
+        """
+        iterate = self._iterate_with_line_search if careful else self._iterate
+        tolerance = _TOLERANCE * np.abs(load).max()
+        converged = iterate(self.law.branches(), load, tolerance)
+        if converged:
+            self.law.yield_to(self.slip)
+        return converged
+
+    def _iterate(self, branches: Branches, load: Floats, tolerance: float) -> bool:
+        """Newton's method. On one branch r = a·d + b, so each iteration solves (S + diag a)·d = load − b."""
+        for _ in range(NEWTON_ITERATIONS):
+            slope, intercept = branches.line(self.branch)
+            slip = self._solve_tangent(slope, load - intercept)
+            if slip is None:
                 return False
-            if careful:
-                self.slip = self._searched(slip - self.slip, load)
-                self.branch = (self.slip > bounds).sum(axis=0)
-                error = self.matrix @ self.slip + self.force(self.slip) - load
-            else:
-                self.slip, reached = slip, (slip > bounds).sum(axis=0)
-                limits = _LOWEST[gapped, self.branch], _HIGHEST[gapped, self.branch]
-                self.branch = np.minimum(np.maximum(reached, limits[0]), limits[1])
-                error = self.force(slip) - slope * slip - intercept
-            if np.abs(error).max() <= tolerance * (1000 if careful else 1):
-                self._commit()
+            self.slip = slip
+            self.branch = branches.towards(slip, self.branch)
+            # The linear equations hold exactly, so all that is out of balance is the law's departure from its line.
+            out_of_balance = self.law.force(slip) - slope * slip - intercept
+            if np.abs(out_of_balance).max() <= tolerance:
                 return True
         return False
 
-    def _searched(self, direction: Floats, load: Floats) -> Floats:
-        """The lowest energy along a direction, by bisection on its slope."""
-        start, growth = direction @ (self.matrix @ self.slip - load), direction @ self.matrix @ direction
+    def _iterate_with_line_search(self, branches: Branches, load: Floats, tolerance: float) -> bool:
+        """Newton's method, going along each direction only as far as the energy falls."""
+        for _ in range(_RETRY_ITERATIONS):
+            slope, intercept = branches.line(self.branch)
+            # A weak spring to the present slip keeps the matrix definite where nothing else holds the pipe.
+            tether = _TETHER * self.law.stiffness * (slope == 0)
+            target = self._solve_tangent(slope + tether, load - intercept + tether * self.slip)
+            if target is None:
+                return False
+            self.slip = self._least_energy_along(target - self.slip, load)
+            self.branch = branches.containing(self.slip)
+            out_of_balance = self.matrix @ self.slip + self.law.force(self.slip) - load
+            if np.abs(out_of_balance).max() <= tolerance * _RETRY_LOOSENING:
+                return True
+        return False
 
-        def slope(t: float) -> float:
-            return float(start + t * growth + direction @ self.force(self.slip + t * direction))
+    def _solve_tangent(self, slope: Floats, load: Floats) -> Floats | None:
+        """d from (S + diag(slope))·d = load, or None if that matrix is not positive definite."""
+        tangent = self.matrix.copy()
+        tangent[self._diagonal] += slope
+        # The transpose is the same matrix in Fortran's order, which LAPACK factors without a copy.
+        _, slip, status = lapack.dposv(tangent.T, load, overwrite_a=1)
+        return slip if status == 0 else None
+
+    def _least_energy_along(self, direction: Floats, load: Floats) -> Floats:
+        """The slips d + t·p of least potential energy Π for 0 < t ≤ 1, where p is the direction.
+
+        Π is convex, so the root of dΠ/dt = pᵀ(S·d − load) + t·pᵀS·p + pᵀr(d + t·p) is found by bisection.
+        """
+        at_start = direction @ (self.matrix @ self.slip - load)
+        growth = direction @ self.matrix @ direction
+
+        def energy_rises(t: float) -> bool:
+            of_springs = direction @ self.law.force(self.slip + t * direction)
+            return bool(at_start + t * growth + of_springs > 0)
 
         low, high = 0.0, 1.0
-        for _ in range(50 if slope(1.0) > 0 else 0):
-            middle = (low + high) / 2
-            low, high = (low, middle) if slope(middle) > 0 else (middle, high)
+        if energy_rises(high):
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                if energy_rises(middle):
+                    high = middle
+                else:
+                    low = middle
         return self.slip + high * direction
-
-    def _commit(self) -> None:
-        roof, floor = np.maximum(self.roof, self.slip - self.give[1]), np.minimum(self.floor, self.slip + self.give[0])
-        moved, gaps = roof + floor - self.roof, self.springs.gaps
-        self.roof, self.floor = np.where(gaps, roof, moved), np.where(gaps, floor, moved)
 
 
 def slips(springs: Springs, matrix: Floats, load: Floats, steps: int = STEPS) -> Floats | None:
-    """The slips under the whole load. A path that fails is retried carefully in smaller steps; then None."""
+    """The slips d in m that solve S·d + r(d) = g, for S in `matrix` and g in `load`, applied in equal steps.
+
+    A load path that fails is retried carefully in smaller steps. None means that this failed too.
+    """
     for count, careful in ((steps, False), (max(steps, _RETRY_STEPS), True)):
         newton = _Newton(springs, matrix)
         if all(newton.step(load * (i + 1) / count, careful=careful) for i in range(count)):
@@ -137,29 +185,49 @@ def slips(springs: Springs, matrix: Floats, load: Floats, steps: int = STEPS) ->
 
 
 class ContactSolver:
+    """Solves of an affine system whose border is the slips d, held by springs. With u for the other unknowns,
+
+        K·u  + C·d        = f
+        Cᵀ·u + D·d + r(d) = h
+
+    Only K and f depend on the coefficients. Eliminating u gives S = D − CᵀK⁻¹C and g = h − CᵀK⁻¹f.
+    """
+
     def __init__(self, direct: FullSolver, springs: Springs, steps: int = STEPS) -> None:
-        self.direct, self.springs, self.steps = direct, springs, steps
-        constant, size = direct.system.matrices[0], direct.size
-        self._coupling, self._own = constant[:size, size:].toarray(), constant[size:, size:].toarray()
+        self.direct = direct
+        self.springs = springs
+        self.steps = steps
+        constant_term, size = direct.system.matrices[0], direct.size
+        self._coupling = constant_term[:size, size:].toarray()  # C
+        self._border_matrix = constant_term[size:, size:].toarray()  # D
+        self._border_load = direct.system.loads[0, size:]  # h
 
     def state(self, coefficients: Floats) -> Floats:
-        """The condensed system's unknowns, slips last. Raises SolverError if no equilibrium is found."""
+        """The condensed system's unknowns u, then the slips. Raises SolverError if no equilibrium is found."""
         factor, load = self.direct.factor(coefficients)
-        half = factor.forward(np.column_stack([self._coupling, load]))
-        product = blas.dsyrk(1.0, half, trans=1)
-        product += np.triu(product, 1).T
-        own_load = self.direct.system.loads[0, self.direct.size :]
-        found = slips(self.springs, self._own - product[:-1, :-1], own_load - product[:-1, -1], self.steps)
-        if found is None:
+
+        # With K = L·Lᵀ and W = L⁻¹[C f], the one product WᵀW holds both CᵀK⁻¹C and CᵀK⁻¹f.
+        half_solved = factor.forward(np.column_stack([self._coupling, load]))
+        product = blas.dsyrk(1.0, half_solved, trans=1)
+        product += np.triu(product, 1).T  # dsyrk fills the upper triangle alone.
+        slip_matrix = self._border_matrix - product[:-1, :-1]
+        slip_load = self._border_load - product[:-1, -1]
+
+        slip = slips(self.springs, slip_matrix, slip_load, self.steps)
+        if slip is None:
             raise SolverError(
                 "the contact solve did not converge, even in small steps; the pipe may buckle or break out"
             )
-        return np.append(factor.backward((half @ np.append(-found, 1))[:, None]), found)
+
+        # u = K⁻¹(f − C·d) = L⁻ᵀ·W·[−d 1].
+        half_state = half_solved @ np.append(-slip, 1)
+        return np.append(factor.backward(half_state[:, None]), slip)
 
     def outputs(self, coefficients: Floats) -> Floats:
+        """(realizations, outputs) from (realizations, coefficients); a row of NaN where there is no equilibrium."""
         system = self.direct.system
         outputs = np.full((len(coefficients), len(system.offset)), np.nan)
-        for row, c in zip(outputs, coefficients, strict=True):
+        for row, realization in zip(outputs, coefficients, strict=True):
             with contextlib.suppress(SolverError):
-                row[:] = system.outputs @ self.state(c) + system.offset
+                row[:] = system.outputs @ self.state(realization) + system.offset
         return outputs
