@@ -90,6 +90,11 @@ class Topology:
         found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
         return np.where(keys[found] == wanted, found, -1)
 
+    def nodes_along(self, vertices: Indices) -> Indices:
+        """A chain of vertices that runs towards +x, with the mid-side nodes between them."""
+        left_ends, middles, _ = self.nodes_of(self.edges_along(vertices))
+        return np.append(np.column_stack([left_ends, middles]), vertices[-1])
+
     @property
     def _upright(self) -> Mask:
         return np.diff(self.points[0, self.edges], axis=0)[0] <= 1e-7 * np.ptp(self.points[0])

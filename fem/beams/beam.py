@@ -1,7 +1,9 @@
 """An Euler-Bernoulli pipe with axial stiffness, straight between its nodes.
 
-An `axis` is the nodes' coordinates, (2, nodes), or just their x if it is level. Node i has three unknowns:
-3i along x, 3i + 1 upwards and 3i + 2 the rotation.
+An `axis` is the nodes' coordinates in m, (2, nodes), or just their x if it is level. Node i has three unknowns:
+3i along x, 3i + 1 upwards and 3i + 2 the rotation, counter-clockwise. In an element of length h, u is the
+displacement along it, which is linear, and w is that across it, which is a Hermite cubic.
+
 Tension is positive, and so is a sagging moment, M = EI·w''.
 """
 
@@ -13,10 +15,21 @@ from scipy import sparse
 
 from meshes.section import Floats
 
+PER_NODE = 3
+X, Y, ROTATION = range(PER_NODE)
+"""The place of each unknown among those of its node, so that `state[Y::PER_NODE]` is every upward displacement."""
+
+# The same among the six of an element.
+_END_DISPLACEMENTS = [X, Y, PER_NODE + X, PER_NODE + Y]
+_END_ROTATIONS = [ROTATION, PER_NODE + ROTATION]
+
+_INTERVALS_PER_CELL = 4
+"""Between the stations at which stress is read."""
+
 
 @dataclass(frozen=True)
 class Ring:
-    """The exact section of a circular pipe, from its outer diameter and wall in m and its modulus in Pa."""
+    """The exact section of a circular pipe, from its outer diameter D and wall t in m and its modulus E in Pa."""
 
     diameter: float
     wall: float
@@ -24,109 +37,149 @@ class Ring:
 
     @property
     def area(self) -> float:
+        """Of the steel: A = π·t·(D − t), in m²."""
         return pi * self.wall * (self.diameter - self.wall)
 
     @property
     def inertia(self) -> float:
+        """The second moment of area: I = π·(D⁴ − (D − 2t)⁴)/64, in m⁴."""
         return pi / 64 * (self.diameter**4 - (self.diameter - 2 * self.wall) ** 4)
 
     @property
     def bore_area(self) -> float:
+        """On which the pressure thrusts: π·(D − 2t)²/4, in m²."""
         return pi / 4 * (self.diameter - 2 * self.wall) ** 2
 
     @property
     def section_modulus(self) -> float:
+        """W = 2I/D, in m³."""
         return 2 * self.inertia / self.diameter
 
 
 UNIT = Ring(1.0, 0.5, 64 / pi)
-"""EI = 1."""
-
-
-def _per_element(entries: Floats, offsets: list[int]) -> sparse.csr_array:
-    """A row per element that takes `entries[k]` times the unknown `offsets[k]` past its first one."""
-    element = np.arange(entries.shape[1])
-    rows, columns = np.broadcast_arrays(element, 3 * element + np.array(offsets)[:, None])
-    return sparse.csr_array(
-        (entries.ravel(), (rows.ravel(), columns.ravel())), shape=(len(element), 3 * len(element) + 3)
-    )
+"""A section with EI = 1."""
+_LIMP = Ring(1.0, 0.5, 0.0)
+"""A section with no stiffness of its own."""
 
 
 def directions(axis: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each element's length, and the cosine and sine of its slope."""
+    """Each element's length in m, and the cosine and sine of its slope."""
     dx, dy = np.diff(axis if axis.ndim == 2 else [axis, 0 * axis], axis=1)
     h = np.hypot(dx, dy)
     return h, dx / h, dy / h
 
 
 def tributary(axis: Floats) -> Floats:
-    """The length of pipe that each node stands for, where each soil cell spans two elements."""
-    cell = 2 * directions(axis)[0][::2]
-    lengths = np.zeros(2 * len(cell) + 1)
-    lengths[::2], lengths[1::2] = (np.r_[cell, 0] + np.r_[0, cell]) / 6, 2 * cell / 3
+    """The length of pipe that each node stands for, in m, where each soil cell spans two elements.
+
+    A cell is shared 1:4:1 between its three nodes, as in Simpson's rule.
+    """
+    h, _, _ = directions(axis)
+    cell_lengths = 2 * h[::2]
+    lengths = np.zeros(2 * len(cell_lengths) + 1)
+    lengths[::2] = sum_at_nodes(cell_lengths) / 6
+    lengths[1::2] = 2 * cell_lengths / 3
     return lengths
 
 
-def _chord_rotation(axis: Floats) -> sparse.csr_array:
-    h, c, s = directions(axis)
-    return _per_element(np.array([s, -c, -s, c]) / h, [0, 1, 3, 4])
+def sum_at_nodes(of_elements: Floats) -> Floats:
+    """At each node, the sum of a value over the one or two elements that meet there."""
+    return np.r_[of_elements, 0] + np.r_[0, of_elements]
+
+
+def nodal_moments(fixed_end_moments: Floats) -> Floats:
+    """The counter-clockwise moment that a downward load q puts on each node, from each element's q·h²/12."""
+    return np.r_[0, fixed_end_moments] - np.r_[fixed_end_moments, 0]
 
 
 def strains(axis: Floats) -> tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]:
-    """Maps from the unknowns to each element's axial strain, and its curvature at the left and right ends."""
-    h, c, s = directions(axis)
-    chord = sparse.diags_array(6 / h) @ _chord_rotation(axis)
-    return (
-        _per_element(np.array([-c, -s, c, s]) / h, [0, 1, 3, 4]),
-        chord - _per_element(np.array([4 / h, 2 / h]), [2, 5]),
-        _per_element(np.array([2 / h, 4 / h]), [2, 5]) - chord,
-    )
+    """Maps, (elements, unknowns), to each element's axial strain u' and its curvature w'' at the left and right ends.
+
+    With the end rotations θ₁ and θ₂ and the rotation ψ of the chord, the curvatures are (6ψ − 4θ₁ − 2θ₂)/h and
+    (2θ₁ + 4θ₂ − 6ψ)/h.
+    """
+    h, cos, sin = directions(axis)
+    axial = _per_element(np.array([-cos, -sin, cos, sin]) / h, _END_DISPLACEMENTS)
+    from_chord = sparse.diags_array(6 / h) @ _chord_rotation(axis)
+    left = from_chord - _per_element(np.array([4 / h, 2 / h]), _END_ROTATIONS)
+    right = _per_element(np.array([2 / h, 4 / h]), _END_ROTATIONS) - from_chord
+    return axial, left, right
 
 
 def stiffness(axis: Floats, ring: Ring, force: float = 0.0, *, supported: bool = False) -> sparse.csr_array:
-    """The matrix of the energy ½∫(EA·u'² + EI·w''² + N·w'²)ds for cubic elements, with a constant tension N.
+    """The matrix of the energy ½∫(EA·u'² + EI·w''² + N·w'²)ds, with a constant tension N, the `force`, in newtons.
+
+    An element has the axial strain ε, the mean curvature κ, the change of curvature Δκ from end to end, and the chord
+    rotation ψ. Twice its energy is then a sum of squares:
+
+        EA·h·ε² + (EI·h + N·h³/12)·κ² + (EI·h/12 + N·h³/720)·Δκ² + N·h·ψ²
 
     A `supported` beam is held between its nodes too, though the model holds it at them alone. A long element
     would then buckle by itself at 12·EI/h², which the real pipe cannot. So the thrust that acts on its bow between
     the nodes is kept below EI/h². The thrust on its chord is whole, and a fine mesh is not affected.
     """
-    (axial, left, right), h = strains(axis), directions(axis)[0]
+    h, _, _ = directions(axis)
+    axial, left, right = strains(axis)
     bending = ring.modulus * ring.inertia
-    on_bow = np.maximum(force, -bending / h**2) if supported else force
-    parts = (
+    force_on_bow = np.maximum(force, -bending / h**2) if supported else force
+    squares = (
         (axial, ring.modulus * ring.area * h),
-        ((left + right) / 2, bending * h + on_bow * h**3 / 12),
-        (right - left, bending * h / 12 + on_bow * h**3 / 720),
+        ((left + right) / 2, bending * h + force_on_bow * h**3 / 12),
+        (right - left, bending * h / 12 + force_on_bow * h**3 / 720),
         (_chord_rotation(axis), force * h),
     )
-    return sparse.csr_array(sum(part.T @ sparse.diags_array(weight) @ part for part, weight in parts))
+    return sparse.csr_array(sum(strain.T @ sparse.diags_array(weight) @ strain for strain, weight in squares))
 
 
 def geometric_stiffness(axis: Floats) -> sparse.csr_array:
-    """The part of `stiffness` that a unit tension adds."""
-    return stiffness(axis, Ring(1.0, 0.5, 0.0), 1.0)
+    """The part of `stiffness` that a unit tension adds: G, for which qᵀG·q = ∫w'²ds."""
+    return stiffness(axis, _LIMP, 1.0)
 
 
 def fibre_stress(axis: Floats, ring: Ring) -> tuple[Floats, sparse.csr_array]:
-    """The x of stations, and the map from the unknowns to N/A − M/W (top) and then N/A + M/W (bottom) at them.
+    """The x of the stations, and the map from the unknowns to the stress in Pa there, (2·stations, unknowns).
+
+    The rows give N/A − M/W in the top fibre, and then N/A + M/W in the bottom one.
 
     The nodes are those of quadratic soil cells: two beam elements span each cell, and the soil's pressure
     reaches them lumped 1:4:1. That leaves N and M right at the cell's ends but not between. Spreading the
     middle force over the cell again gives a linear N and a parabolic M, read at five points of each cell.
     """
     axial, left, right = strains(axis)
-    first, second = axial[::2], axial[1::2]
+    shares = np.linspace(0, 1, _INTERVALS_PER_CELL + 1)
+
+    # The middle node takes 2/3 of a cell's axial load, so N changes over the cell by 3/2 of its jump there.
+    first_half, second_half = axial[::2], axial[1::2]
+    mean, jump = (first_half + second_half) / 2, second_half - first_half
+    strain_by_cell = sparse.vstack([mean + 1.5 * (s - 0.5) * jump for s in shares])
+
+    # At mid-cell a uniform load gives q·l²/8, which is 3/4 of the q·l²/6 that its middle force gives.
     start, end = left[::2], right[1::2]
     bulge = 0.75 * (right[::2] + left[1::2] - start - end) / 2
-    places = np.linspace(0, 1, 5)
-    stretch = sparse.vstack([(first + second) / 2 + 1.5 * (s - 0.5) * (second - first) for s in places])
-    curvature = sparse.vstack([(1 - s) * start + s * end + 4 * s * (1 - s) * bulge for s in places])
+    curvature_by_cell = sparse.vstack([(1 - s) * start + s * end + 4 * s * (1 - s) * bulge for s in shares])
 
     # Neighbouring cells share a station; it takes the mean of their two values.
-    cells = first.shape[0]
-    station = (np.arange(5)[:, None] + 4 * np.arange(cells)).ravel()
-    share = sparse.csr_array((1 / np.bincount(station)[station], (station, np.arange(len(station)))))
-    stretch, bend = share @ stretch, share @ curvature * (ring.diameter / 2)
-    x = np.atleast_2d(axis)[0]
-    stations = np.interp(np.arange(4 * cells + 1) / 2, np.arange(len(x)), x)
-    return stations, sparse.csr_array(ring.modulus * sparse.vstack([stretch - bend, stretch + bend]))
+    cells = first_half.shape[0]
+    station = (np.arange(len(shares))[:, None] + _INTERVALS_PER_CELL * np.arange(cells)).ravel()
+    to_stations = sparse.csr_array((1 / np.bincount(station)[station], (station, np.arange(len(station)))))
+    axial_strain = to_stations @ strain_by_cell
+    bending_strain = to_stations @ curvature_by_cell * (ring.diameter / 2)
+    stress = ring.modulus * sparse.vstack([axial_strain - bending_strain, axial_strain + bending_strain])
+
+    node_x = np.atleast_2d(axis)[0]
+    nodes_along = np.arange(_INTERVALS_PER_CELL * cells + 1) / (_INTERVALS_PER_CELL / 2)
+    return np.interp(nodes_along, np.arange(len(node_x)), node_x), sparse.csr_array(stress)
+
+
+def _chord_rotation(axis: Floats) -> sparse.csr_array:
+    """The map to each element's ψ = (w₂ − w₁)/h."""
+    h, cos, sin = directions(axis)
+    return _per_element(np.array([sin, -cos, -sin, cos]) / h, _END_DISPLACEMENTS)
+
+
+def _per_element(factors: Floats, unknowns: list[int]) -> sparse.csr_array:
+    """A map with a row for each element e, which sums `factors[k, e]` times the element's unknown `unknowns[k]`."""
+    count = factors.shape[1]
+    element = np.arange(count)
+    rows, columns = np.broadcast_arrays(element, PER_NODE * element + np.array(unknowns)[:, None])
+    return sparse.csr_array((factors.ravel(), (rows.ravel(), columns.ravel())), shape=(count, PER_NODE * (count + 1)))

@@ -1,4 +1,4 @@
-"""Linear elastic soil in plane strain, on nine-node quadrilaterals."""
+"""Linear elastic soil in plane strain, on nine-node quadrilaterals. x runs along the pipe and y points up."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,10 +12,17 @@ from meshes.section import Floats, Indices, Section
 from meshes.topology import Topology
 
 GRAVITY = 9.81
+"""m/s²."""
+NODES_PER_CELL = 9
+
+_ON_LEFT_SIDE = 1e-7
+"""A node is on the left side if it is within this share of the section's length from it."""
 
 
 @dataclass(frozen=True)
 class Soil:
+    """An isotropic elastic soil at one water content."""
+
     modulus: float
     """Young's modulus, Pa."""
     poisson: float
@@ -27,13 +34,15 @@ class Soil:
 def _elasticity(u: Any, v: Any, w: Any) -> Any:
     """λ div u div v + 2μ ε(u):ε(v), written out because the generic helpers take three times as long."""
     du, dv = u.grad, v.grad
-    return w.lam * (du[0, 0] + du[1, 1]) * (dv[0, 0] + dv[1, 1]) + w.mu * (
-        2 * (du[0, 0] * dv[0, 0] + du[1, 1] * dv[1, 1]) + (du[0, 1] + du[1, 0]) * (dv[0, 1] + dv[1, 0])
-    )
+    volume_term = w.lam * (du[0, 0] + du[1, 1]) * (dv[0, 0] + dv[1, 1])
+    normal_strains = du[0, 0] * dv[0, 0] + du[1, 1] * dv[1, 1]
+    shear_strains = (du[0, 1] + du[1, 0]) * (dv[0, 1] + dv[1, 0])
+    return volume_term + w.mu * (2 * normal_strains + shear_strains)
 
 
 @LinearForm
 def _weight(v: Any, w: Any) -> Any:
+    """−ρ·g·v_y: the work of gravity."""
     return -w.density * GRAVITY * v[1]
 
 
@@ -45,55 +54,71 @@ class SoilMesh:
     """
 
     def __init__(self, section: Section) -> None:
-        self.topology = topology = Topology.of(section.points, section.cells)
-        self.cells: Indices = topology.nodes
-        self.points = np.array([topology.at_nodes(coordinate) for coordinate in section.points])
+        self.topology = Topology.of(section.points, section.cells)
+        self.cells: Indices = self.topology.nodes
+        """The nodes of each cell, (9, cells)."""
+        self.points = np.array([self.topology.at_nodes(coordinate) for coordinate in section.points])
+        """The coordinates of the nodes, (2, nodes) in m."""
         self.size = 2 * self.points.shape[1]
-        self.unknowns = (2 * self.cells.T[:, :, None] + np.arange(2)).reshape(-1, 18)
-        corners = np.ascontiguousarray(section.points[:, section.cells.T.ravel()])
-        apart = MeshQuad(corners, np.ascontiguousarray(np.arange(section.cells.size).reshape(-1, 4).T))
-        self.basis = Basis(apart, ElementVector(ElementQuad2()), intorder=4)
+        """The number of unknowns, held ones included."""
+        self.unknowns = (2 * self.cells.T[:, :, None] + np.arange(2)).reshape(-1, 2 * NODES_PER_CELL)
+        """Those of each cell, (cells, 18)."""
+        self.basis = Basis(_separate_cells(section), ElementVector(ElementQuad2()), intorder=4)
 
     def nodes_along(self, vertices: Indices) -> Indices:
-        """A chain of vertices with the mid-side nodes between them."""
-        return np.append(self.topology.nodes_of(self.topology.edges_along(vertices))[:2].T, vertices[-1])
+        """A chain of vertices that runs towards +x, with the mid-side nodes between them."""
+        return self.topology.nodes_along(vertices)
 
     def unit_stiffness(self, poisson: Floats) -> Floats:
-        """Each cell's matrix for E = 1, (cells, 18, 18)."""
+        """Each cell's stiffness matrix for E = 1, (cells, 18, 18), from its Poisson's ratio."""
         lam, mu = lame(1.0, poisson[:, None])
         return np.asarray(_elasticity.elemental(self.basis, lam=lam, mu=mu).tolocal())
 
     def stiffness(self, unit: Floats, modulus: Floats) -> sparse.csr_array:
-        """The assembled matrix for a modulus per cell. Cells with none leave no entries."""
+        """K = Σ E·unit over the cells, for a modulus E in each, in Pa. Cells with E = 0 leave no entries."""
         cells = np.flatnonzero(modulus)
         return assembled(unit[cells] * modulus[cells, None, None], self.unknowns[cells], self.size)
 
     def weight(self, density: Floats) -> Floats:
-        """Nodal forces of gravity for a density per cell."""
-        apart = _weight.assemble(self.basis, density=density[:, None])[self.basis.element_dofs.T]
-        return np.bincount(self.unknowns.ravel(), apart.ravel(), self.size).astype(float)
+        """Nodal forces of gravity, (unknowns,) in N/m and positive up, for a density in each cell in kg/m³."""
+        by_cell = _weight.assemble(self.basis, density=density[:, None])[self.basis.element_dofs.T]
+        return np.bincount(self.unknowns.ravel(), by_cell.ravel(), self.size).astype(float)
 
     def supports(self) -> Indices:
         """The unknowns held by a fixed base and rolling sides."""
-        base, sides = (self.topology.nodes_of(edges).ravel() for edges in (self.topology.base, self.topology.walls))
+        base = self.topology.nodes_of(self.topology.base).ravel()
+        sides = self.topology.nodes_of(self.topology.walls).ravel()
         return np.unique(np.concatenate([2 * base, 2 * base + 1, 2 * sides]))
 
     def settlement_on(self, edges: Indices, x: float) -> tuple[sparse.csr_array, Floats]:
-        """The map from the unknowns to the settlement where a vertical line meets some edges, and their heights."""
-        met, t, y = self.topology.crossings(edges, x)
-        shape = np.array([(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)])
-        rows, columns = np.tile(np.arange(len(met)), 3), 2 * self.topology.nodes_of(met).ravel() + 1
-        gauge = sparse.csr_array((-shape.ravel(), (rows, columns)), shape=(len(met), self.size))
-        gauge.eliminate_zeros()
-        return gauge, y
+        """Where a vertical line crosses some edges, from the top down: the settlement, and the height in m.
+
+        The settlement, positive down, is given as a map from the unknowns, (crossings, unknowns).
+        """
+        crossed, t, heights = self.topology.crossings(edges, x)
+        # The quadratic shape functions of an edge's left end, middle and right end, a share t along it.
+        shapes = np.array([(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)])
+        crossing = np.tile(np.arange(len(crossed)), 3)
+        upward_unknown = 2 * self.topology.nodes_of(crossed).ravel() + 1
+        settlement = sparse.csr_array((-shapes.ravel(), (crossing, upward_unknown)), shape=(len(crossed), self.size))
+        settlement.eliminate_zeros()
+        return settlement, heights
+
+
+def _separate_cells(section: Section) -> MeshQuad:
+    """The section's cells, each with four vertices of its own."""
+    corners = np.ascontiguousarray(section.points[:, section.cells.T.ravel()])
+    cells = np.ascontiguousarray(np.arange(section.cells.size).reshape(-1, 4).T)
+    return MeshQuad(corners, cells)
 
 
 def lame(modulus: Floats | float, poisson: Floats) -> tuple[Floats, Floats]:
-    """λ = Eν/((1 + ν)(1 − 2ν)) and μ = E/(2(1 + ν))."""
+    """Lamé's constants λ = Eν/((1 + ν)(1 − 2ν)) and μ = E/(2(1 + ν)), in the units of E."""
     return modulus * poisson / ((1 + poisson) * (1 - 2 * poisson)), modulus / (2 * (1 + poisson))
 
 
 def assembled(local: Floats, unknowns: Indices, size: int) -> sparse.csr_array:
+    """The (size, size) sum of the cells' matrices, (cells, n, n), each placed at its own unknowns, (cells, n)."""
     rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
     return sparse.csr_array((local.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))
 
@@ -103,10 +128,19 @@ def node_ranks(soil: SoilMesh, sweep: Floats | None) -> Indices:
     x, y = soil.points
     if sweep is not None:
         return np.argsort(np.lexsort((y, soil.topology.at_nodes(sweep))))
-    graph = assembled(np.ones((soil.cells.shape[1], 9, 9)), soil.cells.T, len(x))
-    # Steps from the left side make fronts that follow the cells, however they lean.
-    steps = csgraph.dijkstra(
-        graph, indices=np.flatnonzero(x <= x.min() + 1e-7 * np.ptp(x)), unweighted=True, min_only=True
+
+    links = np.ones((soil.cells.shape[1], NODES_PER_CELL, NODES_PER_CELL))
+    share_a_cell = assembled(links, soil.cells.T, len(x))
+    left_side = np.flatnonzero(x <= x.min() + _ON_LEFT_SIDE * np.ptp(x))
+    # Counting cells from the left side gives lines of nodes that follow the cells, however they lean.
+    cells_from_left = csgraph.dijkstra(share_a_cell, indices=left_side, unweighted=True, min_only=True)
+    orders = (
+        np.lexsort((y, x)),
+        np.lexsort((y, cells_from_left)),
+        csgraph.reverse_cuthill_mckee(share_a_cell, symmetric_mode=True),
     )
-    orders = np.lexsort((y, x)), np.lexsort((y, steps)), csgraph.reverse_cuthill_mckee(graph, symmetric_mode=True)
-    return min(map(np.argsort, orders), key=lambda rank: np.ptp(rank[soil.cells], axis=0).max())
+
+    def band_width(ranks: Indices) -> int:
+        return int(np.ptp(ranks[soil.cells], axis=0).max())
+
+    return min((np.argsort(order) for order in orders), key=band_width)
