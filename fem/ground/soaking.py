@@ -1,4 +1,14 @@
-"""A pipe in ground that settles in two stages: under its own weight, then as it is soaked."""
+"""A pipe in ground that settles in two stages: under its own weight, then as it is soaked.
+
+The natural ground settles by u₀ before the pipe is laid. Soaking then softens it and adds weight, and so adds the
+displacement du, which alone strains the pipe:
+
+    K_natural·u₀ = f_natural
+    (K_wet + K_pipe/B)·du = f_wet − K_wet·u₀
+
+The soil's stiffness K and weight f are per metre of width, in plane strain. B is the effective width of soil that acts
+on the pipe. The model is after Pichugin and Vynnykov (2017).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,16 +17,22 @@ import numpy as np
 from scipy import sparse
 
 from fem.beams import beam
-from fem.ground.soil import Soil, SoilMesh, node_ranks
+from fem.ground.numbering import Numbering
+from fem.ground.soil import Soil, SoilMesh
 from fem.solvers import banded
 from fem.solvers.affine import AffineSystem, CellTerms, SolverError
 from fem.solvers.contact import Capacities, ContactSolver, Springs
 from fem.solvers.full import FullSolver
 from meshes.section import Floats, Indices, Mask, Section
 
+_THINNEST_LAYER = 1e-3
+"""In m. Strains are found by dividing by a layer's thickness, so one that has thinned out counts as this thick."""
+
 
 @dataclass(frozen=True)
 class Layer:
+    """One material of the section, outside the soaked zone and inside it."""
+
     natural: Soil
     saturated: Soil
     varies: bool = False
@@ -29,31 +45,32 @@ class Embedding:
 
     ring: beam.Ring
     width: float
-    """B: the width of soil that acts on the pipe."""
+    """B: the width of soil that acts on the pipe, in m."""
     force: float = 0.0
-    """An axial tension that stiffens the pipe in bending, for second-order theory."""
+    """The effective axial force in N, for second-order theory. Tension is positive, and stiffens it in bending."""
     capacities: Capacities | None = None
     """None for a bonded pipe."""
 
 
 @dataclass(frozen=True, eq=False)
 class Outputs:
-    """Which of a system's outputs is what. Settlements are positive down, and are those added by soaking."""
+    """Which of a system's outputs is what. Settlements are in m, positive down, and are those added by soaking."""
 
     stations: Floats
-    """Places along the pipe at which stress is read."""
+    """The x of the places along the pipe at which stress is read: its nodes, and midway between them."""
     thicknesses: Floats
-    """Of the layers under the centre."""
+    """Of the layers under the centre of the soaked zone, from the top down, in m."""
 
     @property
     def stress(self) -> slice:
-        """σ_dif at each station of the top fibre, then of the bottom one."""
+        """σ_dif in Pa, tension positive, at each station of the top fibre, then of the bottom one."""
         return slice(0, 2 * len(self.stations))
 
     @property
     def pipe_settlement(self) -> slice:
-        """Of the pipe: at the centre of the soaked zone, then at each of its nodes."""
-        return slice(self.stress.stop, self.stress.stop + 2 + len(self.stations) // 2)
+        """At the centre of the soaked zone, then at each node of the pipe."""
+        nodes = len(self.stations) // 2 + 1
+        return slice(self.stress.stop, self.stress.stop + 1 + nodes)
 
     @property
     def column(self) -> slice:
@@ -61,124 +78,110 @@ class Outputs:
         return slice(self.pipe_settlement.stop, None)
 
 
+@dataclass(frozen=True, eq=False)
+class _Frame:
+    """What pipes of one diameter and steel share, whatever their wall, width and axial force."""
+
+    soil_alone: AffineSystem
+    """With all the unknowns and outputs, but without the pipe's stiffness."""
+    to_beam: sparse.csr_array
+    """The map from a state to the beam's unknowns."""
+    outputs: Outputs
+
+
 class SoakedGround:
     """Everything that does not depend on the pipe, assembled once.
 
-    The natural ground settles by u₀ before the pipe is laid. Soaking then adds du, which alone strains
-    the pipe: (K_wet + K_pipe/B)·du = f_wet − K_wet·u₀. The coefficients of that system are the saturated
-    moduli of the layers that vary; or, if `cellwise`, those of each soaked cell in such a layer; or those of
-    `zones`, which gives each such cell the number of its coefficient.
+    The system for du is affine in the saturated moduli, in Pa, of the soaked cells of the layers that vary. There is
+    one such coefficient for each of those layers; or, if `cellwise`, for each of `varying_cells`; or for each zone,
+    where `zones` gives each of `varying_cells` the number of its coefficient.
     """
 
     def __init__(
         self, section: Section, layers: Sequence[Layer], *, cellwise: bool = False, zones: Indices | None = None
     ) -> None:
-        self.section, self.layers = section, tuple(layers)
-        self.soil = soil = SoilMesh(section)
-        self.pipe_nodes = soil.nodes_along(section.pipe)
-        self.axis = soil.points[:, self.pipe_nodes]
-        number = self._number_unknowns()
-        self._frames: dict[tuple[float, float, bool], tuple[AffineSystem, sparse.csr_array, Outputs]] = {}
-        self._pipes: dict[tuple[beam.Ring, float], sparse.csr_array] = {}
-
-        natural, wet = self.cell_properties(np.zeros_like(section.soaked)), self.cell_properties(section.soaked)
-        natural_unit = soil.unit_stiffness(natural[1])
-        free = self._soil.indices
-        self.natural_displacement = u0 = np.zeros(soil.size)
-        u0[free] = banded.solve(soil.stiffness(natural_unit, natural[0])[free][:, free], soil.weight(natural[2])[free])
-
-        unit = soil.unit_stiffness(wet[1]) if (wet[1] != natural[1]).any() else natural_unit
-        regions = [section.soaked & (section.layer == i) for i, layer in enumerate(layers) if layer.varies]
-        self.varying_cells = np.flatnonzero(np.sum(regions, axis=0))
+        self.section = section
+        self.layers = tuple(layers)
         self.zones = zones
-        if zones is not None:
-            cells = np.arange(len(section.layer))
-            regions = [np.isin(cells, self.varying_cells[zones == zone]) for zone in np.unique(zones)]
-        moduli = [wet[0] * (1 - sum(regions)), *(region.astype(float) for region in regions if not cellwise)]
-        terms = [soil.stiffness(unit, modulus) for modulus in moduli]
-        # Written as the change from the natural state, the load is exactly zero in dry ground.
-        change = soil.stiffness(natural_unit, natural[0] * section.soaked)
-        change -= soil.stiffness(unit, moduli[0] * section.soaked)
-        loads = [soil.weight(wet[2] - natural[2]) + change @ u0, *(-(k @ u0) for k in terms[1:])]
-        self._matrices = [sparse.csr_array(self._soil @ k @ self._soil.T) for k in terms]
-        self._loads = np.array([self._soil @ load for load in loads])
-        cells = self.varying_cells if cellwise else self.varying_cells[:0]
-        own = soil.unknowns[cells]
-        self._cells = CellTerms(number[own], unit[cells], -np.einsum("cij,cj->ci", unit[cells], u0[own]))
+        self.soil = SoilMesh(section)
+        self.pipe_nodes = self.soil.nodes_along(section.pipe)
+        self.axis = self.soil.points[:, self.pipe_nodes]
+        """The coordinates of the pipe's nodes, (2, nodes)."""
+        self.varying_cells = np.flatnonzero(np.sum(self._varying_layers(), axis=0))
+        self._numbering = Numbering.of(self.soil, self.pipe_nodes, section.sweep)
+        self._frames: dict[tuple[float, float, bool], _Frame] = {}
+        self._pipe_matrices: dict[tuple[beam.Ring, float], sparse.csr_array] = {}
+
+        _, natural_poisson, _ = self._natural_properties()
+        _, wet_poisson, _ = self.cell_properties(section.soaked)
+        natural_unit = self.soil.unit_stiffness(natural_poisson)
+        self.natural_displacement = self._settle_under_own_weight(natural_unit)
+        """u₀ in m, as the soil's unknowns."""
+
+        wet_unit = self.soil.unit_stiffness(wet_poisson) if (wet_poisson != natural_poisson).any() else natural_unit
+        self._matrices, self._loads = self._whole_terms(natural_unit, wet_unit, cellwise=cellwise)
+        self._cell_terms = self._terms_of_cells(wet_unit, self.varying_cells if cellwise else self.varying_cells[:0])
 
     @property
     def unknowns(self) -> int:
-        return int(self._soil.shape[0])
+        """The length of a state, without any slips."""
+        return self._numbering.size
 
     def cell_properties(self, soaked: Mask) -> Floats:
         """Modulus, Poisson's ratio and density of each cell, (3, cells), where `soaked` marks the wet ones."""
-        states = [(layer.natural, layer.saturated) for layer in self.layers]
-        table = np.array([[(s.modulus, s.poisson, s.density) for s in pair] for pair in states], dtype=float)
+        dry_and_wet = [(layer.natural, layer.saturated) for layer in self.layers]
+        table = np.array([[(s.modulus, s.poisson, s.density) for s in pair] for pair in dry_and_wet], dtype=float)
         return table[self.section.layer, soaked.astype(int)].T
 
-    def without_pipe(self, coefficients: Floats) -> Floats:
-        """du of the ground alone, as (2, nodes) displacements."""
-        slopes = sparse.diags_array((np.diff(self._soil.indptr) == 0).astype(float))
-        matrices = (sparse.csr_array(self._matrices[0] + slopes), *self._matrices[1:])
-        system = AffineSystem(matrices, self._loads, self._soil[:0], np.zeros(0), self._cells)
-        return self.displacement(banded.solve(system.matrix(coefficients), system.load(coefficients)))
-
     def with_pipe(self, pipe: Embedding) -> tuple[AffineSystem, Outputs]:
-        """The system for du. With contact, its border is the slip of the pipe against the soil."""
-        key = pipe.ring.diameter, pipe.ring.modulus, pipe.capacities is not None
-        if key not in self._frames:
-            self._frames[key] = self._frame(pipe.ring, slipping=key[-1])
-        soil_alone, to_beam, outputs = self._frames[key]
-        own = to_beam.T @ self._pipe_stiffness(pipe.ring, pipe.force) @ to_beam / pipe.width
-        matrices = sparse.csr_array(soil_alone.matrices[0] + own), *soil_alone.matrices[1:]
-        return replace(soil_alone, matrices=matrices), outputs
-
-    def _pipe_stiffness(self, ring: beam.Ring, force: float) -> sparse.csr_array:
-        if (ring, force) not in self._pipes:
-            self._pipes[ring, force] = beam.stiffness(self.axis, ring, force, supported=True)
-        return self._pipes[ring, force]
-
-    def _frame(self, ring: beam.Ring, *, slipping: bool) -> tuple[AffineSystem, sparse.csr_array, Outputs]:
-        """What all walls and widths share: the system without the pipe, the map to the beam, and the outputs' key."""
-        to_beam = self._to_beam(slipping=slipping)
-        size, soil, centre = to_beam.shape[1], self.soil, self.section.centre
-        stations, stress = beam.fibre_stress(self.axis, ring)
-        along = -sparse.eye_array(to_beam.shape[0], format="csr")[1::3]
-        gauge = soil.settlement_on(soil.topology.edges_along(self.section.pipe), centre)[0]
-        at_centre = -gauge[:, 2 * self.pipe_nodes + 1] @ along
-        column, heights = soil.settlement_on(soil.topology.interfaces(self.section.layer), centre)
-        column = _padded(column @ self._soil.T, (len(heights), size))
-        outputs = sparse.csr_array(sparse.vstack([sparse.vstack([stress, at_centre, along]) @ to_beam, column]))
-        matrices, border = tuple(_padded(k, (size, size)) for k in self._matrices), size - self.unknowns
-        loads, offset = np.pad(self._loads, ((0, 0), (0, border))), np.zeros(outputs.shape[0])
-        system = AffineSystem(matrices, loads, outputs, offset, self._cells, border)
-        return system, to_beam, Outputs(stations, np.maximum(-np.diff(heights), 1e-3))
+        """The system for du, and which of its outputs is what. With contact, its border is the slips."""
+        frame = self._frame(pipe.ring, slipping=pipe.capacities is not None)
+        pipe_matrix = frame.to_beam.T @ self._pipe_stiffness(pipe.ring, pipe.force) @ frame.to_beam / pipe.width
+        constant, *varying = frame.soil_alone.matrices
+        matrices = (sparse.csr_array(constant + pipe_matrix), *varying)
+        return replace(frame.soil_alone, matrices=matrices), frame.outputs
 
     def solver(self, pipe: Embedding) -> tuple[FullSolver | ContactSolver, Outputs]:
+        """A solver for many realizations with one pipe, and which of its outputs is what."""
         system, outputs = self.with_pipe(pipe)
-        direct = FullSolver(system)
-        return (ContactSolver(direct, self.springs(pipe)) if pipe.capacities else direct), outputs
+        full = FullSolver(system)
+        if pipe.capacities:
+            return ContactSolver(full, self.springs(pipe)), outputs
+        return full, outputs
 
     def springs(self, pipe: Embedding) -> Springs:
+        """The contact springs of a pipe that is not bonded, per metre of effective width."""
         assert pipe.capacities
-        stiffest = self.cell_properties(np.zeros_like(self.section.soaked))[0].max()
-        return Springs.of(
-            pipe.capacities, beam.tributary(self.axis) / pipe.width, pipe.width * stiffest / pipe.ring.diameter
-        )
+        natural_modulus, _, _ = self._natural_properties()
+        soil_stiffness = pipe.width * natural_modulus.max() / pipe.ring.diameter
+        return Springs.of(pipe.capacities, beam.tributary(self.axis) / pipe.width, soil_stiffness)
 
     def solve(self, pipe: Embedding, coefficients: Floats) -> tuple[Floats, Floats, Outputs]:
-        """One state of the whole system, its outputs, and their key."""
+        """For one realization: the whole state with nothing condensed away, its outputs, and which of them is what."""
         system, outputs = self.with_pipe(pipe)
         slips = np.zeros(0)
         if pipe.capacities:
-            slips = ContactSolver(FullSolver(system), self.springs(pipe)).state(coefficients)[-system.border :]
-        matrix, core = system.matrix(coefficients), slice(self.unknowns)
-        load = system.load(coefficients)[core] - matrix[core, core.stop :] @ slips
-        state = np.r_[banded.solve(matrix[core, core], load), slips]
+            condensed_state = ContactSolver(FullSolver(system), self.springs(pipe)).state(coefficients)
+            slips = condensed_state[-system.border :]
+        # Once the slips are known, they are just a load on the rest.
+        band, border = slice(self.unknowns), slice(self.unknowns, None)
+        matrix = system.matrix(coefficients)
+        load = system.load(coefficients)[band] - matrix[band, border] @ slips
+        state = np.r_[banded.solve(matrix[band, band], load), slips]
         return state, system.outputs @ state, outputs
 
+    def without_pipe(self, coefficients: Floats) -> Floats:
+        """du of the ground alone, (2, nodes) in m."""
+        from_soil = self._numbering.from_soil
+        # Nothing resists the pipe's rotations now, so a one on the diagonal holds each at zero.
+        is_rotation = np.diff(from_soil.indptr) == 0
+        constant, *varying = self._matrices
+        matrices = (sparse.csr_array(constant + sparse.diags_array(is_rotation.astype(float))), *varying)
+        system = AffineSystem(matrices, self._loads, outputs=from_soil[:0], offset=np.zeros(0), cells=self._cell_terms)
+        return self.displacement(banded.solve(system.matrix(coefficients), system.load(coefficients)))
+
     def stands(self, pipe: Embedding, coefficients: Floats) -> bool:
-        """False if the pipe's thrust leaves it no stable shape, though it has one without."""
+        """False if the pipe's thrust leaves it no stable shape. Raises SolverError if it has none without thrust."""
         try:
             self.solve(pipe, coefficients)
         except SolverError:
@@ -187,40 +190,116 @@ class SoakedGround:
         return True
 
     def displacement(self, state: Floats) -> Floats:
-        """The soil's part of a state, as (2, nodes) displacements."""
-        return np.asarray(self._soil.T @ state[: self.unknowns]).reshape(-1, 2).T
+        """The soil's part of a state: du along x and upwards, (2, nodes) in m."""
+        return np.asarray(self._numbering.from_soil.T @ state[: self.unknowns]).reshape(-1, 2).T
 
     def pipe_state(self, state: Floats) -> Floats:
-        """A state as the beam's own unknowns."""
-        return np.asarray(self._to_beam(slipping=len(state) > self.unknowns) @ state)
+        """A state as the beam's own unknowns, slips included: x, y and rotation at each node in turn."""
+        return np.asarray(self._numbering.to_beam(self.axis, slipping=len(state) > self.unknowns) @ state)
 
-    def _to_beam(self, *, slipping: bool) -> sparse.csr_array:
-        """The beam moves with the soil, plus any slips: across it at every node, then along it between its ends."""
-        if not slipping:
-            return sparse.csr_array(self._beam.T)
-        _, c, s = beam.directions(self.axis)
-        tangent = np.array([np.r_[1, c[1:] + c[:-1], 1], np.r_[0, s[1:] + s[:-1], 0]])
-        c, s = tangent / np.hypot(*tangent)
-        unit = sparse.eye_array(3 * len(c), format="csc")
-        x, y, scale = unit[:, ::3], unit[:, 1::3], sparse.diags_array
-        across, along = y @ scale(c) - x @ scale(s), sparse.csc_array(x @ scale(c) + y @ scale(s))
-        return sparse.csr_array(sparse.hstack([self._beam.T, across, along[:, 1:-1]]))
+    def _natural_properties(self) -> Floats:
+        return self.cell_properties(np.zeros_like(self.section.soaked))
 
-    def _number_unknowns(self) -> Indices:
-        """Number the free unknowns for a narrow band, and map those of the soil and of the beam onto them."""
-        soil, pipe = self.soil, self.pipe_nodes
-        slopes = soil.size + np.arange(len(pipe))
-        node = np.concatenate([np.arange(soil.size) // 2, pipe])
-        order = np.argsort(node_ranks(soil, self.section.sweep)[node], kind="stable")
-        free = order[~np.isin(order, np.r_[soil.supports(), slopes[[0, -1]]])]
-        numbering = sparse.eye_array(len(node), format="csr")[free]
-        self._soil = numbering[:, : soil.size]
-        self._beam = numbering[:, np.column_stack([2 * pipe, 2 * pipe + 1, slopes]).ravel()]
-        number = np.full(len(node), -1)
-        number[free] = np.arange(len(free))
-        return number
+    def _varying_layers(self) -> list[Mask]:
+        """The soaked cells of each layer that varies."""
+        section = self.section
+        return [section.soaked & (section.layer == i) for i, layer in enumerate(self.layers) if layer.varies]
+
+    def _regions(self) -> list[Mask]:
+        """The sets of cells that share a coefficient: the zones if there are any, or else the varying layers."""
+        if self.zones is None:
+            return self._varying_layers()
+        cells = np.arange(len(self.section.layer))
+        return [np.isin(cells, self.varying_cells[self.zones == zone]) for zone in np.unique(self.zones)]
+
+    def _settle_under_own_weight(self, natural_unit: Floats) -> Floats:
+        """u₀ from K_natural·u₀ = f_natural. `natural_unit` is each cell's matrix for E = 1."""
+        modulus, _, density = self._natural_properties()
+        free = self._numbering.from_soil.indices
+        stiffness = self.soil.stiffness(natural_unit, modulus)
+        displacement = np.zeros(self.soil.size)
+        displacement[free] = banded.solve(stiffness[free][:, free], self.soil.weight(density)[free])
+        return displacement
+
+    def _whole_terms(
+        self, natural_unit: Floats, wet_unit: Floats, *, cellwise: bool
+    ) -> tuple[list[sparse.csr_array], Floats]:
+        """The soil's matrices Kᵢ, and its loads fᵢ as (terms, unknowns), from each cell's matrices for E = 1.
+
+        K₀ is of the cells whose modulus is fixed. Unless `cellwise`, each region adds its Kᵢ for E = 1, and
+        fᵢ = −Kᵢ·u₀. Since K_natural·u₀ = f_natural, what is left of f_wet − K_wet·u₀ is
+
+            f₀ = (f_wet − f_natural) + (K_natural − K₀)·u₀
+
+        Written so, as the change from the natural state, the load is exactly zero in dry ground.
+        """
+        soil, soaked, u0 = self.soil, self.section.soaked, self.natural_displacement
+        natural_modulus, _, natural_density = self._natural_properties()
+        wet_modulus, _, wet_density = self.cell_properties(soaked)
+        regions = self._regions()
+
+        fixed_modulus = wet_modulus * (1 - sum(regions))
+        constant = soil.stiffness(wet_unit, fixed_modulus)
+        varying = [] if cellwise else [soil.stiffness(wet_unit, region.astype(float)) for region in regions]
+
+        lost_stiffness = soil.stiffness(natural_unit, natural_modulus * soaked)
+        lost_stiffness -= soil.stiffness(wet_unit, fixed_modulus * soaked)
+        constant_load = soil.weight(wet_density - natural_density) + lost_stiffness @ u0
+        varying_loads = [-(matrix @ u0) for matrix in varying]
+
+        from_soil = self._numbering.from_soil
+        matrices = [sparse.csr_array(from_soil @ matrix @ from_soil.T) for matrix in (constant, *varying)]
+        return matrices, np.array([from_soil @ load for load in (constant_load, *varying_loads)])
+
+    def _terms_of_cells(self, wet_unit: Floats, cells: Indices) -> CellTerms:
+        """Kᵢ for E = 1 and fᵢ = −Kᵢ·u₀, for cells that each have a coefficient of their own."""
+        unknowns, matrices = self.soil.unknowns[cells], wet_unit[cells]
+        loads = -np.einsum("cij,cj->ci", matrices, self.natural_displacement[unknowns])
+        return CellTerms(self._numbering.place[unknowns], matrices, loads)
+
+    def _pipe_stiffness(self, ring: beam.Ring, force: float) -> sparse.csr_array:
+        """K_pipe on the beam's unknowns, kept for the next width."""
+        if (ring, force) not in self._pipe_matrices:
+            self._pipe_matrices[ring, force] = beam.stiffness(self.axis, ring, force, supported=True)
+        return self._pipe_matrices[ring, force]
+
+    def _frame(self, ring: beam.Ring, *, slipping: bool) -> _Frame:
+        key = ring.diameter, ring.modulus, slipping
+        if key not in self._frames:
+            to_beam = self._numbering.to_beam(self.axis, slipping=slipping)
+            size = to_beam.shape[1]
+            border = size - self.unknowns
+            output_map, outputs = self._output_map(ring, to_beam)
+            soil_alone = AffineSystem(
+                matrices=tuple(_padded(matrix, (size, size)) for matrix in self._matrices),
+                loads=np.pad(self._loads, ((0, 0), (0, border))),
+                outputs=output_map,
+                offset=np.zeros(output_map.shape[0]),
+                cells=self._cell_terms,
+                border=border,
+            )
+            self._frames[key] = _Frame(soil_alone, to_beam, outputs)
+        return self._frames[key]
+
+    def _output_map(self, ring: beam.Ring, to_beam: sparse.csr_array) -> tuple[sparse.csr_array, Outputs]:
+        """The matrix from a state to the outputs, and which of them is what."""
+        soil, section = self.soil, self.section
+        beam_size, state_size = to_beam.shape
+
+        stations, stress = beam.fibre_stress(self.axis, ring)
+        node_settlement = -sparse.eye_array(beam_size, format="csr")[beam.Y :: beam.PER_NODE]
+        # The pipe's settlement is interpolated between its nodes with the same weights as the soil's.
+        soil_at_centre, _ = soil.settlement_on(soil.topology.edges_along(section.pipe), section.centre)
+        centre_settlement = -soil_at_centre[:, 2 * self.pipe_nodes + 1] @ node_settlement
+        of_pipe = sparse.vstack([stress, centre_settlement, node_settlement]) @ to_beam
+
+        at_interfaces, heights = soil.settlement_on(soil.topology.interfaces(section.layer), section.centre)
+        of_column = _padded(at_interfaces @ self._numbering.from_soil.T, (len(heights), state_size))
+        thicknesses = np.maximum(-np.diff(heights), _THINNEST_LAYER)
+        return sparse.csr_array(sparse.vstack([of_pipe, of_column])), Outputs(stations, thicknesses)
 
 
 def _padded(matrix: sparse.csr_array, shape: tuple[int, int]) -> sparse.csr_array:
+    """The matrix with zeros added below and to the right."""
     entries = matrix.tocoo()
     return sparse.csr_array((entries.data, (entries.row, entries.col)), shape=shape)
