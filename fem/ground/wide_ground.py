@@ -1,113 +1,245 @@
 """The bonded pipe in three dimensions, under a soaked strip that is infinitely wide.
 
-The ground does not change across the pipe, so each wave cos(k·s) across it is a problem on the section alone,
-with a third displacement that goes as sin(k·s). The pipe loads the soil on its circumference, with uniform
-vertical and axial tractions and an axial one that turns the ring. Summing the waves gives the soil's
-flexibility under those tractions, G = (1/π)·∫ PᵀK(k)⁻¹P dk, which serves every wall.
+The ground does not change in the direction s across the pipe. So each wave cos(k·s) of the displacements along x and y
+is a problem on the section alone, with a third displacement, along s, that goes as sin(k·s). This is the
+semi-analytical (Fourier) finite element method, and k is the wavenumber in 1/m.
+
+The pipe loads the soil on its circumference with three kinds of traction: a uniform axial one, a uniform vertical one,
+and an axial one that turns the ring. Along the pipe each is a sum of hats, which are 1 at one corner of the cells and
+fall linearly to 0 at the next. Summing the waves gives the soil's flexibility under those tractions,
+
+    G = (1/π)·∫ P(k)·K(k)⁻¹·P(k)ᵀ dk,    over k > 0
+
+K(k) is the soil's stiffness in one wave, and P(k) takes from a wave the motion of the ring on which each traction
+works. G does not depend on the wall, so one sum serves every wall.
 """
+
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import sparse
 
 from fem.beams import beam
 from fem.ground.soaking import SoakedGround
-from fem.ground.soil import assembled, lame, node_ranks
+from fem.ground.soil import NODES_PER_CELL, SoilMesh, assembled, lame, node_ranks
 from fem.solvers import banded
-from meshes.section import Floats
+from meshes.section import Floats, Indices
 
-_AROUND = 12
-"""Points on half of the circumference."""
+# The three amplitudes at a node of the soil, and the six strains.
+_X, _Y, _S = range(3)
+_XX, _YY, _SS, _XY, _XS, _YS = range(6)
+
+_POINTS_AROUND = 12
+"""On half of the circumference; the other half is its mirror image."""
+_LONGEST_WAVE = 0.03
+"""The least wavenumber, times the depth of the ground."""
+_SHORTEST_WAVE = 12
+"""The greatest wavenumber, times the pipe's radius."""
 
 
 class WideGround:
-    """For a section of level rows whose vertices are numbered column by column, as the layered mesh has them."""
+    """The soil's 3D stiffness against a pipe of one diameter, and the motion that soaking forces on that pipe.
+
+    The ground must have no layer that varies, and a section of level rows whose vertices are numbered column by column,
+    as the layered mesh has them. `wave_step` is the step of the sum in ln k.
+    """
 
     def __init__(self, ground: SoakedGround, diameter: float, wave_step: float = 0.6) -> None:
-        self.axis, soil = ground.axis, ground.soil
-        radius, nodes = diameter / 2, self.axis.shape[1]
-        # Tractions are linear between the corners of cells, and act at the pipe's nodes.
-        hats = np.array([np.interp(np.arange(nodes), np.arange(0, nodes, 2), row) for row in np.eye(nodes // 2 + 1)])
-        self._weights = hats * beam.tributary(self.axis)
-        angles = np.pi * (np.arange(_AROUND) + 0.5) / _AROUND
-        rise, across = radius * np.cos(angles), radius * np.sin(angles)
-        rings = [sparse.csr_array(self._weights) @ _probes(ground, self.axis[0], self.axis[1, 0] + y) for y in rise]
-        around, each_hat = sparse.csr_array(sparse.vstack(rings)), sparse.eye_array(len(hats))
+        self.axis = ground.axis
+        self._hats = _hats(self.axis)
+        circumference = _Circumference.of(ground, diameter / 2, self._hats)
+        flexibility = _flexibility(ground, circumference, wave_step)
 
-        def patterns(k: float) -> sparse.csr_array:
-            """From the (x, y, across) amplitudes at nodes to the ring's mean shifts and turn."""
-            shares = np.cos(k * across) / _AROUND
-            mean = sparse.kron(shares[None], each_hat, "csr") @ around
-            turn = sparse.kron(-2 * shares[None] * rise / radius**2, each_hat, "csr") @ around
-            x, y = np.eye(3)[None, 0], np.eye(3)[None, 1]
-            return sparse.csr_array(sparse.vstack([sparse.kron(mean, x), sparse.kron(mean, y), sparse.kron(turn, x)]))
-
-        free, terms = _wave_matrices(ground)
-        waves = np.exp(np.arange(np.log(0.03 / np.ptp(soil.points[1])), np.log(12 / radius), wave_step))
-        flexibility = np.zeros((3 * len(hats),) * 2)
-        # The first wave also stands for all longer ones, which the ground meets alike.
-        for k, weight in zip(
-            waves, wave_step * waves * np.r_[1 / -np.expm1(-wave_step), np.ones(len(waves) - 1)], strict=True
-        ):
-            factor = banded.Cholesky.of(terms[0] + k * terms[1] + k**2 * terms[2])
-            half = factor.forward(patterns(k)[:, free].toarray().T)
-            flexibility += weight / np.pi * half.T @ half
         # The ends hold the pipe axially and in rotation, so those tractions do nothing there.
-        count = len(hats)
-        self._active = np.setdiff1d(range(3 * count), [0, count - 1, 2 * count, 3 * count - 1])
-        self._stiffness = np.linalg.inv(flexibility[np.ix_(self._active, self._active)])
-        alone = np.pad(ground.without_pipe(np.empty(0)), ((0, 1), (0, 0))).T.ravel()
-        self._free_field = (patterns(0.0) @ alone)[self._active]
+        count = len(self._hats)
+        axial_ends, turning_ends = [0, count - 1], [2 * count, 3 * count - 1]
+        self._active = np.setdiff1d(range(3 * count), axial_ends + turning_ends)
+        self._soil_stiffness = np.linalg.inv(flexibility[np.ix_(self._active, self._active)])
+
+        # Without the pipe the ground is in plane strain: the wave k = 0, with no displacement along s.
+        in_plane = ground.without_pipe(np.empty(0))
+        amplitudes = np.pad(in_plane, ((0, 1), (0, 0))).T.ravel()
+        self._free_field = (circumference.motions(0.0) @ amplitudes)[self._active]
 
     def stress(self, ring: beam.Ring) -> Floats:
-        """σ_dif at the stations of the top fibre, then of the bottom one."""
-        size = 3 * self.axis.shape[1]
-        means = np.vstack([np.kron(self._weights, np.eye(3)[None, i]) for i in range(3)])[self._active]
-        matrix = beam.stiffness(self.axis, ring).toarray() + means.T @ self._stiffness @ means
-        load, free = means.T @ self._stiffness @ self._free_field, np.setdiff1d(range(size), [0, 2, size - 3, size - 1])
+        """σ_dif in Pa, tension positive, at the stations of the top fibre, then of the bottom one.
+
+        H·q is the motion of the ring for the beam's unknowns q, and m₀ is that of the ground without the pipe.
+        The tractions G⁻¹(H·q − m₀) make the ground follow the pipe, so (K_pipe + HᵀG⁻¹H)·q = HᵀG⁻¹m₀.
+        """
+        by_kind = [np.kron(self._hats, _picking(unknown)) for unknown in (beam.X, beam.Y, beam.ROTATION)]
+        to_motions = np.vstack(by_kind)[self._active]
+        matrix = beam.stiffness(self.axis, ring).toarray() + to_motions.T @ self._soil_stiffness @ to_motions
+        load = to_motions.T @ self._soil_stiffness @ self._free_field
+
+        size = len(load)
+        last_node = size - beam.PER_NODE
+        held = [beam.X, beam.ROTATION, last_node + beam.X, last_node + beam.ROTATION]
+        free = np.setdiff1d(range(size), held)
         state = np.zeros(size)
         state[free] = np.linalg.solve(matrix[np.ix_(free, free)], load[free])
-        return np.asarray(beam.fibre_stress(self.axis, ring)[1] @ state)
+        _, to_stress = beam.fibre_stress(self.axis, ring)
+        return np.asarray(to_stress @ state)
 
 
-def _probes(ground: SoakedGround, x: Floats, y: float) -> sparse.csr_array:
-    """The map from nodal values to those at points of one height."""
-    section = ground.section
-    columns = len(section.pipe)
-    xs, ys = section.points.reshape(2, columns, -1)
-    rows = ys.shape[1] - 1
-    down = np.interp(-y, -ys[0], np.arange(rows + 1))
-    row = min(int(down), rows - 1)
-    along = np.interp(x, xs[:, row] + (down - row) * (xs[:, row + 1] - xs[:, row]), np.arange(columns))
-    column = np.minimum(along.astype(int), columns - 2)
-    element, local = ground.soil.basis.elem.elem, np.array([along - column, np.full(len(x), 1 - (down - row))])
-    values = np.array([element.lbasis(local, i)[0] for i in range(9)])
-    places = np.tile(np.arange(len(x)), 9), ground.soil.cells[:, column * rows + row].ravel()
-    return sparse.csr_array((values.ravel(), places), shape=(len(x), ground.soil.points.shape[1]))
+@dataclass(frozen=True, eq=False)
+class _Circumference:
+    """Points evenly spaced round half of the pipe, where it loads the soil."""
+
+    radius: float
+    rise: Floats
+    """Each point's height above the axis, in m."""
+    across: Floats
+    """Each point's s, in m."""
+    integrals: sparse.csr_array
+    """From a value at the soil's nodes to its integral under each hat at each point's height, (points·hats, nodes)."""
+
+    @classmethod
+    def of(cls, ground: SoakedGround, radius: float, hats: Floats) -> Self:
+        angles = np.pi * (np.arange(_POINTS_AROUND) + 0.5) / _POINTS_AROUND
+        rise = radius * np.cos(angles)
+        across = radius * np.sin(angles)
+        x, axis_height = ground.axis[0], ground.axis[1, 0]
+        by_point = [sparse.csr_array(hats) @ _interpolation(ground, x, axis_height + y) for y in rise]
+        return cls(radius, rise, across, sparse.csr_array(sparse.vstack(by_point)))
+
+    def motions(self, wavenumber: float) -> sparse.csr_array:
+        """P(k), (3·hats, 3·nodes): from a wave's amplitudes to the ring's axial shift, vertical shift and turn.
+
+        A shift is the mean displacement round the ring. A turn θ moves the point at the height z axially by −θ·z, and
+        the mean of z² is R²/2, so θ = −2·mean(uₓ·z)/R². Each is integrated along the pipe under each hat.
+        """
+        each_hat = sparse.eye_array(self.integrals.shape[0] // _POINTS_AROUND)
+        mean_weights = np.cos(wavenumber * self.across)[None] / _POINTS_AROUND
+        turn_weights = -2 * mean_weights * self.rise / self.radius**2
+        mean = sparse.kron(mean_weights, each_hat, "csr") @ self.integrals
+        turn = sparse.kron(turn_weights, each_hat, "csr") @ self.integrals
+        kinds = [sparse.kron(mean, _picking(_X)), sparse.kron(mean, _picking(_Y)), sparse.kron(turn, _picking(_X))]
+        return sparse.csr_array(sparse.vstack(kinds))
 
 
-def _wave_matrices(ground: SoakedGround) -> tuple[np.ndarray, list[sparse.csr_array]]:
-    """The free unknowns in band order, and the terms of K(k) = K₀ + k·K₁ + k²·K₂ on them."""
+def _picking(component: int) -> Floats:
+    """The row, (1, 3), that picks one of a node's three unknowns."""
+    return np.eye(3)[None, component]
+
+
+def _hats(axis: Floats) -> Floats:
+    """The weights that integrate a value at the pipe's nodes under each hat, (hats, nodes) in m."""
+    nodes = np.arange(axis.shape[1])
+    corners = nodes[::2]
+    heights = np.array([np.interp(nodes, corners, at_corners) for at_corners in np.eye(len(corners))])
+    return heights * beam.tributary(axis)
+
+
+def _interpolation(ground: SoakedGround, x: Floats, y: float) -> sparse.csr_array:
+    """The map from a value at the soil's nodes to that at points of one height, (points, nodes)."""
+    section, soil = ground.section, ground.soil
+    column_lines = len(section.pipe)
+    vertex_x, vertex_y = section.points.reshape(2, column_lines, -1)
+    rows = vertex_y.shape[1] - 1
+
+    # Places are counted in cells: the whole part says which cell, and the rest how far through it.
+    rows_down = np.interp(-y, -vertex_y[0], np.arange(rows + 1))
+    row = min(int(rows_down), rows - 1)
+    through_row = rows_down - row
+    column_x = vertex_x[:, row] + through_row * (vertex_x[:, row + 1] - vertex_x[:, row])
+    columns_along = np.interp(x, column_x, np.arange(column_lines))
+    column = np.minimum(columns_along.astype(int), column_lines - 2)
+
+    in_cell = np.array([columns_along - column, np.full(len(x), 1 - through_row)])
+    scalar_element = soil.basis.elem.elem
+    shapes = np.array([scalar_element.lbasis(in_cell, i)[0] for i in range(NODES_PER_CELL)])
+    points = np.tile(np.arange(len(x)), NODES_PER_CELL)
+    nodes = soil.cells[:, column * rows + row].ravel()
+    return sparse.csr_array((shapes.ravel(), (points, nodes)), shape=(len(x), soil.points.shape[1]))
+
+
+def _flexibility(ground: SoakedGround, circumference: _Circumference, wave_step: float) -> Floats:
+    """G, (3·hats, 3·hats), summed at even steps of ln k, so that dk = k·step."""
+    depth = np.ptp(ground.soil.points[1])
+    least, greatest = _LONGEST_WAVE / depth, _SHORTEST_WAVE / circumference.radius
+    wavenumbers = np.exp(np.arange(np.log(least), np.log(greatest), wave_step))
+    # The first wave also stands for all longer ones, which the ground meets alike. Their dk are a geometric series.
+    with_longer_waves = 1 / -np.expm1(-wave_step)
+    widths = wave_step * wavenumbers * np.r_[with_longer_waves, np.ones(len(wavenumbers) - 1)]
+
+    free = _free_amplitudes(ground)
+    constant, linear, quadratic = (term[free][:, free] for term in _wave_stiffness(ground))
+    size = 3 * circumference.integrals.shape[0] // _POINTS_AROUND
+    flexibility = np.zeros((size, size))
+    for k, dk in zip(wavenumbers, widths, strict=True):
+        # With K = L·Lᵀ and W = L⁻¹Pᵀ, the integrand is WᵀW.
+        factor = banded.Cholesky.of(constant + k * linear + k**2 * quadratic)
+        half_solved = factor.forward(circumference.motions(k)[:, free].toarray().T)
+        flexibility += dk / np.pi * half_solved.T @ half_solved
+    return flexibility
+
+
+def _free_amplitudes(ground: SoakedGround) -> Indices:
+    """Those not held by the fixed base or the rolling sides, in band order. Node n has 3n, 3n + 1 and 3n + 2."""
+    topology = ground.soil.topology
+    base = topology.nodes_of(topology.base).ravel()
+    sides = topology.nodes_of(topology.walls).ravel()
+    held = np.r_[3 * base + _X, 3 * base + _Y, 3 * base + _S, 3 * sides + _X]
+    in_band_order = np.argsort(np.repeat(node_ranks(ground.soil, ground.section.sweep), 3), kind="stable")
+    return in_band_order[~np.isin(in_band_order, held)]
+
+
+def _wave_stiffness(ground: SoakedGround) -> list[sparse.csr_array]:
+    """The three terms of K(k) = K₀ + k·K₁ + k²·K₂ for the soaked ground, each (3·nodes, 3·nodes).
+
+    K(k) = ∫ BᵀD·B dA over the section, with the strains B = B₀ + k·B₁ and Hooke's law D.
+    """
     soil = ground.soil
-    functions = [soil.basis.basis[2 * i][0] for i in range(9)]
-    value = np.array([np.asarray(f)[0] for f in functions])
-    dx, dy = np.array([f.grad[0] for f in functions]).transpose(1, 0, 2, 3)
-    # Strains xx, yy, ss, xy, xs, ys as B₀ + k·B₁, for the amplitudes of x, y and s.
-    plain, per_wave = np.zeros((2, 6, 9, 3, *value.shape[1:]))
-    plain[0, :, 0], plain[1, :, 1], plain[3, :, 0], plain[3, :, 1] = dx, dy, dy, dx
-    plain[4, :, 2], plain[5, :, 2] = dx, dy
-    per_wave[2, :, 2], per_wave[4, :, 0], per_wave[5, :, 1] = value, -value, -value
-    plain, per_wave = (b.reshape(6, 27, *value.shape[1:]).transpose(2, 3, 0, 1) for b in (plain, per_wave))
-    lam, mu = lame(*ground.cell_properties(ground.section.soaked)[:2])
-    normal = np.array([1, 1, 1, 0, 0, 0.0])
-    law = lam[:, None, None] * np.outer(normal, normal) + mu[:, None, None] * np.diag(1 + normal)
+    b0, b1 = _strain_matrices(soil)
+    modulus, poisson, _ = ground.cell_properties(ground.section.soaked)
+    hooke = _hookes_law(modulus, poisson)
+    areas = soil.basis.dx[:, :, None, None]
 
-    def product(first: Floats, second: Floats) -> Floats:
-        return (first.swapaxes(2, 3) @ (law[:, None] @ second) * soil.basis.dx[:, :, None, None]).sum(axis=1)
+    def integral(left: Floats, right: Floats) -> Floats:
+        """∫ leftᵀ·D·right dA over each cell, (cells, 27, 27)."""
+        return (left.swapaxes(2, 3) @ (hooke[:, None] @ right) * areas).sum(axis=1)
 
-    mixed = product(plain, per_wave)
-    unknowns, size = (3 * soil.cells.T[:, :, None] + np.arange(3)).reshape(-1, 27), 3 * soil.points.shape[1]
-    base, sides = (soil.topology.nodes_of(edges).ravel() for edges in (soil.topology.base, soil.topology.walls))
-    order = np.argsort(np.repeat(node_ranks(soil, ground.section.sweep), 3), kind="stable")
-    free = order[~np.isin(order, np.r_[3 * base, 3 * base + 1, 3 * base + 2, 3 * sides])]
-    local = product(plain, plain), mixed + mixed.swapaxes(1, 2), product(per_wave, per_wave)
-    return free, [assembled(k, unknowns, size)[free][:, free] for k in local]
+    mixed = integral(b0, b1)
+    cell_terms = integral(b0, b0), mixed + mixed.swapaxes(1, 2), integral(b1, b1)
+    unknowns = (3 * soil.cells.T[:, :, None] + np.arange(3)).reshape(-1, 3 * NODES_PER_CELL)
+    return [assembled(term, unknowns, 3 * soil.points.shape[1]) for term in cell_terms]
+
+
+def _strain_matrices(soil: SoilMesh) -> tuple[Floats, Floats]:
+    """B₀ and B₁, each (cells, Gauss points, 6, 27): from the amplitudes at a cell's nodes to those of the strains.
+
+    For the displacements U·cos(k·s), V·cos(k·s) and W·sin(k·s) along x, y and s,
+
+        ε_xx = ∂U/∂x            ε_yy = ∂V/∂y          ε_ss = k·W
+        γ_xy = ∂U/∂y + ∂V/∂x    γ_xs = ∂W/∂x − k·U    γ_ys = ∂W/∂y − k·V
+    """
+    # scikit-fem's basis is of vectors. Every second function is a node's scalar shape function times (1, 0).
+    functions = [soil.basis.basis[2 * node][0] for node in range(NODES_PER_CELL)]
+    shape = np.array([np.asarray(function)[0] for function in functions])
+    d_dx, d_dy = np.array([function.grad[0] for function in functions]).transpose(1, 0, 2, 3)
+    cells_and_points = shape.shape[1:]
+
+    b0, b1 = np.zeros((2, 6, NODES_PER_CELL, 3, *cells_and_points))
+    b0[_XX, :, _X] = d_dx
+    b0[_YY, :, _Y] = d_dy
+    b0[_XY, :, _X] = d_dy
+    b0[_XY, :, _Y] = d_dx
+    b0[_XS, :, _S] = d_dx
+    b0[_YS, :, _S] = d_dy
+    b1[_SS, :, _S] = shape
+    b1[_XS, :, _X] = -shape
+    b1[_YS, :, _Y] = -shape
+
+    def by_cell(strains: Floats) -> Floats:
+        return strains.reshape(6, 3 * NODES_PER_CELL, *cells_and_points).transpose(2, 3, 0, 1)
+
+    return by_cell(b0), by_cell(b1)
+
+
+def _hookes_law(modulus: Floats, poisson: Floats) -> Floats:
+    """D of each cell, (cells, 6, 6) in Pa: σ = λ·(ε_xx + ε_yy + ε_ss) + 2μ·ε for normal stresses, τ = μ·γ for shear."""
+    lam, mu = lame(modulus, poisson)
+    is_normal = np.array([1, 1, 1, 0, 0, 0.0])
+    return lam[:, None, None] * np.outer(is_normal, is_normal) + mu[:, None, None] * np.diag(1 + is_normal)
