@@ -1,4 +1,12 @@
-"""A linear system whose matrix and load are affine in its coefficients."""
+"""A linear system whose matrix and load are affine in its coefficients, and the words that the solvers share.
+
+coefficient    a number cᵢ that changes from solve to solve; for soaked ground, a modulus in Pa
+realization    one value for every coefficient: a row of an array of (realizations, coefficients)
+term           a matrix Kᵢ with its load fᵢ; the constant term K₀, f₀ has no coefficient
+state          the unknowns u of one solve
+outputs        the few values y that are wanted from a state, such as stresses and settlements
+border         unknowns at the end of the state that lie outside the band; for a pipe with contact, its slips
+"""
 
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -8,9 +16,22 @@ from scipy import sparse
 
 from meshes.section import Floats, Indices
 
+_PER_CELL = 18
+"""Unknowns: two at each of nine nodes."""
+
 
 class SolverError(ArithmeticError):
     """The equations have no trustworthy solution."""
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """The stored entries of several terms' matrices: K_term[row, column] = value. Each array is (entries,)."""
+
+    term: Indices
+    row: Indices
+    column: Indices
+    value: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,25 +39,30 @@ class CellTerms:
     """Terms of one cell each, which are too many to keep as whole matrices."""
 
     unknowns: Indices
-    """(cells, 18), with -1 for one that is held."""
+    """Where each cell's unknowns lie in the state, (cells, 18), with -1 for one that is held."""
     matrices: Floats
+    """(cells, 18, 18)."""
     loads: Floats
+    """(cells, 18)."""
 
     @classmethod
     def none(cls) -> "CellTerms":
-        return cls(np.empty((0, 18), dtype=np.intp), np.empty((0, 18, 18)), np.empty((0, 18)))
+        """For a system that has whole terms only."""
+        unknowns = np.empty((0, _PER_CELL), dtype=np.intp)
+        return cls(unknowns, np.empty((0, _PER_CELL, _PER_CELL)), np.empty((0, _PER_CELL)))
 
     def renumbered(self, kept: Indices) -> "CellTerms":
+        """For a state of the `kept` unknowns alone, which are sorted and include all of these cells' own."""
         return replace(self, unknowns=np.where(self.unknowns < 0, -1, np.searchsorted(kept, self.unknowns)))
 
-    def entries(self) -> tuple[Indices, Indices, Indices, Floats]:
-        """The cell, row, column and value of every matrix entry."""
+    def entries(self) -> Entries:
+        """Those between free unknowns, with each cell's number as its term."""
         free = self.unknowns >= 0
         cell, i, j = np.nonzero(free[:, :, None] & free[:, None, :])
-        return cell, self.unknowns[cell, i], self.unknowns[cell, j], self.matrices[cell, i, j]
+        return Entries(cell, self.unknowns[cell, i], self.unknowns[cell, j], self.matrices[cell, i, j])
 
     def load_map(self, size: int) -> sparse.csr_array:
-        """(unknowns, cells)."""
+        """The map from the cells' coefficients to their load on a state of `size` unknowns, (size, cells)."""
         cell, i = np.nonzero(self.unknowns >= 0)
         return sparse.csr_array((self.loads[cell, i], (self.unknowns[cell, i], cell)), shape=(size, len(self.loads)))
 
@@ -45,36 +71,45 @@ class CellTerms:
 class AffineSystem:
     """(K₀ + Σ cᵢKᵢ)·u = f₀ + Σ cᵢfᵢ, with the outputs y = C·u + y₀. K is symmetric.
 
-    The coefficients are those of `matrices[1:]`, then those of `cells`.
+    The coefficients are those of the whole terms `matrices[1:]`, then those of `cells`.
     """
 
     matrices: tuple[sparse.csr_array, ...]
+    """K₀, then each whole Kᵢ."""
     loads: Floats
-    """A row for each of `matrices`."""
+    """f₀, then each whole fᵢ, (terms, unknowns)."""
     outputs: sparse.csr_array
+    """C, (outputs, unknowns)."""
     offset: Floats
+    """y₀."""
     cells: CellTerms
     border: int = 0
-    """The last so many unknowns lie outside the band. Only K₀ and f₀ touch them."""
+    """How many of the last unknowns lie outside the band. Only K₀ and f₀ touch them."""
 
     @property
     def size(self) -> int:
+        """The number of unknowns, with the border."""
         return int(self.loads.shape[1])
 
     def matrix(self, coefficients: Floats) -> sparse.csr_array:
-        whole, by_cell = np.split(coefficients, [len(self.matrices) - 1])
-        cell, rows, columns, values = self.cells.entries()
-        total = self.matrices[0] + sparse.csr_array((values * by_cell[cell], (rows, columns)), shape=(self.size,) * 2)
-        return sum((c * k for c, k in zip(whole, self.matrices[1:], strict=True)), total)
+        """K₀ + Σ cᵢKᵢ for one realization."""
+        of_whole_terms, of_cells = np.split(coefficients, [len(self.matrices) - 1])
+        entries = self.cells.entries()
+        values = entries.value * of_cells[entries.term]
+        total = self.matrices[0] + sparse.csr_array((values, (entries.row, entries.column)), shape=(self.size,) * 2)
+        return sum((c * matrix for c, matrix in zip(of_whole_terms, self.matrices[1:], strict=True)), total)
 
     def load(self, coefficients: Floats) -> Floats:
-        whole, by_cell = np.split(coefficients, [len(self.matrices) - 1])
-        return np.asarray(np.r_[1, whole] @ self.loads + self.cells.load_map(self.size) @ by_cell)
+        """f₀ + Σ cᵢfᵢ for one realization."""
+        of_whole_terms, of_cells = np.split(coefficients, [len(self.matrices) - 1])
+        return np.asarray(np.r_[1, of_whole_terms] @ self.loads + self.cells.load_map(self.size) @ of_cells)
 
 
 class Solver(Protocol):
+    """What the full, the reduced and the contact solver have in common."""
+
     def outputs(self, coefficients: Floats) -> Floats:
-        """The outputs, (n, outputs), for each row of coefficients; NaN where a solve did not converge."""
+        """(realizations, outputs) from (realizations, coefficients); a row of NaN where a solve failed."""
         ...
 
 

@@ -1,4 +1,4 @@
-"""Cholesky factors in band or full storage."""
+"""Cholesky factors in band or dense storage, and the test of stability that they give."""
 
 from collections.abc import Iterator
 from typing import Self
@@ -11,28 +11,38 @@ from scipy.linalg import blas, lapack
 from fem.solvers.affine import SolverError
 from meshes.section import Floats
 
-_FEW = 6
+_FEW_LOADS = 6
+"""Up to this many right-hand sides go faster through LAPACK's own solve than by blocks."""
+_THRUST_TOLERANCE = 1e-5
+"""The relative error of a critical thrust."""
 
 
 def band_width(matrix: sparse.csr_array) -> int:
-    """Diagonals on and below the main one."""
+    """The number of diagonals on and below the main one."""
     entries = matrix.tocoo()
     return int((entries.row - entries.col).max(initial=0)) + 1
 
 
 class Cholesky:
-    """K = L·Lᵀ, from `packed[j, k]` holding K[j + k, j] if banded, else K[k, j] for k ≥ j. It is overwritten."""
+    """K = L·Lᵀ for a symmetric K. Raises SolverError unless K is positive definite.
+
+    `packed[j, k]` holds K[j + k, j] if banded, else K[k, j] for k ≥ j. It is overwritten.
+    """
 
     def __init__(self, packed: Floats, *, banded: bool) -> None:
         if banded:
             factor, status = lapack.dpbtrf(packed.T, lower=1, overwrite_ab=1)
+            last_pivot = factor[0, -1]
         else:
             factor, status = lapack.dpotrf(packed.T, lower=1, overwrite_a=1, clean=0)
-        if status != 0 or not np.isfinite(factor[0, -1] if banded else factor[-1, -1]):
+            last_pivot = factor[-1, -1]
+        # LAPACK need not report a NaN, but one spreads to the last pivot.
+        if status != 0 or not np.isfinite(last_pivot):
             raise SolverError(
                 "the stiffness matrix is not positive definite: the pipe buckles, or a modulus is extreme"
             )
-        self._factor, self._banded = factor, banded
+        self._factor = factor
+        self._banded = banded
 
     @classmethod
     def of(cls, matrix: sparse.csr_array) -> Self:
@@ -43,44 +53,55 @@ class Cholesky:
         return cls(band, banded=True)
 
     def solve(self, load: Floats) -> Floats:
-        if load.ndim == 2 and load.shape[1] > _FEW:
+        """K⁻¹·load, for one load, (unknowns,), or several, (unknowns, loads)."""
+        if load.ndim == 2 and load.shape[1] > _FEW_LOADS:
             return self.backward(self.forward(load))
         solve = lapack.dpbtrs if self._banded else lapack.dpotrs
         return np.asarray(solve(self._factor, load, lower=1)[0])
 
-    def _blocks(self) -> Iterator[tuple[slice, Floats, Floats]]:
-        """Rows of each diagonal block of a banded L, that block, and the triangular one to its left.
+    def forward(self, load: Floats) -> Floats:
+        """L⁻¹·load by forward substitution, (unknowns, loads)."""
+        if not self._banded:
+            return np.asarray(blas.dtrsm(1.0, self._factor, load, lower=1))
+        x = np.array(load, dtype=float, order="C")
+        for rows, rows_before, diagonal_block, left_block in self._blocks():
+            x[rows] -= left_block @ x[rows_before]
+            x[rows] = blas.dtrsm(1.0, diagonal_block, x[rows].T, side=1, lower=1, trans_a=1).T
+        return x
+
+    def backward(self, load: Floats) -> Floats:
+        """L⁻ᵀ·load by back substitution, (unknowns, loads)."""
+        if not self._banded:
+            return np.asarray(blas.dtrsm(1.0, self._factor, load, lower=1, trans_a=1))
+        if load.shape[1] <= _FEW_LOADS:
+            return np.asarray(lapack.dtbtrs(self._factor, load, uplo="L", trans="T")[0])
+        x = np.array(load, dtype=float, order="C")
+        for rows, rows_before, diagonal_block, left_block in reversed(list(self._blocks())):
+            x[rows] = blas.dtrsm(1.0, diagonal_block, x[rows].T, side=1, lower=1).T
+            x[rows_before] -= left_block.T @ x[rows]
+        return x
+
+    def _blocks(self) -> Iterator[tuple[slice, slice, Floats, Floats]]:
+        """A banded L as blocks: the rows of each, those of the one before, the diagonal block and that to its left.
 
         LAPACK takes right-hand sides through a band one at a time. Seen as blocks, all go at once.
         """
         width, size = self._factor.shape
-        step = max(1, width - 1)
-        dense = as_strided(self._factor, (size, size), (8, 8 * (width - 1)), writeable=False)
-        for start in range(0, size, step):
-            rows = slice(start, min(start + step, size))
-            yield rows, dense[rows, rows], np.triu(dense[rows, max(0, start - step) : start], int(width == 1))
+        block_size = max(1, width - 1)
+        # L[i, j] is stored at i + j·(width − 1), so these strides show it as a square. Only its band is meaningful.
+        item = self._factor.itemsize
+        square = as_strided(self._factor, (size, size), (item, item * (width - 1)), writeable=False)
+        # The band covers the upper triangle of a left block, or none of it if L is diagonal.
+        first_in_band = 1 if width == 1 else 0
+        for start in range(0, size, block_size):
+            rows = slice(start, min(start + block_size, size))
+            rows_before = slice(max(0, start - block_size), start)
+            yield rows, rows_before, square[rows, rows], np.triu(square[rows, rows_before], first_in_band)
 
-    def forward(self, load: Floats) -> Floats:
-        """L⁻¹B."""
-        if not self._banded:
-            return np.asarray(blas.dtrsm(1.0, self._factor, load, lower=1))
-        x = np.array(load, dtype=float, order="C")
-        for rows, block, left in self._blocks():
-            x[rows] -= left @ x[rows.start - left.shape[1] : rows.start]
-            x[rows] = blas.dtrsm(1.0, block, x[rows].T, side=1, lower=1, trans_a=1).T
-        return x
 
-    def backward(self, load: Floats) -> Floats:
-        """L⁻ᵀB."""
-        if not self._banded:
-            return np.asarray(blas.dtrsm(1.0, self._factor, load, lower=1, trans_a=1))
-        if load.shape[1] <= _FEW:
-            return np.asarray(lapack.dtbtrs(self._factor, load, uplo="L", trans="T")[0])
-        x = np.array(load, dtype=float, order="C")
-        for rows, block, left in reversed(list(self._blocks())):
-            x[rows] = blas.dtrsm(1.0, block, x[rows].T, side=1, lower=1).T
-            x[rows.start - left.shape[1] : rows.start] -= left.T @ x[rows]
-        return x
+def solve(matrix: sparse.csr_array, load: Floats) -> Floats:
+    """K⁻¹·load for a positive definite K with a narrow band. Raises SolverError if it is not positive definite."""
+    return Cholesky.of(matrix).solve(load)
 
 
 def positive_definite(matrix: sparse.csr_array) -> bool:
@@ -93,13 +114,16 @@ def positive_definite(matrix: sparse.csr_array) -> bool:
 
 
 def critical_thrust(elastic: sparse.csr_array, geometric: sparse.csr_array, above: float) -> float:
-    """The least P at which K − P·G is no longer positive definite, in any mode. `above` must be more than that."""
-    low, high = 0.0, above
-    while high - low > 1e-5 * high:
-        middle = (low + high) / 2
-        low, high = (middle, high) if positive_definite(elastic - middle * geometric) else (low, middle)
-    return low
+    """The buckling load: the least thrust P at which K − P·G is no longer positive definite, in any mode.
 
-
-def solve(matrix: sparse.csr_array, load: Floats) -> Floats:
-    return Cholesky.of(matrix).solve(load)
+    K is the `elastic` stiffness, and G is the `geometric` one of a unit tension. P is found by bisection from zero to
+    `above`, which must be more than it, and errs on the stable side.
+    """
+    stable, unstable = 0.0, above
+    while unstable - stable > _THRUST_TOLERANCE * unstable:
+        thrust = (stable + unstable) / 2
+        if positive_definite(elastic - thrust * geometric):
+            stable = thrust
+        else:
+            unstable = thrust
+    return stable

@@ -1,7 +1,12 @@
-"""Exact elimination of the unknowns that belong to one term of an affine system.
+"""Static condensation: the exact elimination of the unknowns that belong to one term of an affine system.
 
-Such a block scales with its term's coefficient, so its Schur complement does too and the smaller system
-is still affine.
+Call those unknowns i, for inner, and the kept ones that they touch e, for edge. Eliminating i changes the term's
+matrix, and the load of every term, to
+
+    K_ee − K_ei·K_ii⁻¹·K_ie    and    f_e − K_ei·K_ii⁻¹·f_i
+
+The whole block scales with its term's coefficient, so this Schur complement does too, and the smaller system is still
+affine.
 """
 
 from dataclasses import replace
@@ -14,51 +19,64 @@ from fem.solvers.affine import AffineSystem
 from meshes.section import Mask
 
 
-def _touched(system: AffineSystem) -> Mask:
-    """By each whole term, and in a last row by any cell term."""
-    by_cells = np.isin(np.arange(system.size), system.cells.unknowns)
-    return np.array([*(np.diff(k.indptr) > 0 for k in system.matrices), by_cells])
-
-
 def interiors(system: AffineSystem) -> Mask:
-    """For each term, the unknowns that no other term touches: all but the interfaces between layers."""
-    touched, core = _touched(system), system.size - system.border
-    own = (touched & (touched.sum(0) == 1))[:-1]
+    """The unknowns that one whole term alone touches, (terms, unknowns): all but the interfaces between layers."""
+    touched = _touched(system)
+    by_one_term = touched.sum(axis=0) == 1
+    inner = (touched & by_one_term)[:-1]
+
     # Inside a varying term the solution has a part in 1/c, which an affine output cannot carry.
-    own[1:] &= np.diff(system.outputs.tocsc().indptr) == 0
-    own[0] &= ~system.loads[1:].any(0)
-    own[:, core:] = own[:, own.any(0)[:core].argmin()] = False
-    return own
+    read_by_no_output = np.diff(system.outputs.tocsc().indptr) == 0
+    inner[1:] &= read_by_no_output
+    # Inside the constant term a varying load would make the outputs' offset vary.
+    inner[0] &= ~system.loads[1:].any(axis=0)
+
+    size = system.size - system.border
+    inner[:, size:] = False
+    # One unknown must be left to solve for. This is the first that is kept anyway, or else the very first.
+    inner[:, inner.any(axis=0)[:size].argmin()] = False
+    return inner
 
 
 def flanks(system: AffineSystem) -> Mask:
-    """The unknowns numbered before and after all that vary. Eliminating them keeps the band."""
-    varying = np.flatnonzero(_touched(system)[1:].any(0) | system.loads[1:].any(0))
-    own = np.zeros((len(system.matrices), system.size), dtype=bool)
-    own[0, : system.size - system.border] = True
-    own[0, slice(varying[0], varying[-1] + 1) if len(varying) else 0] = False
-    return own
+    """The unknowns numbered before and after all that vary, (terms, unknowns). Eliminating them keeps the band."""
+    varying = np.flatnonzero(_touched(system)[1:].any(axis=0) | system.loads[1:].any(axis=0))
+    inner = np.zeros((len(system.matrices), system.size), dtype=bool)
+    inner[0, : system.size - system.border] = True
+    if len(varying):
+        inner[0, varying[0] : varying[-1] + 1] = False
+    else:
+        inner[0, 0] = False  # One unknown must be left to solve for.
+    return inner
 
 
-def condense(system: AffineSystem, own: Mask) -> AffineSystem:
-    """The same outputs without the unknowns marked in `own`, (terms, unknowns)."""
-    kept = np.flatnonzero(~own.any(0))
-    loads, outputs, offset = system.loads[:, kept], system.outputs[:, kept], system.offset
-    matrices = [k[kept][:, kept] for k in system.matrices]
-    for term in np.flatnonzero(own.any(1)):
-        inner = np.flatnonzero(own[term])
-        rows = system.matrices[term][inner]
-        edge = np.unique(rows[:, kept].indices)
-        coupling = rows[:, kept[edge]]
-        solved = banded.solve(rows[:, inner], np.hstack([coupling.toarray(), system.loads[:, inner].T]))
-        from_edge, from_loads = np.hsplit(solved, [len(edge)])
-        spread = sparse.eye_array(len(kept), format="csr")[edge]
-        matrices[term] = matrices[term] - spread.T @ sparse.csr_array(coupling.T @ from_edge) @ spread
+def condense(system: AffineSystem, eliminated: Mask) -> AffineSystem:
+    """A system with the same outputs, without the unknowns that `eliminated` marks for each term, (terms, unknowns)."""
+    kept = np.flatnonzero(~eliminated.any(axis=0))
+    matrices = [matrix[kept][:, kept] for matrix in system.matrices]
+    loads = system.loads[:, kept]
+    outputs = system.outputs[:, kept]
+    offset = system.offset
+
+    for term in np.flatnonzero(eliminated.any(axis=1)):
+        inner = np.flatnonzero(eliminated[term])
+        inner_rows = system.matrices[term][inner]
+        edge = np.unique(inner_rows[:, kept].indices)
+        edge_of_kept = sparse.eye_array(len(kept), format="csr")[edge]
+        coupling = inner_rows[:, kept[edge]]
+
+        # K_ii⁻¹·K_ie and K_ii⁻¹·f_i, from one factorisation.
+        right_sides = np.hstack([coupling.toarray(), system.loads[:, inner].T])
+        from_edge, from_loads = np.hsplit(banded.solve(inner_rows[:, inner], right_sides), [len(edge)])
+
+        matrices[term] = matrices[term] - edge_of_kept.T @ sparse.csr_array(coupling.T @ from_edge) @ edge_of_kept
         loads[:, edge] -= (coupling.T @ from_loads).T
         if term == 0:
-            seen = system.outputs[:, inner]
-            outputs = outputs - sparse.csr_array(seen @ from_edge) @ spread
-            offset = offset + seen @ from_loads[:, 0]
+            # Outputs may read the constant term's inner unknowns, which are u_i = K_ii⁻¹·f_i − K_ii⁻¹·K_ie·u_e.
+            inner_outputs = system.outputs[:, inner]
+            outputs = outputs - sparse.csr_array(inner_outputs @ from_edge) @ edge_of_kept
+            offset = offset + inner_outputs @ from_loads[:, 0]
+
     return replace(
         system,
         matrices=tuple(map(sparse.csr_array, matrices)),
@@ -67,3 +85,10 @@ def condense(system: AffineSystem, own: Mask) -> AffineSystem:
         offset=offset,
         cells=system.cells.renumbered(kept),
     )
+
+
+def _touched(system: AffineSystem) -> Mask:
+    """The unknowns in the matrix of each whole term, and in a last row those in any cell's, (terms + 1, unknowns)."""
+    by_whole_terms = [np.diff(matrix.indptr) > 0 for matrix in system.matrices]
+    by_cells = np.isin(np.arange(system.size), system.cells.unknowns)
+    return np.array([*by_whole_terms, by_cells])

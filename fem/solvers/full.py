@@ -6,74 +6,125 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fem.solvers.affine import AffineSystem, SolverError
+from fem.solvers.affine import AffineSystem, Entries, SolverError
 from fem.solvers.banded import Cholesky, band_width
 from fem.solvers.condensation import condense, flanks, interiors
-from meshes.section import Floats, Indices
+from meshes.section import Floats, Indices, Mask
 
 DENSE_ADVANTAGE = 1.6
-"""How many more operations a second are done on a full matrix than on a band, the filling of each included."""
+"""How many more operations a second are done on a dense matrix than on a band, the filling of each included."""
 
 _STATE_FLOATS = 4_000_000
+"""Realizations are solved in batches whose states hold about this many numbers, to bound the memory."""
 
 
 class FullSolver:
     """Exact solves of an affine system, with any unknowns of its border held at zero.
 
-    With a few varying layers only their interfaces are left to solve, as a small full matrix. With many,
+    With a few varying layers only their interfaces are left to solve, as a small dense matrix. With many,
     or with a coefficient for each cell, the band of the whole soaked zone is cheaper.
     """
 
     def __init__(self, system: AffineSystem) -> None:
-        inner, outer = interiors(system), flanks(system)
-        interface, zone = (int((~own.any(0)).sum()) - system.border for own in (inner, outer))
-        core = slice(system.size - system.border)
-        width = max(band_width(k[core, core]) for k in system.matrices)
-        self._banded = zone * width**2 * DENSE_ADVANTAGE < interface**3 / 3
-        self.system = system = condense(system, outer if self._banded else inner)
+        in_interiors, in_flanks = interiors(system), flanks(system)
+        self._banded = _band_is_cheaper(system, in_interiors, in_flanks)
+        self.system = system = condense(system, in_flanks if self._banded else in_interiors)
+        """The condensed system, to which every state of this solver belongs."""
+        self.size = system.size - system.border
+        """The number of its unknowns, without the border."""
 
-        self.size = size = system.size - system.border
-        terms = [k[:size, :size].tocoo() for k in system.matrices]
-        parts = [(np.full(k.nnz, i), k.row, k.col, k.data) for i, k in enumerate(terms)]
-        cell, *entries = system.cells.entries()
-        term, row, column, value = map(np.concatenate, zip(*parts, (len(terms) + cell, *entries), strict=True))
-        stride = int((row - column).max()) + 1 if self._banded else size
-        lower, count = row >= column, len(terms) + len(system.cells.loads)
-        places = column.astype(np.intp) * (stride - self._banded) + row
-        self._pack = sparse.csc_array((value[lower], (places[lower], term[lower])), shape=(size * stride, count))
-        self._loads = sparse.csc_array(sparse.hstack([system.loads.T, system.cells.load_map(system.size)]))[:size]
-        self._outputs = system.outputs[:, :size]
+        self._to_packed_matrix = _packing_map(system, banded=self._banded)
+        loads_by_term = sparse.hstack([system.loads.T, system.cells.load_map(system.size)])
+        self._to_load = sparse.csc_array(loads_by_term)[: self.size]
+        self._to_outputs = system.outputs[:, : self.size]
 
     def factor(self, coefficients: Floats) -> tuple[Cholesky, Floats]:
-        """The factored matrix and the load, without the border."""
-        c = np.append(1.0, coefficients)
-        return Cholesky((self._pack @ c).reshape(self.size, -1), banded=self._banded), self._loads @ c
+        """The factored matrix and the load of one realization, without the border. Raises SolverError if unstable."""
+        factors = np.append(1.0, coefficients)
+        packed = (self._to_packed_matrix @ factors).reshape(self.size, -1)
+        return Cholesky(packed, banded=self._banded), self._to_load @ factors
 
     def states(self, coefficients: Floats) -> Floats:
-        """The unknowns of the condensed system, a row for each row of coefficients; NaN where it is unstable."""
+        """(realizations, size) from (realizations, coefficients); a row of NaN where the system is unstable."""
         states = np.full((len(coefficients), self.size), np.nan)
-        for state, c in zip(states, coefficients, strict=True):
+        for state, realization in zip(states, coefficients, strict=True):
             with suppress(SolverError):
-                factor, load = self.factor(c)
+                factor, load = self.factor(realization)
                 state[:] = factor.solve(load)
         return states
 
     def observe(self, states: Floats) -> Floats:
-        return np.asarray((self._outputs @ states.T).T + self.system.offset)
+        """The outputs y = C·u + y₀, (realizations, outputs), of states, (realizations, size)."""
+        return np.asarray((self._to_outputs @ states.T).T + self.system.offset)
 
     def outputs(self, coefficients: Floats) -> Floats:
+        """(realizations, outputs) from (realizations, coefficients); a row of NaN where the system is unstable."""
         batches = np.array_split(coefficients, 1 + len(coefficients) * self.size // _STATE_FLOATS)
         return np.vstack([self.observe(self.states(batch)) for batch in batches])
 
     def gradients(self, coefficients: Floats, outputs: Indices) -> Floats:
-        """∂y/∂c = λᵀ(f_c − K_c·u) by the adjoint method, (outputs, coefficients)."""
-        system, cells, (factor, load) = self.system, self.system.cells, self.factor(coefficients)
-        state = np.pad(factor.solve(load), (0, system.border))
-        whole = system.loads[1:] - np.reshape([k @ state for k in system.matrices[1:]], (-1, system.size))
-        in_cells = cells.loads - np.einsum("cij,cj->ci", cells.matrices, np.append(state, 0.0)[cells.unknowns])
-        by_cell = replace(cells, loads=in_cells).load_map(self.size)
-        residuals = sparse.vstack([sparse.csr_array(whole[:, : self.size]), by_cell.T], format="csr")
-        seen = self._outputs[outputs]
-        if residuals.shape[0] < len(outputs):
-            return np.asarray(seen @ factor.solve(residuals.toarray().T))
-        return np.asarray(residuals @ factor.solve(seen.toarray().T)).T
+        """∂y/∂cᵢ = C·K⁻¹·(fᵢ − Kᵢ·u) of the chosen outputs at one realization, (outputs, coefficients).
+
+        It takes a solve for each coefficient, or else, by the adjoint method, one for each output; whichever are fewer.
+        """
+        factor, load = self.factor(coefficients)
+        pseudo_loads = self._pseudo_loads(factor.solve(load))
+        chosen = self._to_outputs[outputs]
+        if pseudo_loads.shape[0] < len(outputs):
+            state_gradients = factor.solve(pseudo_loads.toarray().T)
+            return np.asarray(chosen @ state_gradients)
+        adjoints = factor.solve(chosen.toarray().T)
+        return np.asarray(pseudo_loads @ adjoints).T
+
+    def _pseudo_loads(self, state: Floats) -> sparse.csr_array:
+        """fᵢ − Kᵢ·u for each coefficient, (coefficients, size)."""
+        system, cells = self.system, self.system.cells
+        state = np.pad(state, (0, system.border))
+        forces = np.reshape([matrix @ state for matrix in system.matrices[1:]], (-1, system.size))
+        of_whole_terms = sparse.csr_array((system.loads[1:] - forces)[:, : self.size])
+
+        # A held unknown has the number -1, so it reads the zero that is appended.
+        cell_states = np.append(state, 0.0)[cells.unknowns]
+        in_cells = cells.loads - np.einsum("cij,cj->ci", cells.matrices, cell_states)
+        of_cells = replace(cells, loads=in_cells).load_map(self.size).T
+        return sparse.vstack([of_whole_terms, of_cells], format="csr")
+
+
+def _band_is_cheaper(system: AffineSystem, in_interiors: Mask, in_flanks: Mask) -> bool:
+    """Whether the band left without the flanks is factored sooner than the dense matrix left without the interiors.
+
+    For n unknowns, Cholesky's method takes about n·b² operations on a band of width b, and n³/3 on a dense matrix.
+    """
+    size = system.size - system.border
+    dense_size = size - int(in_interiors.any(axis=0).sum())
+    band_size = size - int(in_flanks.any(axis=0).sum())
+    width = max(band_width(matrix[:size, :size]) for matrix in system.matrices)
+    return band_size * width**2 * DENSE_ADVANTAGE < dense_size**3 / 3
+
+
+def _packing_map(system: AffineSystem, *, banded: bool) -> sparse.csc_array:
+    """The map from (1, c) to the lower triangle of K₀ + Σ cᵢKᵢ, packed as `Cholesky` takes it and flattened.
+
+    With it, one sparse product assembles a realization's matrix.
+    """
+    size = system.size - system.border
+    entries = _entries_without_border(system)
+    below_diagonal = entries.row - entries.column
+    stored_per_column = int(below_diagonal.max()) + 1 if banded else size
+    place = entries.column.astype(np.intp) * stored_per_column + (below_diagonal if banded else entries.row)
+    lower = below_diagonal >= 0
+    shape = size * stored_per_column, len(system.matrices) + len(system.cells.loads)
+    return sparse.csc_array((entries.value[lower], (place[lower], entries.term[lower])), shape=shape)
+
+
+def _entries_without_border(system: AffineSystem) -> Entries:
+    """Of the whole terms, and then of the cells' terms."""
+    size = system.size - system.border
+    whole = [matrix[:size, :size].tocoo() for matrix in system.matrices]
+    cells = system.cells.entries()
+    return Entries(
+        term=np.concatenate([*(np.full(matrix.nnz, i) for i, matrix in enumerate(whole)), len(whole) + cells.term]),
+        row=np.concatenate([*(matrix.row for matrix in whole), cells.row]),
+        column=np.concatenate([*(matrix.col for matrix in whole), cells.column]),
+        value=np.concatenate([*(matrix.data for matrix in whole), cells.value]),
+    )
