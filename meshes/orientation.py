@@ -8,6 +8,9 @@ import numpy as np
 from meshes.section import Section
 from meshes.topology import Topology
 
+_LEAST_ORDER = 0.01
+"""As a share of the length of all interfaces between strata. A lens has as much above it as below, and says nothing."""
+
 
 @dataclass(frozen=True)
 class Orientation:
@@ -18,34 +21,52 @@ class Orientation:
     pipe_depth: float
     """Its median along the pipe, in m."""
     pipe_share: float
-    """The same over the depth of the ground."""
+    """The median of the pipe's depth over that of the base."""
 
     @classmethod
     def of(cls, section: Section) -> Self:
         """For a section whose layers are its strata, numbered from the top."""
         topology = Topology.of(section.points, section.cells)
-        edges = topology.interfaces(section.layer)
-        edges = edges[np.minimum(topology.above[edges], topology.below[edges]) >= 0]
-        lengths = np.diff(section.points[0, topology.edges[:, edges]], axis=0)[0]
-        order = lengths @ np.sign(section.layer[topology.below[edges]] - section.layer[topology.above[edges]])
-        depths, base = topology.depths(), np.unique(topology.edges[:, topology.base])
-        x, base = section.points[0], base[np.argsort(section.points[0, base])]
-        shares = depths[section.pipe] / np.interp(x[section.pipe], x[base], depths[base])
-        # A lens has as much above it as below, and says nothing.
-        order = order if abs(order) > 0.01 * lengths.sum() else 0.0
-        return cls(float(order), float(np.median(depths[section.pipe])), float(np.median(shares)))
+        x, depths = section.points[0], topology.depths()
+        base = np.unique(topology.edges[:, topology.base])
+        base = base[np.argsort(x[base])]
+        pipe_depths = depths[section.pipe]
+        base_depths = np.interp(x[section.pipe], x[base], depths[base])
+        return cls(
+            order=_order_of_strata(section, topology),
+            pipe_depth=float(np.median(pipe_depths)),
+            pipe_share=float(np.median(pipe_depths / base_depths)),
+        )
 
     @property
     def upside_down(self) -> bool:
-        """A shallow pipe outweighs strata in reverse, which may just be listed from the bottom."""
-        if self.order == 0:
-            return self.pipe_share > 1 / 2
-        return self.pipe_share > (1 / 4 if self.order < 0 else 3 / 4)
+        """Whether the pipe lies too deep to be believed; the order of the strata sets how deep that is.
+
+        A shallow pipe outweighs strata in reverse, which may just be listed from the bottom.
+        """
+        if self.order < 0:
+            return self.pipe_share > 1 / 4
+        if self.order > 0:
+            return self.pipe_share > 3 / 4
+        return self.pipe_share > 1 / 2
 
     @property
     def doubtful(self) -> bool:
+        """Whether either sign by itself says that the mesh is upside down."""
         return self.order < 0 or self.pipe_share > 1 / 2
 
     def evidence(self) -> str:
-        strata = "its strata lie in the reverse of the study's order, and " * (self.order < 0)
+        """The signs in words, to end a message to the user."""
+        strata = "its strata lie in the reverse of the study's order, and " if self.order < 0 else ""
         return f"{strata}the pipe is {self.pipe_depth:.3g} m deep, {self.pipe_share:.0%} of the way to the base"
+
+
+def _order_of_strata(section: Section, topology: Topology) -> float:
+    """`Orientation.order`, or zero if it is too small to go by."""
+    edges = topology.interfaces(section.layer)
+    edges = edges[topology.is_inner(edges)]
+    left, right = section.points[0, topology.edges[:, edges]]
+    lengths = right - left
+    in_order = np.sign(section.layer[topology.below[edges]] - section.layer[topology.above[edges]])
+    order = float(lengths @ in_order)
+    return order if abs(order) > _LEAST_ORDER * lengths.sum() else 0.0

@@ -1,4 +1,8 @@
-"""A meshed vertical section along the pipe."""
+"""A meshed vertical section along the pipe.
+
+A vertex is a corner of cells, and an edge joins two. The nodes of quadratic cells are the vertices, the middles of the
+edges and the centres of the cells.
+"""
 
 from dataclasses import dataclass
 
@@ -26,7 +30,7 @@ class Section:
     cells: Indices
     """Corner vertices, counter-clockwise, (4, cells)."""
     layer: Indices
-    """The material of each cell."""
+    """The number of each cell's material."""
     soaked: Mask
     """Whether each cell lies in the soaked zone."""
     pipe: Indices

@@ -104,7 +104,7 @@ class SoakedGround:
         self.layers = tuple(layers)
         self.zones = zones
         self.soil = SoilMesh(section)
-        self.pipe_nodes = self.soil.nodes_along(section.pipe)
+        self.pipe_nodes = self.soil.topology.nodes_along(section.pipe)
         self.axis = self.soil.points[:, self.pipe_nodes]
         """The coordinates of the pipe's nodes, (2, nodes)."""
         self.varying_cells = np.flatnonzero(np.sum(self._varying_layers(), axis=0))

@@ -65,10 +65,6 @@ class SoilMesh:
         """Those of each cell, (cells, 18)."""
         self.basis = Basis(_separate_cells(section), ElementVector(ElementQuad2()), intorder=4)
 
-    def nodes_along(self, vertices: Indices) -> Indices:
-        """A chain of vertices that runs towards +x, with the mid-side nodes between them."""
-        return self.topology.nodes_along(vertices)
-
     def unit_stiffness(self, poisson: Floats) -> Floats:
         """Each cell's stiffness matrix for E = 1, (cells, 18, 18), from its Poisson's ratio."""
         lam, mu = lame(1.0, poisson[:, None])

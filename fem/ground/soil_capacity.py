@@ -16,7 +16,7 @@ from meshes.section import Floats
 _KSF = 47_880.0
 """One kip per square foot, in Pa."""
 _PEAK_ADHESION_KSF = 2.5
-"""The cohesion at which the fitted a·c peaks. It would fall to zero near 5 ksf, so stiffer clay keeps the peak."""
+"""The fitted a·c is near its peak here, and would fall to zero near 5 ksf. So stiffer clay keeps this value."""
 _LEAST_FRICTION = 1e-6
 """In radians. N_c is 0/0 at φ = 0, and this gives its limit of 2 + π."""
 
