@@ -1,70 +1,29 @@
 """A graded mesh whose lines follow the layers, the pipe and the wetting fronts.
 
 Column lines are straight and lean with the fronts. Row lines follow the layers, and where a layer thins out
-or passes the pipe, its cells close to triangles.
+or passes the pipe, its cells close to triangles. `plan_grid` places the lines, and `build_section` makes the cells.
 """
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import pairwise
 from math import inf
-from typing import Self
 
 import numpy as np
 
-from meshes.grading import graded, join
+from meshes.columns import TOO_STEEP, column_lines, crossing_heights, plan_columns
+from meshes.grading import SizeFunction, graded
+from meshes.layered_ground import CENTRE, LEFT_FRONT, RIGHT_FRONT, LayeredGround
 from meshes.section import Floats, Indices, MeshError, Section
 from meshes.topology import badly_shaped
 
 SNAP = 1e-3
-"""Lines closer than this, in m, become one, so that no sliver cell is made."""
+"""Row lines closer than this, in m, become one, so that no sliver cell is made."""
 
-# Cell size gained per unit of distance from the place where a front crosses the pipe, and the largest
-# cells as shares of the model's depth. benchmarks/other_sites.py measures what they achieve.
-_GROWTH_ALONG, _GROWTH_DOWN, _GROWTH_FAR = 0.2, 0.5, 0.5
-_WIDEST, _TALLEST = 0.16, 0.11
-_AT_BENDS = 0.02
-"""A cell's width at a bend of a layer, times the change of slope there, as a share of the model's depth."""
-_TOO_STEEP = "the ground slopes too steeply for the wetting front, which must cross each layer once"
-
-
-@dataclass(frozen=True, eq=False)
-class LayeredGround:
-    """Ground from x = -length/2 to length/2, in m. Its lines are straight between knots and level beyond."""
-
-    knots: Floats
-    levels: Floats
-    """The height of the surface and of the bottom of each layer, (1 + layers, knots)."""
-    pipe: Floats
-    """The height of its axis at each knot."""
-    length: float
-    soaked: tuple[float, float]
-    """The two ends of the soaked zone at the surface."""
-    spread: float
-    """How far each front moves outwards per unit of depth."""
-    origin: tuple[float, float] = (0.0, 0.0)
-
-    @classmethod
-    def level(
-        cls, bottoms: Floats, length: float, pipe_depth: float, soaked: tuple[float, float], spread: float
-    ) -> Self:
-        return cls(np.zeros(1), -np.r_[0.0, bottoms][:, None], np.array([-pipe_depth]), length, soaked, spread)
-
-    @property
-    def symmetric(self) -> bool:
-        return len(self.knots) == 1 and self.soaked[0] == -self.soaked[1]
-
-    @property
-    def depth(self) -> float:
-        """The least, under the centre and the two ends of the soaked zone."""
-        places = np.linspace(*self.soaked, 3)
-        return float(np.interp(places, self.knots, self.levels[0] - self.levels[-1]).min())
-
-    def guides(self, y: float) -> Floats:
-        """The x, at a height, of the left end, the left front, the centre, the right front and the right end."""
-        left, right = self.soaked
-        shift = (np.interp(self.soaked, self.knots, self.levels[0]) - y) * self.spread
-        return np.array([-self.length / 2, left - shift[0], (left + right) / 2, right + shift[1], self.length / 2])
+# benchmarks/other_sites.py measures what these two achieve.
+_GROWTH = 0.5
+"""Cell height gained per unit of distance from the pipe."""
+_TALLEST = 0.11
+"""The tallest cell, over the depth of the ground."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,17 +31,28 @@ class Grid:
     """The lines of a layered mesh. It is cheap, so a mesh can be sized before it is built."""
 
     ground: LayeredGround
-    stations: Floats
-    """Each column line as a place among the five guides, from 0 to 4."""
+    places: Floats
+    """Of each column line among the ground's five guides, from 0 to 4."""
     heights: Floats
-    """(columns, row lines), falling along each column."""
+    """The y at which the lines cross, (column lines, row lines), falling along each column line."""
     layers: Indices
-    """Of each row."""
+    """The layer of each row of cells."""
     pipe_row: int
+    """The row line that is the pipe's axis."""
 
     @property
     def cell_count(self) -> int:
-        return (len(self.stations) - 1) * len(self.layers)
+        """Columns times rows. The mesh has fewer where a layer thins out."""
+        return (len(self.places) - 1) * len(self.layers)
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """Those on one side of the pipe, going away from it."""
+
+    distances: list[Floats]
+    """From the pipe to the far side of each row, in m on each column line."""
+    layers: list[int]
 
 
 def plan_grid(
@@ -95,144 +65,97 @@ def plan_grid(
     level_rows: Collection[int] = (),
     bends: bool = True,
 ) -> Grid:
-    """Lines about `fine` apart where a front crosses the pipe, and wider away from there.
+    """Lines about `fine` m apart where a front crosses the pipe, and wider away from there.
 
-    With `mirror`, symmetric ground gets its right half only. `largest` caps the width of soaked cells and
-    the height of all. A layer's rows thicken and thin with it; but in the layers of `level_rows` they keep their
-    distance from the pipe, and end where they meet the layer's top or bottom. With `bends`, the columns are
-    closer where a layer bends.
+    `refinement` divides every spacing. With `mirror`, symmetric ground gets its right half only. `largest` caps the
+    width of soaked cells and the height of all, in m. A layer's rows thicken and thin with it; but in the layers of
+    `level_rows` they keep their distance from the pipe, and end where they meet the layer's top or bottom. With
+    `bends`, the columns are closer where a layer bends.
     """
-    corners = _bends(ground, fine) if bends else (np.empty(0), np.empty(0))
-    stations = 2 + _half_stations(ground, +1, fine, largest[0], refinement, corners)
-    if not (mirror and ground.symmetric):
-        stations = join([2 - _half_stations(ground, -1, fine, largest[0], refinement, corners)[::-1], stations])
-    stations = _through_bends(ground, stations)
-    pipe, *levels = (_meet(ground, stations, line) for line in (ground.pipe, *ground.levels))
-    # Cells lean with the front, so their rows are measured along it.
-    lean, tallest = float(np.hypot(1, ground.spread)), _TALLEST * ground.depth
+    widest_soaked, tallest = largest
+    places = plan_columns(ground, fine, widest_soaked, refinement, half=mirror and ground.symmetric, at_bends=bends)
+    pipe = crossing_heights(ground, places, ground.pipe)
+    levels = np.array([crossing_heights(ground, places, level) for level in ground.levels])
+    tops, bottoms = levels[:-1], levels[1:]
 
-    def size(distance: Floats) -> Floats:
-        return np.minimum(np.minimum(fine + _GROWTH_DOWN * distance, tallest) / lean, largest[1])
+    def row_height(distance: Floats) -> Floats:
+        # Cells lean with the front, so their size is measured along it.
+        along_front = np.minimum(fine + _GROWTH * distance, _TALLEST * ground.depth)
+        return np.minimum(along_front / float(np.hypot(1, ground.spread)), tallest)
 
-    def rows(offsets: Floats, layers: range) -> tuple[list[Floats], list[int]]:
-        """Distances from the pipe of the row lines on one side of it, and the layer of each row."""
-        lines, owners, near = [], [], np.zeros(len(stations))
-        for layer, far in zip(layers, offsets, strict=True):
-            far = np.where(far - near > SNAP, far, near)
-            thickest = int((far - near).argmax())
-            if far[thickest] > near[thickest]:
-                if layer in level_rows:
-                    steps = graded(near[far > near].min(), far[far > near].max(), size, refinement)
-                    inner = [np.where(s < near + SNAP, near, np.where(s > far - SNAP, far, s)) for s in steps[1:-1]]
-                else:
-                    steps = graded(near[thickest], far[thickest], size, refinement)
-                    shares = (steps[1:-1] - steps[0]) / (steps[-1] - steps[0])
-                    inner = [near + share * (far - near) for share in shares]
-                lines += [*inner, far]
-                owners += [layer] * (len(steps) - 1)
-            near = far
-        return lines, owners
+    downwards = range(len(tops))
+    above = _rows(downwards[::-1], tops[::-1] - pipe, row_height, refinement, level_rows)
+    below = _rows(downwards, pipe - bottoms, row_height, refinement, level_rows)
+    over_pipe = [*above.distances[::-1], np.zeros(len(places)), *(-distance for distance in below.distances)]
+    heights = pipe + np.array(over_pipe)
+    return Grid(ground, places, heights.T, np.array(above.layers[::-1] + below.layers), pipe_row=len(above.layers))
 
-    count = len(levels) - 1
-    up, upper = rows(np.array(levels[-2::-1]) - pipe, range(count - 1, -1, -1))
-    down, lower = rows(pipe - np.array(levels[1:]), range(count))
-    heights = pipe + np.array([*up[::-1], np.zeros(len(stations)), *(-line for line in down)])
-    return Grid(ground, stations, heights.T, np.array(upper[::-1] + lower), len(up))
+
+def _rows(
+    layers: range, far_sides: Floats, height: SizeFunction, refinement: float, level_rows: Collection[int]
+) -> _Rows:
+    """The rows on one side of the pipe.
+
+    `layers` are in the order met in going away from the pipe. `far_sides` are the distances to where each ends,
+    (layers, column lines), which are negative where a layer lies wholly on the other side.
+    """
+    rows = _Rows([], [])
+    near = np.zeros(far_sides.shape[1])
+    for layer, far_side in zip(layers, far_sides, strict=True):
+        far = np.where(far_side - near > SNAP, far_side, near)
+        if (far > near).any():
+            divide = _level_lines if layer in level_rows else _proportional_lines
+            lines = [*divide(near, far, height, refinement), far]
+            rows.distances.extend(lines)
+            rows.layers.extend([layer] * len(lines))
+        near = far
+    return rows
+
+
+def _proportional_lines(near: Floats, far: Floats, height: SizeFunction, refinement: float) -> list[Floats]:
+    """Row lines inside a layer that divide it everywhere in the shares that suit its thickest place."""
+    thickest = int((far - near).argmax())
+    distances = graded(near[thickest], far[thickest], height, refinement)
+    shares = (distances[1:-1] - distances[0]) / (distances[-1] - distances[0])
+    return [near + share * (far - near) for share in shares]
+
+
+def _level_lines(near: Floats, far: Floats, height: SizeFunction, refinement: float) -> list[Floats]:
+    """Row lines inside a layer that keep their distance from the pipe, until they meet its top or bottom."""
+    present = far > near
+    distances = graded(near[present].min(), far[present].max(), height, refinement)
+    return [np.where(d < near + SNAP, near, np.where(d > far - SNAP, far, d)) for d in distances[1:-1]]
 
 
 def build_section(grid: Grid) -> Section:
-    ground, stations, y = grid.ground, grid.stations, grid.heights
-    at_zero, per_metre = _columns(ground, stations)
+    """The cells between a grid's lines. Vertices are numbered down each column line in turn, from the left."""
+    ground, y = grid.ground, grid.heights
+    at_zero, per_metre = column_lines(ground, grid.places)
     x = at_zero[:, None] + per_metre[:, None] * y
-    distinct = np.diff(y, axis=1, prepend=inf) < 0
-    vertex = np.cumsum(distinct).reshape(y.shape) - 1
-    cells = np.array([c.ravel() for c in (vertex[:-1, 1:], vertex[1:, 1:], vertex[1:, :-1], vertex[:-1, :-1])])
-    column, row = np.indices((len(stations) - 1, len(grid.layers))).reshape(2, -1)
-    real = (cells[0] != cells[3]) | (cells[1] != cells[2])
-    points = np.array([x[distinct], y[distinct]])
-    if badly_shaped(points, cells[:, real]).any():
-        raise MeshError(_TOO_STEEP)
+
+    # Row lines that have run together share a vertex.
+    is_new = np.diff(y, axis=1, prepend=inf) < 0
+    vertex = np.cumsum(is_new).reshape(y.shape) - 1
+    points = np.array([x[is_new], y[is_new]])
+    column_line_of_vertex, _ = np.nonzero(is_new)
+
+    lower_left, lower_right = vertex[:-1, 1:].ravel(), vertex[1:, 1:].ravel()
+    upper_left, upper_right = vertex[:-1, :-1].ravel(), vertex[1:, :-1].ravel()
+    has_area = (lower_left != upper_left) | (lower_right != upper_right)
+    cells = np.array([lower_left, lower_right, upper_right, upper_left])[:, has_area]
+    if badly_shaped(points, cells).any():
+        raise MeshError(TOO_STEEP)
+
+    column, row = np.indices((len(grid.places) - 1, len(grid.layers))).reshape(2, -1)
+    left_place = grid.places[column[has_area]]
     return Section(
         points=points,
-        cells=cells[:, real],
-        layer=grid.layers[row[real]],
-        soaked=((stations[column] >= 1) & (stations[column] < 3))[real],
+        cells=cells,
+        layer=grid.layers[row[has_area]],
+        soaked=(left_place >= LEFT_FRONT) & (left_place < RIGHT_FRONT),
         pipe=vertex[:, grid.pipe_row],
         centre=sum(ground.soaked) / 2,
-        sweep=np.nonzero(distinct)[0].astype(float),
-        mirrored=bool(stations[0] == 2),
+        sweep=column_line_of_vertex.astype(float),
+        mirrored=bool(grid.places[0] == CENTRE),
         origin=ground.origin,
     )
-
-
-def _columns(ground: LayeredGround, stations: Floats) -> tuple[Floats, Floats]:
-    """Each column line as x = a + b·y."""
-    a = np.interp(stations, np.arange(5), ground.guides(0.0))
-    return a, np.interp(stations, np.arange(5), ground.guides(1.0) - ground.guides(0.0))
-
-
-def _meet(ground: LayeredGround, stations: Floats, line: Floats) -> Floats:
-    """The height at which each column line meets a line of the ground."""
-    a, b = _columns(ground, stations)
-    y = np.interp(a, ground.knots, line)
-    for _ in range(500):
-        y, before = np.interp(a + b * y, ground.knots, line), y
-        if np.abs(y - before).max() < 1e-10:
-            return y
-    raise MeshError(_TOO_STEEP)
-
-
-def _through_bends(ground: LayeredGround, stations: Floats) -> Floats:
-    """Move the nearest column line onto each bend of the pipe, unless it is a guide or is taken."""
-    slopes = np.r_[0, np.diff(ground.pipe) / np.diff(ground.knots), 0]
-    stations, taken = stations.copy(), stations % 1 == 0
-    for knot in np.flatnonzero(np.abs(np.diff(slopes)) > 1e-6):
-        place = np.interp(ground.knots[knot], ground.guides(ground.pipe[knot]), np.arange(5))
-        nearest = np.abs(stations - place).argmin()
-        if not taken[nearest]:
-            stations[nearest], taken[nearest] = place, True
-    return stations
-
-
-def _bends(ground: LayeredGround, fine: float) -> tuple[Floats, Floats]:
-    """The station of each bend of a layer, and how wide the cells may be there if they are not to cut its corner."""
-    slopes = np.pad(np.diff(ground.levels) / np.diff(ground.knots), ((0, 0), (1, 1)))
-    turns = np.abs(np.diff(slopes))
-    level, knot = np.nonzero(turns > _AT_BENDS)
-    places = zip(ground.knots[knot], ground.levels[level, knot], strict=True)
-    stations = np.array([np.interp(x, ground.guides(y), np.arange(5)) for x, y in places])
-    return stations, np.maximum(_AT_BENDS * ground.depth / turns[level, knot], fine)
-
-
-def _half_stations(
-    ground: LayeredGround, side: int, fine: float, widest: float, refinement: float, corners: tuple[Floats, Floats]
-) -> Floats:
-    """Stations on one side: 0 at the centre, 1 at the front and 2 at the model's end."""
-    edge = ground.soaked[side > 0]
-    surface, base, pipe = (
-        float(np.interp(edge, ground.knots, line)) for line in (*ground.levels[[0, -1]], ground.pipe)
-    )
-    inside, outside = (side * (b - a) for a, b in pairwise(ground.guides(pipe)[2::side]))
-    if min(inside, outside) <= 0:
-        raise MeshError("the soaked zone reaches beyond the end of the model")
-    depth, fan = surface - base, 1 + (pipe - base) * ground.spread / inside
-    # The pipe bends wherever the front passes beneath it, and for about one depth beyond.
-    reach, cap = depth * (1 + ground.spread), _WIDEST * depth
-    # Sloping ground has features of its own, which cells of any size would step over.
-    farthest = inf if len(ground.knots) == 1 else depth
-
-    # The soaked ground settles as its layers thicken and thin, so the pipe bends wherever they do.
-    bends, widths = corners
-    bends = np.interp(side * (bends - 2), [-2, -1, 1, 2], [-2 * inside - outside, -2 * inside, 0, outside])
-    bends, widths = bends[bends < reach], widths[bends < reach]
-
-    def size(distance: Floats, sign: int, bending: float, cap: float, most: float) -> Floats:
-        """At distances from the front, outwards or inwards as the sign says."""
-        far = np.minimum(cap + _GROWTH_FAR * np.maximum(distance - bending, 0), most)
-        at_bends = (widths + _GROWTH_ALONG * np.abs(sign * distance[:, None] - bends)).min(axis=1, initial=inf)
-        return np.minimum(np.minimum(fine + _GROWTH_ALONG * distance, far), at_bends)
-
-    most = min(widest, farthest) / np.sqrt(fan)
-    inner = graded(0, inside, lambda d: size(d, -1, depth, cap / np.sqrt(fan), most), refinement)
-    outer = graded(0, outside, lambda d: size(d, +1, reach, cap, farthest), refinement)
-    return join([1 - inner[::-1] / inside, 1 + outer / outside])
