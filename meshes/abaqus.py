@@ -5,10 +5,11 @@ n-th ELSET of the *Element lines to the n-th block, whichever block named it.
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from meshes.grouped import Block, GroupedMesh
 from meshes.section import MeshError
@@ -21,84 +22,163 @@ _TYPES = {
     r"(B21|B23|PIPE21|T2D2)H?": ("line", 2),
     r"(B22|PIPE22|T2D3)H?": ("line3", 3),
 }
+"""For each pattern of an element type, meshio's kind of cell and its number of nodes."""
 # Gmsh labels every flat mesh as plane stress, and its lines as 3D trusses. Only the geometry is used.
 _AS_GMSH_WRITES = {"CPS": "CPE", "T3D": "T2D", "B31": "B21", "B32": "B22"}
 _WRITTEN = {"triangle": "CPE3", "quad": "CPE4", "line": "B21"}
+_OPENING = ("part", "assembly", "instance")
+_CLOSING = tuple(f"end {keyword}" for keyword in _OPENING)
 
 
-def _cards(text: str) -> Iterator[tuple[str, dict[str, str], list[list[str]]]]:
-    """Each keyword with its options and its rows of data."""
-    for card in re.split(r"^\*", re.sub(r"^\*\*.*", "", text, flags=re.M), flags=re.M)[1:]:
-        head, *lines = card.split("\n")
-        keyword, *options = (part.strip() for part in re.findall(r'(?:"[^"]*"|[^,])+', head) or [""])
-        pairs = (option.partition("=") for option in options)
-        rows = [[cell.strip().strip('"') for cell in line.split(",") if cell.strip()] for line in lines]
-        yield keyword.lower(), {k.strip().lower(): v.strip().strip('"') for k, _, v in pairs}, list(filter(None, rows))
+@dataclass(frozen=True)
+class _Card:
+    """A line such as `*Element, type=CPE4` with its rows of data. The keyword and the options' names are lower case."""
+
+    keyword: str
+    options: dict[str, str]
+    rows: list[list[str]]
+
+    @property
+    def words(self) -> list[str]:
+        """The data as one list, since a record may run over several rows."""
+        return [word for row in self.rows for word in row]
 
 
-def _element_type(name: str) -> tuple[str, int]:
-    label = _AS_GMSH_WRITES.get(name[:3].upper(), name[:3].upper()) + name[3:].upper()
-    for pattern, found in _TYPES.items():
-        if re.fullmatch(pattern, label):
-            return found
-    raise MeshError(f"its element type {name} is not a plane-strain or line element such as CPE4, CPE6 or B21")
+@dataclass(frozen=True, eq=False)
+class _Elements:
+    """Those of one *Element card, by the file's own numbers."""
+
+    kind: str
+    numbers: NDArray[np.int64]
+    nodes: NDArray[np.int64]
+    """(elements, nodes of each)."""
+
+
+class _Contents:
+    """The nodes, elements and element sets of the cards read so far."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[int, list[float]] = {}
+        self._elements: list[_Elements] = []
+        self._sets: dict[str, set[int]] = {}
+        # Abaqus ignores letter case, so a set goes by the spelling that its name first had.
+        self._spelling: dict[str, str] = {}
+
+    def add(self, card: _Card) -> None:
+        name = card.options.get("elset", "")
+        members = self._sets.setdefault(self._spelling.setdefault(name.lower(), name), set())
+        if card.keyword == "node":
+            self._add_nodes(card)
+        elif card.keyword == "element":
+            self._elements.append(_elements(card))
+            members.update(self._elements[-1].numbers.tolist())
+        elif card.keyword == "elset":
+            members.update(self._generated(card) if "generate" in card.options else self._listed(card))
+
+    def mesh(self) -> GroupedMesh:
+        """A node that is named but never given gets the index -1, which `GroupedMesh` refuses."""
+        index = {number: i for i, number in enumerate(self._nodes)}
+        blocks = []
+        for elements in self._elements:
+            nodes = np.array([index.get(number, -1) for number in elements.nodes.ravel().tolist()], dtype=np.intp)
+            nodes = nodes.reshape(elements.nodes.shape)
+            if elements.kind == "line3":
+                nodes = nodes[:, [0, 2, 1]]  # Abaqus lists the middle node of a line second.
+            groups = {name: np.isin(elements.numbers, list(members)) for name, members in self._sets.items() if name}
+            blocks.append(Block(elements.kind, nodes, groups))
+        return GroupedMesh(np.array(list(self._nodes.values())).reshape(-1, 3), blocks)
+
+    def _add_nodes(self, card: _Card) -> None:
+        """Each row is a number, x, y and perhaps z."""
+        if any(not 3 <= len(row) <= 4 or int(row[0]) in self._nodes for row in card.rows):
+            raise MeshError("a node is incomplete or numbered twice; it may be cut short, or hold several parts")
+        for number, *coordinates in card.rows:
+            self._nodes[int(number)] = [*map(float, coordinates), 0.0][:3]
+
+    def _generated(self, card: _Card) -> list[int]:
+        """The elements in rows of first, last and perhaps step. A range may be vast, so it is never listed."""
+        known = [number for elements in self._elements for number in elements.numbers.tolist()]
+        members = []
+        for row in card.rows:
+            first, last, step = [*map(int, row), 1][:3]
+            members += [number for number in known if number in range(first, last + 1, step)]
+        return members
+
+    def _listed(self, card: _Card) -> list[int]:
+        """The elements given by their numbers or by the names of earlier sets, perhaps after an instance and a dot."""
+        members: list[int] = []
+        for word in card.words:
+            item = word.rpartition(".")[2]
+            members += [int(item)] if item.isdecimal() else self._sets[self._spelling[item.lower()]]
+        return members
 
 
 def read(text: str) -> GroupedMesh:
-    nodes: dict[int, list[float]] = {}
-    blocks: list[tuple[str, np.ndarray]] = []
-    sets: dict[str, set[int]] = defaultdict(set)
-    spelling: dict[str, str] = {}
+    """The mesh of one part, with its element sets as groups. Cards that do not give geometry are passed over."""
+    contents = _Contents()
     opened: list[str] = []
-    for keyword, options, rows in _cards(text):
-        words = [word for row in rows for word in row]
-        name = options.get("elset", "")
-        members = sets[spelling.setdefault(name.lower(), name)]
-        if keyword in ("part", "assembly", "instance", "end part", "end assembly", "end instance"):
-            opened.append(keyword)
-        if keyword == "include" or "input" in options:
+    closed = 0
+    for card in _cards(text):
+        if card.keyword in _OPENING:
+            opened.append(card.keyword)
+        elif card.keyword in _CLOSING:
+            closed += 1
+        if card.keyword == "include" or "input" in card.options:
             raise MeshError("it includes another file; put the whole mesh in one")
-        if keyword == "instance" and (rows or opened.count("instance") > 1):
+        if card.keyword == "instance" and (card.rows or opened.count("instance") > 1):
             raise MeshError("it moves an instance or has several; export the mesh as one part, in place")
-        if keyword == "node":
-            if any(not 3 <= len(row) <= 4 or int(row[0]) in nodes for row in rows):
-                raise MeshError("a node is incomplete or numbered twice; it may be cut short, or hold several parts")
-            nodes.update({int(row[0]): [*map(float, row[1:]), 0.0][:3] for row in rows})
-        elif keyword == "element":
-            kind, count = _element_type(options.get("type", ""))
-            if len(words) % (count + 1):
-                raise MeshError("an element has too few nodes; it may be cut short")
-            blocks.append((kind, np.array(words, dtype=np.int64).reshape(-1, count + 1)))
-            members.update(blocks[-1][1][:, 0].tolist())
-        elif keyword == "elset" and "generate" in options:
-            for first, last, step in ([*map(int, row), 1][:3] for row in rows):
-                members.update(
-                    n for _, table in blocks for n in table[:, 0].tolist() if n in range(first, last + 1, step)
-                )
-        elif keyword == "elset":
-            for word in words:
-                tail = word.rpartition(".")[2]
-                members.update([int(tail)] if tail.isdecimal() else sets[spelling[tail.lower()]])
-    if 2 * sum(keyword.startswith("end") for keyword in opened) != len(opened):
+        contents.add(card)
+    if closed != len(opened):
         raise MeshError("a *Part or *Assembly is never closed; it is cut short")
-
-    index = {number: i for i, number in enumerate(nodes)}
-    found = []
-    for kind, table in blocks:
-        cells = np.array([index.get(n, -1) for n in table[:, 1:].ravel().tolist()], dtype=np.intp)
-        cells = cells.reshape(table[:, 1:].shape)
-        groups = {name: np.isin(table[:, 0], list(members)) for name, members in sets.items() if name}
-        # Abaqus lists the middle node of a line second.
-        found.append(Block(kind, cells[:, [0, 2, 1]] if kind == "line3" else cells, groups))
-    return GroupedMesh(np.array(list(nodes.values())).reshape(-1, 3), found)
+    return contents.mesh()
 
 
 def text_of(mesh: GroupedMesh) -> str:
-    lines = ["*Node", *(f"{i}, {x:.15g}, {y:.15g}" for i, (x, y, *_) in enumerate(mesh.points, 1))]
-    number = 0
+    """The input file for a mesh of linear cells whose blocks each belong to one group."""
+    lines = ["*Node", *(f"{number}, {x:.15g}, {y:.15g}" for number, (x, y, *_) in enumerate(mesh.points, 1))]
+    first_number = 1
     for block in mesh.blocks:
         (name,) = block.groups
         lines.append(f'*Element, type={_WRITTEN[block.kind]}, elset="{name}"')
-        lines += [", ".join(map(str, [i, *nodes])) for i, nodes in enumerate(block.nodes + 1, number + 1)]
-        number += len(block.nodes)
+        lines += [", ".join(map(str, [number, *nodes])) for number, nodes in enumerate(block.nodes + 1, first_number)]
+        first_number += len(block.nodes)
     return "\n".join(lines) + "\n"
+
+
+def _cards(text: str) -> Iterator[_Card]:
+    """A card starts with * at the start of a line, and a comment with **."""
+    without_comments = re.sub(r"^\*\*.*", "", text, flags=re.M)
+    for card in re.split(r"^\*", without_comments, flags=re.M)[1:]:
+        head, *lines = card.split("\n")
+        # Commas divide the head, except inside quotes.
+        keyword, *settings = re.findall(r'(?:"[^"]*"|[^,])+', head) or [""]
+        options = {}
+        for setting in settings:
+            name, _, value = setting.partition("=")
+            options[name.strip().lower()] = _unquoted(value)
+        rows = [[_unquoted(word) for word in line.split(",") if word.strip()] for line in lines]
+        yield _Card(keyword.strip().lower(), options, [row for row in rows if row])
+
+
+def _unquoted(word: str) -> str:
+    return word.strip().strip('"')
+
+
+def _elements(card: _Card) -> _Elements:
+    """Each record is an element's number and then its nodes."""
+    kind, node_count = _element_type(card.options.get("type", ""))
+    words = card.words
+    if len(words) % (1 + node_count):
+        raise MeshError("an element has too few nodes; it may be cut short")
+    records = np.array(words, dtype=np.int64).reshape(-1, 1 + node_count)
+    return _Elements(kind, numbers=records[:, 0], nodes=records[:, 1:])
+
+
+def _element_type(name: str) -> tuple[str, int]:
+    """meshio's kind of cell, and its number of nodes."""
+    family, rest = name[:3].upper(), name[3:].upper()
+    label = _AS_GMSH_WRITES.get(family, family) + rest
+    for pattern, kind_and_count in _TYPES.items():
+        if re.fullmatch(pattern, label):
+            return kind_and_count
+    raise MeshError(f"its element type {name} is not a plane-strain or line element such as CPE4, CPE6 or B21")
