@@ -16,9 +16,6 @@ from scipy import sparse
 
 from meshes.section import Floats, Indices
 
-_PER_CELL = 18
-"""Unknowns: two at each of nine nodes."""
-
 
 class SolverError(ArithmeticError):
     """The equations have no trustworthy solution."""
@@ -44,12 +41,6 @@ class CellTerms:
     """(cells, 18, 18)."""
     loads: Floats
     """(cells, 18)."""
-
-    @classmethod
-    def none(cls) -> "CellTerms":
-        """For a system that has whole terms only."""
-        unknowns = np.empty((0, _PER_CELL), dtype=np.intp)
-        return cls(unknowns, np.empty((0, _PER_CELL, _PER_CELL)), np.empty((0, _PER_CELL)))
 
     def renumbered(self, kept: Indices) -> "CellTerms":
         """For a state of the `kept` unknowns alone, which are sorted and include all of these cells' own."""
