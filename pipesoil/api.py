@@ -36,6 +36,7 @@ from studies.laboratory.fit import fit_table
 from studies.laboratory.results import FitResult
 from studies.laboratory.schema import FitStudy
 from studies.reliability.results import DesignResult, RunResult, SolveResult
+from studies.reliability.schema import PipeStudy
 from studies.results import Result
 from studies.route.results import RouteResult
 from studies.route.schema import RouteStudy
@@ -62,9 +63,9 @@ def load(source: AbovegroundExample, expected: None = None) -> AbovegroundStudy:
 @overload
 def load(source: SwampExample, expected: None = None) -> SwampStudy: ...
 @overload
-def load(source: RouteExample, expected: None = None) -> RouteStudy: ...
+def load(source: RouteExample, expected: None = None) -> RouteStudy: ...  # type: ignore[overload-overlap]
 @overload
-def load(source: str | os.PathLike[str], expected: None = None) -> Study: ...
+def load(source: str | os.PathLike[str], expected: None = None) -> PipeStudy: ...
 @overload
 def load(source: str | os.PathLike[str], expected: type[S]) -> S: ...
 def load(source: str | os.PathLike[str], expected: type[Study] | None = None) -> Study:

@@ -16,7 +16,8 @@ from skfem import Basis, ElementHex2, MeshHex
 
 from fem.beams import beam
 from meshes.grading import graded, join
-from meshes.layered import LayeredGround, build_section, plan_grid
+from meshes.layered import build_section, plan_grid
+from meshes.layered_ground import LayeredGround
 from studies.collapse.ground.layers import layers_of, slices_of
 from studies.reliability.operating import ring_of
 

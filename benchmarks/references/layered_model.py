@@ -14,7 +14,8 @@ from scipy.linalg import block_diag
 from fem.beams.beam import Ring
 from fem.ground.soaking import Embedding, SoakedGround
 from fem.solvers.reduced import reduce
-from meshes.layered import LayeredGround, build_section, plan_grid
+from meshes.layered import build_section, plan_grid
+from meshes.layered_ground import LayeredGround
 from studies.collapse.ground.layers import layer_of, slices_of
 from studies.collapse.ground.meshing import finest_cell
 

@@ -87,7 +87,7 @@ class Springs:
         return cls(stiffness, upper, lower, gaps=is_across)
 
 
-class _Newton:
+class LoadPath:
     """One load path of S·d + r(d) = load, from no slip. `matrix` is S, (springs, springs)."""
 
     def __init__(self, springs: Springs, matrix: Floats) -> None:
@@ -178,7 +178,7 @@ def slips(springs: Springs, matrix: Floats, load: Floats, steps: int = STEPS) ->
     A load path that fails is retried carefully in smaller steps. None means that this failed too.
     """
     for count, careful in ((steps, False), (max(steps, _RETRY_STEPS), True)):
-        newton = _Newton(springs, matrix)
+        newton = LoadPath(springs, matrix)
         if all(newton.step(load * (i + 1) / count, careful=careful) for i in range(count)):
             return newton.slip
     return None

@@ -35,7 +35,7 @@ class Correlogram:
     """The number of pairs in each class, (classes,)."""
 
 
-class CorrelationFit(NamedTuple):
+class CorrelationParameters(NamedTuple):
     """The correlation exp(−α·d)·cos(θ·d) at a distance d."""
 
     decay: float
@@ -95,7 +95,7 @@ def correlogram(positions: Floats, values: Floats, lines: Floats) -> Correlogram
     return Correlogram(spacing, lags, correlations, pairs[filled])
 
 
-def fit_correlation(found: Correlogram, *, cosine: bool) -> CorrelationFit:
+def fit_correlation(found: Correlogram, *, cosine: bool) -> CorrelationParameters:
     """The least-squares fit to a correlogram of exp(−α·d)·cos(θ·d), or of exp(−α·d) if not `cosine`.
 
     A θ above π over the spacing cannot be told from one below it, so the search stays below.
@@ -113,6 +113,6 @@ def fit_correlation(found: Correlogram, *, cosine: bool) -> CorrelationFit:
     start = trials[:, np.square(residuals(trials)).sum(axis=1).argmin()]
     best = optimize.least_squares(residuals, start, bounds=([1e-6, 0], [10, np.pi]), xtol=1e-12, ftol=1e-14)
     decay, frequency = best.x / found.spacing
-    return CorrelationFit(
+    return CorrelationParameters(
         decay=float(decay), frequency=float(frequency) if cosine else 0.0, misfit=float(np.sqrt(np.mean(best.fun**2)))
     )

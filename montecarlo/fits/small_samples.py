@@ -39,7 +39,7 @@ Statistics = Callable[[Floats], tuple[Floats, ...]]
 """From samples along the last axis, (..., n), to one array, (...), for each statistic or parameter."""
 
 
-class FittedLaw(Variable, Protocol):
+class LawWithDensity(Variable, Protocol):
     """A frozen `scipy.stats` distribution, with the further methods that tests and plots of a fit need."""
 
     def pdf(self, x: Floats, /) -> Floats: ...
@@ -118,7 +118,7 @@ class Family:
     """Of its parameters."""
     fit: Statistics
     """Gives their maximum-likelihood values, in that order."""
-    law: Callable[..., FittedLaw]
+    law: Callable[..., LawWithDensity]
     """Builds the law from those values, which may be arrays."""
 
 
@@ -134,7 +134,7 @@ FITTED_FAMILIES = {
 }
 
 
-def fitted(name: str, sample: Floats) -> FittedLaw:
+def fitted(name: str, sample: Floats) -> LawWithDensity:
     """The law in the family `name`, a key of `FITTED_FAMILIES`, under which the sample, (n,), is most likely."""
     family = FITTED_FAMILIES[name]
     return family.law(*family.fit(sample))

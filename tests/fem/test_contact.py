@@ -49,7 +49,7 @@ def test_one_load_step_minimises_the_complementary_energy(seed, careful):
     root = rng.standard_normal((12, 12))
     matrix, load = root @ root.T + 6 * np.eye(12), 3 * rng.standard_normal(12)
     springs = Springs(np.full(12, 1e3), *rng.uniform(0.5, 2, (2, 12)), np.arange(12) < 6)
-    newton = contact._Newton(springs, matrix)
+    newton = contact.LoadPath(springs, matrix)
     assert newton.step(load, careful=careful)
     upper = np.linalg.cholesky(np.linalg.inv(matrix) + 1e-3 * np.eye(12)).T
     target = np.linalg.solve(upper.T, np.linalg.solve(matrix, load))
@@ -59,7 +59,7 @@ def test_one_load_step_minimises_the_complementary_energy(seed, careful):
 
 @pytest.mark.parametrize(("gap", "slip"), [(True, 0.5), (False, 1.5)])
 def test_a_gap_stays_open_on_unloading_and_friction_holds_at_once(gap, slip):
-    newton = contact._Newton(Springs(np.array([1e9]), np.ones(1), np.ones(1), np.array([gap])), np.eye(1))
+    newton = contact.LoadPath(Springs(np.array([1e9]), np.ones(1), np.ones(1), np.array([gap])), np.eye(1))
     assert newton.step(np.array([4.0]), careful=False)
     assert newton.slip == pytest.approx(3)
     assert newton.step(np.array([0.5]), careful=False)

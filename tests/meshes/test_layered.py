@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from meshes.grading import graded
-from meshes.layered import LayeredGround, build_section, plan_grid
+from meshes.layered import build_section, plan_grid
+from meshes.layered_ground import LayeredGround
 from meshes.topology import Topology, areas
 
 

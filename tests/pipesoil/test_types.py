@@ -24,6 +24,8 @@ assert_type(result.study.pipe.diameter, float)
 assert_type(pipesoil.design(Path("site.toml"), out="out").wall, float | None)
 assert_type(pipesoil.solve("site.toml").designs[0].wall, float)
 
+assert_type(pipesoil.load("site.toml").pipe.wall, tuple[float, ...])
+
 site = pipesoil.load("site.toml", pipesoil.CollapseStudy)
 assert_type(site.strata[0].modulus, float)
 assert_type(pipesoil.solve(site).designs[0].peak_stress, float)

@@ -8,7 +8,8 @@ import numpy as np
 from fem.beams.beam import Ring
 from fem.ground.soaking import SoakedGround
 from meshes.imported import halved
-from meshes.layered import Grid, LayeredGround, build_section, plan_grid
+from meshes.layered import Grid, build_section, plan_grid
+from meshes.layered_ground import LayeredGround
 from meshes.section import Floats, MeshError, Section
 from meshes.topology import Topology, centroids
 from studies.collapse.ground.layers import (

@@ -13,7 +13,8 @@ import numpy as np
 from fem.beams.beam import Ring
 from fem.ground.soaking import Embedding, Layer, SoakedGround
 from fem.ground.wide_ground import WideGround
-from meshes.layered import LayeredGround, build_section, plan_grid
+from meshes.layered import build_section, plan_grid
+from meshes.layered_ground import LayeredGround
 from montecarlo.blocks.workers import one_thread
 from studies.collapse.ground.layers import layer_of, slices_of
 from studies.collapse.ground.profiles import profile_of
