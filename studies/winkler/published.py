@@ -1,6 +1,7 @@
 """The sections of Pichugin, Zyma and Vynnykov (2014) and of Pichugin and Vynnykov (2017, table 6), recomputed."""
 
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from fem.beams.foundation import subgrade_coefficient, subgrade_stiffness
 from studies.comparison import Comparison, ComparisonRow
@@ -8,11 +9,11 @@ from studies.winkler.results import WinklerDesign
 from studies.winkler.run import run
 from studies.winkler.schema import WinklerStudy
 
-_COSINE = {
+_COSINE: dict[str, object] = {
     "correlation": {"model": "damped_cosine", "alpha": "0.023 1/m", "theta": "0.911 1/m"},
     "section.heterogeneity": 1,
 }
-CASES: dict[str, tuple[str, dict[str, Any]]] = {
+CASES: dict[str, tuple[str, dict[str, object]]] = {
     "2014, section 1": (
         "sand-2014",
         {"pipe.wall": "11.2 mm", "section.length": "1247 m", "section.load": "35.27 kN/m"},
@@ -21,19 +22,30 @@ CASES: dict[str, tuple[str, dict[str, Any]]] = {
     "2017, exponential": ("sand-2017", {}),
     "2017, cosine": ("sand-2017", _COSINE),
 }
+"""Each case is a bundled example and the changes to it."""
 
-# Each quantity's unit, its printed values in the order of the cases, and the reason for the gaps of 2014 and of 2017.
+
+@dataclass(frozen=True)
+class _PrintedQuantity:
+    unit: str
+    values: tuple[float | None, ...]
+    """In the order of `CASES`; None where the paper gives none."""
+    reason_2014: str
+    """The key in `_REASONS` for the gap from our value, in the cases of that year."""
+    reason_2017: str
+
+
 _PRINTED = {
-    "Bending moment, std": ("kN·m", (159.4, 149.3, 58.6, 44.6), "inertia", "unexplained"),
-    "Axial force, mean": ("kN", (4900, 4523, 3970, 3970), "agrees", "agrees"),
-    "Axial force, std": ("kN", (1061, 932.9, 929, 929), "added", "carried"),
-    "Effective frequency": ("1/m", (0.324, 0.334, 0.21, 0.707), "inertia", "unexplained"),
-    "Bandwidth": ("", (1.957, 1.927, 1.708, 1.244), "inertia", "unexplained"),
-    "γ₀": ("", (2.893, 3.409, 3.305, 2.49), "agrees", "slip"),
-    "β": ("", (5.666, 5.396, 7.07, 7.13), "added", "unexplained"),
-    "Q, the papers' formula": ("", (7.0e-6, 1.6e-4, 3.3e-9, 1.0e-8), "added", "unexplained"),
-    "Q, conditional Rice": ("", (7.0e-6, 1.6e-4, 3.3e-9, 1.0e-8), "along", "along"),
-    "Settlement, std": ("mm", (7.413, 7.464, None, None), "inertia", ""),
+    "Bending moment, std": _PrintedQuantity("kN·m", (159.4, 149.3, 58.6, 44.6), "inertia", "unexplained"),
+    "Axial force, mean": _PrintedQuantity("kN", (4900, 4523, 3970, 3970), "agrees", "agrees"),
+    "Axial force, std": _PrintedQuantity("kN", (1061, 932.9, 929, 929), "added", "carried"),
+    "Effective frequency": _PrintedQuantity("1/m", (0.324, 0.334, 0.21, 0.707), "inertia", "unexplained"),
+    "Bandwidth": _PrintedQuantity("", (1.957, 1.927, 1.708, 1.244), "inertia", "unexplained"),
+    "γ₀": _PrintedQuantity("", (2.893, 3.409, 3.305, 2.49), "agrees", "slip"),
+    "β": _PrintedQuantity("", (5.666, 5.396, 7.07, 7.13), "added", "unexplained"),
+    "Q, the papers' formula": _PrintedQuantity("", (7.0e-6, 1.6e-4, 3.3e-9, 1.0e-8), "added", "unexplained"),
+    "Q, conditional Rice": _PrintedQuantity("", (7.0e-6, 1.6e-4, 3.3e-9, 1.0e-8), "along", "along"),
+    "Settlement, std": _PrintedQuantity("mm", (7.413, 7.464, None, None), "inertia", ""),
 }
 _REASONS = {
     "agrees": "The two agree.",
@@ -51,42 +63,49 @@ _REASONS = {
 
 
 def figures(design: WinklerDesign) -> list[float | None]:
-    found, force = design.strength, design.axial_force
-    spectral = [found.frequency, found.bandwidth, found.characteristic_maximum, found.beta, found.papers_probability]
+    """Our values, in the order and the units of `_PRINTED`."""
+    strength, force = design.strength, design.axial_force
     return [
-        found.std / 1e3,
+        strength.std / 1e3,
         force.mean / 1e3,
         force.std / 1e3,
-        *spectral,
-        found.failure.probability if found.failure else None,
+        strength.frequency,
+        strength.bandwidth,
+        strength.characteristic_maximum,
+        strength.beta,
+        strength.papers_probability,
+        strength.failure.probability if strength.failure else None,
         design.settlement.std * 1e3,
     ]
 
 
-def validate() -> list[Comparison]:
-    rows = []
-    for i, (case, (name, changes)) in enumerate(CASES.items()):
-        ours = figures(run(WinklerStudy.from_example(name).vary(changes)).designs[0])
-        for (quantity, (unit, printed, *reasons)), value in zip(_PRINTED.items(), ours, strict=True):
-            if printed[i] is not None:
-                rows.append(
-                    ComparisonRow(
-                        case=case, quantity=quantity, unit=unit, printed=printed[i], ours=value, reason=reasons[i // 2]
-                    )
+def _section_rows() -> Iterator[ComparisonRow]:
+    for index, (case, (example, changes)) in enumerate(CASES.items()):
+        (design,) = run(WinklerStudy.from_example(example).vary(changes)).designs
+        for (name, quantity), ours in zip(_PRINTED.items(), figures(design), strict=True):
+            printed = quantity.values[index]
+            reason = quantity.reason_2014 if case.startswith("2014") else quantity.reason_2017
+            if printed is not None:
+                yield ComparisonRow(
+                    case=case, quantity=name, unit=quantity.unit, printed=printed, ours=ours, reason=reason
                 )
-    coefficient = subgrade_coefficient(8e6, 0.3, 1.02) / 1e3
-    for quantity, unit, value in (
-        ("Subgrade coefficient", "kN/m³", coefficient),
-        ("Stiffness", "kN/m²", subgrade_stiffness(8e6, 0.3, 1.02) / 1e3),
+
+
+def _foundation_rows() -> Iterator[ComparisonRow]:
+    """The 2014 paper prints one number, and uses it as both the coefficient and the stiffness."""
+    modulus, poisson, diameter = 8e6, 0.3, 1.02
+    for name, unit, ours in (
+        ("Subgrade coefficient", "kN/m³", subgrade_coefficient(modulus, poisson, diameter) / 1e3),
+        ("Stiffness", "kN/m²", subgrade_stiffness(modulus, poisson, diameter) / 1e3),
     ):
-        rows.append(
-            ComparisonRow(
-                case="2014, table 1", quantity=quantity, unit=unit, printed=1044.55, ours=value, reason="area"
-            )
-        )
+        yield ComparisonRow(case="2014, table 1", quantity=name, unit=unit, printed=1044.55, ours=ours, reason="area")
+
+
+def validate() -> list[Comparison]:
+    rows = (*_section_rows(), *_foundation_rows())
     summary = (
         "The 2017 exponential spectrum, as printed, holds half of "
         "the load's variance, so that case is computed with a heterogeneity of 1/√2."
     )
     source = "Pichugin, Zyma and Vynnykov (2014), and Pichugin and Vynnykov (2017), table 6: pipes in sand"
-    return [Comparison(source=source, summary=summary, rows=tuple(rows), reasons=_REASONS)]
+    return [Comparison(source=source, summary=summary, rows=rows, reasons=_REASONS)]

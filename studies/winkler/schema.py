@@ -15,6 +15,8 @@ from studies.reliability.schema import GoalWithPeriod, PipeStudy, Poisson
 
 
 class LoadedLength(StudyTable):
+    """[section]: the length that Q is for, and the load on it."""
+
     length: Annotated[float, Quantity(units.LENGTH, "6036 m", 0.001, 1e8)]
     load: Annotated[float, Quantity(units.LINE_LOAD, "35 kN/m", 1e-6, 1e6)]
     """The mean weight of pipe, contents and backfill."""
@@ -23,12 +25,16 @@ class LoadedLength(StudyTable):
 
 
 class Foundation(StudyTable):
+    """[foundation]: the springs' stiffness per length of pipe, or else the soil's modulus and Poisson's ratio."""
+
     stiffness: Annotated[float, Quantity(units.STRESS, "1347 kN/m^2", 0.001, 1e9)] | None = None
     modulus: Annotated[float, Quantity(units.STRESS, "8 MPa", 0.001, 1e6)] | None = None
     poisson: Poisson | None = None
 
 
 class LoadCorrelation(StudyTable):
+    """[correlation]: that of the load at a distance d is exp(−α·d), times cos(θ·d) for the damped cosine."""
+
     model: Annotated[str, Choice("exponential", "damped_cosine")]
     alpha: Annotated[float, Quantity(units.WAVENUMBER, "0.046 1/m", 1e-9, 1e3)] | None = None
     theta: Annotated[float, Quantity(units.WAVENUMBER, "0.64 1/m", 0, 1e3)] | None = None
@@ -44,21 +50,25 @@ class LoadCorrelation(StudyTable):
         return measure(self.table, options) if self.table else None
 
     def parameters(self) -> tuple[float, float]:
-        """α and θ, per metre."""
+        """α and θ, per metre: as given, or fitted to the profile. Raises InputError if that cannot be done."""
         profile = self.profile()
         if profile is None:
             return self.alpha or 0.0, self.theta or 0.0
-        (group, *others), found = profile.groups, None
+        group, *others = profile.groups
+        found = None
         if not others and not group.unfit() and group.positions is not None and group.lines is not None:
             found = correlogram(group.positions, group.values, group.lines)
         if found is None:
             raise InputError(
                 f"it must hold one profile: moduli that vary, at {FEWEST} or more chainages with their unit"
             )
-        return fit_correlation(found, cosine=self.model == "damped_cosine")[:2]
+        fit = fit_correlation(found, cosine=self.model == "damped_cosine")
+        return fit.decay, fit.frequency
 
 
 class SettlementLimit(StudyTable):
+    """[limits]: how far the settlement may depart from its mean."""
+
     settlement: Annotated[float, Quantity(units.LENGTH, "100 mm", 0.01, 1e6)] | None = None
 
 
@@ -80,11 +90,8 @@ class WinklerStudy(PipeStudy):
     @classmethod
     def conflicts(cls, draft: Draft) -> Iterator[Mistake]:
         yield from super().conflicts(draft)
-        if draft.given("foundation", "stiffness", "modulus", "poisson") not in (
-            None,
-            {"stiffness"},
-            {"modulus", "poisson"},
-        ):
+        given = draft.given("foundation", "stiffness", "modulus", "poisson")
+        if given not in (None, {"stiffness"}, {"modulus", "poisson"}):
             yield Mistake("foundation", 'give either stiffness = "1347 kN/m^2", or the soil\'s modulus and poisson')
         wanted = {"alpha", "theta"} if draft["correlation.model"] == "damped_cosine" else {"alpha"}
         if draft.given("correlation", "alpha", "theta", "table") not in (None, wanted, {"table"}):
