@@ -26,23 +26,30 @@ _REASONS = {
 }
 
 
+def _limiting_speed(study: AbovegroundStudy) -> float | None:
+    """In m/s, in the paper's worked case."""
+    return limit_at(SupportedLine(study), wall=0.009, age=10, pressure=5.4e6).wind_speed
+
+
 def validate() -> list[Comparison]:
     study = AbovegroundStudy.from_example("arctic")
     # The paper's pressure is 0.43·v², which is that of air of this density.
     papers = study.vary({"wind.air_density": "0.86 kg/m^3"})
-    real, insulated, bare = (
-        limit_at(SupportedLine(s), 0.009, 10, 5.4e6)
-        for s in (study, papers, papers.vary({"line.outer_diameter": None}))
-    )
-    box = climate_of(study.wind, 1).box
-    at_printed, at_ours = np.exp(-box.hazard(np.array([19.0, real.wind_speed or 0]))).T
+    real = _limiting_speed(study)
+    insulated = _limiting_speed(papers)
+    bare = _limiting_speed(papers.vary({"line.outer_diameter": None}))
+
+    # The reliability in a year is exp(−hazard), so the box's lowest hazard gives its upper bound.
+    upper, _, lower = np.exp(-climate_of(study.wind, 1).box.hazard(np.array([19.0, real or 0])))
+    upper_at_printed, _ = upper
+    lower_at_printed, lower_at_real = lower
     rows = (
-        ("Limiting speed, by its 0.43·v²", "m/s", 18.7, insulated.wind_speed, "kilonewtons"),
-        ("The same, with the slip", "m/s", 18.7, (bare.wind_speed or 0) / sqrt(1000), "kilonewtons"),
-        ("Limiting speed, by ½·ρ·v²", "m/s", 18.7, real.wind_speed, "pressure"),
-        ("Reliability at 19 m/s, lower", "", 0.64, at_printed[2], "exceedance"),
-        ("Reliability at 19 m/s, upper", "", 0.95, at_printed[0], "exceedance"),
-        ("Reliability, lower", "", 0.64, at_ours[2], "exceedance"),
+        ("Limiting speed, by its 0.43·v²", "m/s", 18.7, insulated, "kilonewtons"),
+        ("The same, with the slip", "m/s", 18.7, (bare or 0) / sqrt(1000), "kilonewtons"),
+        ("Limiting speed, by ½·ρ·v²", "m/s", 18.7, real, "pressure"),
+        ("Reliability at 19 m/s, lower", "", 0.64, lower_at_printed, "exceedance"),
+        ("Reliability at 19 m/s, upper", "", 0.95, upper_at_printed, "exceedance"),
+        ("Reliability, lower", "", 0.64, lower_at_real, "exceedance"),
     )
     case = "10 years, 5.4 MPa"
     return [
@@ -50,7 +57,8 @@ def validate() -> list[Comparison]:
             source="Opeyemi, Timashev, Bushinskaya, Patelli and Beer (2017): an arctic line in the space of loads",
             summary="Wind does not govern the paper's line at all: corrosion under pressure and temperature does.",
             rows=tuple(
-                ComparisonRow(case=case, quantity=n, unit=u, printed=p, ours=o, reason=r) for n, u, p, o, r in rows
+                ComparisonRow(case=case, quantity=quantity, unit=unit, printed=printed, ours=ours, reason=reason)
+                for quantity, unit, printed, ours, reason in rows
             ),
             reasons=_REASONS,
         )

@@ -6,11 +6,10 @@ from math import sqrt
 
 import numpy as np
 
-from fem.beams.beam import Ring
 from montecarlo.blocks.workers import one_thread
 from montecarlo.variables import Floats
 from studies.aboveground import ageing, resilience, stability
-from studies.aboveground.line import SupportedLine
+from studies.aboveground.line import LifelongInputs, SupportedLine
 from studies.aboveground.results import (
     AbovegroundDesign,
     AbovegroundDesignResult,
@@ -23,11 +22,13 @@ from studies.aboveground.schema import AbovegroundStudy
 from studies.aboveground.wind import Climate, climate_of
 from studies.reliability.design.sizing import design_without_sampling
 from studies.reliability.failure import Failure
+from studies.reliability.operating import ring_of
 from studies.reliability.results import as_warnings
 from studies.reliability.schema import WALL, YEAR
 from studies.reliability.verdicts import Judgement
 
-_PRESSURES = (0.7, 0.85, 1.0, 1.15)
+_PRESSURE_FACTORS = (0.7, 0.85, 1.0, 1.15)
+"""The admissible region is given at these multiples of the mean pressure."""
 
 
 @dataclass(frozen=True)
@@ -39,17 +40,29 @@ class LineInWind:
 
 
 def limit_at(line: SupportedLine, wall: float, age: float, pressure: float) -> LimitingLoad:
-    study, where = line.study, {"age": age, "pressure": pressure}
-    values = np.array([[study.steel.yield_strength.expected()], [pressure], [study.operation.cooling.expected()]])
-    moments = line.limiting_moment(wall, age * YEAR, *values)
-    moment, load = float(moments[0]), float(line.limiting_load(wall, age * YEAR, moments)[0])
+    """The edge of the admissible region, for a new wall in m, an age in years and a pressure in Pa."""
+    strength = line.study.steel.yield_strength.expected()
+    cooling = line.study.operation.cooling.expected()
+    moments = line.limiting_moment(wall, age * YEAR, np.array([strength]), np.array([pressure]), np.array([cooling]))
+    moment = moments.item()
+    load = line.limiting_load(wall, age * YEAR, moments).item()
+
     if load > 0:
-        return LimitingLoad(**where, moment=moment, wind_load=load, wind_speed=sqrt(load / line.per_speed), remark="")
-    if line.section(wall, age * YEAR) is None:
+        remark = ""
+    elif line.section(wall, age * YEAR) is None:
         remark = "the wall has corroded through"
+    elif moment > 0:
+        remark = "it fails with no wind"
     else:
-        remark = "it fails with no wind" if moment > 0 else "pressure and temperature alone yield it"
-    return LimitingLoad(**where, moment=moment if moment > 0 else None, wind_load=None, wind_speed=None, remark=remark)
+        remark = "pressure and temperature alone yield it"
+    return LimitingLoad(
+        age=age,
+        pressure=pressure,
+        moment=moment if moment > 0 else None,
+        wind_load=load if load > 0 else None,
+        wind_speed=sqrt(load / line.per_speed) if load > 0 else None,
+        remark=remark,
+    )
 
 
 def _judge(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall: float, failure: Failure) -> Judgement:
@@ -57,39 +70,61 @@ def _judge(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall:
     return Judgement.of(study, wall, failure, doubts, corrosion=study.ageing.corrosion * study.ageing.life)
 
 
+def _first_year_above(cumulative: Floats, target: float) -> int | None:
+    """The age by which a cumulative Q, (years,), has passed the target; None if it never does."""
+    above = np.flatnonzero(cumulative > target)
+    return int(above[0]) + 1 if len(above) else None
+
+
+def _by_gev(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall: float) -> float | None:
+    """Q over the life with the GEV law for the wind, if there is one."""
+    if not climate.gev:
+        return None
+    return ageing.by_year(study, line, wall, climate.gev_hazard, yearly=False).cumulative[-1].item()
+
+
 def _design(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall: float) -> AbovegroundDesign:
+    target, years = study.reliability.target, study.ageing.years
     annual, cumulative = ageing.by_year(study, line, wall, climate.box.hazard)
-    failure, target, years = ageing.over_life(study, cumulative), study.reliability.target, study.ageing.years
-    pressures = dict.fromkeys(factor * study.operation.pressure.expected() for factor in _PRESSURES)
-    lost = [next((int(i) + 1 for i in np.flatnonzero(cumulative[:, bound] > target)), None) for bound in (2, 0)]
-    by_gev = ageing.by_year(study, line, wall, climate.gev_hazard, yearly=False) if climate.gev else None
+    failure = ageing.over_life(study, cumulative)
+    lowest, _, highest = cumulative.T
+    # With no pressure the multiples are all the same, and one is enough.
+    pressures = dict.fromkeys(factor * study.operation.pressure.expected() for factor in _PRESSURE_FACTORS)
     return AbovegroundDesign(
         wall=wall,
         weight=line.weight(wall),
-        region=tuple(limit_at(line, wall, age, p) for p in pressures for age in range(years + 1)),
+        region=tuple(limit_at(line, wall, age, pressure) for pressure in pressures for age in range(years + 1)),
         years=tuple(Year(age=i + 1, annual=tuple(annual[i]), cumulative=tuple(cumulative[i])) for i in range(years)),
         **_judge(study, line, climate, wall, failure).fields(),
-        target_lost=(lost[0], lost[1]),
-        gev_probability=by_gev[1][-1, 0] if by_gev else None,
+        target_lost=(_first_year_above(highest, target), _first_year_above(lowest, target)),
+        gev_probability=_by_gev(study, line, climate, wall),
         resilience=tuple(resilience.curves_of(study, line, climate, wall)),
+    )
+
+
+def _wind_law(climate: Climate) -> WindLaw:
+    once_in_50, once_in_1000 = climate.speeds(np.array([1 / 50, 1 / 1000]))
+    return WindLaw(
+        years=None if climate.maxima is None else len(climate.maxima),
+        gumbel=climate.gumbel,
+        gev=climate.gev,
+        speed_50_years=once_in_50,
+        speed_1000_years=once_in_1000,
     )
 
 
 def run(study: AbovegroundStudy, result: type[AbovegroundRunResult] = AbovegroundRunResult) -> AbovegroundRunResult:
     """It is quick and holds the admissible region at mean values, so it serves `solve` too."""
     with one_thread():
-        line, climate = SupportedLine(study), climate_of(study.wind, study.reliability.seed)
+        line = SupportedLine(study)
+        climate = climate_of(study.wind, study.reliability.seed)
         designs = [_design(study, line, climate, wall) for wall in study.pipe.wall]
-    rare = climate.speeds(np.array([1 / 50, 1 / 1000]))
-    years = None if climate.maxima is None else len(climate.maxima)
     return result.of(
         study,
         details=LineInWind(line, climate),
         target=study.reliability.target,
         support_moments=line.support_moments.tolist(),
-        wind=WindLaw(
-            years=years, gumbel=climate.gumbel, gev=climate.gev, speed_50_years=rare[0], speed_1000_years=rare[1]
-        ),
+        wind=_wind_law(climate),
         resilience_stresses=resilience.stresses_of(study).tolist(),
         resilience_samples=resilience.SAMPLES,
         designs=designs,
@@ -99,11 +134,12 @@ def run(study: AbovegroundStudy, result: type[AbovegroundRunResult] = Abovegroun
 
 
 def design(study: AbovegroundStudy) -> AbovegroundDesignResult:
-    line, climate = SupportedLine(study), climate_of(study.wind, study.reliability.seed)
+    line = SupportedLine(study)
+    climate = climate_of(study.wind, study.reliability.seed)
 
     def judge(varied: AbovegroundStudy, wall: float) -> Judgement:
-        cumulative = ageing.by_year(varied, line, wall, climate.box.hazard, yearly=False)[1]
-        return _judge(varied, line, climate, wall, ageing.over_life(varied, cumulative))
+        failure = ageing.lifetime_failure(varied, line, wall, climate.box.hazard)
+        return _judge(varied, line, climate, wall, failure)
 
     with one_thread():
         return design_without_sampling(study, judge, run, AbovegroundDesignResult)
@@ -112,18 +148,38 @@ def design(study: AbovegroundStudy) -> AbovegroundDesignResult:
 def _at_outer_fibre(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall: float) -> float:
     """The upper end of Q with the exact section modulus. The paper's gives the stress in the middle of the wall."""
 
-    def exact_over_papers(age: float, *_: Floats) -> Floats:
+    def exact_over_papers(age: float, _inputs: LifelongInputs, _slack: LifelongInputs) -> Floats:
         section = line.section(wall, age)
-        return np.array(Ring(study.pipe.diameter, section[0], 1).section_modulus / section[1] if section else 1.0)
+        if section is None:
+            return np.array(1.0)
+        return np.array(ring_of(study, section.wall).section_modulus / section.section_modulus)
 
-    cumulative = ageing.by_year(study, line, wall, climate.box.hazard, yearly=False, relief=exact_over_papers)[1]
-    return ageing.over_life(study, cumulative).interval[1]
+    _, highest = ageing.lifetime_failure(study, line, wall, climate.box.hazard, exact_over_papers).interval
+    return highest
+
+
+def _wall_warnings(
+    study: AbovegroundStudy, line: SupportedLine, climate: Climate, found: AbovegroundDesign
+) -> Iterator[str]:
+    wall, target = WALL.text(found.wall), study.reliability.target
+    mean_pressure = study.operation.pressure.expected()
+    first_ages: dict[str, float] = {}
+    for limit in found.region:
+        if limit.remark and limit.pressure == mean_pressure:
+            first_ages.setdefault(limit.remark, limit.age)
+    for remark, age in first_ages.items():
+        yield f"At {wall} and mean values, by an age of {age:g} years {remark}."
+    if found.verdict != "meets":
+        return
+    if (found.gev_probability or 0) > target:
+        yield f"At {wall} a GEV law for the wind gives Q = {found.gev_probability:.1e}, which misses the target."
+    if (outer := _at_outer_fibre(study, line, climate, found.wall)) > target:
+        yield f"At {wall} the outer fibre, with W = 2I/D, has a Q of up to {outer:.1e}, which misses the target."
 
 
 def _warnings(
     study: AbovegroundStudy, line: SupportedLine, climate: Climate, designs: list[AbovegroundDesign]
 ) -> Iterator[str]:
-    pressure, target = study.operation.pressure.expected(), study.reliability.target
     yield from as_warnings(designs)
     if study.wind.gust_factor is None:
         yield (
@@ -132,15 +188,7 @@ def _warnings(
             "set wind.gust_factor."
         )
     for found in designs:
-        wall, first = WALL.text(found.wall), dict[str, float]()
-        for limit in found.region:
-            if limit.remark and limit.pressure == pressure:
-                first.setdefault(limit.remark, limit.age)
-        yield from (f"At {wall} and mean values, by an age of {age:g} years {remark}." for remark, age in first.items())
-        if found.verdict == "meets" and (found.gev_probability or 0) > target:
-            yield f"At {wall} a GEV law for the wind gives Q = {found.gev_probability:.1e}, which misses the target."
-        if found.verdict == "meets" and (outer := _at_outer_fibre(study, line, climate, found.wall)) > target:
-            yield f"At {wall} the outer fibre, with W = 2I/D, has a Q of up to {outer:.1e}, which misses the target."
+        yield from _wall_warnings(study, line, climate, found)
     if any(curve.laguerre_negative for found in designs for curve in found.resilience):
         yield "The Laguerre density goes negative in places, so take the resilience from the sampled curves."
     if not study.steel.yield_strength.random:

@@ -16,10 +16,14 @@ MOST_SPANS = 5000
 
 
 class Spans(StudyTable):
+    """[line]: the beam, its supports, and what it carries besides its steel."""
+
     spans: Annotated[tuple[float, ...], Several(Quantity(units.LENGTH, "12 m", 0.1, 1000), most=MOST_SPANS)]
     repeat: Annotated[int, Count(10, 1, MOST_SPANS)] = 1
+    """How many times the list of spans follows itself."""
     ends: Annotated[str, Choice("fixed", "pinned")]
     expansion: Annotated[str, Choice("restrained", "compensated")]
+    """A restrained line cannot lengthen; a compensated one has loops or bends that let it."""
     settlements: (
         Annotated[tuple[float, ...], Several(Quantity(units.LENGTH, "20 mm", -1e4, 1e4), most=MOST_SPANS + 1)] | None
     ) = None
@@ -35,6 +39,8 @@ class Spans(StudyTable):
 
 
 class Ageing(StudyTable):
+    """[ageing]: the service life, and the rate at which the wall thins evenly."""
+
     life: Annotated[float, Quantity(units.TIME, "20 years", 1, 200)]
     corrosion: Annotated[float, Quantity(units.SPEED, "0.2 mm/year", 0, 100)]
 
@@ -44,11 +50,16 @@ class Ageing(StudyTable):
 
 
 class Resilience(StudyTable):
+    """[resilience]: which curves of reliability beyond the design load to give."""
+
     design_resistance: Annotated[float, STRENGTH]
+    """The stress at which the curves start."""
     strength: Annotated[Law, Uncertain(STRENGTH)] | None = None
+    """By default, the steel's yield strength."""
     support_scatter: Annotated[float, Quantity(units.LENGTH, "5 mm", 0, 1e4)] = 0.0
     """The standard deviation of each support's own movement."""
     load_factors: Annotated[tuple[float, ...], Several(Number(1.2, 0, 10, "(]"), most=5)] = (1.0, 1.1, 1.2)
+    """On pressure, wind load and support movement."""
 
 
 class AbovegroundReliability(Goal):
@@ -74,7 +85,8 @@ class AbovegroundStudy(PipeStudy):
     @classmethod
     def conflicts(cls, draft: Draft) -> Iterator[Mistake]:
         yield from super().conflicts(draft)
-        count, settlements = len(draft["line.spans"] or ()) * (draft["line.repeat"] or 0), draft["line.settlements"]
+        count = len(draft["line.spans"] or ()) * (draft["line.repeat"] or 0)
+        settlements = draft["line.settlements"]
         if count > MOST_SPANS:
             yield Mistake("line.repeat", f"makes {count:,} spans, and the limit is {MOST_SPANS:,}")
         elif count and settlements and len(settlements) != count + 1:

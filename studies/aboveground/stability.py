@@ -4,51 +4,84 @@ import numpy as np
 
 from montecarlo.variables import Floats
 from studies.aboveground import ageing
-from studies.aboveground.line import SupportedLine
+from studies.aboveground.line import CorrodedRing, LifelongInputs, SupportedLine
 from studies.aboveground.schema import AbovegroundStudy
 from studies.reliability.doubts import Doubt
 from studies.reliability.failure import Failure
 from studies.reliability.operating import Thrust
 from studies.reliability.schema import YEAR
 
-_WINDS = (0, 1, 3, 10, 100)
-"""Wind loads over the weight, at which the magnification is compared."""
+_WINDS_OVER_WEIGHT = (0, 1, 3, 10, 100)
+"""The wind loads at which the magnification is compared."""
 
-
-def _reliefs(line: SupportedLine, wall: float) -> Floats:
-    """At each of `column.SHARES` of the critical load: the peak moment with no thrust over that with it.
-
-    It is the least over the life and over all winds, so that one factor is on the safe side for each.
-    """
-    per_load, curvature = line.under_thrust
-    weight, least = line.weight(wall), np.ones(len(per_load))
-    for section in filter(None, (line.section(wall, age) for age in (0, line.study.ageing.life))):
-        for wind in _WINDS:
-            peaks = np.hypot(weight * per_load + section[2] * curvature, wind * weight * per_load).max(axis=1)
-            least = np.minimum(least, peaks[0] / peaks)
-    return np.minimum.accumulate(least)
+_FAILS_ANYWAY = 0.9
+"""Above this Q, what the thrust adds to it is not worth finding."""
 
 
 def doubts_of(
     study: AbovegroundStudy, line: SupportedLine, wall: float, hazard: ageing.Hazard, failure: Failure
 ) -> list[Doubt]:
     """Buckling in the lowest mode of the whole line, at any age; and what magnified bending adds to `failure`."""
-    new, old = (line.section(wall, age) for age in (0, study.ageing.life))
-    if study.line.expansion == "compensated" or not (new and old):
+    new = line.section(wall, 0)
+    old = line.section(wall, study.ageing.life)
+    if study.line.expansion == "compensated" or new is None or old is None:
         return []
-    if max(Thrust.of(study, section[0]).greatest for section in (new, old)) <= 0:
+    if max(Thrust.of(study, section.wall).greatest for section in (new, old)) <= 0:
         return []
-    cases = [(new, " when new"), (old, f" after {study.ageing.life / YEAR:g} years")]
-    each = [Thrust.of(study, left).buckling(line.column.critical * bending, when) for (left, _, bending), when in cases]
-    buckling, shares, reliefs = max(each, key=lambda d: d.chance), line.column.SHARES, _reliefs(line, wall)
-    if buckling.chance > study.reliability.target or failure.interval[0] > 0.9:
+
+    when_new = Thrust.of(study, new.wall).buckling(_critical_thrust(line, new), " when new")
+    life = study.ageing.life / YEAR
+    when_old = Thrust.of(study, old.wall).buckling(_critical_thrust(line, old), f" after {life:g} years")
+    buckling = max(when_new, when_old, key=lambda doubt: doubt.chance)
+    lowest, highest = failure.interval
+    if buckling.chance > study.reliability.target or lowest > _FAILS_ANYWAY:
         return [buckling]
 
-    def relief(age: float, values: Floats, slack: Floats) -> Floats:
-        left, _, bending = line.section(wall, age) or old
-        thrust = Thrust.of(study, left)
-        force = thrust.at(*values[1:]) + abs(thrust.per_pressure) * slack[1] + abs(thrust.per_cooling) * slack[2]
-        return np.interp(force / (line.column.critical * bending), np.r_[shares, 1], np.r_[reliefs, 0])
+    with_thrust = ageing.lifetime_failure(study, line, wall, hazard, _factor_for_thrust(study, line, wall, new, old))
+    _, highest_with_thrust = with_thrust.interval
+    # A line that buckles fails in `with_thrust` too, and must not be counted twice.
+    added = max(0.0, highest_with_thrust - highest - buckling.chance)
+    return [buckling, Doubt("second_order", added)]
 
-    magnified = ageing.over_life(study, ageing.by_year(study, line, wall, hazard, yearly=False, relief=relief)[1])
-    return [buckling, Doubt("second_order", max(0.0, magnified.interval[1] - failure.interval[1] - buckling.chance))]
+
+def _critical_thrust(line: SupportedLine, section: CorrodedRing) -> float:
+    """In N."""
+    return line.column.critical * section.rigidity
+
+
+def _factor_for_thrust(
+    study: AbovegroundStudy, line: SupportedLine, wall: float, new: CorrodedRing, old: CorrodedRing
+) -> ageing.MomentFactor:
+    """Magnifying the bending is the same as lowering the limiting moment. At the critical load none of it is left."""
+    shares = np.r_[line.column.SHARES, 1]
+    factors = np.r_[_inverse_magnifications(line, wall, new, old), 0]
+
+    def factor(age: float, inputs: LifelongInputs, slack: LifelongInputs) -> Floats:
+        section = line.section(wall, age) or old
+        thrust = Thrust.of(study, section.wall)
+        bounding_thrust = (
+            thrust.at(inputs.pressure, inputs.cooling)
+            + abs(thrust.per_pressure) * slack.pressure
+            + abs(thrust.per_cooling) * slack.cooling
+        )
+        return np.interp(bounding_thrust / _critical_thrust(line, section), shares, factors)
+
+    return factor
+
+
+def _inverse_magnifications(line: SupportedLine, wall: float, new: CorrodedRing, old: CorrodedRing) -> Floats:
+    """At each of `column.SHARES` of the critical load: the peak moment with no thrust over that with it, (shares,).
+
+    It is the least over the life and over all winds, so that one factor is on the safe side for each. Nor may it
+    rise with the thrust, or a bound on the thrust would not give a bound on it.
+    """
+    per_load, curvature = line.under_thrust  # each (shares, stations)
+    weight = line.weight(wall)
+    least = np.ones(len(per_load))
+    for section in (new, old):
+        vertical = weight * per_load + section.rigidity * curvature
+        for wind_over_weight in _WINDS_OVER_WEIGHT:
+            horizontal = wind_over_weight * weight * per_load
+            peaks = np.hypot(vertical, horizontal).max(axis=1)
+            least = np.minimum(least, peaks[0] / peaks)
+    return np.minimum.accumulate(least)

@@ -13,25 +13,36 @@ from studies.inputs import units
 from studies.inputs.attachments import Attachment
 from studies.inputs.errors import InputError
 from studies.inputs.study_tables import StudyTable
-from studies.inputs.tables import DataTable, read_table
+from studies.inputs.tables import Column, DataTable, read_table
 from studies.inputs.values import Choice, Number, Quantity, Several
 from studies.laboratory.laws import OPTIONS, TABLE
 from studies.laboratory.measurements import Measurements
 
 FEWEST_YEARS = 10
+_MOST_YEARS = 5000
 
+_YEAR_HEADINGS = {"year", "рік", "год"}
+_TAIL_ROWS = 5
+"""A bound of a box is continued along the line through this many last rows, so they must differ."""
+_LARGEST_SHAPE = 0.9
+"""A GEV fit with a larger |shape| is not regular enough to be shown."""
+_LARGEST_HAZARD = 1e4
+"""Stands for the infinite hazard of a speed that is always exceeded."""
 
 _SPEED = Quantity(units.SPEED, "25 m/s", 0, 1000)
 
 
 class Wind(StudyTable):
+    """[wind]: how the wind meets the pipe, and the record of its annual maxima."""
+
     height: Annotated[float, Quantity(units.LENGTH, "2 m", 0.01, 500)]
     terrain: Annotated[str, Choice("a", "b", "c")]
+    """"a" is open and "c" built up."""
     drag: Annotated[float, Number(0.5, 0.01, 5)] = 0.5
     air_density: Annotated[float, Quantity(units.DENSITY, "1.225 kg/m^3", 0.5, 2.5)] = 1.225
     gust_factor: Annotated[float, Number(2.0, 1, 10)] | None = None
     """On the pressure: the peak load over that of the speed recorded. For a ratio of speeds, give its square."""
-    maxima: Annotated[tuple[float, ...], Several(_SPEED, most=5000)] | None = None
+    maxima: Annotated[tuple[float, ...], Several(_SPEED, most=_MOST_YEARS)] | None = None
     table: Annotated[Attachment, TABLE] | None = None
     """Annual maxima; or a probability box, with columns of speed and of the lower and upper chance of exceeding it."""
     column: Annotated[str, OPTIONS["column"]] | None = None
@@ -43,67 +54,114 @@ class Wind(StudyTable):
 
 @dataclass(frozen=True, eq=False)
 class Climate:
+    """The law of the year's highest wind speed. Speeds are in m/s."""
+
     box: ProbabilityBox
     maxima: Floats | None
-    """None where the box was given as a table."""
+    """Rising, (years,). This and the two fits are None where the box was given as a table."""
     gumbel: tuple[float, float] | None
+    """Location and scale of the fit to the maxima."""
     gev: tuple[float, float, float] | None
     """Location, scale and shape; a positive shape is a heavier tail than Gumbel's."""
     warnings: tuple[str, ...]
 
     def gev_hazard(self, speeds: Floats) -> Floats:
+        """−ln F by the GEV law: the exceedances of each speed that are expected in a year."""
         assert self.gev
         location, scale, shape = self.gev
         with np.errstate(all="ignore"):
-            return np.minimum(-stats.genextreme.logcdf(speeds, -shape, location, scale), 1e4) + 0.0
+            hazard = -stats.genextreme.logcdf(speeds, -shape, location, scale)  # SciPy's shape has the other sign.
+        return np.minimum(hazard, _LARGEST_HAZARD) + 0.0  # Adding zero turns −0 into 0.
 
     def speeds(self, chances: Floats) -> Floats:
         """Those that the central law exceeds with these chances in a year."""
-        return np.interp(reduced_variate(chances), self.box.variates[1], self.box.knots[1])
-
-
-def _as_box(table: DataTable, speeds: Floats, bounds: list[Floats]) -> ProbabilityBox:
-    rows = np.array([speeds, *bounds])
-    if np.isnan(rows).any():
-        raise InputError(f"row {table.rows[np.isnan(rows).any(axis=0).argmax()]} of the box is incomplete")
-    speeds, lower, upper = rows[:, np.argsort(speeds)]
-    ordered = (np.diff(speeds) > 0).all() and (np.diff([lower, upper]) <= 0).all()
-    if not (ordered and (lower >= 0).all() and (lower <= upper).all() and (upper <= 1).all()):
-        raise InputError(
-            "a box gives the chance that each speed is exceeded: 0 <= lower <= upper <= 1, falling with speed"
-        )
-    if any(len(set(bound[(bound > 0) & (bound < 1)][-5:])) < 3 for bound in (lower, upper)):
-        raise InputError("each bound of the box needs at least three different chances between 0 and 1")
-    return ProbabilityBox.from_table(speeds, lower, upper)
+        _, central_variates, _ = self.box.variates
+        _, central_speeds, _ = self.box.knots
+        return np.interp(reduced_variate(chances), central_variates, central_speeds)
 
 
 @lru_cache(maxsize=8)
 def climate_of(wind: Wind, seed: int) -> Climate:
-    maxima, warnings = np.array(wind.maxima or ()), tuple[str, ...]()
-    if wind.table:
-        table = read_table(wind.table.data, sheet=wind.sheet, decimal=wind.decimal)
-        bounds = [next((c for c in table.columns if word in c.words), None) for word in ("lower", "upper")]
-        if any(bounds) and not all(bounds):
-            raise InputError('a probability box needs both bounds, in columns headed "lower" and "upper"')
-        others = [
-            c for c in table.columns if c.numeric and c not in bounds and not {"year", "рік", "год"} & set(c.words)
-        ]
-        found = [table.column(wind.column)] if wind.column else [c for c in others if c.unit] or others
-        if len(found) != 1:
-            raise InputError("it is not obvious which column holds the speeds; choose one with `column`")
-        maxima = table.numbers(found[0], units.SPEED, wind.unit)
-        table.skipped.update({table.rows[i]: "no speed" for i in np.flatnonzero(np.isnan(maxima))})
-        warnings = tuple(f"{wind.table.name}: {w}" for w in Measurements([], table.skipped, table.notes).warnings())
-        if bounds[0] and bounds[1]:
-            chances = [table.numbers(column) / (100 if column.unit == "%" else 1) for column in filter(None, bounds)]
-            return Climate(_as_box(table, maxima, chances), None, None, None, warnings)
-        maxima = maxima[~np.isnan(maxima)]
-    if not FEWEST_YEARS <= len(maxima) <= 5000 or np.ptp(maxima) == 0 or maxima.min() <= 0:
-        raise InputError(f"it must give {FEWEST_YEARS} to 5,000 annual maxima that are positive and not all the same")
-    maxima, by_moments = np.sort(maxima), wind.fit == "moments"
+    """From the maxima listed, or from a table of maxima or of a box. Raises InputError if they will not do."""
+    if not wind.table:
+        return _fitted(np.array(wind.maxima or ()), wind, seed, warnings=())
+
+    table = read_table(wind.table.data, sheet=wind.sheet, decimal=wind.decimal)
+    bounds = _bound_columns(table)
+    speeds = table.numbers(_speed_column(table, wind.column, bounds), units.SPEED, wind.unit)
+    table.skipped.update({table.rows[i]: "no speed" for i in np.flatnonzero(np.isnan(speeds))})
+    on_reading = Measurements([], table.skipped, table.notes).warnings()
+    warnings = tuple(f"{wind.table.name}: {warning}" for warning in on_reading)
+    if bounds:
+        return Climate(_as_box(table, speeds, bounds), maxima=None, gumbel=None, gev=None, warnings=warnings)
+    return _fitted(speeds[~np.isnan(speeds)], wind, seed, warnings)
+
+
+def _bound_columns(table: DataTable) -> list[Column]:
+    """The columns of the lower and the upper bound of a box; none in a table of maxima."""
+    lower = next((column for column in table.columns if "lower" in column.words), None)
+    upper = next((column for column in table.columns if "upper" in column.words), None)
+    if lower and upper:
+        return [lower, upper]
+    if lower or upper:
+        raise InputError('a probability box needs both bounds, in columns headed "lower" and "upper"')
+    return []
+
+
+def _speed_column(table: DataTable, named: str | None, bounds: list[Column]) -> Column:
+    """The one named; or else the only column of numbers, beside years and bounds, preferring one with a unit."""
+    if named:
+        return table.column(named)
+    candidates = [
+        column
+        for column in table.columns
+        if column.numeric and column not in bounds and _YEAR_HEADINGS.isdisjoint(column.words)
+    ]
+    candidates = [column for column in candidates if column.unit] or candidates
+    if len(candidates) != 1:
+        raise InputError("it is not obvious which column holds the speeds; choose one with `column`")
+    return candidates[0]
+
+
+def _as_box(table: DataTable, speeds: Floats, bounds: list[Column]) -> ProbabilityBox:
+    chances = [table.numbers(column) / (100 if column.unit == "%" else 1) for column in bounds]
+    numbers = np.array([speeds, *chances])  # (3, rows of the table)
+    incomplete = np.isnan(numbers).any(axis=0)
+    if incomplete.any():
+        raise InputError(f"row {table.rows[incomplete.argmax()]} of the box is incomplete")
+
+    speeds, lower, upper = numbers[:, np.argsort(speeds)]
+    falling_with_speed = (np.diff(speeds) > 0).all() and (np.diff([lower, upper]) <= 0).all()
+    nested = (lower >= 0).all() and (lower <= upper).all() and (upper <= 1).all()
+    if not (falling_with_speed and nested):
+        raise InputError(
+            "a box gives the chance that each speed is exceeded: 0 <= lower <= upper <= 1, falling with speed"
+        )
+    for bound in (lower, upper):
+        usable = bound[(bound > 0) & (bound < 1)]
+        if len(set(usable[-_TAIL_ROWS:])) < 3:
+            raise InputError("each bound of the box needs at least three different chances between 0 and 1")
+    return ProbabilityBox.from_table(speeds, lower, upper)
+
+
+def _fitted(maxima: Floats, wind: Wind, seed: int, warnings: tuple[str, ...]) -> Climate:
+    """A Gumbel law for annual maxima, (years,), the box of its bootstrap fits, and a GEV law to set beside them."""
+    if not FEWEST_YEARS <= len(maxima) <= _MOST_YEARS or np.ptp(maxima) == 0 or maxima.min() <= 0:
+        raise InputError(
+            f"it must give {FEWEST_YEARS} to {_MOST_YEARS:,} annual maxima that are positive and not all the same"
+        )
+    maxima = np.sort(maxima)
+    by_moments = wind.fit == "moments"
     location, scale = map(float, gumbel_fit(maxima, by_moments=by_moments))
-    with np.errstate(all="ignore"):
-        shape, shift, stretch = map(float, stats.genextreme.fit((maxima - location) / scale, 0.0, loc=0, scale=1))
-    gev = (location + scale * shift, scale * stretch, -shape) if abs(shape) < 0.9 else None
     box = ProbabilityBox.by_bootstrap(maxima, np.random.default_rng(seed), by_moments=by_moments)
-    return Climate(box, maxima, (location, scale), gev, warnings)
+    return Climate(box, maxima, (location, scale), _gev_fit(maxima, location, scale), warnings)
+
+
+def _gev_fit(maxima: Floats, location: float, scale: float) -> tuple[float, float, float] | None:
+    """Location, scale and shape by maximum likelihood, starting from the Gumbel law given; None if not regular."""
+    reduced = (maxima - location) / scale
+    with np.errstate(all="ignore"):
+        scipy_shape, shift, stretch = map(float, stats.genextreme.fit(reduced, 0.0, loc=0, scale=1))
+    if abs(scipy_shape) < _LARGEST_SHAPE:
+        return location + scale * shift, scale * stretch, -scipy_shape
+    return None
