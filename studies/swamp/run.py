@@ -1,4 +1,4 @@
-"""Everything that a swamp study asks."""
+"""The commands of a swamp study: each wall's sinking length, with the regimes and the forecast where given."""
 
 from collections.abc import Iterator
 
@@ -7,68 +7,104 @@ import numpy as np
 from montecarlo.blocks.workers import one_thread
 from studies.reliability.design.sizing import design_without_sampling
 from studies.reliability.schema import WALL
+from studies.reliability.verdicts import Judgement
 from studies.swamp import costs, forecast, regimes
-from studies.swamp.results import SwampDesign, SwampDesignResult, SwampRunResult
+from studies.swamp.results import SagPoint, SwampDesign, SwampDesignResult, SwampRunResult
 from studies.swamp.schema import SwampStudy
 from studies.swamp.sinking import SinkingSection
 
+_CURVE_POINTS = 25
+_NOTABLE_THRUST = 0.5
+"""A thrust draws a warning above this share of the load that buckles the length in one bow."""
 
-def _design(study: SwampStudy, wall: float, warnings: list[str]) -> SwampDesign:
-    section, target, deepest = SinkingSection(study, wall), study.reliability.target, study.sinking.length / 10
-    judgement, name = section.judge(study.sinking.sag), WALL.text(wall)
-    tolerable = section.first_sag(lambda point: point.probability > target)
-    yielding = section.first_sag(
-        lambda point: max(point.middle_stress or np.inf, point.end_stress or np.inf) >= section.mean_strength
-    )
-    warnings += judgement.reservations
-    if section.at(0.0).tension is not None and (share := section.thrust.mean / section.length.critical_free) > 0.5:
-        warnings.append(
-            f"At {name} the operating thrust is {share:.1f} times the load that buckles the unsupported length in "
-            "one bow. It may bow further than the sag given, or sideways, unless held."
-        )
-    straight_fails = section.judge(0.0).verdict == "fails" or section.at(0.0).probability > target
-    if straight_fails:
-        warnings.append(f"At {name} the target is missed with no sag at all, so no sag is tolerable.")
-    reach = min(deepest, max(1.2 * (yielding or deepest), 1.1 * study.sinking.sag))
+
+def _misses_with_no_sag(section: SinkingSection) -> bool:
+    return section.judge(0.0).verdict == "fails" or section.at(0.0).probability > section.study.reliability.target
+
+
+def _tolerable_sag(section: SinkingSection) -> float | None:
+    """In m: the largest up to which the target is met, within beam theory; None if it is missed with no sag."""
+    if _misses_with_no_sag(section):
+        return None
+    study = section.study
+    sag = section.first_sag(lambda point: point.probability > study.reliability.target)
+    return study.sinking.deepest_sag if sag is None else sag
+
+
+def _worst_stress(point: SagPoint) -> float:
+    """In Pa. It is infinite where the pipe buckles."""
+    return max(point.middle_stress or np.inf, point.end_stress or np.inf)
+
+
+def _design(study: SwampStudy, section: SinkingSection) -> SwampDesign:
+    sinking = study.sinking
+    judgement = section.judge(sinking.sag)
+    yield_sag = section.first_sag(lambda point: _worst_stress(point) >= section.mean_strength)
+    # The curve runs a little past both the yield and the sag given.
+    last_sag = min(sinking.deepest_sag, max(1.2 * (yield_sag or sinking.deepest_sag), 1.1 * sinking.sag))
     return SwampDesign(
-        wall=wall,
+        wall=section.ring.wall,
         **judgement.fields(),
-        tolerable_sag=None if straight_fails else deepest if tolerable is None else tolerable,
-        yield_sag=yielding,
-        curve=tuple(section.at(float(sag)) for sag in np.linspace(0, reach, 25)),
+        tolerable_sag=_tolerable_sag(section),
+        yield_sag=yield_sag,
+        curve=tuple(section.at(sag) for sag in np.linspace(0, last_sag, _CURVE_POINTS).tolist()),
         first_failure=costs.first_failure(study.costs, judgement.failure.probability) if study.costs else None,
         measures=tuple(costs.ranked(study, section)),
     )
 
 
+def _wall_warnings(section: SinkingSection, found: SwampDesign) -> Iterator[str]:
+    yield from found.reservations
+    wall = WALL.text(found.wall)
+    stands_if_held = section.at(0.0).tension is not None
+    if stands_if_held and (share := section.thrust.mean / section.length.critical_free) > _NOTABLE_THRUST:
+        yield (
+            f"At {wall} the operating thrust is {share:.1f} times the load that buckles the unsupported length in "
+            "one bow. It may bow further than the sag given, or sideways, unless held."
+        )
+    if found.tolerable_sag is None:
+        yield f"At {wall} the target is missed with no sag at all, so no sag is tolerable."
+
+
 def run(study: SwampStudy, result: type[SwampRunResult] = SwampRunResult) -> SwampRunResult:
     """It is quick and holds the stresses at each sag, so it serves `solve` too."""
-    warnings, seed, predicted = study.table_warnings(), study.reliability.seed, None
+    seed = study.reliability.seed
+    warnings = study.table_warnings()
+    designs = []
     with one_thread():
-        designs = [_design(study, wall, warnings) for wall in study.pipe.wall]
+        for wall in study.pipe.wall:
+            section = SinkingSection(study, wall)
+            found = _design(study, section)
+            designs.append(found)
+            warnings += _wall_warnings(section, found)
+
     try:
-        predicted = study.forecast and forecast.describe(study.forecast, seed)
+        of_forecast = forecast.describe(study.forecast, seed) if study.forecast else None
     except forecast.NoChainError as error:
+        of_forecast = None
         warnings.append(f"No chain gives these counts, so there is no forecast: {error}.")
-    stays = study.regimes and regimes.describe(study.regimes, seed)
-    if stays and stays.mean_time_to_failure is None:
+
+    of_regimes = regimes.describe(study.regimes, seed) if study.regimes else None
+    if of_regimes and of_regimes.mean_time_to_failure is None:
         warnings.append("Neither regime ever fails, so there is no mean time to failure.")
+
     return result.of(
         study,
         target=study.reliability.target,
         designs=designs,
-        regimes=stays,
-        forecast=predicted,
+        regimes=of_regimes,
+        forecast=of_forecast,
         warnings=warnings,
         assumptions=list(_assumptions(study)),
     )
 
 
 def design(study: SwampStudy) -> SwampDesignResult:
+    def judge(varied: SwampStudy, wall: float) -> Judgement:
+        return SinkingSection(varied, wall).judge(study.sinking.sag)
+
     with one_thread():
-        return design_without_sampling(
-            study, lambda varied, wall: SinkingSection(varied, wall).judge(study.sinking.sag), run, SwampDesignResult
-        )
+        return design_without_sampling(study, judge, run, SwampDesignResult)
 
 
 def _assumptions(study: SwampStudy) -> Iterator[str]:
