@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 from montecarlo.variables import cdf
 from studies.inputs import units
@@ -16,17 +15,24 @@ PRESSURE = Quantity(units.STRESS, "0.1 MPa", 0, 1000)
 
 _LAW = Uncertain(MODULUS, other_keys=("pressure",))
 _NEGLIGIBLE = 1e-9
+"""The largest chance of a modulus of zero or less that a law may have."""
 
 
 @dataclass(frozen=True)
 class Band(ListedLaw):
-    pressure: tuple[float, float] | None
-    """The range of overburden that it was measured in; None for a modulus that holds at any pressure."""
+    """The law of a saturated modulus, in one range of pressure."""
 
-    def entry(self, law: Law) -> dict[str, Any]:
+    pressure: tuple[float, float] | None
+    """The range of overburden that it was measured in, in Pa; None for a modulus that holds at any pressure."""
+
+    def entry(self, law: Law) -> dict[str, object]:
+        """This band with another law, as a study file would give it."""
         written = law.scaled(1, "Pa")
-        band = {"pressure": [f"{p:.14e} Pa" for p in self.pressure]} if self.pressure else {}
-        return band | (written if isinstance(written, dict) else {"value": written})
+        entry: dict[str, object] = {}
+        if self.pressure:
+            entry["pressure"] = [f"{pressure:.14e} Pa" for pressure in self.pressure]
+        entry.update(written if isinstance(written, dict) else {"value": written})
+        return entry
 
 
 class _OneBand(Reader):
@@ -38,7 +44,7 @@ class _OneBand(Reader):
         where = " at {} to {}".format(*map(PRESSURE.text, value.pressure)) if value.pressure else ""
         return _LAW.text(value.law) + where
 
-    def read(self, value: Any) -> Band:
+    def read(self, value: object) -> Band:
         mistakes: list[Mistake] = []
         law = pressure = None
         if isinstance(value, dict) and "pressure" in value:
@@ -67,15 +73,15 @@ class Bands(Several):
     def __init__(self) -> None:
         super().__init__(_OneBand(), most=12)
 
-    def read(self, value: Any) -> tuple[Band, ...]:
+    def read(self, value: object) -> tuple[Band, ...]:
         bands = super().read(value)
         if len(bands) == 1:
             return bands
         if any(band.pressure is None for band in bands):
             raise ValueError('each of several moduli needs its band, such as pressure = ["0.05 MPa", "0.1 MPa"]')
         bands = tuple(sorted(bands, key=lambda band: band.pressure))
-        for lower, upper in pairwise(bands):
-            if upper.pressure[0] < lower.pressure[1]:
-                start, end = PRESSURE.text(upper.pressure[0]), PRESSURE.text(lower.pressure[1])
+        for (_, lower_end), (upper_start, _) in pairwise(band.pressure for band in bands):
+            if upper_start < lower_end:
+                start, end = PRESSURE.text(upper_start), PRESSURE.text(lower_end)
                 raise ValueError(f"pressure bands overlap: one starts at {start}, before another ends at {end}")
         return bands

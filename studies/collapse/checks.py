@@ -13,7 +13,8 @@ def conflicts(draft: Draft) -> Iterator[Mistake]:
     yield from _geometry(draft)
     if isinstance(draft.raw("strata"), list) and draft.raw("model") is None and draft.raw("mesh") is None:
         yield Mistake("model", 'is missing; write a [model] table with a length, such as length = "300 m"')
-    soaked, variability = draft["soaking.length"], draft["model.variability"]
+    soaked = draft["soaking.length"]
+    variability = draft["model.variability"]
     if soaked and soaked.random and cdf(soaked.variable(), 0.0) > 0.01:
         yield Mistake("soaking.length", 'is negative more than 1% of the time; add a lower limit such as min = "1 m"')
     if soaked and soaked.random and variability == "field":
@@ -24,8 +25,12 @@ def conflicts(draft: Draft) -> Iterator[Mistake]:
 
 
 def _can_vary(draft: Draft, table: str, variability: str) -> Iterator[Mistake]:
+    """Whether a stratum's random moduli have the scales, and the kind of law, that fluctuating needs."""
     laws = [band.law for band in draft[f"{table}.modulus"] or () if band.law.random]
-    for key, example in (("vertical_scale", "1 m"), ("horizontal_scale", "20 m"))[: 1 + (variability == "field")]:
+    needed = {"vertical_scale": "1 m"}
+    if variability == "field":
+        needed["horizontal_scale"] = "20 m"
+    for key, example in needed.items():
         if laws and draft.raw(f"{table}.{key}") is None:
             message = f'is missing, and variability = "{variability}" needs it; add it, such as {key} = "{example}"'
             yield Mistake(f"{table}.{key}", message)
@@ -47,7 +52,8 @@ def _geometry(draft: Draft) -> Iterator[Mistake]:
         yield from _with_own_mesh(draft)
         return
     needed = [("pipe.axis_depth", "1.5 m"), ("model.length", "300 m")]
-    needed += [] if boreholes else [(f"{row}.thickness", "4.6 m") for row in strata]
+    if not boreholes:
+        needed += [(f"{row}.thickness", "4.6 m") for row in strata]
     for key, example in needed:
         table, _, name = key.rpartition(".")
         if isinstance(draft.raw(table), dict) and draft.raw(key) is None:
@@ -69,7 +75,8 @@ def _with_own_mesh(draft: Draft) -> Iterator[Mistake]:
 
 
 def _boreholes(draft: Draft, rows: list[str], strata: int) -> Iterator[Mistake]:
-    positions, depths = [draft[f"{row}.position"] for row in rows], []
+    positions = [draft[f"{row}.position"] for row in rows]
+    depths = []
     for i, row in enumerate(rows):
         thicknesses = draft[f"{row}.thicknesses"]
         if positions[i] is not None and positions[i] in positions[:i]:
@@ -86,6 +93,7 @@ def _boreholes(draft: Draft, rows: list[str], strata: int) -> Iterator[Mistake]:
 
 
 def _pipe_in_ground(draft: Draft, key: str, depth: float | None) -> Iterator[Mistake]:
+    """`key` is that of the axis's depth, and `depth` is that of all the strata in m, if it is known."""
     axis, radius = draft[key], (draft["pipe.diameter"] or 0) / 2
     if axis and axis < radius:
         yield Mistake(key, f"at {axis:g} m the pipe stands out of the ground; give at least its radius, {radius:g} m")
@@ -94,12 +102,13 @@ def _pipe_in_ground(draft: Draft, key: str, depth: float | None) -> Iterator[Mis
 
 
 def _zone_in_model(draft: Draft, depth: float | None, middle: float) -> Iterator[Mistake]:
+    """Whether the zone, at its widest at the base, stays clear of the ends of a model whose middle is at `middle`."""
     soaked, length, centre = draft["soaking.length"], draft["model.length"], draft["soaking.centre"]
     if soaked and length:
         widest = soaked.expected() + 2 * (depth or 0) * tan(draft["soaking.spread_angle"] or 0)
         offset = 0.0 if centre is None else abs(centre - middle)
         if widest + 2 * offset >= length - 0.01:
-            where = f", {offset:g} m from the model's middle at {middle:.10g} m" * bool(offset)
+            where = f", {offset:g} m from the model's middle at {middle:.10g} m" if offset else ""
             message = (
                 f"the soaked zone spreads to {widest:.4g} m at the base{where}, and model.length is only {length:g} m; "
                 f"make model.length about {widest + 2 * offset + 15 * (depth or 10):.0f} m, or change the zone"

@@ -19,6 +19,8 @@ from studies.reliability.verdicts import Judgement
 from studies.run_options import RunOptions
 
 _DEPTH_STEP = 0.1
+"""The depth of improvement is found to this, in m."""
+_DEPTHS_SCANNED = 5
 _IMPROVEMENT = "Improved ground keeps its natural stiffness and strength when soaked, and still gains weight."
 
 
@@ -40,15 +42,25 @@ def _improvement(study: CollapseStudy, best: WallReliability) -> Lever:
 
     def judge(depth: float, seed: int) -> Judgement:
         model = CollapseModel(study.vary({"soaking.improved_depth": f"{depth:.12e} m"}))
-        confirming = seed == best.seed
-        return WallReliability.of(model if confirming else model.for_search(), best.wall, seed, best.workers).judgement
+        if seed != best.seed:
+            # Only the run that confirms the search has the best wall's own seed, and needs its full accuracy.
+            model = model.for_search()
+        return WallReliability.of(model, best.wall, seed, best.workers).judgement
 
-    parts = [p for column in profile_of(study).thicknesses for p in slices_of(study, column) if p.bottom > p.top]
-    softening = [p for p in parts if p.random or p.modulus.mean != study.strata[p.stratum].modulus]
-    deepest = max((part.bottom for part in softening), default=0.0)
-    depths = amounts_between(study.soaking.improved_depth, deepest, 5, _DEPTH_STEP)
+    depths = amounts_between(study.soaking.improved_depth, _deepest_softening(study), _DEPTHS_SCANNED, _DEPTH_STEP)
     label = LeverLabel("ground improvement", "soaking.improved_depth", "m")
     return LeverSearch(study, best.judgement, best.seed).pull(label, judge, depths, _DEPTH_STEP)
+
+
+def _deepest_softening(study: CollapseStudy) -> float:
+    """The depth in m, anywhere under the zone, below which soaking changes no modulus."""
+    deepest = 0.0
+    for column in profile_of(study).thicknesses:
+        for part in slices_of(study, column):
+            softens = part.random or part.modulus.mean != study.strata[part.stratum].modulus
+            if softens and part.bottom > part.top:
+                deepest = max(deepest, part.bottom)
+    return deepest
 
 
 def _prevention(study: CollapseStudy, best: WallReliability) -> Lever:
@@ -56,9 +68,12 @@ def _prevention(study: CollapseStudy, best: WallReliability) -> Lever:
 
     Each Q is the upper end of its interval, with every doubt allowed for, and p is rounded down to three digits.
     """
-    soaked, dry, target = best.judgement_if_moved, best.judgement_if_still, study.reliability.target
-    q_soaked, q_dry = soaked.at_worst.interval[1], dry.at_worst.interval[1]
-    needed, judgement = None, dry
+    soaked, dry = best.judgement_if_moved, best.judgement_if_still
+    target = study.reliability.target
+    _, q_soaked = soaked.at_worst.interval
+    _, q_dry = dry.at_worst.interval
+    needed = None
+    judgement = dry
     if q_dry < target < q_soaked:
         most = (target - q_dry) / (q_soaked - q_dry) * (1 - 1e-9)
         last_digit = 10.0 ** (floor(log10(most)) - 2)

@@ -6,9 +6,9 @@ import numpy as np
 
 from meshes.topology import Topology
 from montecarlo.variables import Floats
-from studies.collapse.ground.layers import columns_of, share_outside_bands, slices_of
+from studies.collapse.ground.layers import share_outside_bands, slices_of, stratum_depths
 from studies.collapse.ground.meshing import beyond_front
-from studies.collapse.ground.profiles import imported, orientation_doubt, profile_of
+from studies.collapse.ground.profiles import import_notes, imported_section, orientation_doubt, profile_of
 from studies.collapse.ground.width import CHECKED, SOFTENING, matched_width, width_range
 from studies.collapse.results import CollapseDesign, SolvedDesign
 from studies.collapse.schema import CollapseStudy
@@ -19,16 +19,38 @@ LINEAR_SOIL_STRAIN = 0.10
 
 _NEAR_TARGET = 0.1
 _WIDTH_FAR = 1.2
+"""A given width draws a warning if it lies outside the automatic one's range by more than this factor."""
+_NOTABLY_BELOW_3D = 0.97
+_NOTABLE_SECOND_ORDER = 1.03
+_NOTABLE_END_STRESS = 0.05
+"""As a share of the largest |σ_dif|."""
+_NOTABLE_CUT = 0.02
+"""A front cuts a cell if at least this share of the cell's width lies on each side."""
 
 
 def on_inputs(study: CollapseStudy) -> Iterator[str]:
-    for index, (stratum, column) in enumerate(zip(study.strata, columns_of(study), strict=True)):
+    """What is doubtful in a study, whatever its results."""
+    yield from _on_strata(study)
+    yield from _on_unusual_values(study)
+    yield from _on_unused_keys(study)
+    if study.mesh:
+        yield from _on_own_mesh(study)
+    if study.model.effective_width == "auto":
+        yield from _on_automatic_width(study)
+    else:
+        yield from _on_given_width(study, study.model.effective_width)
+    if study.model.refinement < 1:
+        yield "model.refinement is below 1, so the mesh is coarser than the one whose accuracy is known."
+
+
+def _on_strata(study: CollapseStudy) -> Iterator[str]:
+    for index, (stratum, depths) in enumerate(zip(study.strata, stratum_depths(study), strict=True)):
         name, wet = study.stratum_name(index), stratum.saturated
-        if (outside := share_outside_bands(stratum, column)) >= 0.005:
-            bottom = column.overburden + column.unit_weight * (column.bottom - column.top)
+        if (outside := share_outside_bands(stratum, depths)) >= 0.005:
+            bottom = depths.overburden + depths.unit_weight * depths.thickness
             yield (
                 f"{name}: {outside:.0%} of its thickness lies outside its pressure bands and takes the nearest "
-                f"(its overburden runs from {column.overburden / 1e6:.3f} to {bottom / 1e6:.3f} MPa)."
+                f"(its overburden runs from {depths.overburden / 1e6:.3f} to {bottom / 1e6:.3f} MPa)."
             )
         if any(band.law.mean > stratum.modulus for band in wet.modulus or ()):
             yield f"{name} is stiffer when saturated than when natural; check the moduli."
@@ -36,6 +58,9 @@ def on_inputs(study: CollapseStudy) -> Iterator[str]:
             yield f"{name} is lighter when saturated than when natural; give total densities, not buoyant ones."
         if max(stratum.poisson, wet.poisson or 0) > 0.49:
             yield f"{name} is nearly incompressible, which converges slowly; check the mesh."
+
+
+def _on_unusual_values(study: CollapseStudy) -> Iterator[str]:
     usual = (
         ("steel.youngs_modulus", study.steel.youngs_modulus, 150e9, 250e9),
         ("steel.yield_strength", study.steel.yield_strength.mean, 150e6, 1200e6),
@@ -45,17 +70,19 @@ def on_inputs(study: CollapseStudy) -> Iterator[str]:
     )
     if unusual := [key for key, value, low, high in usual if not low <= value <= high]:
         yield f"Unusual for steel or soil, so check the value and its unit: {', '.join(unusual)}."
-    yield from _on_geometry(study)
-    if study.model.effective_width == "auto":
-        sizes = study.pipe.diameter, sum(profile_of(study).deepest), study.soaking.length.expected()
-        if beyond := [
-            f"{k} {a:g} to {b:g} m" for (k, (a, b)), x in zip(CHECKED.items(), sizes, strict=True) if not a <= x <= b
-        ]:
-            yield f"The automatic width is used outside the range in which it was checked: {', '.join(beyond)}."
-    else:
-        yield from _on_given_width(study, study.model.effective_width)
-    if study.model.refinement < 1:
-        yield "model.refinement is below 1, so the mesh is coarser than the one whose accuracy is known."
+
+
+def _on_automatic_width(study: CollapseStudy) -> Iterator[str]:
+    sizes = {
+        "diameter": study.pipe.diameter,
+        "depth of ground": sum(profile_of(study).deepest),
+        "soaked length": study.soaking.length.expected(),
+    }
+    beyond = [
+        f"{name} {low:g} to {high:g} m" for name, (low, high) in CHECKED.items() if not low <= sizes[name] <= high
+    ]
+    if beyond:
+        yield f"The automatic width is used outside the range in which it was checked: {', '.join(beyond)}."
 
 
 def _on_given_width(study: CollapseStudy, given: float) -> Iterator[str]:
@@ -64,9 +91,10 @@ def _on_given_width(study: CollapseStudy, given: float) -> Iterator[str]:
     least, most = width_range(study, wall)
     if least / _WIDTH_FAR <= given <= most * _WIDTH_FAR:
         return
-    effect = "Too wide a one overstates the stress, and asks for more steel than a 3D model."
     if given < least:
         effect = "Too narrow a one understates the stress, so Q may be far too low."
+    else:
+        effect = "Too wide a one overstates the stress, and asks for more steel than a 3D model."
     automatic = f"between {least:.3g} and {most:.3g} m" if np.isfinite(most) else f"at least {least:.3g} m"
     yield (
         f"model.effective_width is {given:g} m, far from the automatic width for this site, which is {automatic}. "
@@ -74,8 +102,8 @@ def _on_given_width(study: CollapseStudy, given: float) -> Iterator[str]:
     )
 
 
-def _on_geometry(study: CollapseStudy) -> Iterator[str]:
-    given = {
+def _on_unused_keys(study: CollapseStudy) -> Iterator[str]:
+    given_in_vain = {
         "strata.thickness": not study.level and any(stratum.thickness for stratum in study.strata),
         "pipe.axis_depth": study.mesh and study.pipe.axis_depth,
         "boreholes": study.mesh and study.boreholes,
@@ -83,15 +111,19 @@ def _on_geometry(study: CollapseStudy) -> Iterator[str]:
         "[contact]": study.model.contact == "bonded" and study.contact.model_fields_set,
         "contact.axial": study.model.contact == "frictionless" and study.contact.axial,
     }
-    if unused := [key for key, idle in given.items() if idle]:
+    if unused := [key for key, in_vain in given_in_vain.items() if in_vain]:
         yield f"Given, but not used with this geometry and contact: {', '.join(unused)}."
-    if not study.mesh:
-        return
-    section, adjustments = imported(study)
-    yield from adjustments
-    yield from filter(None, [orientation_doubt(study)])
-    distance = beyond_front(study, Topology.of(section.points, section.cells), section.points)[section.cells]
-    if cut := int((np.minimum(distance.max(axis=0), -distance.min(axis=0)) > 0.02 * np.ptp(distance, axis=0)).sum()):
+
+
+def _on_own_mesh(study: CollapseStudy) -> Iterator[str]:
+    yield from import_notes(study)
+    if upside_down := orientation_doubt(study):
+        yield upside_down
+    section = imported_section(study)
+    topology = Topology.of(section.points, section.cells)
+    outside = beyond_front(study, topology, section.points)[section.cells]  # (corners, cells)
+    lesser_side = np.minimum(outside.max(axis=0), -outside.min(axis=0))
+    if cut := int((lesser_side > _NOTABLE_CUT * np.ptp(outside, axis=0)).sum()):
         yield (
             f"The wetting front cuts across {cut} cells of your mesh, and each is soaked or not as its centre is. "
             "Such steps move the stress by a few percent and Q by tens; put mesh lines on the front."
@@ -99,24 +131,16 @@ def _on_geometry(study: CollapseStudy) -> Iterator[str]:
 
 
 def on_solves(study: CollapseStudy, designs: Sequence[SolvedDesign], stresses: Sequence[Floats]) -> Iterator[str]:
+    """What the solves at mean values show. `stresses` holds σ_dif of each wall in Pa, (2, stations)."""
+    # A mirrored section starts at the centre of the zone, so only its last station is an end.
     ends = [-1] if study.level and not study.soaking.centre else [0, -1]
     if study.mesh and not designs[0].mesh_check:
         yield "The accuracy of your own mesh is not known; --check-mesh tests it."
     for design in designs:
-        if study.model.effective_width == "auto" and (soft := matched_width(study, design.wall)[1]) < 0.97:
-            yield (
-                f"At {WALL.text(design.wall)}, in ground {SOFTENING} times softer, the automatic width gives "
-                f"{1 - soft:.0%} less stress than 3D. Q may be too low; try a larger effective_width."
-            )
-        *_, other = design.variants
-        if not study.model.second_order and (other.peak_stress or 0) > 1.03 * design.peak_stress:
-            effect = "raises the stress by over 3%"
-            yield f"At {WALL.text(design.wall)} the operating force {effect}; set model.second_order = true."
-        if design.buckles:
-            yield f"At {WALL.text(design.wall)} the pipe buckles, so its stresses are shown without the thrust."
+        yield from _on_one_wall(study, design)
     if max(np.abs(stress).max() for stress in stresses) < 1:
         yield "Soaking does not strain the pipe: no stratum has saturated values that differ from its natural ones."
-    elif any(np.abs(stress[:, ends]).max() > 0.05 * np.abs(stress).max() for stress in stresses):
+    elif any(np.abs(stress[:, ends]).max() > _NOTABLE_END_STRESS * np.abs(stress).max() for stress in stresses):
         yield "The stress has not died away at the ends of the model, which hold the pipe; try a longer model.length."
     if yielded := [d.wall for d in designs if d.peak_stress >= study.steel.yield_strength.expected()]:
         yield f"At mean values the stress is beyond yield ({listed(yielded)}); an elastic pipe overstates it there."
@@ -124,7 +148,25 @@ def on_solves(study: CollapseStudy, designs: Sequence[SolvedDesign], stresses: S
         yield f"Halving the cells moves the result by over 1% ({listed(coarse)}); raise model.refinement."
 
 
+def _on_one_wall(study: CollapseStudy, design: SolvedDesign) -> Iterator[str]:
+    wall = WALL.text(design.wall)
+    if study.model.effective_width == "auto":
+        ratio = matched_width(study, design.wall).ratio_if_softened
+        if ratio < _NOTABLY_BELOW_3D:
+            yield (
+                f"At {wall}, in ground {SOFTENING} times softer, the automatic width gives "
+                f"{1 - ratio:.0%} less stress than 3D. Q may be too low; try a larger effective_width."
+            )
+    if not study.model.second_order:
+        with_second_order = design.variants[-1]
+        if (with_second_order.peak_stress or 0) > _NOTABLE_SECOND_ORDER * design.peak_stress:
+            yield f"At {wall} the operating force raises the stress by over 3%; set model.second_order = true."
+    if design.buckles:
+        yield f"At {wall} the pipe buckles, so its stresses are shown without the thrust."
+
+
 def on_reliability(study: CollapseStudy, designs: Sequence[CollapseDesign]) -> Iterator[str]:
+    """What the sampling shows, for the walls that do not buckle."""
     designs = [design for design in designs if design.failure_if_soaked.method != "buckling"]
     strained = [d for d in designs if (d.soil_strain or 0) > LINEAR_SOIL_STRAIN]
     if strained:

@@ -1,6 +1,9 @@
 """Tables 7 and 1 of Pichugin and Vynnykov (2017), recomputed from the bundled examples."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from math import hypot
+from typing import NamedTuple
 
 from studies.collapse.results import CollapseDesign
 from studies.collapse.run import run
@@ -12,18 +15,58 @@ from studies.run_options import RunOptions
 _WIDTH = {"model.effective_width": "10 m"}
 """The paper's model is plane, so it is set beside ours with a fixed width and not with one matched to 3D."""
 
-# Settlement at the centre and its std, and far away, in mm; stress and its std in MPa; β; Q.
-_TABLE_7: dict[str, dict[int, tuple[float | None, ...]]] = {
-    "kherson": {10: (340, 29, 67, 363.9, 56.9, 2.39, 8.2e-3), 30: (311, 24.8, 59, None, 24.6, 4.73, 1.0e-6)},
-    "poltava": {10: (115.9, 35, 39, 258.2, 67.1, 3.70, 4.4e-4), 17: (110, 33.2, 39, 207.7, 50.8, 4.87, 5.5e-7)},
-}
+_STRENGTH, _STRENGTH_STD = 490, 49
+"""The paper's, in MPa."""
 
-# Tension and compression in MPa and the pipe's settlement in mm, with walls of 10 and 20 mm.
-_TABLE_1: dict[str, list[tuple[float, float, float]]] = {
-    "bonded": [(169, 195, 284), (129, 145, 288)],
-    "frictional": [(142, 147, 421), (121, 121, 296)],
-    "frictionless": [(155, 143, 422), (128, 127, 411)],
+
+@dataclass(frozen=True)
+class _Table7Row:
+    """Settlements are in mm and stresses in MPa."""
+
+    centre: float
+    centre_std: float
+    far: float
+    stress: float | None
+    """None where the print cannot be read."""
+    stress_std: float
+    beta: float
+    probability: float
+
+
+_TABLE_7 = {
+    "kherson": {
+        10: _Table7Row(340, 29, 67, 363.9, 56.9, 2.39, 8.2e-3),
+        30: _Table7Row(311, 24.8, 59, None, 24.6, 4.73, 1.0e-6),
+    },
+    "poltava": {
+        10: _Table7Row(115.9, 35, 39, 258.2, 67.1, 3.70, 4.4e-4),
+        17: _Table7Row(110, 33.2, 39, 207.7, 50.8, 4.87, 5.5e-7),
+    },
 }
+"""By site, and by wall in mm."""
+
+
+class _Table1Row(NamedTuple):
+    """Only ratios are compared, so the units may be the paper's MPa and mm, or SI."""
+
+    tension: float
+    compression: float
+    pipe_settlement: float
+
+
+_Table1Case = tuple[str, int]
+"""The kind of contact, and the wall in mm."""
+
+_TABLE_1 = {
+    ("bonded", 10): _Table1Row(169, 195, 284),
+    ("bonded", 20): _Table1Row(129, 145, 288),
+    ("frictional", 10): _Table1Row(142, 147, 421),
+    ("frictional", 20): _Table1Row(121, 121, 296),
+    ("frictionless", 10): _Table1Row(155, 143, 422),
+    ("frictionless", 20): _Table1Row(128, 127, 411),
+}
+_CONTACTS = "bonded", "frictional", "frictionless"
+_TABLE_1_WALLS = 10, 20
 
 _CONTACT_REASONS = {
     "relief": "Both find that slip and gaps relieve the pipe. By how much depends on the site and on its capacities.",
@@ -81,26 +124,38 @@ def validate(options: RunOptions) -> list[Comparison]:
     return [Comparison(source=source, summary=summary, rows=tuple(rows), reasons=_REASONS), _contact_trends()]
 
 
-def _contact_trends() -> Comparison:
-    study = CollapseStudy.from_example("poltava-contact").vary(_WIDTH, wall=["10 mm", "20 mm"])
-    ours: dict[str, list[tuple[float, float, float]]] = {}
-    for contact in _TABLE_1:
+def _our_table_1() -> dict[_Table1Case, _Table1Row]:
+    study = CollapseStudy.from_example("poltava-contact").vary(_WIDTH, wall=[f"{wall} mm" for wall in _TABLE_1_WALLS])
+    table = {}
+    for contact in _CONTACTS:
         designs = solve(study.vary({"model.contact": contact}), RunOptions()).designs
-        ours[contact] = [(d.differential_stress.max, -d.differential_stress.min, d.pipe_settlement) for d in designs]
-    rows = []
+        for wall, design in zip(_TABLE_1_WALLS, designs, strict=True):
+            stress = design.differential_stress
+            table[contact, wall] = _Table1Row(stress.max, -stress.min, design.pipe_settlement)
+    return table
 
-    def compare(case: str, top: tuple[str, int], bottom: tuple[str, int], reasons: tuple[str, ...]) -> None:
+
+def _contact_trends() -> Comparison:
+    ours = _our_table_1()
+
+    def ratios(case: str, of: _Table1Case, over: _Table1Case, reasons: tuple[str, ...]) -> Iterator[ComparisonRow]:
+        """A row for each of the first quantities of `_Table1Row`, as many as there are reasons."""
         for i, reason in enumerate(reasons):
-            printed, value = (table[top[0]][top[1]][i] / table[bottom[0]][bottom[1]][i] for table in (_TABLE_1, ours))
-            name = ("Tension", "Compression", "Pipe settlement")[i]
-            rows.append(
-                ComparisonRow(case=case, quantity=name, unit="ratio", printed=printed, ours=value, reason=reason)
+            yield ComparisonRow(
+                case=case,
+                quantity=("Tension", "Compression", "Pipe settlement")[i],
+                unit="ratio",
+                printed=_TABLE_1[of][i] / _TABLE_1[over][i],
+                ours=ours[of][i] / ours[over][i],
+                reason=reason,
             )
 
+    rows: list[ComparisonRow] = []
     for contact in ("frictional", "frictionless"):
-        compare(f"{contact.title()} over bonded, 10 mm", (contact, 0), ("bonded", 0), ("relief", "relief", "hanging"))
-    for contact in _TABLE_1:
-        compare(f"20 mm over 10 mm, {contact}", (contact, 1), (contact, 0), ("wall", "wall"))
+        case = f"{contact.title()} over bonded, 10 mm"
+        rows += ratios(case, (contact, 10), ("bonded", 10), ("relief", "relief", "hanging"))
+    for contact in _CONTACTS:
+        rows += ratios(f"20 mm over 10 mm, {contact}", (contact, 20), (contact, 10), ("wall", "wall"))
     summary = (
         "Only trends can be compared: the paper does not describe the site of its table 1, so ours is the example "
         'poltava-contact, with assumed strengths. Its "contact is absent" is set beside frictionless.'
@@ -109,21 +164,24 @@ def _contact_trends() -> Comparison:
     return Comparison(source=source, summary=summary, rows=tuple(rows), reasons=_CONTACT_REASONS)
 
 
-def _rows(case: str, printed: tuple[float | None, ...], design: CollapseDesign) -> list[ComparisonRow]:
-    centre, scatter, far, stress, stress_std, beta, q = printed
-    solved, normal = design.mean_values, design.fits[0]
+def _rows(case: str, printed: _Table7Row, design: CollapseDesign) -> list[ComparisonRow]:
+    solved = design.mean_values
+    normal_fit = design.fits[0]
     magnitudes = abs(solved.operating_stress) + max(solved.differential_stress.max, -solved.differential_stress.min)
-    implied = (490 - stress) / hypot(49, stress_std) if stress and stress_std else None
+    implied_beta = (_STRENGTH - printed.stress) / hypot(_STRENGTH_STD, printed.stress_std) if printed.stress else None
     rows = (
-        ("Settlement, centre", "mm", centre, solved.ground_settlement.centre * 1e3, "geometry"),
-        ("Settlement, far", "mm", far, solved.ground_settlement.far * 1e3, "far"),
-        ("Settlement, std", "mm", scatter, design.settlement.std * 1e3, "scatter"),
-        ("Stress, mean", "MPa", stress, design.stress.mean / 1e6, "signs"),
-        ("Stress, magnitudes added", "MPa", stress, magnitudes / 1e6, "signs"),
-        ("Stress, std", "MPa", stress_std, design.stress.std / 1e6, "scatter"),
-        ("β, normal fit", "", beta, normal.beta, "beta"),
-        ("β, from the paper's stresses", "", beta, implied, "beta"),
-        ("Q, normal fit", "", q, normal.probability, "tail"),
-        ("Q, direct", "", q, design.failure.probability, "tail"),
+        ("Settlement, centre", "mm", printed.centre, solved.ground_settlement.centre * 1e3, "geometry"),
+        ("Settlement, far", "mm", printed.far, solved.ground_settlement.far * 1e3, "far"),
+        ("Settlement, std", "mm", printed.centre_std, design.settlement.std * 1e3, "scatter"),
+        ("Stress, mean", "MPa", printed.stress, design.stress.mean / 1e6, "signs"),
+        ("Stress, magnitudes added", "MPa", printed.stress, magnitudes / 1e6, "signs"),
+        ("Stress, std", "MPa", printed.stress_std, design.stress.std / 1e6, "scatter"),
+        ("β, normal fit", "", printed.beta, normal_fit.beta, "beta"),
+        ("β, from the paper's stresses", "", printed.beta, implied_beta, "beta"),
+        ("Q, normal fit", "", printed.probability, normal_fit.probability, "tail"),
+        ("Q, direct", "", printed.probability, design.failure.probability, "tail"),
     )
-    return [ComparisonRow(case=case, quantity=n, unit=u, printed=p, ours=o, reason=r) for n, u, p, o, r in rows]
+    return [
+        ComparisonRow(case=case, quantity=quantity, unit=unit, printed=theirs, ours=ours, reason=reason)
+        for quantity, unit, theirs, ours, reason in rows
+    ]

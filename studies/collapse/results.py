@@ -1,4 +1,4 @@
-"""The results of a collapse study. The fields of these records are the keys of result.json."""
+"""The results of a collapse study. The fields of these records are the keys of result.json, and all are SI."""
 
 from studies.collapse.schema import CollapseStudy
 from studies.reliability.failure import Failure
@@ -8,6 +8,8 @@ from studies.results import Record
 
 
 class MeshSize(Record):
+    """The size of the finite element model of the ground."""
+
     cells: int
     unknowns: int
     mirrored: bool
@@ -21,30 +23,38 @@ class MeshCheck(Record):
     stress_change: float
     """The largest relative change of the extreme σ_dif, at mean values and at the most likely failure."""
     settlement_change: float
+    """The same of the pipe's settlement at the centre."""
     probability_factor: float | None
     """About how many times larger Q is on the finer mesh, where that can be told."""
     converged: bool
+    """Whether neither change is over 1%."""
 
 
 class Extremes(Record):
+    """Of a stress along the pipe, over both fibres; in Pa, tension positive."""
+
     max: float
     min: float
 
 
 class GroundSettlement(Record):
-    """At the surface, both stages together."""
+    """Of the surface, in m: under the ground's own weight and from soaking, together."""
 
     centre: float
+    """At the centre of the soaked zone."""
     far: float
+    """At the end of the model that is furthest from it."""
     added: float
     """The part of `centre` that soaking adds."""
 
 
 class ContactState(Record):
+    """How far a pipe that is not bonded has moved against the soil, and what holds it."""
+
     gap: float
-    """The widest under the pipe."""
+    """The widest under the pipe, in m."""
     slip: float
-    """The longest along it."""
+    """The longest along it, in m."""
     axial: float
     """This and the next two are the least capacities along the pipe, in N/m."""
     uplift: float
@@ -56,7 +66,7 @@ class Variant(Record):
 
     change: str
     peak_stress: float | None
-    """At mean values. None where the changed pipe buckles or its solve does not converge."""
+    """At mean values, in Pa. None where the changed pipe buckles or its solve does not converge."""
     probability_factor: float | None = None
     """About how many times larger Q would be, judged at the most likely failure."""
 
@@ -65,13 +75,18 @@ class SolvedDesign(OfWall):
     """One wall at mean values."""
 
     pipe_settlement: float
+    """What soaking adds at the centre of the zone, in m."""
     ground_settlement: GroundSettlement
     differential_stress: Extremes
+    """σ_dif = N/A ± M/W, which soaking adds."""
     operating_stress: float
+    """From pressure and cooling in the restrained pipe, in Pa, tension positive."""
     peak_stress: float
-    """The largest |total longitudinal stress|."""
+    """The largest |total longitudinal stress|, in Pa."""
     effective_width: float
+    """B, the width of soil that acts on the pipe, in m: as given, or as matched to 3D."""
     contact: ContactState | None = None
+    """None for a bonded pipe."""
     variants: tuple[Variant, ...] = ()
     mesh_check: MeshCheck | None = None
     buckles: bool = False
@@ -79,9 +94,10 @@ class SolvedDesign(OfWall):
 
 
 class HandEstimate(Record):
-    """To set beside `ground_settlement.added`."""
+    """The collapse by the laboratory's relative collapsibility, to set beside `ground_settlement.added`."""
 
     settlement: float
+    """Under the centre of the zone, in m."""
     extrapolated: tuple[str, ...]
     """Strata whose overburden goes beyond their last point."""
     left_out: tuple[str, ...]
@@ -89,6 +105,8 @@ class HandEstimate(Record):
 
 
 class CollapseSolveResult(SolveResult):
+    """Each wall with every random input at its mean. It has no Q."""
+
     hand_estimate: HandEstimate | None = None
     mesh: MeshSize
     designs: tuple[SolvedDesign, ...]
@@ -99,6 +117,8 @@ class CollapseSolveResult(SolveResult):
 
 
 class CollapseDesign(SampledDesign):
+    """One wall. Its `failure` is for one soaked zone, and allows for the chance of soaking."""
+
     failure_if_soaked: Failure
     """The same as `failure` unless soaking.probability is below 1."""
     soil_strain: float | None
@@ -107,6 +127,8 @@ class CollapseDesign(SampledDesign):
 
 
 class CollapseRunResult(SampledRunResult):
+    """Each wall against the target, with its solve at mean values."""
+
     hand_estimate: HandEstimate | None = None
     mesh: MeshSize
     designs: tuple[CollapseDesign, ...]
@@ -117,4 +139,6 @@ class CollapseRunResult(SampledRunResult):
 
 
 class CollapseDesignResult(CollapseRunResult, SampledDesignResult):
+    """The thinnest wall that meets the target, with a run of it; or else what other change would."""
+
     command: str = "design"

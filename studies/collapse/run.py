@@ -23,6 +23,7 @@ from studies.run_options import RunOptions
 
 PERCENTILES = (5, 50, 95)
 _PROFILED_IN_FULL = 256
+"""With no reduced basis, the percentiles along the pipe are of only this many realizations."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,7 @@ def _with_mean_values(
     section: SolvedSection,
     options: RunOptions,
 ) -> CollapseDesign:
+    """One wall's sampled figures, joined by its solve at mean values and by the checks on that."""
     limits, point = reliability.limits, reliability.direct.design_point
     mean_values = with_variants(model, section.design, limits, point)
     if options.check_mesh:
@@ -93,8 +95,10 @@ def _soil_strain(reliability: WallReliability) -> float | None:
 
 
 def _stress_band(reliability: WallReliability, realizations: Realizations) -> Floats:
+    """Of σ_dif plus the operating stress in the first block of realizations, in Pa, (percentiles, 2·stations)."""
     responses = reliability.responses
     assert responses.stress_along_pipe
-    scores = realizations.sampler.scores(0)[: BLOCK_SIZE if responses.basis else _PROFILED_IN_FULL]
+    count = BLOCK_SIZE if responses.basis else _PROFILED_IN_FULL
+    scores = realizations.sampler.scores(0)[:count]
     total = responses.stress_along_pipe(scores) + reliability.limits.operating_stress(scores)[:, None]
     return np.percentile(solved_only(total, reliability.model, reliability.wall), PERCENTILES, axis=0)

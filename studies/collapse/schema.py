@@ -30,24 +30,38 @@ SOAKED_LENGTH = Quantity(units.LENGTH, "50 m", 0.1, 100_000)
 
 class BuriedPipe(Pipe):
     axis_depth: AxisDepth | None = None
+    """Below the surface. A user's mesh has its own, and a borehole may."""
 
 
 class Soaking(StudyTable):
+    """[soaking]: the zone that water reaches, which is a strip across the pipe."""
+
     length: Annotated[Law, Uncertain(SOAKED_LENGTH)]
+    """Along the pipe, at the surface."""
     spread_angle: Annotated[float, Quantity(units.ANGLE, "40 deg", 0, 80)]
+    """Of each wetting front, outwards from the vertical."""
     centre: Position | None = None
+    """In the coordinates of the boreholes or of the mesh; by default, the middle of the model."""
     probability: Annotated[float, Number(0.01, 0, 1)] = 1.0
+    """That the zone is soaked at all."""
     improved_depth: Annotated[float, Quantity(units.LENGTH, "3 m", 0, 50_000)] = 0.0
     """Down to here the ground keeps its natural stiffness and strength when soaked. It still gains weight."""
 
 
 class ModelSettings(StudyTable):
+    """[model]: the choices of the finite element model."""
+
     length: Annotated[float, Quantity(units.LENGTH, "300 m", 1, 100_000)] | None = None
+    """Of the whole section along the pipe, soaked and dry."""
     effective_width: Annotated[float | Literal["auto"], OrAuto(Quantity(units.LENGTH, "10 m", 0.01, 1e6))] = "auto"
+    """B, the width of soil that acts on the pipe; "auto" matches it to a 3D solve."""
     contact: Annotated[str, Choice("bonded", "frictional", "frictionless")] = "bonded"
     second_order: Annotated[bool, Flag()] = False
+    """Whether the mean operating force acts on bending."""
     variability: Annotated[str, Choice("uniform", "averaged", "field")] = "uniform"
+    """Whether a stratum's saturated modulus is one draw, fluctuates with depth, or does so along the pipe too."""
     refinement: Annotated[float, Number(2, 0.25, 16)] = 1.0
+    """2 halves every cell."""
 
 
 class Contact(StudyTable):
@@ -57,20 +71,28 @@ class Contact(StudyTable):
     uplift: Capacity | None = None
     bearing: Capacity | None = None
     coating_factor: Annotated[float, Number(0.7, 0, 1)] = 1.0
+    """The angle of friction between pipe and soil, over the soil's own."""
 
 
 class Borehole(StudyTable):
+    """One of [[boreholes]]: the ground at one position along the pipe."""
+
     name: Annotated[str, Text("BH1")] = ""
     position: Position
     ground_level: Annotated[float, Quantity(units.LENGTH, "102.5 m", -1e5, 1e5)] = 0.0
     thicknesses: Annotated[tuple[float, ...], Several(Quantity(units.LENGTH, "4.6 m", 0, 1000), most=50)]
+    """One for each stratum, in the study's order; zero where it is absent."""
     axis_depth: AxisDepth | None = None
 
 
 class OwnMesh(StudyTable):
+    """[mesh]: a user's mesh of the section, with a group for each stratum."""
+
     file: Annotated[Attachment, File(MESH_SUFFIXES, limit=50_000_000)]
     unit: Annotated[float, Unit(units.LENGTH)]
+    """That of its coordinates, in m."""
     pipe: Annotated[str, Text("pipe")] = "pipe"
+    """The group of lines along the pipe's axis."""
     vertical: Annotated[str, Choice("up", "down")] | None = None
     """Which way its vertical coordinate points. If that is not said it is up, unless the mesh looks upside down."""
 
@@ -83,16 +105,21 @@ class Saturated(StudyTable):
     modulus: Annotated[tuple[Band, ...], Bands()] | None = None
     vertical_scale: Scale | None = None
     horizontal_scale: Scale | None = None
+    """The modulus's scales of fluctuation θz and θx, in the correlation exp(−2|dz|/θz − 2|dx|/θx)."""
     cohesion: Cohesion | None = None
     friction_angle: Friction | None = None
 
 
 class Collapsibility(StudyTable):
+    """The strain ε_sl that soaking adds to a sample under a pressure. Only the hand estimate uses it."""
+
     pressure: Annotated[float, Quantity(units.STRESS, "0.1 MPa", 1e-6, 1000)]
     strain: Annotated[float, Quantity(units.STRAIN, "3 %", 0, 60)]
 
 
 class Stratum(StudyTable):
+    """One of [[strata]], with its natural values."""
+
     name: Annotated[str, Text("Loess loam")] = ""
     group: Annotated[str, Text("loess")] | None = None
     """Its group in the user's mesh, if that is not its name."""

@@ -1,10 +1,9 @@
 """The solve at mean values, and how it moves with the mesh and with the modelling choices."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -24,6 +23,9 @@ from studies.reliability.sampled.limit_states import LimitStates
 from studies.run_options import RunOptions
 
 MESH_TOLERANCE = 0.01
+"""A mesh has converged if halving its cells moves stress and settlement by no more than this share."""
+
+_WIDTH_FACTORS = 0.8, 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,35 +35,51 @@ class SolvedSections:
     sections: Sequence[SolvedSection]
 
 
-def _factor(limits: LimitStates, point: Floats, first: SolvedSection, second: SolvedSection) -> float | None:
-    """About how many times larger Q is with the second solve: the ratio of their chances of failure at one point."""
-    before, after = (limits.chance(solution.effects, point[None])[0] for solution in (first, second))
+def _probability_factor(
+    limits: LimitStates, point: Floats, first: SolvedSection, second: SolvedSection
+) -> float | None:
+    """About how many times larger Q is with the second solve: the ratio of their chances of failure at one point.
+
+    `point` is the row of scores that both were solved at. None if either chance is 0 or 1, which tells nothing.
+    """
+    before, after = (limits.chance(section.effects, point[None])[0] for section in (first, second))
     return after / before if min(before, after) > 0 and max(before, after) < 1 else None
+
+
+def _changes(model: CollapseModel, design: SolvedDesign) -> dict[str, Callable[[Embedding], Embedding]]:
+    """By their names in the report: a narrower and a wider width, and last the second-order term the other way."""
+    changes: dict[str, Callable[[Embedding], Embedding]] = {
+        f"Width × {factor:g}": partial(replace, width=design.effective_width * factor) for factor in _WIDTH_FACTORS
+    }
+    tension = -Thrust.of(model.study, design.wall).mean
+    term = f"the second-order term (effective tension {tension / 1e6:.2f} MN)"
+    if model.study.model.second_order and not model.buckles(design.wall):
+        changes[f"Without {term}"] = partial(replace, force=0.0)
+    else:
+        changes[f"With {term}"] = partial(replace, force=tension)
+    return changes
 
 
 def with_variants(
     model: CollapseModel, design: SolvedDesign, limits: LimitStates, failure_point: Floats | None = None
 ) -> SolvedDesign:
-    """How much the answer rests on the effective width and on the second-order term."""
-    wall, on = design.wall, model.study.model.second_order and not model.buckles(design.wall)
-    force = -Thrust.of(model.study, wall).mean
-    changes = {f"Width × {factor:g}": {"width": design.effective_width * factor} for factor in (0.8, 1.25)}
-    label = f"{'Without' if on else 'With'} the second-order term (effective tension {force / 1e6:.2f} MN)"
-    changes[label] = {"force": 0.0 if on else force}
-    at_failure, variants = None if failure_point is None else model.solve(wall, failure_point), []
-    for name, values in changes.items():
-        solving = partial(model.solve, wall, change=partial(_changed, values))
+    """How much the answer rests on the effective width and on the second-order term.
+
+    Each change is solved at mean values, and at `failure_point`, the scores of the most likely failure, if given.
+    """
+    wall = design.wall
+    at_failure = None if failure_point is None else model.solve(wall, failure_point)
+    variants = []
+    for name, change in _changes(model, design).items():
         peak = factor = None
         with contextlib.suppress(SolverError):
-            peak = solving().design.peak_stress
+            peak = model.solve(wall, change=change).design.peak_stress
             if failure_point is not None and at_failure:
-                factor = _factor(limits, failure_point, at_failure, solving(failure_point))
+                changed = model.solve(wall, failure_point, change=change)
+                factor = _probability_factor(limits, failure_point, at_failure, changed)
         variants.append(Variant(change=name, peak_stress=peak, probability_factor=factor))
-    return design.model_copy(update={"variants": tuple(variants), "buckles": not model.stands(wall, -force)})
-
-
-def _changed(values: dict[str, Any], pipe: Embedding) -> Embedding:
-    return replace(pipe, **values)
+    buckles = not model.stands(wall, Thrust.of(model.study, wall).mean)
+    return design.model_copy(update={"variants": tuple(variants), "buckles": buckles})
 
 
 def with_mesh_check(
@@ -79,7 +97,8 @@ def with_mesh_check(
         stress_change = max(stress_change, coarse.effects.error(fine.effects)[0])
         before, after = coarse.design.pipe_settlement, fine.design.pipe_settlement
         settlement_change = max(settlement_change, abs(before - after) / max(abs(after), 1e-9))
-    factor = None if failure_point is None else _factor(limits, failure_point, coarse, fine)
+    # The loop ends at the failure point, so these two solves are those there.
+    factor = None if failure_point is None else _probability_factor(limits, failure_point, coarse, fine)
     check = MeshCheck(
         unknowns=fine.mesh.unknowns,
         stress_change=stress_change,
@@ -91,26 +110,27 @@ def with_mesh_check(
 
 
 def solve(study: CollapseStudy, options: RunOptions) -> CollapseSolveResult:
+    """Each wall with every random input at its mean. Nothing is sampled."""
     if options.check_mesh:
         refuse_oversized_check(study)
     with one_thread():
         model = CollapseModel(study)
-        solutions = [model.solve(wall) for wall in study.pipe.wall]
+        sections = [model.solve(wall) for wall in study.pipe.wall]
         designs = []
-        for solution in solutions:
-            limits = LimitStates(study, solution.design.wall, model.dimension)
-            design = with_variants(model, solution.design, limits)
+        for section in sections:
+            limits = LimitStates(study, section.design.wall, model.dimension)
+            design = with_variants(model, section.design, limits)
             designs.append(with_mesh_check(model, design, limits) if options.check_mesh else design)
     return CollapseSolveResult.of(
         study,
-        details=SolvedSections(solutions),
-        mesh=solutions[0].mesh,
+        details=SolvedSections(sections),
+        mesh=sections[0].mesh,
         designs=designs,
         hand_estimate=hand_estimate(study),
         warnings=[
             *notes.on_inputs(study),
             *study.table_warnings(),
-            *notes.on_solves(study, designs, [s.stress for s in solutions]),
+            *notes.on_solves(study, designs, [section.stress for section in sections]),
         ],
         assumptions=[
             *assumptions.of_the_model(study),

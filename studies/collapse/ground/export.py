@@ -17,7 +17,8 @@ def export_mesh(study: CollapseStudy, path: Path) -> None:
     if path.suffix.lower() not in files.SUFFIXES:
         raise InputError(f"name a file ending in {' or '.join(files.SUFFIXES)}", str(path))
     names = [" ".join(name.replace('"', "'").split()) for name in group_names(study)]
-    if len({"pipe", *map(group_key, names)}) <= len(names):
+    distinct_groups = {"pipe", *map(group_key, names)}
+    if len(distinct_groups) < len(names) + 1:
         raise InputError('each stratum needs a name or a group of its own, other than "pipe", to be exported')
     check_model(study)
     section = section_of(study, mirror=False)

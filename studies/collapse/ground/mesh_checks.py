@@ -9,13 +9,14 @@ from meshes.imported import group_key
 from meshes.section import MeshError, Section
 from meshes.topology import Topology, centroids
 from studies.collapse.ground.embedding import cells_beside_pipe, needs_strength
-from studies.collapse.ground.layers import has_field, random_cells, slices_of
+from studies.collapse.ground.layers import has_field, random_cells, slices_of, strata_of_cells
 from studies.collapse.ground.meshing import MOST_CELLS, MOST_FIELD_CELLS, beyond_front, cell_count, draft_section
-from studies.collapse.ground.profiles import group_names, imported, soaked_ends
+from studies.collapse.ground.profiles import group_names, imported_section, soaked_ends
 from studies.collapse.schema import CollapseStudy
 from studies.inputs.errors import InputError, Mistake
 
 MOST_STORED_VALUES = 500_000_000
+"""Numbers kept of the realizations, over all samples."""
 
 
 @lru_cache(maxsize=8)
@@ -29,6 +30,7 @@ def check_model(study: CollapseStudy) -> None:
 
 
 def refuse_oversized_check(study: CollapseStudy) -> None:
+    """Raises InputError if the mesh of halved cells, which `check_mesh` solves, would be too large."""
     cells = cell_count(study, 2)
     if cells > 2 * MOST_CELLS:
         message = f"the mesh check would need {cells:,} cells, and the limit is {2 * MOST_CELLS:,}; lower it"
@@ -37,12 +39,12 @@ def refuse_oversized_check(study: CollapseStudy) -> None:
 
 def _of_the_mesh(study: CollapseStudy) -> Iterator[Mistake]:
     try:
-        if study.mesh:
-            yield from (found := list(_fits_own_mesh(study)))
-            if found:
-                return
-        if (cells := cell_count(study)) > MOST_CELLS * (2 if study.mesh else 1):
-            message = f"the mesh would have {cells:,} cells, and the limit is {MOST_CELLS * (2 if study.mesh else 1):,}"
+        if study.mesh and (mistakes := list(_fits_own_mesh(study))):
+            yield from mistakes
+            return
+        most = 2 * MOST_CELLS if study.mesh else MOST_CELLS
+        if (cells := cell_count(study)) > most:
+            message = f"the mesh would have {cells:,} cells, and the limit is {most:,}"
             yield Mistake("model.refinement", f"{message}; lower the refinement, or use fewer strata or cells")
         elif not study.level or has_field(study) or needs_strength(study):
             yield from _fits_section(study, draft_section(study))
@@ -53,14 +55,18 @@ def _of_the_mesh(study: CollapseStudy) -> Iterator[Mistake]:
 
 
 def _fits_own_mesh(study: CollapseStudy) -> Iterator[Mistake]:
+    """Whether the strata, the soaked zone and the pipe all lie in the user's mesh."""
     if len(set(map(group_key, group_names(study)))) < len(study.strata):
         yield Mistake("strata", "two strata name the same group of the mesh; give each its own name or group")
         return
-    section = imported(study)[0]
-    topology, (low, high) = Topology.of(section.points, section.cells), soaked_ends(study)
-    sides = section.points[:, topology.edges[:, topology.walls].ravel()]
-    if low <= sides[0].min() or high >= sides[0].max() or beyond_front(study, topology, sides).min() <= 0:
-        start, end = sides[0].min() + section.origin[0], sides[0].max() + section.origin[0]
+    section = imported_section(study)
+    topology = Topology.of(section.points, section.cells)
+    zone_left, zone_right = soaked_ends(study)
+    on_sides = section.points[:, topology.edges[:, topology.walls].ravel()]
+    mesh_left, mesh_right = on_sides[0].min(), on_sides[0].max()
+    if zone_left <= mesh_left or zone_right >= mesh_right or beyond_front(study, topology, on_sides).min() <= 0:
+        origin_x, _ = section.origin
+        start, end = mesh_left + origin_x, mesh_right + origin_x
         message = f"the soaked zone reaches beyond the mesh, which runs from {start:.10g} to {end:.10g} m"
         yield Mistake("soaking.length", f"{message}; check soaking.centre and mesh.unit")
     elif beyond_front(study, topology, centroids(section.points, section.cells)).min() >= 0:
@@ -72,15 +78,17 @@ def _fits_own_mesh(study: CollapseStudy) -> Iterator[Mistake]:
 
 
 def _fits_section(study: CollapseStudy, section: Section) -> Iterator[Mistake]:
-    parts, topology = slices_of(study), Topology.of(section.points, section.cells)
+    """Whether a random field has cells, and not too many; and whether contact has the strengths that it needs."""
     varying = len(random_cells(study, section))
     if has_field(study) and varying > MOST_FIELD_CELLS:
         message = f"the random field would have {varying:,} cells, and the limit is {MOST_FIELD_CELLS:,}; lower it"
         yield Mistake("model.refinement", message)
     elif has_field(study) and varying == 0:
         yield Mistake("model.variability", "no stratum with a random modulus is soaked, so there is no field")
-    beside = {parts[layer].stratum for layer in section.layer[cells_beside_pipe(section, topology)].ravel()}
-    for index in sorted(beside) if needs_strength(study) else ():
+    if not needs_strength(study):
+        return
+    beside = cells_beside_pipe(section, Topology.of(section.points, section.cells))
+    for index in np.unique(strata_of_cells(study, section)[beside]).tolist():
         for key, example in (("friction_angle", "22 deg"), ("cohesion", "15 kPa")):
             if getattr(study.strata[index], key) is None:
                 message = f'is missing, and contact needs it; add {key} = "{example}", or give capacities in [contact]'

@@ -1,11 +1,15 @@
-"""A study's ground, meshed and assembled."""
+"""A study's ground, meshed and assembled.
+
+Level strata and boreholes go from `LayeredGround` through `Grid` to `Section`; a user's mesh is a `Section` already.
+`assemble` makes a `SoakedGround` of either. Throughout, `refinement` multiplies the study's own, `length` is a soaked
+length in m other than the mean, and `mirror` lets half of a symmetric section stand for the whole.
+"""
 
 from dataclasses import replace
 from math import inf, log2, tan
 
 import numpy as np
 
-from fem.beams.beam import Ring
 from fem.ground.soaking import SoakedGround
 from meshes.imported import halved
 from meshes.layered import Grid, build_section, plan_grid
@@ -13,17 +17,18 @@ from meshes.layered_ground import LayeredGround
 from meshes.section import Floats, MeshError, Section
 from meshes.topology import Topology, centroids
 from studies.collapse.ground.layers import (
-    columns_of,
+    band_switches,
     has_field,
     layers_of,
     random_cells,
     slices_of,
-    soaked_weight,
-    switches,
+    soaked_unit_weight,
+    stratum_depths,
 )
 from studies.collapse.ground.profiles import (
+    borehole_positions,
     from_boreholes,
-    imported,
+    imported_section,
     middle_of,
     orientation_doubt,
     profile_of,
@@ -32,47 +37,82 @@ from studies.collapse.ground.profiles import (
 from studies.collapse.ground.zones import zones_of
 from studies.collapse.schema import CollapseStudy
 from studies.inputs.errors import InputError, Mistake
+from studies.reliability.operating import ring_of
 
 MOST_CELLS = 20_000
 MOST_FIELD_CELLS = 4000
+"""Both limits are for a draft. Following the bends of the strata may take a few times as many."""
+
 _CELLS_PER_SCALE = 4, 1
 """The fewest cells in a random field's horizontal and vertical scales of fluctuation."""
+_MOST_FIELD_ROWS = 14
+"""A short scale does not force cells below the ground's depth over this, because each cell takes a local average."""
+
+_THIN_WALL_RATIO = 100
+_USUAL_WIDTH = 10
+"""D/t, and B/D where the width is automatic, of the pipe that the mesh is sized for."""
+
+_EXTRA_KNOTS = 200
+_KNOT_GAP = 0.01
+"""An extra knot keeps this far from a borehole, in m."""
 
 
 def finest_cell(study: CollapseStudy) -> float:
-    """A quarter of the length (EI/(B·E))^⅓ over which a thin-walled pipe bends in the stiffest soil near it.
+    """In m: a quarter of the length (EI/(B·E))^⅓ over which a thin-walled pipe bends in the stiffest soil near it.
 
-    It does not depend on the wall, so that a wall's result does not depend on the others listed.
+    EI is the pipe's rigidity, B the effective width and E the soil's natural modulus. The size does not depend on the
+    wall, so that a wall's result does not depend on the others listed.
     """
     diameter, axis = study.pipe.diameter, profile_of(study).pipe_depth
-    columns = columns_of(study)
-    near = (
-        s for s, c in zip(study.strata, columns, strict=True) if c.top < axis + diameter and c.bottom > axis - diameter
+    all_depths = stratum_depths(study)
+    stiffest = max(
+        stratum.modulus
+        for stratum, depths in zip(study.strata, all_depths, strict=True)
+        if depths.top < axis + diameter and depths.bottom > axis - diameter
     )
-    bending = study.steel.youngs_modulus * Ring(diameter, diameter / 100, 1).inertia
-    width = study.model.effective_width
-    wave = (bending / ((10 * diameter if width == "auto" else width) * max(s.modulus for s in near))) ** (1 / 3)
-    return float(np.clip(wave / 4, columns[-1].bottom / 2000, columns[-1].bottom / 10))
+    ring = ring_of(study, diameter / _THIN_WALL_RATIO)
+    width = _USUAL_WIDTH * diameter if study.model.effective_width == "auto" else study.model.effective_width
+    bending_length = (ring.modulus * ring.inertia / (width * stiffest)) ** (1 / 3)
+    base = all_depths[-1].bottom
+    return float(np.clip(bending_length / 4, base / 2000, base / 10))
 
 
 def _layered(study: CollapseStudy, length: float | None) -> LayeredGround:
     """With a soaked `length` other than the mean, the model keeps the same length of dry ground."""
     assert study.model.length
-    total = study.model.length + (length - study.soaking.length.expected() if length else 0)
-    soaked, spread = soaked_ends(study, length), tan(study.soaking.spread_angle)
+    model_length = study.model.length + (length - study.soaking.length.expected() if length else 0)
+    soaked = soaked_ends(study, length)
+    spread = tan(study.soaking.spread_angle)
     if study.level:
         bottoms = np.array([part.bottom for part in slices_of(study)])
-        return LayeredGround.level(bottoms, total, profile_of(study).pipe_depth, soaked, spread)
-    knots = np.sort([borehole.position - middle_of(study) for borehole in study.boreholes])
-    if len(slices_of(study)) > len(study.strata):
-        # The edges of bands and of improved ground bend between boreholes.
-        between = np.linspace(knots[0], knots[-1], 200)
-        knots = np.union1d(knots, between[np.abs(between[:, None] - knots).min(axis=1) > 0.01])
-    surface, pipe, *thicknesses = from_boreholes(study, knots)
-    depths = [[0, *(part.bottom for part in slices_of(study, column))] for column in np.transpose(thicknesses).tolist()]
-    datum = float(np.interp(0, knots, surface))
-    levels = surface - datum - np.transpose(depths)
-    return LayeredGround(knots, levels, levels[0] - pipe, total, soaked, spread, (middle_of(study), datum))
+        return LayeredGround.level(bottoms, model_length, profile_of(study).pipe_depth, soaked, spread)
+
+    knots = _knots(study)
+    columns = from_boreholes(study, knots)
+    depths = [[0, *(part.bottom for part in slices_of(study, column))] for column in columns.thicknesses.tolist()]
+    # The mesh has its origin on the surface, at the middle of the model.
+    datum = float(np.interp(0, knots, columns.ground_level))
+    levels = columns.ground_level - datum - np.transpose(depths)  # (1 + layers, knots), the surface first
+    pipe_level = levels[0] - columns.pipe_depth
+    return LayeredGround(knots, levels, pipe_level, model_length, soaked, spread, (middle_of(study), datum))
+
+
+def _knots(study: CollapseStudy) -> Floats:
+    """The x at which layers may bend: at boreholes, and between them for the edges of bands and improved ground."""
+    boreholes = borehole_positions(study)
+    if len(slices_of(study)) <= len(study.strata):
+        return boreholes
+    between = np.linspace(boreholes[0], boreholes[-1], _EXTRA_KNOTS)
+    to_nearest_borehole = np.abs(between[:, None] - boreholes).min(axis=1)
+    return np.union1d(boreholes, between[to_nearest_borehole > _KNOT_GAP])
+
+
+def _largest_field_cell(study: CollapseStudy, ground: LayeredGround) -> tuple[float, float]:
+    """The width and the height in m that resolve the shortest scales of fluctuation."""
+    varying = [study.strata[part.stratum].saturated for part in slices_of(study) if part.random]
+    scales = np.min([(wet.horizontal_scale or inf, wet.vertical_scale or inf) for wet in varying], axis=0)
+    width, height = np.maximum(scales / _CELLS_PER_SCALE, ground.depth / _MOST_FIELD_ROWS).tolist()
+    return width, height
 
 
 def grid_of(
@@ -83,47 +123,69 @@ def grid_of(
     length: float | None = None,
     draft: bool = False,
 ) -> Grid:
-    """A `draft` does not follow bends and seams. It is quick to plan, and the limits on size are set for it."""
-    ground, fine, largest = _layered(study, length), finest_cell(study), (inf, inf)
-    if has_field(study):
-        wet = [study.strata[part.stratum].saturated for part in slices_of(study) if part.random]
-        scales = np.min([(w.horizontal_scale or inf, w.vertical_scale or inf) for w in wet], axis=0)
-        largest = tuple(np.maximum(scales / _CELLS_PER_SCALE, ground.depth / 14).tolist())
-    refinement *= study.model.refinement
-    # Rows that follow the seams have one modulus each.
-    seamed = [i for i, part in enumerate(slices_of(study)) if part.random and study.model.variability == "averaged"]
-    mirror, seamed = mirror and not has_field(study), [] if draft else seamed
-    return plan_grid(ground, fine, refinement, mirror=mirror, largest=largest, level_rows=seamed, bends=not draft)
+    """The lines of the mesh, for level strata or boreholes. A random field is never symmetric, so is never mirrored.
+
+    A `draft` does not follow bends and seams. It is quick to plan, and the limits on size are set for it.
+    """
+    ground = _layered(study, length)
+    seamed_layers = []
+    if study.model.variability == "averaged" and not draft:
+        # Rows that follow the seams have one modulus each.
+        seamed_layers = [layer for layer, part in enumerate(slices_of(study)) if part.random]
+    return plan_grid(
+        ground,
+        finest_cell(study),
+        refinement * study.model.refinement,
+        mirror=mirror and not has_field(study),
+        largest=_largest_field_cell(study, ground) if has_field(study) else (inf, inf),
+        level_rows=seamed_layers,
+        bends=not draft,
+    )
 
 
 def cell_count(study: CollapseStudy, refinement: float = 1.0) -> int:
+    """Of the draft, without building it."""
     if study.mesh:
-        return len(imported(study)[0].layer) * round(refinement * study.model.refinement) ** 2
+        return len(imported_section(study).layer) * round(refinement * study.model.refinement) ** 2
     return grid_of(study, refinement, draft=True).cell_count
 
 
 def beyond_front(study: CollapseStudy, topology: Topology, places: Floats) -> Floats:
-    """How far, horizontally, places lie outside the soaked zone; negative inside it."""
-    ends, (x, y) = soaked_ends(study), places
-    left, right = (
-        (topology.crossings(topology.surface, end)[2][0] - y) * tan(study.soaking.spread_angle) for end in ends
-    )
-    return np.maximum(ends[0] - left - x, x - ends[1] - right)
+    """How far in m, horizontally, places (2, n) lie outside the soaked zone, as (n,); negative inside it.
+
+    Each wetting front starts on the surface at an end of the zone, and leans outwards at the spread angle.
+    """
+    x, y = places
+
+    def spread_below(end: float) -> Floats:
+        _, _, surface = topology.crossings(topology.surface, end)
+        return (surface[0] - y) * tan(study.soaking.spread_angle)
+
+    left, right = soaked_ends(study)
+    return np.maximum(left - spread_below(left) - x, x - right - spread_below(right))
 
 
 def _own_section(study: CollapseStudy, refinement: float) -> Section:
-    """Each cell of the user's mesh takes the soaking and the band of its centroid."""
-    section = imported(study)[0]
+    """The user's mesh with slices for layers. Each cell takes the soaking and the band of its centroid."""
+    section = imported_section(study)
     for _ in range(round(log2(refinement * study.model.refinement))):
         section = halved(section)
-    topology, middles = Topology.of(section.points, section.cells), centroids(section.points, section.cells)
-    overburden = topology.weight_above(np.array([soaked_weight(s) for s in study.strata])[section.layer], middles)
-    depth, improved = topology.weight_above(np.ones(len(overburden)), middles), study.soaking.improved_depth
-    layer, owners = np.empty_like(section.layer), [part.stratum for part in slices_of(study)]
+    topology = Topology.of(section.points, section.cells)
+    middles = centroids(section.points, section.cells)
+    unit_weights = np.array([soaked_unit_weight(stratum) for stratum in study.strata])[section.layer]
+    overburden = topology.weight_above(unit_weights, middles)
+    depth = topology.weight_above(np.ones(len(unit_weights)), middles)
+
+    improved_depth = study.soaking.improved_depth
+    stratum_of_slice = [part.stratum for part in slices_of(study)]
+    layer = np.empty_like(section.layer)
     for index, stratum in enumerate(study.strata):
-        cells, first = section.layer == index, owners.index(index)
-        band = first + (improved > 0) + np.searchsorted(switches(stratum), overburden[cells])
-        layer[cells] = np.where(depth[cells] < improved, first, band)
+        cells = section.layer == index
+        # A stratum's slices follow one another: the improved one, if there is any, and then its bands.
+        first_slice = stratum_of_slice.index(index)
+        first_band = first_slice + 1 if improved_depth > 0 else first_slice
+        own_band = first_band + np.searchsorted(band_switches(stratum), overburden[cells])
+        layer[cells] = np.where(depth[cells] < improved_depth, first_slice, own_band)
     soaked = beyond_front(study, topology, middles) < 0
     return replace(section, layer=layer, soaked=soaked, centre=sum(soaked_ends(study)) / 2)
 
@@ -131,6 +193,7 @@ def _own_section(study: CollapseStudy, refinement: float) -> Section:
 def section_of(
     study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None
 ) -> Section:
+    """The mesh, whose layers are the study's slices. Raises InputError if it cannot be built."""
     if study.mesh:
         return _own_section(study, refinement)
     try:
@@ -140,13 +203,15 @@ def section_of(
 
 
 def draft_section(study: CollapseStudy) -> Section:
+    """A mesh that is good enough to check a study with."""
     return _own_section(study, 1) if study.mesh else build_section(grid_of(study, draft=True))
 
 
 def assemble(
     study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None
 ) -> SoakedGround:
-    orientation_doubt(study)
+    """All of the finite element model that does not depend on the wall. Raises InputError if it cannot be built."""
+    orientation_doubt(study)  # For its refusal of a mesh that lies upside down.
     section = section_of(study, refinement, mirror=mirror, length=length)
     cells = random_cells(study, section)
     oversized_field = has_field(study) and refinement == 1 and len(cells) > 2 * MOST_FIELD_CELLS

@@ -1,10 +1,14 @@
-"""Where a study's ground comes from (level strata, boreholes or a mesh), and its columns under the soaked zone."""
+"""Where a study's ground comes from (level strata, boreholes or a mesh), and its columns under the soaked zone.
+
+Lengths are in m. Unless it is said to be in the user's coordinates, x runs along the pipe from the model's middle.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from meshes import files
 from meshes.imported import section_from
@@ -17,97 +21,153 @@ from studies.inputs.errors import InputError, Mistake
 from studies.inputs.text_files import unicode_text
 
 _MESH_COLUMNS = 41
+"""A user's mesh may bend anywhere, so this many columns are read across the soaked zone."""
 
 
 @dataclass(frozen=True)
 class Profile:
+    """The ground under the soaked zone, however it was given."""
+
     thicknesses: tuple[tuple[float, ...], ...]
     """Of each stratum, in columns under the soaked zone: at its centre, at its ends, and wherever the ground bends."""
     pipe_depth: float
-    """At the centre."""
+    """Of the axis, at the centre."""
     order: tuple[int, ...]
     """The strata from the top down. In a user's mesh that need not be the order of the study."""
 
     @property
     def centre(self) -> tuple[float, ...]:
+        """Each stratum's thickness under the centre of the zone."""
         return self.thicknesses[0]
 
     @property
     def deepest(self) -> tuple[float, ...]:
+        """The same in the column of deepest ground; the centre, if that is as deep as any."""
         return max(self.thicknesses, key=lambda column: round(sum(column), 6))
 
 
 def middle_of(study: CollapseStudy) -> float:
     """The position of the middle of the model, in the user's coordinates."""
     if study.mesh:
-        return imported(study)[0].origin[0]
+        x, _ = imported_section(study).origin
+        return x
     positions = [borehole.position for borehole in study.boreholes] or [0.0]
     return (min(positions) + max(positions)) / 2
 
 
 def soaked_ends(study: CollapseStudy, length: float | None = None) -> tuple[float, float]:
-    """At the surface, from the middle of the model."""
+    """The x of the zone's two ends at the surface, for a soaked `length` that is by default the mean."""
     centre = 0.0 if study.soaking.centre is None else study.soaking.centre - middle_of(study)
     half = (length or study.soaking.length.expected()) / 2
     return centre - half, centre + half
 
 
-def from_boreholes(study: CollapseStudy, x: Floats) -> Floats:
-    """Rows of the ground level, the pipe's depth and each stratum's thickness, at distances from the middle."""
+@dataclass(frozen=True, eq=False)
+class BoreholeColumns:
+    """The ground at some places. It runs straight between boreholes, and level beyond the outermost."""
+
+    ground_level: Floats
+    """(places,)."""
+    pipe_depth: Floats
+    """(places,)."""
+    thicknesses: Floats
+    """(places, strata)."""
+
+
+def borehole_positions(study: CollapseStudy) -> Floats:
+    """Their x, rising."""
+    return np.sort([borehole.position for borehole in study.boreholes]) - middle_of(study)
+
+
+def from_boreholes(study: CollapseStudy, x: Floats) -> BoreholeColumns:
     boreholes = sorted(study.boreholes, key=lambda borehole: borehole.position)
-    table = [[b.ground_level, b.axis_depth or study.pipe.axis_depth, *b.thicknesses] for b in boreholes]
-    positions = np.array([borehole.position for borehole in boreholes]) - middle_of(study)
-    return np.array([np.interp(x, positions, row) for row in np.array(table, dtype=float).T])
+    positions = borehole_positions(study)
+
+    def interpolated(at_boreholes: ArrayLike) -> Floats:
+        return np.interp(x, positions, np.array(at_boreholes, dtype=float))
+
+    by_stratum = np.transpose([borehole.thicknesses for borehole in boreholes])
+    return BoreholeColumns(
+        ground_level=interpolated([borehole.ground_level for borehole in boreholes]),
+        pipe_depth=interpolated(np.array([borehole.axis_depth or study.pipe.axis_depth for borehole in boreholes])),
+        thicknesses=np.column_stack([interpolated(thicknesses) for thicknesses in by_stratum]),
+    )
 
 
 def profile_of(study: CollapseStudy) -> Profile:
-    listed = tuple(range(len(study.strata)))
+    as_listed = tuple(range(len(study.strata)))
     if study.level:
         column = tuple(stratum.thickness or 0.0 for stratum in study.strata)
-        return Profile((column,), study.pipe.axis_depth or 0.0, listed)
+        return Profile((column,), study.pipe.axis_depth or 0.0, as_listed)
+
     left, right = soaked_ends(study)
+    centre = (left + right) / 2
     if study.mesh:
-        places = (left + right) / 2, *np.linspace(left, right, _MESH_COLUMNS).tolist()
-        return _mesh_profile(imported(study)[0], places, len(study.strata))
-    boreholes = np.sort([borehole.position for borehole in study.boreholes]) - middle_of(study)
-    under_zone = np.r_[(left + right) / 2, left, right, boreholes[(left < boreholes) & (boreholes < right)]]
-    _, depths, *thicknesses = from_boreholes(study, under_zone)
-    return Profile(tuple(map(tuple, np.transpose(thicknesses).tolist())), float(depths[0]), listed)
+        places = centre, *np.linspace(left, right, _MESH_COLUMNS).tolist()
+        return _mesh_profile(imported_section(study), places, len(study.strata))
+
+    boreholes = borehole_positions(study)
+    within_zone = boreholes[(left < boreholes) & (boreholes < right)]
+    columns = from_boreholes(study, np.r_[centre, left, right, within_zone])
+    return Profile(tuple(map(tuple, columns.thicknesses.tolist())), float(columns.pipe_depth[0]), as_listed)
 
 
 @lru_cache(maxsize=8)
 def _mesh_profile(section: Section, places: tuple[float, ...], strata: int) -> Profile:
+    """Reads a column at each x of `places`, the centre first. The strata are put in the order of their mean depths."""
     topology = Topology.of(section.points, section.cells)
-    interfaces, thicknesses, moments = topology.interfaces(section.layer), [], np.zeros(strata)
-    columns = [topology.crossings(interfaces, x) for x in places]
-    for met, _, y in columns:
-        layers, heights = section.layer[topology.below[met[:-1]]], np.maximum(-np.diff(y), 0)
-        thicknesses.append(np.bincount(layers, heights, strata))
-        moments += np.bincount(layers, heights * (y[0] - y[1:] - heights / 2), strata)
-    order = np.argsort(moments / np.maximum(np.sum(thicknesses, axis=0), 1e-9), kind="stable")
-    depth = columns[0][2][0] - np.interp(places[0], *section.points[:, section.pipe])
-    return Profile(tuple(tuple(row.tolist()) for row in thicknesses), float(depth), tuple(order.tolist()))
+    interfaces = topology.interfaces(section.layer)
+    columns = []
+    depth_moments = np.zeros(strata)  # Σ thickness·depth of its middle, over every piece of each stratum
+    for x in places:
+        edges, _, y = topology.crossings(interfaces, x)
+        # A piece of the column lies under each edge but the last, which is the base.
+        piece_strata = section.layer[topology.below[edges[:-1]]]
+        piece_heights = np.maximum(-np.diff(y), 0)
+        piece_depths = y[0] - y[1:] - piece_heights / 2
+        columns.append(np.bincount(piece_strata, piece_heights, strata))
+        depth_moments += np.bincount(piece_strata, piece_heights * piece_depths, strata)
+    mean_depths = depth_moments / np.maximum(np.sum(columns, axis=0), 1e-9)
+    order = np.argsort(mean_depths, kind="stable")
+
+    centre = places[0]
+    _, _, y = topology.crossings(interfaces, centre)
+    pipe_x, pipe_y = section.points[:, section.pipe]
+    pipe_depth = y[0] - np.interp(centre, pipe_x, pipe_y)
+    return Profile(tuple(tuple(column.tolist()) for column in columns), float(pipe_depth), tuple(order.tolist()))
 
 
 def group_names(study: CollapseStudy) -> tuple[str, ...]:
+    """What each stratum is called in a mesh file."""
     return tuple(stratum.group or study.stratum_name(i) for i, stratum in enumerate(study.strata))
 
 
-def imported(study: CollapseStudy) -> tuple[Section, list[str]]:
-    """The study's own mesh, with strata for layers, and notes on reading it."""
-    assert study.mesh
+def imported_section(study: CollapseStudy) -> Section:
+    """The study's own mesh as it was read: its layers are the strata. Raises InputError if it cannot be used."""
+    section, _ = _section_and_notes(study)
+    return section
+
+
+def import_notes(study: CollapseStudy) -> list[str]:
+    """What was adjusted or left out on reading that mesh."""
+    _, notes = _section_and_notes(study)
+    return notes
+
+
+def _section_and_notes(study: CollapseStudy) -> tuple[Section, list[str]]:
+    mesh = study.mesh
+    assert mesh
     try:
-        mesh = study.mesh
-        return _imported(mesh.file, group_names(study), mesh.pipe, mesh.unit, mesh.vertical == "down")
+        return _read_mesh(mesh.file, group_names(study), mesh.pipe, mesh.unit, mesh.vertical == "down")
     except MeshError as error:
-        raise InputError([Mistake("mesh.file", f"{study.mesh.file.name}: {error}")]) from None
+        raise InputError([Mistake("mesh.file", f"{mesh.file.name}: {error}")]) from None
 
 
 def orientation_doubt(study: CollapseStudy) -> str | None:
     """A warning if the study's own mesh may lie upside down. Raises InputError if it seems to."""
     if not study.mesh:
         return None
-    found = Orientation.of(imported(study)[0])
+    found = Orientation.of(imported_section(study))
     if study.mesh.vertical:
         said = f'With vertical = "{study.mesh.vertical}" the mesh seems to lie upside down: {found.evidence()}.'
         return f"{said} If it does, Q means nothing." if found.upside_down else None
@@ -119,7 +179,7 @@ def orientation_doubt(study: CollapseStudy) -> str | None:
 
 
 @lru_cache(maxsize=4)
-def _imported(
+def _read_mesh(
     file: Attachment, groups: tuple[str, ...], pipe: str, metres: float, downwards: bool
 ) -> tuple[Section, list[str]]:
     def decode(data: bytes) -> str:

@@ -1,12 +1,16 @@
 """The effective width: that with which the plane model gives the stress of the three-dimensional one.
 
-It is derived for each site and wall from a small 3D solve, of a bonded pipe in level ground.
+The plane model lets a width B of soil act on the pipe, and its stress σ_dif rises with B. For each study and wall, a
+bonded pipe in level ground is solved once in 3D, and in the plane at a few widths. B is then read off the ratios of the
+plane stresses to the 3D ones, interpolated in logarithms.
+
 benchmarks/effective_width.py holds it against an independent model of bricks.
 """
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import tan
+from typing import Self
 
 import numpy as np
 
@@ -16,6 +20,7 @@ from fem.ground.wide_ground import WideGround
 from meshes.layered import build_section, plan_grid
 from meshes.layered_ground import LayeredGround
 from montecarlo.blocks.workers import one_thread
+from montecarlo.variables import Floats
 from studies.collapse.ground.layers import layer_of, slices_of
 from studies.collapse.ground.profiles import profile_of
 from studies.collapse.schema import CollapseStudy
@@ -28,96 +33,143 @@ SOFTENING = 3
 """Failure comes with soft ground, so the width is also held against 3D with the random moduli divided by this."""
 
 _LEAST_MARGIN, _MOST_MARGIN = 1.04, 1.11
+"""The range allowed for the plane peak |σ_dif| over the 3D one, at mean moduli."""
 _TRIED = np.geomspace(0.5, 64, 8)
 """Widths in pipe diameters."""
+_NOTABLE_EXTREME = 0.3
+"""The lesser of tension and compression counts if it is over this share of the greater."""
 
 
 @dataclass(frozen=True)
-class _LevelSite:
+class _LevelGround:
+    """All that the width depends on but the pipe's ring, as the key of the caches. Lengths are in m."""
+
     bottoms: tuple[float, ...]
+    """The depth of each layer's bottom."""
     layers: tuple[Layer, ...]
     diameter: float
     pipe_depth: float
-    soaked: float
+    soaked_length: float
     spread: float
+    """The tangent of the spread angle."""
+
+    @classmethod
+    def of(cls, study: CollapseStudy) -> Self:
+        """The deepest column under the soaked zone, taken as level."""
+        profile, radius = profile_of(study), study.pipe.diameter / 2
+        parts = [part for part in slices_of(study, profile.deepest) if part.bottom > part.top + 1e-6]
+        parts.sort(key=lambda part: part.top)
+        return cls(
+            bottoms=tuple(round(part.bottom, 6) for part in parts),
+            layers=tuple(layer_of(study, part) for part in parts),
+            diameter=study.pipe.diameter,
+            pipe_depth=round(float(np.clip(profile.pipe_depth, radius, parts[-1].bottom - radius)), 6),
+            soaked_length=study.soaking.length.expected(),
+            spread=tan(study.soaking.spread_angle),
+        )
+
+
+@dataclass(frozen=True)
+class MatchedWidth:
+    width: float
+    """B in m, to three digits."""
+    ratio_if_softened: float
+    """The peak |σ_dif| that it gives in softened ground, over the 3D one."""
+
+
+@dataclass(frozen=True, eq=False)
+class _PlaneOver3D:
+    """Ratios of the plane model's stress to the 3D one. Each field is (widths tried,)."""
+
+    peak: Floats
+    """Of the largest |σ_dif|."""
+    worse_extreme: Floats
+    """Of the tension or of the compression, whichever notable one has the lower ratio."""
 
 
 def width_of(study: CollapseStudy, wall: float) -> float:
-    if not isinstance(study.model.effective_width, str):
-        return study.model.effective_width
-    return matched_width(study, wall)[0]
+    """B in m, for a wall in m: as given, or else matched to 3D."""
+    if isinstance(study.model.effective_width, str):
+        return matched_width(study, wall).width
+    return study.model.effective_width
 
 
-def matched_width(study: CollapseStudy, wall: float) -> tuple[float, float]:
-    """The width, and the peak |σ_dif| that it gives in softened ground as a share of the 3D one."""
-    return _matched(_level_site(study), ring_of(study, wall))
+def matched_width(study: CollapseStudy, wall: float) -> MatchedWidth:
+    """At mean moduli the peak |σ_dif| is put 4 to 11% above the 3D one.
 
-
-@lru_cache(maxsize=256)
-def _width_range(site: _LevelSite, ring: Ring) -> tuple[float, float]:
-    with one_thread():
-        peak = _ratios(site, ring, 1)[0]
-    # A pipe that just follows the ground gains little stress from more width, and then no width is too wide.
-    least = np.exp(_reaching(peak, min(_LEAST_MARGIN, 0.98 * peak.max())))
-    most = np.exp(_reaching(peak, _MOST_MARGIN)) if peak.max() > _MOST_MARGIN else np.inf
-    return float(least * ring.diameter), float(most * ring.diameter)
+    Within that, the width is the least that leaves neither extreme below 3D, nor the peak in softened ground.
+    """
+    return _matched(_LevelGround.of(study), ring_of(study, wall))
 
 
 def width_range(study: CollapseStudy, wall: float) -> tuple[float, float]:
-    """The range in which the automatic width lies, for half of the work of finding it."""
-    return _width_range(_level_site(study), ring_of(study, wall))
-
-
-def _level_site(study: CollapseStudy) -> _LevelSite:
-    profile, diameter = profile_of(study), study.pipe.diameter
-    parts = sorted((p for p in slices_of(study, profile.deepest) if p.bottom > p.top + 1e-6), key=lambda p: p.top)
-    return _LevelSite(
-        bottoms=tuple(round(part.bottom, 6) for part in parts),
-        layers=tuple(layer_of(study, part) for part in parts),
-        diameter=diameter,
-        pipe_depth=round(float(np.clip(profile.pipe_depth, diameter / 2, parts[-1].bottom - diameter / 2)), 6),
-        soaked=study.soaking.length.expected(),
-        spread=tan(study.soaking.spread_angle),
-    )
-
-
-@lru_cache(maxsize=8)
-def _models(site: _LevelSite, softening: float) -> tuple[SoakedGround, WideGround]:
-    depth, half = site.bottoms[-1], site.soaked / 2
-    length = site.soaked + 2 * depth * site.spread + max(200.0, 12 * depth)
-    level = LayeredGround.level(np.array(site.bottoms), length, site.pipe_depth, (-half, half), site.spread)
-    softened = (replace(x.saturated, modulus=x.saturated.modulus / (softening if x.varies else 1)) for x in site.layers)
-    layers = [Layer(layer.natural, wet) for layer, wet in zip(site.layers, softened, strict=True)]
-    ground = SoakedGround(build_section(plan_grid(level, min(site.diameter / 4, depth / 10), 0.5)), layers)
-    return ground, WideGround(ground, site.diameter, wave_step=0.7)
-
-
-def _ratios(site: _LevelSite, ring: Ring, softening: float) -> tuple[np.ndarray, np.ndarray]:
-    """Plane over 3D at each width tried: of the peak |σ_dif|, and of whichever notable extreme fares worse."""
-    ground, wide = _models(site, softening)
-    exact = wide.stress(ring)
-    extremes, found = np.maximum([exact.max(), -exact.min()], 1), []
-    for width in _TRIED * ring.diameter:
-        _, y, outputs = ground.solve(Embedding(ring, width), np.empty(0))
-        found.append(np.maximum([y[outputs.stress].max(), -y[outputs.stress].min()], 1))
-    lesser = (np.array(found) / extremes)[:, extremes > 0.3 * extremes.max()].min(axis=1)
-    return np.max(found, axis=1) / extremes.max(), lesser
-
-
-def _reaching(ratios: np.ndarray, wanted: float) -> float:
-    """The logarithm of the width, in diameters, at which the ratios reach a value."""
-    return float(np.interp(np.log(wanted), np.log(np.maximum.accumulate(ratios)), np.log(_TRIED)))
+    """The least and the most, in m, that the automatic width can be, for half of the work of finding it."""
+    return _width_range(_LevelGround.of(study), ring_of(study, wall))
 
 
 @lru_cache(maxsize=256)
-def _matched(site: _LevelSite, ring: Ring) -> tuple[float, float]:
-    """At mean moduli the peak |σ_dif| is put 4 to 11% above the 3D one. Within that, the width is the least that
-    leaves neither extreme below 3D, nor the peak in softened ground.
-    """
-    peak, lesser = _ratios(site, ring, 1)
-    soft = _ratios(site, ring, SOFTENING)[0] if any(layer.varies for layer in site.layers) else peak
-    safe = max(_reaching(lesser, 1.0), _reaching(soft, 1.0))
-    chosen = np.clip(safe, _reaching(peak, _LEAST_MARGIN), _reaching(peak, _MOST_MARGIN))
-    return float(f"{np.exp(chosen) * ring.diameter:.3g}"), float(
-        np.exp(np.interp(chosen, np.log(_TRIED), np.log(soft)))
+def _matched(level: _LevelGround, ring: Ring) -> MatchedWidth:
+    at_means = _ratios(level, ring, softening=1)
+    softened = _ratios(level, ring, SOFTENING) if any(layer.varies for layer in level.layers) else at_means
+    never_below_3d = max(_log_width_at(at_means.worse_extreme, 1.0), _log_width_at(softened.peak, 1.0))
+    least = _log_width_at(at_means.peak, _LEAST_MARGIN)
+    most = _log_width_at(at_means.peak, _MOST_MARGIN)
+    log_width = np.clip(never_below_3d, least, most)
+    return MatchedWidth(
+        width=float(f"{np.exp(log_width) * ring.diameter:.3g}"),
+        ratio_if_softened=float(np.exp(np.interp(log_width, np.log(_TRIED), np.log(softened.peak)))),
     )
+
+
+@lru_cache(maxsize=256)
+def _width_range(level: _LevelGround, ring: Ring) -> tuple[float, float]:
+    with one_thread():
+        peak = _ratios(level, ring, softening=1).peak
+    # A pipe that just follows the ground gains little stress from more width, and then no width is too wide.
+    least = np.exp(_log_width_at(peak, min(_LEAST_MARGIN, 0.98 * peak.max())))
+    most = np.exp(_log_width_at(peak, _MOST_MARGIN)) if peak.max() > _MOST_MARGIN else np.inf
+    return float(least * ring.diameter), float(most * ring.diameter)
+
+
+def _log_width_at(ratios: Floats, wanted: float) -> float:
+    """ln(B/D) at which the ratios first reach a value, kept within the widths tried."""
+    return float(np.interp(np.log(wanted), np.log(np.maximum.accumulate(ratios)), np.log(_TRIED)))
+
+
+def _ratios(level: _LevelGround, ring: Ring, softening: float) -> _PlaneOver3D:
+    plane, wide = _plane_and_wide(level, softening)
+
+    def plane_stress(width: float) -> Floats:
+        _, values, outputs = plane.solve(Embedding(ring, width), np.empty(0))
+        return values[outputs.stress]
+
+    in_3d = _extremes(wide.stress(ring))
+    in_plane = np.array([_extremes(plane_stress(width)) for width in _TRIED * ring.diameter])  # (widths, 2)
+    notable = in_3d > _NOTABLE_EXTREME * in_3d.max()
+    return _PlaneOver3D(
+        peak=in_plane.max(axis=1) / in_3d.max(), worse_extreme=(in_plane / in_3d)[:, notable].min(axis=1)
+    )
+
+
+def _extremes(stress: Floats) -> Floats:
+    """The largest tension and the largest compression, (2,), both positive and at least 1 Pa so that they divide."""
+    return np.maximum([stress.max(), -stress.min()], 1)
+
+
+@lru_cache(maxsize=8)
+def _plane_and_wide(level: _LevelGround, softening: float) -> tuple[SoakedGround, WideGround]:
+    """The ground in 2D and in 3D. They share one coarse mesh, so that its error largely cancels in their ratio."""
+    depth, half = level.bottoms[-1], level.soaked_length / 2
+    dry_length = max(200.0, 12 * depth)
+    length = level.soaked_length + 2 * depth * level.spread + dry_length
+    layered = LayeredGround.level(np.array(level.bottoms), length, level.pipe_depth, (-half, half), level.spread)
+    finest = min(level.diameter / 4, depth / 10)
+    section = build_section(plan_grid(layered, finest, 0.5))
+    plane = SoakedGround(section, [_fixed(layer, softening) for layer in level.layers])
+    return plane, WideGround(plane, level.diameter, wave_step=0.7)
+
+
+def _fixed(layer: Layer, softening: float) -> Layer:
+    """The layer with a random saturated modulus fixed at its mean over `softening`."""
+    modulus = layer.saturated.modulus / softening if layer.varies else layer.saturated.modulus
+    return Layer(layer.natural, replace(layer.saturated, modulus=modulus))

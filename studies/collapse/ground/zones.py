@@ -13,11 +13,19 @@ _ALIKE = 0.12
 MOST_ZONES = 32
 """Beyond one for each layer. Each zone is a term of the stiffness matrix, so their number sets the cost of a solve."""
 
+_STEPS = 4
+"""Depths are rounded to this many steps in `_ALIKE`, which bounds the work of clustering."""
+_ROUNDING_OFFSET = 0.382
+"""In steps. It keeps round depths away from the edges of the rounding."""
+_LAYERS_APART = 1e9
+"""In steps: so far that no zone holds two layers."""
+
 
 def depth_ranges(section: Section, cells: Indices) -> Floats:
     """The top and the bottom of each cell, (2, cells), in m below the surface."""
     depths = Topology.of(section.points, section.cells).depths()
-    (_, middle), (_, height) = rectangles(np.array([section.points[0], depths]), section.cells[:, cells])
+    along_and_down = np.array([section.points[0], depths])
+    (_, middle), (_, height) = rectangles(along_and_down, section.cells[:, cells])
     return np.array([middle - height / 2, middle + height / 2])
 
 
@@ -25,16 +33,19 @@ def zones_of(section: Section, cells: Indices) -> Indices:
     """A number for each cell, shared by the cells of one layer that span about the same depths and get one modulus.
 
     In level ground the zones are the rows of our mesh. Elsewhere they are merged until few enough are left.
+    That is complete-linkage clustering, in which two cells lie as far apart as their tops or their bottoms do.
     """
-    layer, ranges = section.layer[cells], depth_ranges(section, cells)
+    layer = section.layer[cells]
+    ranges = depth_ranges(section, cells)
     alike = min(_ALIKE, np.ptp(ranges) / 20)
-    # Rounding bounds the work of clustering. Its offset keeps round depths away from its edges.
-    keys = np.vstack([1e9 * layer, np.floor(4 * ranges / alike + 0.382)])
-    distinct, kind = np.unique(keys, axis=1, return_inverse=True)
+    keys = np.vstack([_LAYERS_APART * layer, np.floor(_STEPS * ranges / alike + _ROUNDING_OFFSET)])  # (3, cells)
+    distinct, key_of_cell = np.unique(keys, axis=1, return_inverse=True)
     if distinct.shape[1] == 1:
         return np.zeros(len(cells), dtype=np.intp)
+
     tree = hierarchy.linkage(distinct.T, "complete", "chebyshev")
-    zones = hierarchy.fcluster(tree, 4, "distance")
-    if zones.max() > (most := MOST_ZONES + len(np.unique(layer))):
-        zones = hierarchy.fcluster(tree, most, "maxclust")
-    return np.asarray(zones[kind.ravel()] - 1, dtype=np.intp)
+    zone_of_key = hierarchy.fcluster(tree, _STEPS, "distance")
+    most = MOST_ZONES + len(np.unique(layer))
+    if zone_of_key.max() > most:
+        zone_of_key = hierarchy.fcluster(tree, most, "maxclust")
+    return np.asarray(zone_of_key[key_of_cell.ravel()] - 1, dtype=np.intp)  # SciPy counts clusters from 1.

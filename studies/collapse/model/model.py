@@ -35,11 +35,14 @@ from studies.reliability.sampled.model import PipeModel, RandomInput, Responses
 
 _LENGTH_SPACING = 0.1
 _SEARCH_SPACING = 0.2
+"""Between the meshes of a random soaked length, in its logarithm: as a rule, and in a rougher search."""
 _MORE_CARE = 4
 
 
 @dataclass(frozen=True)
 class _Accuracy:
+    """Which shortcuts the model takes."""
+
     reduced: bool
     """Whether reduced bases stand in for the full solver."""
     care: int = 1
@@ -51,9 +54,11 @@ class _Accuracy:
     def ladder(cls, study: CollapseStudy) -> list[Self]:
         """From the one to start with to the most exact."""
         reduced = study.reliability.solver == "reduced" and study.reducible
-        closer = _LENGTH_SPACING / (2 if study.soaking.length.random else 1)
-        steps = cls(reduced), cls(reduced, _MORE_CARE if reduced else 1, closer), cls(False, 1, closer)
-        return list(dict.fromkeys(steps))
+        closer = _LENGTH_SPACING / 2 if study.soaking.length.random else _LENGTH_SPACING
+        usual = cls(reduced)
+        careful = cls(reduced, care=_MORE_CARE if reduced else 1, length_spacing=closer)
+        in_full = cls(reduced=False, length_spacing=closer)
+        return list(dict.fromkeys([usual, careful, in_full]))  # Steps that are the same count once.
 
 
 class CollapseModel(PipeModel[CollapseStudy]):
@@ -76,7 +81,9 @@ class CollapseModel(PipeModel[CollapseStudy]):
         self.slow = not study.reducible
         self._accuracy = _Accuracy.ladder(study)[0]
         self._stands: dict[tuple[float, float], bool] = {}
+        """By wall and thrust."""
         self._meshed_lengths: dict[float, tuple[Floats, list[SoakedGround]]] = {}
+        """By spacing. Copies of the model share both caches."""
 
     @property
     def dimension(self) -> int:
@@ -87,10 +94,12 @@ class CollapseModel(PipeModel[CollapseStudy]):
         return Effects.from_table(np.hstack([section.effects.table for section in solved]))
 
     def stands(self, wall: float, thrust: float) -> bool:
-        if thrust > 0 and (wall, thrust) not in self._stands:
+        if thrust <= 0:
+            return True
+        if (wall, thrust) not in self._stands:
             pipe = replace(embedding_of(self.study, self.ground, wall), force=-thrust)
             self._stands[wall, thrust] = self.ground.stands(pipe, self.moduli.means)
-        return thrust <= 0 or self._stands[wall, thrust]
+        return self._stands[wall, thrust]
 
     def assumptions(self) -> Iterator[str]:
         yield from of_the_model(self.study)
@@ -129,7 +138,7 @@ class CollapseModel(PipeModel[CollapseStudy]):
         return model
 
     def _moduli_on(self, ground: SoakedGround) -> AnyModuli:
-        """For another mesh of the same site, which has zones of its own."""
+        """For another mesh of the same ground, which has zones of its own."""
         if ground is self.ground or not isinstance(self.moduli, SeamModuli):
             return self.moduli
         return replace(SeamModuli.of(self.study, ground.section, self.moduli.seams), directions=self.moduli.directions)
@@ -144,21 +153,23 @@ class CollapseModel(PipeModel[CollapseStudy]):
 
     def inputs(self) -> list[RandomInput]:
         """A stratum with several bands is represented by the one that holds most of it."""
-        varying, inputs = [part for part in slices_of(self.study) if part.random], []
+        varying = [part for part in slices_of(self.study) if part.random]
+        is_field = isinstance(self.moduli, FieldModuli)
+        what = "Softest saturated cell" if is_field else "Saturated modulus"
+        inputs = []
         for stratum in sorted({part.stratum for part in varying}):
             layers = [i for i, part in enumerate(varying) if part.stratum == stratum]
-            main = max(layers, key=lambda i: varying[i].bottom - varying[i].top)
+            thickest = max(layers, key=lambda i: varying[i].bottom - varying[i].top)
             if isinstance(self.moduli, UniformModuli):
-                columns, summary = [self.moduli.score[main]], None
+                columns = [self.moduli.columns[thickest]]
+                summary = None
             else:
-                columns, summary = self.moduli.scores_of(stratum), partial(self.moduli.of_stratum, stratum)
+                columns = self.moduli.scores_of(stratum)
+                summary = partial(self.moduli.of_stratum, stratum)
             if columns:
-                softest = isinstance(self.moduli, FieldModuli)
-                what = "Softest saturated cell" if softest else "Saturated modulus"
                 name = f"{what}, {self.study.stratum_name(stratum)}"
-                inputs.append(
-                    RandomInput(name, "Pa", varying[main].modulus.variable(), tuple(columns), summary, softest)
-                )
+                law = varying[thickest].modulus.variable()
+                inputs.append(RandomInput(name, "Pa", law, tuple(columns), summary, summary_is_extreme=is_field))
         if self.lengths:
             inputs.append(RandomInput("Soaked length", "m", self.lengths.variable, (self.lengths.column,)))
         return inputs
@@ -174,12 +185,14 @@ class CollapseModel(PipeModel[CollapseStudy]):
         solver = full.solver
         if not isinstance(solver, FullSolver) or self.study.model.second_order:
             bonded = replace(embedding_of(self.study, self.ground, wall), capacities=None, force=0.0)
-            solver = FullSolver(self.ground.with_pipe(bonded)[0])
+            system, _ = self.ground.with_pipe(bonded)
+            solver = FullSolver(system)
         settlement = "settlement" in self.study.limits.states
         directions = driving_directions(self.moduli, solver, full.outputs, settlement=settlement)
         return Subspace.of(directions, self.moduli.spots())
 
     def responses(self, wall: float) -> Responses:
+        """At the mean soaked length; or, if that is random, interpolated between meshes of fixed lengths."""
         study, accuracy = self._study_of(wall), self._accuracy
         exact = SectionResponse.exact(study, self.ground, self.moduli, wall)
         space = self._space(wall, exact)
@@ -192,7 +205,7 @@ class CollapseModel(PipeModel[CollapseStudy]):
         if not self.lengths:
             return at_mean_length
         nodes, grounds = self._grounds_over(self.lengths)
-        likely = self.lengths.likely(nodes)
+        likely = self.lengths.likely(nodes)  # The other nodes are solved too seldom to repay a basis.
         at_nodes = [
             with_shortcuts(
                 SectionResponse.exact(study, ground, self._moduli_on(ground), wall),
@@ -216,7 +229,8 @@ class CollapseModel(PipeModel[CollapseStudy]):
         """
         ground = self._finer if finer else self.ground
         if self.lengths and scores is not None:
-            ground = assemble(self.study, 1 + finer, length=float(self.lengths.at(scores[None])[0]))
+            length = self.lengths.at(scores[None]).item()
+            ground = assemble(self.study, 2 if finer else 1, length=length)
         own = self._moduli_on(ground)
         moduli = own.means if scores is None else own.at(scores[None])[0]
         if finer and has_field(self.study):
@@ -245,4 +259,5 @@ def _parent_cells(coarse: SoakedGround, fine: SoakedGround) -> Indices:
         middles = centroids(section.points, section.cells[:, cells]).T
         return np.column_stack([middles * [1, 10], 1e6 * section.layer[cells]])
 
-    return np.asarray(KDTree(places(coarse)).query(places(fine))[1])
+    _, nearest = KDTree(places(coarse)).query(places(fine))
+    return np.asarray(nearest)

@@ -1,4 +1,8 @@
-"""What soaking does to the pipe of one wall on one mesh: in full, and on reduced bases."""
+"""What soaking does to the pipe of one wall on one mesh: in full, and on reduced bases.
+
+A reduced basis is built from snapshots, which are full solves at chosen scores. Its nested parts, from small to large,
+are the rungs of a `ReducedSolver`: a realization climbs them until two agree.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -24,26 +28,39 @@ from studies.reliability.sampled.model import Responses
 
 AnyModuli = UniformModuli | SeamModuli | FieldModuli
 
+_STRESS_FLOOR = 1e6
+_SETTLEMENT_FLOOR = 1e-3
+"""In Pa and in m. An error is a share of the largest value, or of these if that is less."""
+
+_SNAPSHOT_REACH = 6
+_SPOT_REACH = 4
+"""In standard deviations: how far out snapshots go, and by how much they soften one weak spot."""
+
 
 @dataclass(frozen=True)
 class _BasisRule:
+    """How a reduced basis is built and judged."""
+
     error: Callable[[Outputs, Floats, Floats], Floats]
+    """From approximate and exact outputs, each (n, outputs), to the error of each row."""
     tolerance: float
     """The error that a reduced basis may show when it is built, as a share of the largest |σ_dif|."""
     tail_tightening: float
+    """How many times closer two rungs must agree for a tail sample."""
     snapshots: int
 
     @classmethod
     def of(cls, moduli: AnyModuli) -> Self:
         """Many zones need large bases, so they get what the run's own limit of 0.5% needs and little more."""
         if isinstance(moduli, SeamModuli):
-            return cls(peak_error, 4e-3, 2, int(np.clip(10 * len(moduli.means), 40, 240)))
-        return cls(output_error, 2e-3, 10, min(400, 70 * moduli.dimension - 30))
+            zones = len(moduli.means)
+            return cls(peak_error, tolerance=4e-3, tail_tightening=2, snapshots=int(np.clip(10 * zones, 40, 240)))
+        return cls(output_error, tolerance=2e-3, tail_tightening=10, snapshots=min(400, 70 * moduli.dimension - 30))
 
 
 def effects_from(values: Floats, outputs: Outputs) -> Effects:
     """From the outputs of solves, (realizations, outputs). The soil's strain is Δw/h of each layer under the centre."""
-    stress = values[:, outputs.stress].reshape(len(values), 2, -1)
+    stress = values[:, outputs.stress].reshape(len(values), 2, -1)  # (realizations, fibres, stations)
     layer_strains = np.diff(values[:, outputs.column], axis=1) / outputs.thicknesses
     return Effects.along_pipe(
         top=stress[:, 0],
@@ -63,9 +80,12 @@ class SectionResponse:
 
     @classmethod
     def exact(cls, study: CollapseStudy, ground: SoakedGround, moduli: AnyModuli, wall: float) -> Self:
-        return cls(moduli, *ground.solver(embedding_of(study, ground, wall)))
+        """With the full solver, for a wall in m."""
+        solver, outputs = ground.solver(embedding_of(study, ground, wall))
+        return cls(moduli, solver, outputs)
 
     def _solve(self, scores: Floats) -> Floats:
+        """The outputs, (n, outputs). Ground with no random modulus is solved once for all rows."""
         if self.moduli.dimension == 0:
             return np.repeat(self.solver.outputs(np.empty((1, 0))), len(scores), axis=0)
         return self.solver.outputs(self.moduli.at(scores))
@@ -74,7 +94,7 @@ class SectionResponse:
         return effects_from(self._solve(scores), self.outputs)
 
     def stress(self, scores: Floats) -> Floats:
-        """σ_dif at the stations of the top fibre, then of the bottom one."""
+        """σ_dif in Pa, (n, 2·stations): at the stations of the top fibre, then of the bottom one."""
         return self._solve(scores)[:, self.outputs.stress]
 
 
@@ -85,7 +105,8 @@ def responses_of(
 
     `care` divides the disagreement that is allowed between two bases.
     """
-    dimension, rule = full.moduli.dimension, _BasisRule.of(full.moduli)
+    dimension = full.moduli.dimension
+    rule = _BasisRule.of(full.moduli)
     error = partial(rule.error, full.outputs)
     for_search = replace(full, moduli=along(full.moduli, space))
     reduction = None
@@ -93,13 +114,24 @@ def responses_of(
         draw = _snapshot_points(full.moduli, space, generator(seed, Stream.BASIS))
         reduction = reduce(full.solver, draw, error, rule.tolerance, rule.snapshots)
     if reduction is None:
-        return Responses(dimension, full, for_search, full, full, stress_along_pipe=full.stress, space=space)
+        return Responses(
+            dimension=dimension,
+            full=full,
+            for_search=for_search,
+            for_realizations=full,
+            for_tail=full,
+            stress_along_pipe=full.stress,
+            space=space,
+        )
 
     solver = replace(reduction.solver, agreement=reduction.solver.agreement / care)
+    # Tail samples are far from usual ground, so they skip the smallest rung.
     strict = ReducedSolver(solver.rungs[1:], solver.full, error, solver.agreement / rule.tail_tightening)
     for_realizations = replace(full, solver=solver)
     rough = None
     if isinstance(full.moduli, SeamModuli):
+        # The bases for seams are large, so tail samples start on two small rungs. The search keeps to the largest,
+        # because a response that changes rungs is not smooth.
         rougher, better = solver.rungs[1:3] if len(solver.rungs) > 4 else solver.rungs[:2]
         rough = replace(full, solver=rougher), replace(full, solver=better)
         for_search = replace(for_search, solver=solver.rungs[-1])
@@ -125,37 +157,53 @@ def along(moduli: AnyModuli, space: Subspace) -> AnyModuli:
 
 
 def output_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats:
-    """The worse of the errors in stress and in the pipe's settlement, anywhere along it."""
-    stress, settlement = outputs.stress, outputs.pipe_settlement
-    return np.maximum(
-        relative_error(approximate[:, stress], exact[:, stress], floor=1e6),
-        relative_error(approximate[:, settlement], exact[:, settlement], floor=1e-3),
-    )
+    """The worse of the relative errors in stress and in the pipe's settlement, anywhere along it, (n,)."""
+    in_stress = relative_error(approximate[:, outputs.stress], exact[:, outputs.stress], floor=_STRESS_FLOOR)
+    return np.maximum(in_stress, _settlement_error(outputs, approximate, exact))
 
 
 def peak_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats:
-    """As `output_error`, but an error in stress counts less the further the stress there is below its extremes."""
-    stress, settlement = exact[:, outputs.stress], outputs.pipe_settlement
-    high, low = np.maximum(stress.max(axis=1, keepdims=True), 1e6), np.minimum(stress.min(axis=1, keepdims=True), -1e6)
-    nearness = np.square(np.square(np.maximum(stress / high, stress / low)))
-    in_stress = (np.abs(approximate[:, outputs.stress] - stress) * nearness / np.maximum(high, -low)).max(axis=1)
-    return np.maximum(in_stress, relative_error(approximate[:, settlement], exact[:, settlement], floor=1e-3))
+    """As `output_error`, but an error in stress counts less the further the stress there is below its extremes.
+
+    A station whose stress is the share r of the extreme of its sign has its error weighted by r⁴.
+    """
+    stress = exact[:, outputs.stress]
+    highest = np.maximum(stress.max(axis=1, keepdims=True), _STRESS_FLOOR)
+    lowest = np.minimum(stress.min(axis=1, keepdims=True), -_STRESS_FLOOR)
+    weights = np.square(np.square(np.maximum(stress / highest, stress / lowest)))
+    errors = np.abs(approximate[:, outputs.stress] - stress) * weights / np.maximum(highest, -lowest)
+    return np.maximum(errors.max(axis=1), _settlement_error(outputs, approximate, exact))
+
+
+def _settlement_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats:
+    settlement = outputs.pipe_settlement
+    return relative_error(approximate[:, settlement], exact[:, settlement], floor=_SETTLEMENT_FLOOR)
 
 
 def _snapshot_points(moduli: AnyModuli, space: Subspace, rng: np.random.Generator) -> Draw:
-    """Half of the points are usual ground; the others reach six standard deviations out, mostly soft."""
+    """Half of the points are usual ground; the others reach six standard deviations out, mostly soft.
+
+    Ground of many scores goes out only along the driving directions of `space`. A point's weight falls with its
+    distance from the origin, so that the smallest bases serve usual ground best.
+    """
     dimension = moduli.dimension - space.dropped_dimensions
+    weight_power = -2 if space is NO_FIELD else -1
+    far_rows = slice(None, None, 2)
+    soft_rows = slice(None, None, 4)
 
     def draw(count: int) -> tuple[Floats, Floats]:
-        u, outwards = rng.standard_normal((2, count, dimension))
-        outwards[::4] = -np.abs(outwards[::4])
+        points, outwards = rng.standard_normal((2, count, dimension))
+        outwards[soft_rows] = -np.abs(outwards[soft_rows])
         outwards /= np.linalg.norm(outwards, axis=1, keepdims=True)
-        far = u / 2 + outwards * 6 * np.sqrt(rng.random((count, 1)))
-        u[::2] = far[::2]
-        weights = (1 + np.square(u).sum(axis=1) / (dimension + 1)) ** (-2 if space is NO_FIELD else -1)
-        u = space.scores(u, rng)
+        far_points = points / 2 + outwards * _SNAPSHOT_REACH * np.sqrt(rng.random((count, 1)))
+        points[far_rows] = far_points[far_rows]
+        weights = (1 + np.square(points).sum(axis=1) / (dimension + 1)) ** weight_power
+
+        scores = space.scores(points, rng)
         if len(space.spots):
-            u[::4] -= 4 * rng.random((len(u[::4]), 1)) * rng.choice(space.spots, len(u[::4]))
-        return moduli.at(u), weights
+            softened = len(scores[soft_rows])
+            softening = _SPOT_REACH * rng.random((softened, 1))
+            scores[soft_rows] -= softening * rng.choice(space.spots, softened)
+        return moduli.at(scores), weights
 
     return draw

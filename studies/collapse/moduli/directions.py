@@ -1,4 +1,11 @@
-"""The few ways in which ground of many scores can drive the pipe to an extreme."""
+"""The few ways in which ground of many scores can drive the pipe to an extreme.
+
+Seams and fields have up to thousands of scores, but the stress near its peaks depends on few combinations of them.
+Those are found from adjoint gradients, as the leading singular vectors of the gradients of the outputs that may govern.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,7 +15,27 @@ from meshes.section import Floats, Indices
 from studies.collapse.moduli.field import FieldModuli
 from studies.collapse.moduli.seams import SeamModuli
 
-_MOST = 20
+_MOST_DIRECTIONS = 20
+_LEAST_SINGULAR_VALUE = 0.12
+"""A direction is kept if its singular value is over this share of the largest."""
+
+_RANKING_SCORE = 4
+"""Outputs are ranked by what they would reach this many standard deviations out, if they were linear."""
+_WEIGHT_DECAY = 8
+"""An output that reaches the share r of the highest has the weight exp(−8·(1 − r))."""
+_TURNING_SCORE = 3.5
+"""How far out a peak's gradient is taken again."""
+_TURNED_WEIGHT = 2
+_TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class _OutputFamily:
+    """Outputs that fail the pipe in one way, such as the stresses in tension."""
+
+    rows: Indices
+    sign: int
+    """1 if they fail it by rising, −1 by falling."""
 
 
 def driving_directions(
@@ -19,29 +46,50 @@ def driving_directions(
     The importance density is fitted along these alone. The other scores are drawn plainly, so a direction
     that is missed costs precision, and adds no bias.
     """
-    stress = np.arange(outputs.stress.stop)
-    families = [(stress, 1), (stress, -1)]
-    families += [(np.arange(outputs.pipe_settlement.start, outputs.pipe_settlement.stop), 1)] * settlement
-
-    def slopes(u: Floats, rows: Indices) -> Floats:
-        return solver.gradients(moduli.at(u[None])[0], rows) @ moduli.slopes(u)
+    stress_rows = np.arange(outputs.stress.stop)
+    families = [_OutputFamily(stress_rows, 1), _OutputFamily(stress_rows, -1)]
+    if settlement:
+        families.append(_OutputFamily(np.arange(outputs.pipe_settlement.start, outputs.pipe_settlement.stop), 1))
 
     origin = np.zeros(moduli.dimension)
-    usual, found = solver.outputs(moduli.at(origin[None]))[0], []
-    for rows, sign in families:
-        gradients = sign * slopes(origin, rows)
-        size = np.maximum(np.linalg.norm(gradients, axis=1), 1e-300)
-        reach = sign * usual[rows] + 4 * size
-        weight = np.exp(8 * (reach / max(np.abs(reach).max(), 1e-300) - 1))
-        found.append(gradients / size[:, None] * weight[:, None])
-        # The gradient turns on the way out, so the strongest peak of each half is followed there.
-        stations = len(outputs.stations)
-        for half in (rows % stations < stations / 2, rows % stations >= stations / 2):
-            peak = np.flatnonzero(half)[reach[half].argmax()] if half.any() else int(reach.argmax())
-            turned = sign * slopes(3.5 * gradients[peak] / size[peak], rows[[peak]])
-            found.append(2 * weight[peak] * turned / max(np.linalg.norm(turned), 1e-300))
-    _, strength, basis = np.linalg.svd(np.vstack(found), full_matrices=False)
-    basis = basis[: np.clip((strength > 0.12 * strength[0]).sum(), 1, _MOST)]
+    (at_origin,) = solver.outputs(moduli.at(origin[None]))
+    gradients = [
+        rows
+        for family in families
+        for rows in _weighted_gradients(moduli, solver, family, at_origin, len(outputs.stations))
+    ]
+    _, singular_values, basis = np.linalg.svd(np.vstack(gradients), full_matrices=False)
+    notable = (singular_values > _LEAST_SINGULAR_VALUE * singular_values[0]).sum()
+    basis = basis[: np.clip(notable, 1, _MOST_DIRECTIONS)]
+
     # A singular vector's sign is arbitrary. Let each point towards stiffer ground, as a modulus's own score does.
     stiffening = (moduli.slopes(origin) / moduli.means[:, None]).sum(axis=0)
-    return np.asarray(basis * np.where(basis @ stiffening < 0, -1.0, 1.0)[:, None])
+    signs = np.where(basis @ stiffening < 0, -1.0, 1.0)
+    return np.asarray(basis * signs[:, None])
+
+
+def _weighted_gradients(
+    moduli: FieldModuli | SeamModuli, solver: FullSolver, family: _OutputFamily, at_origin: Floats, stations: int
+) -> Iterator[Floats]:
+    """Blocks of gradients, each (rows, scores), whose lengths say how likely their outputs are to govern.
+
+    `at_origin` holds every output of the median ground, where all scores are zero.
+    """
+
+    def towards_failure(u: Floats, rows: Indices) -> Floats:
+        """±∂output/∂E · ∂E/∂u at one row of scores, (rows, scores)."""
+        (coefficients,) = moduli.at(u[None])
+        return family.sign * (solver.gradients(coefficients, rows) @ moduli.slopes(u))
+
+    gradients = towards_failure(np.zeros(moduli.dimension), family.rows)
+    lengths = np.maximum(np.linalg.norm(gradients, axis=1), _TINY)
+    reached = family.sign * at_origin[family.rows] + _RANKING_SCORE * lengths
+    weights = np.exp(_WEIGHT_DECAY * (reached / max(np.abs(reached).max(), _TINY) - 1))
+    yield gradients / lengths[:, None] * weights[:, None]
+
+    # The gradient turns on the way out, so the strongest peak of each half of the pipe is followed there.
+    in_first_half = family.rows % stations < stations / 2
+    for half in (in_first_half, ~in_first_half):
+        peak = np.flatnonzero(half)[reached[half].argmax()] if half.any() else int(reached.argmax())
+        turned = towards_failure(_TURNING_SCORE * gradients[peak] / lengths[peak], family.rows[[peak]])
+        yield _TURNED_WEIGHT * weights[peak] * turned / max(np.linalg.norm(turned), _TINY)

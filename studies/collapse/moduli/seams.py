@@ -4,6 +4,11 @@ Each stratum is cut into thin seams at fixed depths below the surface. A seam ha
 the others as exp(−2|dz|/θ), and the law of its band turns that score into a modulus. Seams settle in series, so a
 cell of the mesh takes the harmonic mean of those that it spans. How much each depth counts is left to the solve:
 one even average over a stratum is too stiff in the tail, because the soil under the pipe counts most.
+
+    E_zone = 1/Σ (hₖ/Eₖ),   Eₖ = F⁻¹(Φ(zₖ)),   z = modes @ u.
+
+u are the stratum's independent scores, zₖ is the score of seam k, F the law of one seam's modulus, and hₖ the share of
+the zone that lies in that seam. A zone is a group of cells that span the same depths.
 """
 
 from dataclasses import dataclass, replace
@@ -18,16 +23,21 @@ from meshes.topology import areas
 from montecarlo.random_fields.harmonic_average import harmonic_average, inverse_variance_ratio
 from montecarlo.random_fields.local_averages import covariance_of_averages, karhunen_loeve_modes
 from montecarlo.variables import Variable, from_normal
-from studies.collapse.ground.layers import random_cells, slices_of
+from studies.collapse.ground.layers import random_cells, slices_of, strata_of_cells
 from studies.collapse.ground.zones import depth_ranges, zones_of
 from studies.collapse.moduli.uniform import CONTRAST
 from studies.collapse.schema import CollapseStudy
+from studies.inputs.laws import Law
 
 SEAMS_PER_SCALE = 8
 _FEWEST_SEAMS, _MOST_SEAMS = 12, 96
 
-
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
+"""A Gauss-Hermite rule, for a mean over one score."""
+
+_SLOPE_STEP = 1e-3
+_LEAST_SHARE = 1e-9
+"""A seam with no larger share in any zone of a layer is not reached by it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,65 +49,90 @@ class Seams:
     modes: Floats
     """The seams' own scores are `modes @ scores[columns]`, (seams, seams)."""
     columns: slice
+    """The stratum's part of a row of scores."""
     laws: dict[int, Variable]
     """The law of one seam's modulus, for each of the stratum's random layers."""
 
     @classmethod
     def of(cls, top: float, bottom: float, scale: float, laws: dict[int, Variable], first_column: int) -> Self:
-        count = int(np.clip(ceil(SEAMS_PER_SCALE * (bottom - top) / scale - 1e-6), _FEWEST_SEAMS, _MOST_SEAMS))
-        edges, thickness = np.linspace(top, bottom, count + 1), (bottom - top) / count
+        """Between two depths, for the scale of fluctuation θ, all in m. `laws` are those at a point, by layer.
+
+        A seam is an average itself: its law keeps the mean of 1/E, and has the variance of that average.
+        """
+        wanted = ceil(SEAMS_PER_SCALE * (bottom - top) / scale - 1e-6)
+        count = int(np.clip(wanted, _FEWEST_SEAMS, _MOST_SEAMS))
+        edges = np.linspace(top, bottom, count + 1)
+        thickness = (bottom - top) / count
         covariance = covariance_of_averages(edges[1:] - thickness / 2, np.full(count, thickness), scale)
-        averaged = {i: harmonic_average(law, inverse_variance_ratio(law, thickness, scale)) for i, law in laws.items()}
-        return cls(
-            edges,
-            karhunen_loeve_modes(covariance / covariance[0, 0]),
-            slice(first_column, first_column + count),
-            averaged,
-        )
+        correlation = covariance / covariance[0, 0]
+        seam_laws = {
+            layer: harmonic_average(law, inverse_variance_ratio(law, thickness, scale)) for layer, law in laws.items()
+        }
+        return cls(edges, karhunen_loeve_modes(correlation), slice(first_column, first_column + count), seam_laws)
 
     def shares(self, ranges: Floats) -> Floats:
-        """The share of each depth range that lies in each seam, (ranges, seams). The outer seams have no end."""
+        """The share of each depth range, (2, ranges), in each seam, as (ranges, seams). The outer seams have no end."""
         edges = np.r_[-np.inf, self.edges[1:-1], np.inf]
         top, bottom = ranges[:, :, None]
-        return np.maximum(np.minimum(bottom, edges[1:]) - np.maximum(top, edges[:-1]), 0) / (bottom - top)
+        overlaps = np.maximum(np.minimum(bottom, edges[1:]) - np.maximum(top, edges[:-1]), 0)
+        return overlaps / (bottom - top)
 
 
 def seams_of(study: CollapseStudy, section: Section) -> dict[int, Seams]:
     """For each stratum with a random modulus, over the depths at which it can be soaked."""
-    parts, found, column = slices_of(study), {}, 0
-    reached = replace(section, soaked=section.soaked | study.soaking.length.random)
-    cells = random_cells(study, reached)
-    owner, ranges = np.array([part.stratum for part in parts])[section.layer[cells]], depth_ranges(section, cells)
-    for stratum in np.unique(owner).tolist():
+    if study.soaking.length.random:
+        section = replace(section, soaked=np.ones_like(section.soaked))
+    cells = random_cells(study, section)
+    stratum_of_cell = strata_of_cells(study, section)[cells]
+    ranges = depth_ranges(section, cells)
+    parts = slices_of(study)
+
+    found = {}
+    next_column = 0
+    for stratum in np.unique(stratum_of_cell).tolist():
         laws = {i: part.modulus.variable() for i, part in enumerate(parts) if part.random and part.stratum == stratum}
-        own, scale = ranges[:, owner == stratum], study.strata[stratum].saturated.vertical_scale
+        depths = ranges[:, stratum_of_cell == stratum]
+        scale = study.strata[stratum].saturated.vertical_scale
         assert scale
-        found[stratum] = Seams.of(own.min(), own.max(), scale, laws, column)
-        column = found[stratum].columns.stop
+        found[stratum] = Seams.of(depths.min(), depths.max(), scale, laws, next_column)
+        next_column = found[stratum].columns.stop
     return found
 
 
 @dataclass(frozen=True, eq=False)
-class _Layer:
+class _SeamedLayer:
     """From the scores of the ground to the moduli of the zones of one layer."""
 
     law: Variable
+    """Of one seam's modulus."""
     mean: float
+    """Of the modulus at a point, in Pa."""
     modes: Floats
     """To the scores of the seams that the layer reaches, (those seams, scores of its stratum)."""
     columns: slice
     shares: Floats
-    """(zones, those seams)."""
+    """h, (zones, those seams)."""
     zones: Indices
+    """The numbers of its zones."""
+
+    @classmethod
+    def never_soaked(cls, law: Law) -> Self:
+        nothing = np.empty((0, 0))
+        return cls(law.variable(), law.expected(), nothing, slice(0), nothing, np.empty(0, dtype=np.intp))
 
     def compliances(self, scores: Floats, directions: Floats | None) -> Floats:
-        """1/E of each seam, (n, seams); with `directions`, its mean over all that lies across them."""
-        own = scores[:, self.columns] @ self.modes.T
+        """1/E of each seam, (n, seams); with `directions`, its mean over all that lies across them.
+
+        A seam's score has unit variance. If the directions explain a of that, the mean is that of 1/E(z + √(1 − a)·w)
+        over a further score w.
+        """
+        seam_scores = scores[:, self.columns] @ self.modes.T
         if directions is None:
-            return self._inverse(own)
-        along = np.square(self.modes @ directions[:, self.columns].T).sum(axis=1)
-        across = np.sqrt(np.maximum(1 - along, 0))
-        return np.asarray(self._inverse(own[:, :, None] + across[:, None] * _NODES) @ _WEIGHTS / _WEIGHTS.sum())
+            return self._inverse(seam_scores)
+        explained = np.square(self.modes @ directions[:, self.columns].T).sum(axis=1)
+        remaining_std = np.sqrt(np.maximum(1 - explained, 0))
+        at_nodes = self._inverse(seam_scores[:, :, None] + remaining_std[:, None] * _NODES)  # (n, seams, nodes)
+        return np.asarray(at_nodes @ _WEIGHTS / _WEIGHTS.sum())
 
     def _inverse(self, seam_scores: Floats) -> Floats:
         return 1 / np.clip(from_normal(self.law, seam_scores), self.mean / CONTRAST, self.mean * CONTRAST)
@@ -108,36 +143,50 @@ class SeamModuli:
     """The modulus of each zone of one mesh."""
 
     seams: dict[int, Seams]
-    layers: tuple[_Layer, ...]
+    """By stratum."""
+    layers: tuple[_SeamedLayer, ...]
     """Every layer that varies. One that has no soaked cell has no zones."""
     means: Floats
-    """Of each zone, as stated in the study."""
+    """Of each zone, as stated in the study, in Pa."""
     areas: Floats
+    """Of each zone, in m²."""
     directions: Floats | None = None
     """If given, the scores lie along these, and the ground is the mean of all that share them."""
 
     @classmethod
     def of(cls, study: CollapseStudy, section: Section, seams: dict[int, Seams]) -> Self:
         cells = random_cells(study, section)
-        zones, ranges = zones_of(section, cells), depth_ranges(section, cells)
+        zone_of_cell = zones_of(section, cells)
+        ranges = depth_ranges(section, cells)
         cell_areas = areas(section.points, section.cells[:, cells])
-        zone_areas = np.bincount(zones, cell_areas).astype(float)
-        means, layers = np.empty(len(zone_areas)), []
+        zone_areas = np.bincount(zone_of_cell, cell_areas).astype(float)
+
+        means = np.empty(len(zone_areas))
+        layers = []
         for index, part in enumerate(slices_of(study)):
             if not part.random:
                 continue
-            inside, mean = section.layer[cells] == index, part.modulus.expected()
-            own = np.unique(zones[inside])
-            if not len(own):
-                layers.append(_Layer(part.modulus.variable(), mean, np.empty((0, 0)), slice(0), np.empty((0, 0)), own))
+            inside = section.layer[cells] == index
+            zones = np.unique(zone_of_cell[inside])
+            if not len(zones):
+                layers.append(_SeamedLayer.never_soaked(part.modulus))
                 continue
-            stratum, means[own] = seams[part.stratum], mean
-            in_zone = (zones[inside] == own[:, None]) * cell_areas[inside] / zone_areas[own, None]
-            shares = in_zone @ stratum.shares(ranges[:, inside])
-            reached = shares.max(axis=0) > 1e-9
-            layers.append(
-                _Layer(stratum.laws[index], mean, stratum.modes[reached], stratum.columns, shares[:, reached], own)
+            # A zone's share in a seam is the mean of its cells' shares, by area.
+            own_seams = seams[part.stratum]
+            in_zone = zone_of_cell[inside] == zones[:, None]  # (zones, cells)
+            area_shares = in_zone * cell_areas[inside] / zone_areas[zones, None]
+            shares = area_shares @ own_seams.shares(ranges[:, inside])
+            reached = shares.max(axis=0) > _LEAST_SHARE
+            layer = _SeamedLayer(
+                law=own_seams.laws[index],
+                mean=part.modulus.expected(),
+                modes=own_seams.modes[reached],
+                columns=own_seams.columns,
+                shares=shares[:, reached],
+                zones=zones,
             )
+            layers.append(layer)
+            means[zones] = layer.mean
         return cls(seams, tuple(layers), means, zone_areas)
 
     @property
@@ -145,23 +194,23 @@ class SeamModuli:
         return sum(len(seams.modes) for seams in self.seams.values())
 
     def at(self, scores: Floats) -> Floats:
-        """(n, zones) moduli."""
+        """The moduli in Pa, (n, zones)."""
         moduli = np.empty((len(scores), len(self.means)))
         for layer in self.layers:
             moduli[:, layer.zones] = 1 / (layer.compliances(scores, self.directions) @ layer.shares.T)
         return moduli
 
     def slopes(self, scores: Floats) -> Floats:
-        """∂E/∂u at one row of scores, (zones, scores)."""
-        steps = 1e-3 * np.eye(self.dimension)
-        return (self.at(scores + steps) - self.at(scores - steps)).T / 2e-3
+        """∂E/∂u at one row of scores, (zones, scores), by central differences."""
+        steps = _SLOPE_STEP * np.eye(self.dimension)
+        return (self.at(scores + steps) - self.at(scores - steps)).T / (2 * _SLOPE_STEP)
 
     def harmonic_mean(self, moduli: Floats, zones: Indices) -> Floats:
-        """Over some zones, by their areas, for each row of moduli."""
+        """ΣA/Σ(A/E) over some zones with the areas A, for each row of moduli, (n,)."""
         return np.asarray(self.areas[zones].sum() / (1 / moduli[:, zones] @ self.areas[zones]))
 
     def by_layer(self, scores: Floats) -> Floats:
-        """(n, layers that vary) harmonic means."""
+        """The harmonic mean of each layer that varies, in Pa, (n, layers). One that is not soaked has its mean."""
         moduli = self.at(scores)
         return np.column_stack(
             [
@@ -175,6 +224,7 @@ class SeamModuli:
         return np.asarray(block_diag(*(seams.modes for seams in self.seams.values())))
 
     def scores_of(self, stratum: int) -> list[int]:
+        """The columns that a stratum takes; none if it cannot be soaked."""
         return list(range(self.dimension)[self.seams[stratum].columns]) if stratum in self.seams else []
 
     def of_stratum(self, stratum: int, scores: Floats) -> Floats:

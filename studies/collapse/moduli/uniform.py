@@ -18,9 +18,10 @@ class UniformModuli:
     """The saturated moduli of the layers that vary. The bands of one stratum share one score."""
 
     variables: tuple[Variable, ...]
+    """The law of each layer's modulus."""
     means: Floats
-    """As stated in the study."""
-    score: tuple[int, ...]
+    """As stated in the study, in Pa, (layers,)."""
+    columns: tuple[int, ...]
     """Which score each layer takes."""
 
     @classmethod
@@ -33,11 +34,11 @@ class UniformModuli:
 
     @property
     def dimension(self) -> int:
-        return len(set(self.score))
+        return len(set(self.columns))
 
     def at(self, scores: Floats) -> Floats:
-        """(n, layers) moduli."""
+        """E = F⁻¹(Φ(u)) in Pa, (n, layers), for each layer's law F and its stratum's score u."""
         moduli = np.empty((len(scores), len(self.variables)))
-        for layer, (variable, column) in enumerate(zip(self.variables, self.score, strict=True)):
+        for layer, (variable, column) in enumerate(zip(self.variables, self.columns, strict=True)):
             moduli[:, layer] = from_normal(variable, scores[:, column])
         return np.clip(moduli, self.means / CONTRAST, self.means * CONTRAST)
