@@ -15,7 +15,7 @@ from references.sites import random_site
 import pipesoil
 from studies.collapse.ground.width import CHECKED, SOFTENING
 from studies.collapse.model.model import CollapseModel
-from studies.collapse.model.solved_section import solve_once
+from studies.collapse.model.solved_section import solve_section
 
 REFINEMENT = 0.5
 
@@ -29,7 +29,7 @@ print("diameter, depth, length | width | 3D max, min in MPa | plane/3D of the pe
 for index, study in enumerate(s.vary({"model.effective_width": "auto"}) for s in studies):
     site, wall = CollapseModel(study), study.pipe.wall[0]
     for ratios, moduli in ((softened, site.moduli.means / SOFTENING), (at_means, site.moduli.means)):
-        solid, plane = bricks.extremes(study, REFINEMENT, moduli)[0], solve_once(study, site.ground, wall, moduli)
+        solid, plane = bricks.extremes(study, REFINEMENT, moduli)[0], solve_section(study, site.ground, wall, moduli)
         ratios.append(np.abs(plane.extremes).max() / np.abs(solid).max())
     if index % 7 == 0:
         moves.append(np.abs(bricks.extremes(study, 1.5 * REFINEMENT)[0] - solid).max() / np.abs(solid).max())

@@ -11,7 +11,8 @@ from montecarlo.blocks.workers import one_thread
 from studies.aboveground.wind import climate_of
 from studies.collapse.model.model import CollapseModel
 from studies.inputs.study import Study
-from studies.winkler.run import RandomFoundation, evaluate
+from studies.winkler.processes import RandomFoundation
+from studies.winkler.run import failure_of_wall
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -36,7 +37,7 @@ goal("1,000 spans over 100", long / short, most=15)
 site = CollapseModel(pipesoil.load("kherson"))
 full, scores = site.responses(0.01).full, np.zeros((1000, site.dimension))
 sand = pipesoil.load("sand-2014")
-evaluation = seconds(lambda: evaluate(sand, RandomFoundation.of(sand), sand.pipe.wall[0]))
+evaluation = seconds(lambda: failure_of_wall(sand, RandomFoundation.of(sand), sand.pipe.wall[0]))
 goal(
     "One Winkler evaluation over one full collapse solve",
     evaluation / (seconds(lambda: full(scores)) / len(scores)),

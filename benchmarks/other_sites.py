@@ -7,7 +7,7 @@ from references.sites import random_site
 import pipesoil
 from montecarlo.blocks.workers import one_thread
 from studies.collapse.ground.meshing import assemble
-from studies.collapse.model.solved_section import solve_once
+from studies.collapse.model.solved_section import solve_section
 from studies.collapse.moduli.uniform import UniformModuli
 
 one_thread()
@@ -16,7 +16,7 @@ for seed in range(30):
     study = random_site(seed)
     grounds, means = (assemble(study), assemble(study, 2.5)), UniformModuli.of(study).means
     for moduli in (means, means / 4):
-        default, fine = (solve_once(study, g, study.pipe.wall[0], moduli).extremes for g in grounds)
+        default, fine = (solve_section(study, g, study.pipe.wall[0], moduli).extremes for g in grounds)
         mesh_errors.append(np.abs(default - fine).max() / np.abs(fine).max())
 
     # A strength at which counting can check the direct estimate.

@@ -13,7 +13,7 @@ from scipy.linalg import block_diag
 
 from fem.beams.beam import Ring
 from fem.ground.soaking import Embedding, SoakedGround
-from fem.solvers.reduced import reduce
+from fem.solvers.reduced import build_reduced_solver
 from meshes.layered import build_section, plan_grid
 from meshes.layered_ground import LayeredGround
 from studies.collapse.ground.layers import layer_of, slices_of
@@ -76,7 +76,7 @@ class LayeredModel:
             stress = exact[:, self.key.stress]
             return np.abs(rough[:, self.key.stress] - stress).max(axis=1) / np.abs(stress).max(axis=1)
 
-        quick = reduce(self.solver, snapshots, error, 0.05, 300).solver.rungs[-3]
+        quick = build_reduced_solver(self.solver, snapshots, error, 0.05, 300).solver.rungs[-3]
 
         def log_chance(u: np.ndarray, solver: Any = quick) -> np.ndarray:
             return np.log(np.maximum(self.chance(solver.outputs(self.moduli(u))), 1e-300))

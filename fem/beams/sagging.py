@@ -78,9 +78,9 @@ class SinkingLength:
         antisymmetric = np.setdiff1d(unknowns, np.r_[held, Y])
 
         too_much = _ABOVE_TWO_BOWS * ring.modulus * ring.inertia / length**2
-        self.critical_free = self._critical_thrust(symmetric, too_much)
+        self.critical_one_bow = self._critical_thrust(symmetric, too_much)
         """The least thrust that buckles it, in N: in one bow."""
-        self.critical_held = self._critical_thrust(antisymmetric, too_much)
+        self.critical_two_bows = self._critical_thrust(antisymmetric, too_much)
         """The same with its middle held: in two bows of opposite sense.
 
         Every mode is symmetric or antisymmetric, and a symmetric one with its middle held has a constraint more than
@@ -89,7 +89,7 @@ class SinkingLength:
 
     def at(self, sag: float) -> Sag | None:
         """For a settlement of mid-span, in m. None if compression buckles the pipe into another shape."""
-        if -self._force >= self.critical_held:
+        if -self._force >= self.critical_two_bows:
             return None
         tension = self._tension(sag)
         shape, load = self._unit_sag(self._force + tension)

@@ -53,7 +53,7 @@ class Embedding:
 
 
 @dataclass(frozen=True, eq=False)
-class Outputs:
+class OutputLayout:
     """Which of a system's outputs is what. Settlements are in m, positive down, and are those added by soaking."""
 
     stations: Floats
@@ -86,7 +86,7 @@ class _Frame:
     """With all the unknowns and outputs, but without the pipe's stiffness."""
     to_beam: sparse.csr_array
     """The map from a state to the beam's unknowns."""
-    outputs: Outputs
+    outputs: OutputLayout
 
 
 class SoakedGround:
@@ -133,7 +133,7 @@ class SoakedGround:
         table = np.array([[(s.modulus, s.poisson, s.density) for s in pair] for pair in dry_and_wet], dtype=float)
         return table[self.section.layer, soaked.astype(int)].T
 
-    def with_pipe(self, pipe: Embedding) -> tuple[AffineSystem, Outputs]:
+    def with_pipe(self, pipe: Embedding) -> tuple[AffineSystem, OutputLayout]:
         """The system for du, and which of its outputs is what. With contact, its border is the slips."""
         frame = self._frame(pipe.ring, slipping=pipe.capacities is not None)
         pipe_matrix = frame.to_beam.T @ self._pipe_stiffness(pipe.ring, pipe.force) @ frame.to_beam / pipe.width
@@ -141,7 +141,7 @@ class SoakedGround:
         matrices = (sparse.csr_array(constant + pipe_matrix), *varying)
         return replace(frame.soil_alone, matrices=matrices), frame.outputs
 
-    def solver(self, pipe: Embedding) -> tuple[FullSolver | ContactSolver, Outputs]:
+    def solver(self, pipe: Embedding) -> tuple[FullSolver | ContactSolver, OutputLayout]:
         """A solver for many realizations with one pipe, and which of its outputs is what."""
         system, outputs = self.with_pipe(pipe)
         full = FullSolver(system)
@@ -156,7 +156,7 @@ class SoakedGround:
         soil_stiffness = pipe.width * natural_modulus.max() / pipe.ring.diameter
         return Springs.of(pipe.capacities, beam.tributary(self.axis) / pipe.width, soil_stiffness)
 
-    def solve(self, pipe: Embedding, coefficients: Floats) -> tuple[Floats, Floats, Outputs]:
+    def solve(self, pipe: Embedding, coefficients: Floats) -> tuple[Floats, Floats, OutputLayout]:
         """For one realization: the whole state with nothing condensed away, its outputs, and which of them is what."""
         system, outputs = self.with_pipe(pipe)
         slips = np.zeros(0)
@@ -281,7 +281,7 @@ class SoakedGround:
             self._frames[key] = _Frame(soil_alone, to_beam, outputs)
         return self._frames[key]
 
-    def _output_map(self, ring: beam.Ring, to_beam: sparse.csr_array) -> tuple[sparse.csr_array, Outputs]:
+    def _output_map(self, ring: beam.Ring, to_beam: sparse.csr_array) -> tuple[sparse.csr_array, OutputLayout]:
         """The matrix from a state to the outputs, and which of them is what."""
         soil, section = self.soil, self.section
         beam_size, state_size = to_beam.shape
@@ -296,7 +296,7 @@ class SoakedGround:
         at_interfaces, heights = soil.settlement_on(soil.topology.interfaces(section.layer), section.centre)
         of_column = _padded(at_interfaces @ self._numbering.from_soil.T, (len(heights), state_size))
         thicknesses = np.maximum(-np.diff(heights), _THINNEST_LAYER)
-        return sparse.csr_array(sparse.vstack([of_pipe, of_column])), Outputs(stations, thicknesses)
+        return sparse.csr_array(sparse.vstack([of_pipe, of_column])), OutputLayout(stations, thicknesses)
 
 
 def _padded(matrix: sparse.csr_array, shape: tuple[int, int]) -> sparse.csr_array:

@@ -193,18 +193,18 @@ class ContactSolver:
     Only K and f depend on the coefficients. Eliminating u gives S = D − CᵀK⁻¹C and g = h − CᵀK⁻¹f.
     """
 
-    def __init__(self, direct: FullSolver, springs: Springs, steps: int = STEPS) -> None:
-        self.direct = direct
+    def __init__(self, full: FullSolver, springs: Springs, steps: int = STEPS) -> None:
+        self.full = full
         self.springs = springs
         self.steps = steps
-        constant_term, size = direct.system.matrices[0], direct.size
+        constant_term, size = full.system.matrices[0], full.size
         self._coupling = constant_term[:size, size:].toarray()  # C
         self._border_matrix = constant_term[size:, size:].toarray()  # D
-        self._border_load = direct.system.loads[0, size:]  # h
+        self._border_load = full.system.loads[0, size:]  # h
 
     def state(self, coefficients: Floats) -> Floats:
         """The condensed system's unknowns u, then the slips. Raises SolverError if no equilibrium is found."""
-        factor, load = self.direct.factor(coefficients)
+        factor, load = self.full.factor(coefficients)
 
         # With K = L·Lᵀ and W = L⁻¹[C f], the one product WᵀW holds both CᵀK⁻¹C and CᵀK⁻¹f.
         half_solved = factor.forward(np.column_stack([self._coupling, load]))
@@ -225,7 +225,7 @@ class ContactSolver:
 
     def outputs(self, coefficients: Floats) -> Floats:
         """(realizations, outputs) from (realizations, coefficients); a row of NaN where there is no equilibrium."""
-        system = self.direct.system
+        system = self.full.system
         outputs = np.full((len(coefficients), len(system.offset)), np.nan)
         for row, realization in zip(outputs, coefficients, strict=True):
             with contextlib.suppress(SolverError):

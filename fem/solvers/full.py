@@ -53,14 +53,14 @@ class FullSolver:
                 state[:] = factor.solve(load)
         return states
 
-    def observe(self, states: Floats) -> Floats:
+    def outputs_of_states(self, states: Floats) -> Floats:
         """The outputs y = C·u + y₀, (realizations, outputs), of states, (realizations, size)."""
         return np.asarray((self._to_outputs @ states.T).T + self.system.offset)
 
     def outputs(self, coefficients: Floats) -> Floats:
         """(realizations, outputs) from (realizations, coefficients); a row of NaN where the system is unstable."""
         batches = np.array_split(coefficients, 1 + len(coefficients) * self.size // _STATE_FLOATS)
-        return np.vstack([self.observe(self.states(batch)) for batch in batches])
+        return np.vstack([self.outputs_of_states(self.states(batch)) for batch in batches])
 
     def gradients(self, coefficients: Floats, outputs: Indices) -> Floats:
         """∂y/∂cᵢ = C·K⁻¹·(fᵢ − Kᵢ·u) of the chosen outputs at one realization, (outputs, coefficients).

@@ -20,7 +20,7 @@ from fem.solvers.affine import with_constant
 from fem.solvers.full import FullSolver
 from meshes.section import Floats
 
-Error = Callable[[Floats, Floats], Floats]
+ErrorMeasure = Callable[[Floats, Floats], Floats]
 """From approximate outputs and better ones, each (realizations, outputs), to the error of each realization."""
 Draw = Callable[[int], tuple[Floats, Floats]]
 """From a count n to n new random realizations, (n, coefficients), and their weights, (n,).
@@ -107,7 +107,7 @@ class ReducedSolver:
     rungs: tuple[Projection, ...]
     """By rising size."""
     full: FullSolver
-    error: Error
+    error: ErrorMeasure
     agreement: float
     """A rung's answer stands when its `error` from that of the rung below is at most this."""
 
@@ -169,7 +169,9 @@ class _Snapshots:
         return _Snapshots(self.coefficients[kept], self.weights[kept], self.states[kept])
 
 
-def reduce(full: FullSolver, draw: Draw, error: Error, tolerance: float, snapshots: int) -> Reduction | None:
+def build_reduced_solver(
+    full: FullSolver, draw: Draw, error: ErrorMeasure, tolerance: float, snapshots: int
+) -> Reduction | None:
     """A reduced solver, built from `snapshots` full solves, whose `error` is within tolerance at fresh realizations.
 
     When that check fails, its realizations join the snapshots and the rungs must agree more closely. None means
@@ -183,13 +185,13 @@ def reduce(full: FullSolver, draw: Draw, error: Error, tolerance: float, snapsho
             return None
         top = _project(full, _proper_orthogonal_modes(full, known))
         usual = known.usual()
-        rungs = _ladder(top, usual.coefficients, full.observe(usual.states), error, agreement)
+        rungs = _ladder(top, usual.coefficients, full.outputs_of_states(usual.states), error, agreement)
         if len(rungs) < 2:
             return None
         solver = ReducedSolver(rungs, full, error, agreement)
 
         fresh = _Snapshots.drawn(full, draw, checks)
-        worst = float(error(solver.outputs(fresh.coefficients), full.observe(fresh.states)).max())
+        worst = float(error(solver.outputs(fresh.coefficients), full.outputs_of_states(fresh.states)).max())
         if worst <= tolerance:
             return Reduction(solver, worst, checks)
         known = known.joined(fresh)
@@ -230,7 +232,7 @@ def _project(full: FullSolver, basis: Floats) -> Projection:
 
 
 def _ladder(
-    top: Projection, coefficients: Floats, exact: Floats, error: Error, agreement: float
+    top: Projection, coefficients: Floats, exact: Floats, error: ErrorMeasure, agreement: float
 ) -> tuple[Projection, ...]:
     """The rungs up to `top`, less those too small to be worth trying; none if even `top` is.
 

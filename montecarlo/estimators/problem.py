@@ -60,7 +60,7 @@ class Problem:
         root = None if correlation is None else _checked_cholesky(correlation, len(variables))
         object.__setattr__(self, "variables", tuple(variables))
         object.__setattr__(self, "limit_states", functions)
-        object.__setattr__(self, "_root", root)
+        object.__setattr__(self, "correlation_root", root)
 
     def values(self, scores: Floats) -> Floats:
         """The variables in their own units, (n, variables), at rows of independent standard normal scores u.

@@ -1,7 +1,8 @@
 """The line's stresses, and the loads that bring them to yield.
 
 After Opeyemi, Timashev, Bushinskaya, Patelli and Beer (2017). The pipe is a continuous beam on rigid supports, and is
-checked at stations: the same `PLACES` in every span. At a station, let m be the moment per unit of load, in m², and κ
+checked at stations: the same `SPAN_STATIONS` in every span. At a station, let m be the moment per unit of load, in m²,
+and κ
 the curvature that the supports' settlement imposes, in 1/m. The weight q and the wind load w, both in N/m, give
 
     M_v = q·m + EI·κ,   M_h = w·m,   M = √(M_v² + M_h²).
@@ -26,7 +27,7 @@ from montecarlo.variables import Floats
 from studies.aboveground.schema import AbovegroundStudy
 from studies.reliability.operating import OperatingStress, ring_of
 
-PLACES = np.linspace(0, 1, 41)
+SPAN_STATIONS = np.linspace(0, 1, 41)
 """The stations of a span, as shares of its length."""
 
 _CORRODED_THROUGH = 1e-9
@@ -95,9 +96,9 @@ class SupportedLine:
         """m at each support, (supports,)."""
         self.support_curvatures = self.beam.under_settlement(self._settlements)
         """κ at each support, (supports,)."""
-        self.per_load = self.beam.along(self.support_moments, PLACES, 1.0).ravel()
+        self.per_load = self.beam.along(self.support_moments, SPAN_STATIONS, 1.0).ravel()
         """m at each station, (stations,), span after span."""
-        self.curvature = self.beam.along(self.support_curvatures, PLACES).ravel()
+        self.curvature = self.beam.along(self.support_curvatures, SPAN_STATIONS).ravel()
         """κ at each station, (stations,)."""
         self.per_speed = load_per_speed_squared(study)
         """The wind load over the square of the speed."""

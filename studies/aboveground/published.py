@@ -5,7 +5,7 @@ from math import sqrt
 import numpy as np
 
 from studies.aboveground.line import SupportedLine
-from studies.aboveground.run import limit_at
+from studies.aboveground.run import limiting_load_at
 from studies.aboveground.schema import AbovegroundStudy
 from studies.aboveground.wind import climate_of
 from studies.comparison import Comparison, ComparisonRow
@@ -28,7 +28,7 @@ _REASONS = {
 
 def _limiting_speed(study: AbovegroundStudy) -> float | None:
     """In m/s, in the paper's worked case."""
-    return limit_at(SupportedLine(study), wall=0.009, age=10, pressure=5.4e6).wind_speed
+    return limiting_load_at(SupportedLine(study), wall=0.009, age=10, pressure=5.4e6).wind_speed
 
 
 def validate() -> list[Comparison]:

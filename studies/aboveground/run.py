@@ -39,7 +39,7 @@ class LineInWind:
     climate: Climate
 
 
-def limit_at(line: SupportedLine, wall: float, age: float, pressure: float) -> LimitingLoad:
+def limiting_load_at(line: SupportedLine, wall: float, age: float, pressure: float) -> LimitingLoad:
     """The edge of the admissible region, for a new wall in m, an age in years and a pressure in Pa."""
     strength = line.study.steel.yield_strength.expected()
     cooling = line.study.operation.cooling.expected()
@@ -93,7 +93,7 @@ def _design(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall
     return AbovegroundDesign(
         wall=wall,
         weight=line.weight(wall),
-        region=tuple(limit_at(line, wall, age, pressure) for pressure in pressures for age in range(years + 1)),
+        region=tuple(limiting_load_at(line, wall, age, pressure) for pressure in pressures for age in range(years + 1)),
         years=tuple(Year(age=i + 1, annual=tuple(annual[i]), cumulative=tuple(cumulative[i])) for i in range(years)),
         **_judge(study, line, climate, wall, failure).fields(),
         target_lost=(_first_year_above(highest, target), _first_year_above(lowest, target)),

@@ -98,7 +98,9 @@ def with_mesh_check(
         before, after = coarse.design.pipe_settlement, fine.design.pipe_settlement
         settlement_change = max(settlement_change, abs(before - after) / max(abs(after), 1e-9))
     # The loop ends at the failure point, so these two solves are those there.
-    factor = None if failure_point is None else _probability_factor(limits, failure_point, coarse, fine)
+    factor = (
+        None if failure_point is None or fine is coarse else _probability_factor(limits, failure_point, coarse, fine)
+    )
     check = MeshCheck(
         unknowns=fine.mesh.unknowns,
         stress_change=stress_change,

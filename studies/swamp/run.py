@@ -57,7 +57,7 @@ def _wall_warnings(section: SinkingSection, found: SwampDesign) -> Iterator[str]
     yield from found.reservations
     wall = WALL.text(found.wall)
     stands_if_held = section.at(0.0).tension is not None
-    if stands_if_held and (share := section.thrust.mean / section.length.critical_free) > _NOTABLE_THRUST:
+    if stands_if_held and (share := section.thrust.mean / section.length.critical_one_bow) > _NOTABLE_THRUST:
         yield (
             f"At {wall} the operating thrust is {share:.1f} times the load that buckles the unsupported length in "
             "one bow. It may bow further than the sag given, or sideways, unless held."

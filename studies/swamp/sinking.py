@@ -115,11 +115,11 @@ class SinkingSection:
 
     def judge(self, sag: float) -> Judgement:
         """Unless it is held, the length needs a sag whose stretch takes its thrust below that of a single bow."""
-        doubts = [self.thrust.buckling(self.length.critical_held)]
+        doubts = [self.thrust.buckling(self.length.critical_two_bows)]
         tension = self.at(sag).tension
         if tension is not None and not self.study.sinking.held:
             thrust = self.thrust.mean - tension
-            critical = self.length.critical_free
+            critical = self.length.critical_one_bow
             detail = (
                 f"At a sag of {100 * sag:g} cm the thrust is {thrust / 1e3:,.0f} kN and the critical one "
                 f"{critical / 1e3:,.0f} kN. If anchors hold it both ways, set sinking.held = true."

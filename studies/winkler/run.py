@@ -29,7 +29,7 @@ class WinklerWorking(TypedDict):
     settlement: Criterion
 
 
-def evaluate(study: WinklerStudy, ground: RandomFoundation, wall: float) -> tuple[Failure, WinklerWorking]:
+def failure_of_wall(study: WinklerStudy, ground: RandomFoundation, wall: float) -> tuple[Failure, WinklerWorking]:
     """Q of a wall in m, by yield or by settlement, and the figures that lead to it.
 
     The papers' safety characteristics (Pichugin and Vynnykov 2017) are
@@ -91,7 +91,7 @@ def _judge(study: WinklerStudy, ground: RandomFoundation, wall: float, failure: 
 
 
 def _design(study: WinklerStudy, ground: RandomFoundation, wall: float) -> WinklerDesign:
-    failure, working = evaluate(study, ground, wall)
+    failure, working = failure_of_wall(study, ground, wall)
     return WinklerDesign(wall=wall, **working, **_judge(study, ground, wall, failure).fields())
 
 
@@ -116,7 +116,7 @@ def design(study: WinklerStudy) -> WinklerDesignResult:
     ground = RandomFoundation.of(study)
 
     def judge(varied: WinklerStudy, wall: float) -> Judgement:
-        failure, _ = evaluate(varied, ground, wall)
+        failure, _ = failure_of_wall(varied, ground, wall)
         return _judge(varied, ground, wall, failure)
 
     return design_without_sampling(study, judge, run, WinklerDesignResult)

@@ -7,12 +7,12 @@ from scipy.sparse.linalg import spsolve
 from fem.ground.soaking import Embedding, SoakedGround
 from fem.solvers.affine import SolverError
 from fem.solvers.full import FullSolver
-from fem.solvers.reduced import reduce
+from fem.solvers.reduced import build_reduced_solver
 from meshes.layered import build_section, plan_grid
 from studies.collapse.ground.layers import layers_of
 from studies.collapse.ground.meshing import assemble, grid_of
 from studies.collapse.model.responses import SectionResponse, responses_of
-from studies.collapse.model.solved_section import solve_once
+from studies.collapse.model.solved_section import solve_section
 from studies.collapse.moduli.uniform import UniformModuli
 from studies.reliability.effects import relative_error
 from studies.reliability.operating import ring_of
@@ -45,7 +45,7 @@ def test_half_whole_and_shifted_sections_agree(poltava):
     shifted = replace(grid_of(study).ground, soaked=(-5, 45))
     off_centre = SoakedGround(build_section(plan_grid(shifted, 0.5)), layers_of(study))
     half, whole, moved = (
-        solve_once(study, g, 0.01, means) for g in (assemble(study), assemble(study, mirror=False), off_centre)
+        solve_section(study, g, 0.01, means) for g in (assemble(study), assemble(study, mirror=False), off_centre)
     )
     assert whole.extremes == pytest.approx(half.extremes, rel=1e-8)
     assert moved.extremes == pytest.approx(half.extremes, rel=2e-3)
@@ -73,4 +73,4 @@ def test_no_basis_is_returned_when_the_check_cannot_be_met(full):
     def draw(count):
         return full.moduli.at(3 * rng.standard_normal((count, 3))), np.ones(count)
 
-    assert reduce(full.solver, draw, lambda a, b: relative_error(a, b, 1), 1e-15, 10) is None
+    assert build_reduced_solver(full.solver, draw, lambda a, b: relative_error(a, b, 1), 1e-15, 10) is None

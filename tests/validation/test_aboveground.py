@@ -8,7 +8,7 @@ from montecarlo.fits.extremes import ProbabilityBox, gumbel_fit
 from montecarlo.fits.laguerre import LaguerreSeries
 from studies.aboveground import ageing, published, resilience
 from studies.aboveground.line import SupportedLine
-from studies.aboveground.run import limit_at
+from studies.aboveground.run import limiting_load_at
 from studies.aboveground.wind import climate_of
 from studies.reliability.schema import YEAR
 from tests.generated import normal
@@ -64,7 +64,7 @@ def test_the_support_moments_and_the_weight(arctic):
     [(0, 6.4, 53.40, 21.53), (10, 5.4, 38.56, 15.48), (10, 6.4, 30.49, 12.18), (20, 5.4, 13.35, 5.03)],
 )
 def test_the_reference_table(arctic, age, pressure, moment, load):
-    limit = limit_at(SupportedLine(arctic), 0.009, age, pressure * 1e6)
+    limit = limiting_load_at(SupportedLine(arctic), 0.009, age, pressure * 1e6)
     assert (limit.moment, limit.wind_load) == pytest.approx((moment * 1e3, load * 1e3), rel=0.005)
 
 
@@ -75,10 +75,10 @@ def test_the_limiting_speed_and_the_slip_in_the_paper():
 
 def test_limits_that_do_not_exist_are_said_in_words(arctic):
     line = SupportedLine(arctic)
-    limit = limit_at(line, 0.009, 20, 6.4e6)
+    limit = limiting_load_at(line, 0.009, 20, 6.4e6)
     assert (limit.wind_load, limit.remark) == (None, "it fails with no wind")
     assert limit.moment == pytest.approx(1210, rel=0.005)
-    assert limit_at(line, 0.009, 0, 30e6).remark == "pressure and temperature alone yield it"
+    assert limiting_load_at(line, 0.009, 0, 30e6).remark == "pressure and temperature alone yield it"
     result = pipesoil.run(arctic.vary({"ageing.corrosion": "1 mm/year"}))
     assert result.designs[0].failure.probability == 1
     assert any("corroded through" in warning for warning in result.warnings)
@@ -99,7 +99,7 @@ def test_the_limiting_load_brings_the_worst_station_to_yield(long_span, seed):
     rng = np.random.default_rng(seed)
     spans, moved = [f"{s} m" for s in rng.uniform(12, 22, 8)], [f"{s} mm" for s in rng.normal(0, 40, 9)]
     line = SupportedLine(long_span.vary({"line.spans": spans, "line.settlements": moved}))
-    assert von_mises(line, 0.009, 12, limit_at(line, 0.009, 12, 5.4e6).wind_load) == pytest.approx(360e6)
+    assert von_mises(line, 0.009, 12, limiting_load_at(line, 0.009, 12, 5.4e6).wind_load) == pytest.approx(360e6)
 
 
 def test_the_lifetime_probability_agrees_with_simulated_lives(long_span):

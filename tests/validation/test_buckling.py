@@ -80,12 +80,12 @@ def test_the_two_modes_of_a_length_between_rigid_neighbours(diameter, length):
     ring = Ring(diameter, diameter / 60, 210e9)
     found, euler = SinkingLength(ring, length, 1e19, 1e19, 0), ring.modulus * ring.inertia / length**2
     expected = 4 * pi**2 * euler, 4 * SECOND_ROOT**2 * euler
-    assert (found.critical_free, found.critical_held) == pytest.approx(expected, rel=0.005)
+    assert (found.critical_one_bow, found.critical_two_bows) == pytest.approx(expected, rel=0.005)
 
 
 def test_a_short_length_buckles_with_its_neighbours_and_not_at_their_far_end():
     ring = Ring(0.53, 0.008, 210e9)
-    found = SinkingLength(ring, 1, 1e4, 1e4, 0).critical_held / critical_thrust(ring.modulus * ring.inertia, 0.53e4)
+    found = SinkingLength(ring, 1, 1e4, 1e4, 0).critical_two_bows / critical_thrust(ring.modulus * ring.inertia, 0.53e4)
     assert 0.99 < found < 1.06
 
 

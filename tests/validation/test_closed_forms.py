@@ -12,7 +12,7 @@ from fem.beams import beam
 from fem.ground.soil import SoilMesh
 from meshes.section import Section
 from studies.collapse.ground.meshing import assemble
-from studies.collapse.model.solved_section import solve_once
+from studies.collapse.model.solved_section import solve_section
 from studies.collapse.moduli.uniform import UniformModuli
 
 RING = beam.Ring(1.02, 0.01, 210e9)
@@ -101,7 +101,7 @@ def test_displacement_converges_at_least_as_the_cube_of_the_cell_size(triangles)
 def test_pipe_stress_converges_at_about_second_order(poltava):
     """The corners of the soaked zone are singular, so the rate is about two and not higher."""
     means = UniformModuli.of(poltava).means
-    coarse, medium, fine = (solve_once(poltava, assemble(poltava, r), 0.017, means) for r in (0.5, 1, 3))
+    coarse, medium, fine = (solve_section(poltava, assemble(poltava, r), 0.017, means) for r in (0.5, 1, 3))
 
     def error(solution):
         there = [np.interp(solution.stations, fine.stations, fibre) for fibre in fine.stress]

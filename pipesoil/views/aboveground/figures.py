@@ -7,14 +7,14 @@ import numpy as np
 from pipesoil.display import drawing, text
 from pipesoil.display.drawing import BLUE, GREY, INK, ORANGE, PURPLE, RED
 from pipesoil.display.parts import Picture
-from studies.aboveground.line import PLACES, SupportedLine
+from studies.aboveground.line import SPAN_STATIONS, SupportedLine
 from studies.aboveground.results import AbovegroundDesign, AbovegroundRunResult
 from studies.aboveground.wind import Climate
 
 
 def moments(line: SupportedLine, design: AbovegroundDesign) -> Picture:
     supports = line.beam.supports
-    x = (supports[:-1, None] + np.diff(supports)[:, None] * PLACES).ravel()
+    x = (supports[:-1, None] + np.diff(supports)[:, None] * SPAN_STATIONS).ravel()
     with drawing.style():
         figure, ax = drawing.single(2.6)
         ax.plot(x, line.vertical_moment(design.wall, 0) / 1e3, color=BLUE, label="Weight and support movement")

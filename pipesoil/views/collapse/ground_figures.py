@@ -31,29 +31,29 @@ class _Scene:
     """A solution's mesh, with its mirror image if only half was solved."""
 
     study: CollapseStudy
-    solution: SolvedSection
+    solved: SolvedSection
     topology: Topology
     sides: tuple[int, ...]
     span: tuple[float, float]
     """The part worth drawing."""
 
     @classmethod
-    def of(cls, study: CollapseStudy, solution: SolvedSection) -> Self:
-        points, depth = solution.fields.points, sum(profile_of(study).deepest)
+    def of(cls, study: CollapseStudy, solved: SolvedSection) -> Self:
+        points, depth = solved.fields.points, sum(profile_of(study).deepest)
         low, high = np.add(soaked_ends(study), middle_of(study))
         margin = 0.075 * (high - low) + depth * (2 + 1.15 * tan(study.soaking.spread_angle))
-        sides = (1, -1) if solution.mesh.mirrored else (1,)
+        sides = (1, -1) if solved.mesh.mirrored else (1,)
         ends = np.outer(sides, points[0])
         span = max(low - margin, ends.min()), min(high + margin, ends.max())
-        return cls(study, solution, Topology.of(points, solution.fields.cells[:4]), sides, span)
+        return cls(study, solved, Topology.of(points, solved.fields.cells[:4]), sides, span)
 
     def shapes(self, nodes: np.ndarray) -> list[Floats]:
         """The coordinates of each column of nodes, on every side."""
-        return [shape for side in self.sides for shape in self.solution.fields.points[:, nodes].T * [side, 1]]
+        return [shape for side in self.sides for shape in self.solved.fields.points[:, nodes].T * [side, 1]]
 
     def cells(self, ax: Axes, chosen: Any = slice(None), **look: Any) -> PolyCollection:
         collection = PolyCollection(
-            self.shapes(self.solution.fields.cells[:4, chosen]), antialiased=False, snap=False, **look
+            self.shapes(self.solved.fields.cells[:4, chosen]), antialiased=False, snap=False, **look
         )
         ax.add_collection(collection)
         return collection
@@ -63,7 +63,7 @@ class _Scene:
 
     def frame(self, ax: Axes) -> None:
         """The wetting fronts and the pipe's axis, on axes of position and level."""
-        fields, topology = self.solution.fields, self.topology
+        fields, topology = self.solved.fields, self.topology
         soaked = fields.on_cells["soaked"]
         front = (soaked[topology.above] != soaked[topology.below]) & (np.minimum(topology.above, topology.below) >= 0)
         self.lines(ax, front, color=INK, linewidth=0.9, linestyle=(0, (2, 1.5)))
@@ -75,8 +75,8 @@ class _Scene:
         ax.grid(False)
 
 
-def section(study: CollapseStudy, solution: SolvedSection) -> Picture:
-    scene, fields = _Scene.of(study, solution), solution.fields
+def section(study: CollapseStudy, solved: SolvedSection) -> Picture:
+    scene, fields = _Scene.of(study, solved), solved.fields
     stratum, topology = fields.on_cells["stratum"].astype(int) - 1, scene.topology
     with drawing.style():
         figure, ax = drawing.single(3.2)
@@ -106,8 +106,8 @@ def section(study: CollapseStudy, solution: SolvedSection) -> Picture:
         return Picture("section", drawing.png(figure), caption)
 
 
-def settlement(study: CollapseStudy, solution: SolvedSection) -> Picture:
-    scene, fields = _Scene.of(study, solution), solution.fields
+def settlement(study: CollapseStudy, solved: SolvedSection) -> Picture:
+    scene, fields = _Scene.of(study, solved), solved.fields
     (x, y), added = fields.points, -1e3 * fields.on_points["added_displacement"][1]
     rim = fields.cells[[0, 4, 1, 5, 2, 6, 3, 7]]
     fans = np.array([rim, np.roll(rim, -1, axis=0), np.broadcast_to(fields.cells[8], rim.shape)]).reshape(3, -1).T
@@ -121,7 +121,7 @@ def settlement(study: CollapseStudy, solution: SolvedSection) -> Picture:
         figure.colorbar(filled, label="Added settlement, mm", pad=0.02)
         scene.frame(ax)
         caption = (
-            f"Settlement added by soaking, at mean values, with the {text.wall(solution.design.wall)} mm wall. "
+            f"Settlement added by soaking, at mean values, with the {text.wall(solved.design.wall)} mm wall. "
             "The solid line is the pipe's axis and the dotted one the edge of the soaked zone."
         )
         return Picture("settlement", drawing.png(figure), caption)
@@ -156,20 +156,22 @@ def random_fields(walls: CollapseWalls, index: int) -> Picture:
         return Picture("random-fields", drawing.png(figure), caption)
 
 
-def stress(study: CollapseStudy, solutions: Sequence[SolvedSection], profiles: Sequence[Floats] | None) -> Picture:
+def stress(
+    study: CollapseStudy, solved_sections: Sequence[SolvedSection], profiles: Sequence[Floats] | None
+) -> Picture:
     """With `profiles`, the percentiles of the realizations; without, the solves at mean values."""
-    titles = [f"Wall {text.wall(solution.design.wall)} mm" for solution in solutions]
-    scene, strength = _Scene.of(study, solutions[0]), study.steel.yield_strength.expected() / 1e6
+    titles = [f"Wall {text.wall(solved.design.wall)} mm" for solved in solved_sections]
+    scene, strength = _Scene.of(study, solved_sections[0]), study.steel.yield_strength.expected() / 1e6
     mirrored, spread = len(scene.sides) > 1, profile_of(study).pipe_depth * tan(study.soaking.spread_angle)
     soaked = np.add(soaked_ends(study), middle_of(study)) + np.array([-spread, spread])
     with drawing.style():
         figure, axes = drawing.panels(titles, "Position along the pipe, m", "Total stress, MPa")
-        for i, (ax, solution) in enumerate(zip(axes, solutions, strict=True)):
-            at_means = [solution.stress + solution.design.operating_stress] * 3
+        for i, (ax, solved) in enumerate(zip(axes, solved_sections, strict=True)):
+            at_means = [solved.stress + solved.design.operating_stress] * 3
             low, middle, high = np.reshape(profiles[i] if profiles else at_means, (3, 2, -1)) / 1e6
             for fibre, (name, colour) in enumerate((("Top fibre", BLUE), ("Bottom fibre", ORANGE))):
-                ax.fill_between(solution.stations, low[fibre], high[fibre], color=colour, alpha=0.22, linewidth=0)
-                ax.plot(solution.stations, middle[fibre], color=colour, label=name)
+                ax.fill_between(solved.stations, low[fibre], high[fibre], color=colour, alpha=0.22, linewidth=0)
+                ax.plot(solved.stations, middle[fibre], color=colour, label=name)
             ax.axvspan(*soaked, color="#0072b212", linewidth=0, label="Soaked length")
             if strength < 4 * np.abs([low, high]).max():
                 ax.axhline(strength, color=RED, linewidth=0.9, linestyle="--", label="Mean yield strength")

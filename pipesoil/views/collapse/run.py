@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pipesoil.display.parts import Chapter, TextTable
 from pipesoil.views.collapse import tables
-from pipesoil.views.collapse.solve import write_solutions
+from pipesoil.views.collapse.solve import write_sections
 from pipesoil.views.sampled.tables import checks
 from pipesoil.views.sampled.view import SampledDesignView, SampledRunView
 from pipesoil.views.walls import governing
@@ -44,7 +44,7 @@ class CollapseRunView(SampledRunView):
         yield Chapter("Numerical checks", [checks(result), mesh, *tables.mesh_checks(means)])
 
     def write_fields(self, folder: Path) -> None:
-        write_solutions(folder, self.result.details_as(CollapseWalls).sections)
+        write_sections(folder, self.result.details_as(CollapseWalls).sections)
 
 
 class CollapseDesignView(SampledDesignView, CollapseRunView):

@@ -14,10 +14,10 @@ from studies.collapse.results import CollapseSolveResult
 from studies.collapse.solve import SolvedSections
 
 
-def write_solutions(folder: Path, solutions: Sequence[SolvedSection]) -> None:
+def write_sections(folder: Path, solved_sections: Sequence[SolvedSection]) -> None:
     (folder / "fields").mkdir()
-    for solution in solutions:
-        write_vtu(folder / "fields" / f"wall-{text.wall(solution.design.wall)}mm.vtu", solution.fields)
+    for solved in solved_sections:
+        write_vtu(folder / "fields" / f"wall-{text.wall(solved.design.wall)}mm.vtu", solved.fields)
 
 
 class CollapseSolveView(View):
@@ -43,12 +43,12 @@ class CollapseSolveView(View):
     def chapters(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse import ground_figures as figures  # noqa: PLC0415 - slow to import
 
-        result, study, solutions = self.result, self.result.study, self.result.details_as(SolvedSections).sections
-        shown = [solutions[i] for i in panels(len(solutions))]
-        yield Chapter("Section", [figures.section(study, solutions[0]), tables.strata(study)])
+        result, study, solved_sections = self.result, self.result.study, self.result.details_as(SolvedSections).sections
+        shown = [solved_sections[i] for i in panels(len(solved_sections))]
+        yield Chapter("Section", [figures.section(study, solved_sections[0]), tables.strata(study)])
         yield Chapter(
             "Settlement",
-            [figures.settlement(study, solutions[0]), *tables.by_hand(result.hand_estimate, result.designs[0])],
+            [figures.settlement(study, solved_sections[0]), *tables.by_hand(result.hand_estimate, result.designs[0])],
         )
         yield Chapter("Stress along the pipe", [figures.stress(study, shown, None)])
         yield Chapter("Modelling choices", tables.modelling(result.designs))
@@ -70,4 +70,4 @@ class CollapseSolveView(View):
         ]
 
     def write_fields(self, folder: Path) -> None:
-        write_solutions(folder, self.result.details_as(SolvedSections).sections)
+        write_sections(folder, self.result.details_as(SolvedSections).sections)

@@ -24,7 +24,7 @@ from studies.collapse.ground.meshing import assemble
 from studies.collapse.ground.width import width_of
 from studies.collapse.model.lengths import Lengths, over_lengths
 from studies.collapse.model.responses import AnyModuli, SectionResponse, along, responses_of
-from studies.collapse.model.solved_section import SolvedSection, solve_once
+from studies.collapse.model.solved_section import SolvedSection, solve_section
 from studies.collapse.moduli.directions import driving_directions
 from studies.collapse.moduli.field import FieldModuli
 from studies.collapse.moduli.seams import SeamModuli, seams_of
@@ -235,7 +235,7 @@ class CollapseModel(PipeModel[CollapseStudy]):
         moduli = own.means if scores is None else own.at(scores[None])[0]
         if finer and has_field(self.study):
             moduli = moduli[_parent_cells(self.ground, ground)]
-        return solve_once(self._study_of(wall), ground, wall, moduli, change)
+        return solve_section(self._study_of(wall), ground, wall, moduli, change)
 
     @cached_property
     def _finer(self) -> SoakedGround:

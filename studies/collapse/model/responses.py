@@ -11,10 +11,10 @@ from typing import Self
 
 import numpy as np
 
-from fem.ground.soaking import Outputs, SoakedGround
+from fem.ground.soaking import OutputLayout, SoakedGround
 from fem.solvers.affine import Solver
 from fem.solvers.full import FullSolver
-from fem.solvers.reduced import Draw, ReducedSolver, reduce
+from fem.solvers.reduced import Draw, ReducedSolver, build_reduced_solver
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.estimators.subspace import NO_FIELD, Subspace
 from montecarlo.variables import Floats
@@ -41,7 +41,7 @@ _SPOT_REACH = 4
 class _BasisRule:
     """How a reduced basis is built and judged."""
 
-    error: Callable[[Outputs, Floats, Floats], Floats]
+    error: Callable[[OutputLayout, Floats, Floats], Floats]
     """From approximate and exact outputs, each (n, outputs), to the error of each row."""
     tolerance: float
     """The error that a reduced basis may show when it is built, as a share of the largest |σ_dif|."""
@@ -58,7 +58,7 @@ class _BasisRule:
         return cls(output_error, tolerance=2e-3, tail_tightening=10, snapshots=min(400, 70 * moduli.dimension - 30))
 
 
-def effects_from(values: Floats, outputs: Outputs) -> Effects:
+def effects_from(values: Floats, outputs: OutputLayout) -> Effects:
     """From the outputs of solves, (realizations, outputs). The soil's strain is Δw/h of each layer under the centre."""
     stress = values[:, outputs.stress].reshape(len(values), 2, -1)  # (realizations, fibres, stations)
     layer_strains = np.diff(values[:, outputs.column], axis=1) / outputs.thicknesses
@@ -76,7 +76,7 @@ class SectionResponse:
 
     moduli: AnyModuli
     solver: Solver
-    outputs: Outputs
+    outputs: OutputLayout
 
     @classmethod
     def exact(cls, study: CollapseStudy, ground: SoakedGround, moduli: AnyModuli, wall: float) -> Self:
@@ -112,7 +112,7 @@ def responses_of(
     reduction = None
     if reduced and dimension and isinstance(full.solver, FullSolver):
         draw = _snapshot_points(full.moduli, space, generator(seed, Stream.BASIS))
-        reduction = reduce(full.solver, draw, error, rule.tolerance, rule.snapshots)
+        reduction = build_reduced_solver(full.solver, draw, error, rule.tolerance, rule.snapshots)
     if reduction is None:
         return Responses(
             dimension=dimension,
@@ -156,13 +156,13 @@ def along(moduli: AnyModuli, space: Subspace) -> AnyModuli:
     return replace(moduli, directions=space.directions) if isinstance(moduli, SeamModuli) else moduli
 
 
-def output_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats:
+def output_error(outputs: OutputLayout, approximate: Floats, exact: Floats) -> Floats:
     """The worse of the relative errors in stress and in the pipe's settlement, anywhere along it, (n,)."""
     in_stress = relative_error(approximate[:, outputs.stress], exact[:, outputs.stress], floor=_STRESS_FLOOR)
     return np.maximum(in_stress, _settlement_error(outputs, approximate, exact))
 
 
-def peak_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats:
+def peak_error(outputs: OutputLayout, approximate: Floats, exact: Floats) -> Floats:
     """As `output_error`, but an error in stress counts less the further the stress there is below its extremes.
 
     A station whose stress is the share r of the extreme of its sign has its error weighted by r⁴.
@@ -175,7 +175,7 @@ def peak_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats:
     return np.maximum(errors.max(axis=1), _settlement_error(outputs, approximate, exact))
 
 
-def _settlement_error(outputs: Outputs, approximate: Floats, exact: Floats) -> Floats:
+def _settlement_error(outputs: OutputLayout, approximate: Floats, exact: Floats) -> Floats:
     settlement = outputs.pipe_settlement
     return relative_error(approximate[:, settlement], exact[:, settlement], floor=_SETTLEMENT_FLOOR)
 

@@ -38,7 +38,7 @@ class SolvedSection:
         return np.array([self.stress.max(), self.stress.min()])
 
 
-def solve_once(
+def solve_section(
     study: CollapseStudy,
     ground: SoakedGround,
     wall: float,

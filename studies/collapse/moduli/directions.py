@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.ground.soaking import Outputs
+from fem.ground.soaking import OutputLayout
 from fem.solvers.full import FullSolver
 from meshes.section import Floats, Indices
 from studies.collapse.moduli.field import FieldModuli
@@ -39,7 +39,7 @@ class _OutputFamily:
 
 
 def driving_directions(
-    moduli: FieldModuli | SeamModuli, solver: FullSolver, outputs: Outputs, *, settlement: bool
+    moduli: FieldModuli | SeamModuli, solver: FullSolver, outputs: OutputLayout, *, settlement: bool
 ) -> Floats:
     """Orthonormal rows, (directions, scores), that span the gradients of the outputs that can govern.
 
