@@ -4,13 +4,37 @@ import math
 import re
 import unicodedata
 
-_DASHES = str.maketrans(dict.fromkeys("−–‒‐‑", "-"))
+INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+"""Characters of no width, which come along when text is copied from a document or a web page."""
+
+_LOOK_ALIKES = str.maketrans(dict.fromkeys("−–‒‐‑", "-") | dict.fromkeys(INVISIBLE))
+_FRACTION = re.compile(r"([+-]?)(?:(\d{1,6})(?: ?- ?| ))?(\d{1,3}) ?[/⁄∕] ?(\d{1,3})(?![\d.,/])")
+_FRACTION_SIGN = re.compile(r"[¼-¾⅐-⅞]|[⁰¹²³⁴-⁹]+[/⁄][₀-₉]+")
 _NUMBER = re.compile(r"([+-]?)\s*((?:\d{1,3}(?:[ '’]\d{3}(?!\d))+|\d*)(?:[.,]\d*)*)([eE][+-]?\d+)?")
 
 
 def plain(text: str) -> str:
-    """Text with ordinary spaces and minus signs."""
-    return " ".join(unicodedata.normalize("NFC", text).translate(_DASHES).split())
+    """Text with ordinary spaces and minus signs, and nothing invisible."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES)
+    return " ".join(text.split())
+
+
+def leading_fraction(text: str) -> tuple[float, str] | None:
+    """The fraction that starts a text, as in 3/4, 1 1/4, 1-1/4 or 1¼, and the rest of it; None if there is none.
+
+    Only the fractions of a ruler are read: 11/4 may have lost a space, and 10/12 may be two values.
+    """
+    spelled = _FRACTION_SIGN.sub(lambda sign: " " + unicodedata.normalize("NFKC", sign[0]), text)
+    text = re.sub(r"^([+-]) ", r"\1", plain(spelled))
+    match = _FRACTION.match(text)
+    if not match:
+        return None
+    whole, numerator, denominator = (int(digits or 0) for digits in match.groups()[1:])
+    if denominator not in (2, 4, 8, 16, 32, 64) or numerator >= denominator:
+        raise ValueError(f"{match[0]} is not a fraction like 3/4 or 1 1/4; write it as a decimal")
+    value = whole + numerator / denominator
+    return -value if match[1] == "-" else value, text[match.end() :].strip()
 
 
 def leading_number(text: str) -> tuple[float, str]:

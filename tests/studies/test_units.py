@@ -5,7 +5,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from studies.inputs.units import ANGLE, DENSITY, EXPANSION, LENGTH, STRESS, TEMPERATURE_CHANGE, parse_quantity
+from fem.ground.soil import GRAVITY
+from studies.inputs.units import (
+    ANGLE,
+    COMPRESSIBILITY,
+    DENSITY,
+    EXPANSION,
+    LENGTH,
+    SPEED,
+    STRESS,
+    TEMPERATURE_CHANGE,
+    TIME,
+    parse_quantity,
+)
 
 
 @pytest.mark.parametrize(
@@ -34,6 +46,35 @@ from studies.inputs.units import ANGLE, DENSITY, EXPANSION, LENGTH, STRESS, TEMP
         ("1.84 t/m3", DENSITY, 1840),
         ("1,84 г/см³", DENSITY, 1840),
         ("45°", ANGLE, pi / 4),
+        ("1 tsf", STRESS, 95_760.52),
+        ("1 ton/ft²", STRESS, 95_760.52),
+        ("1 t/ft2", STRESS, 95_760.52),
+        ("2 ksf", STRESS, 95_760.52),
+        ("2000 psf", STRESS, 95_760.52),
+        ("10 t/m2", STRESS, 98_066.5),
+        ("10 тс/м²", STRESS, 98_066.5),
+        ("1 kg/cm2", STRESS, 98_066.5),
+        ("0.3 m2/MN", COMPRESSIBILITY, 3e-7),
+        ("0.3 MPa⁻¹", COMPRESSIBILITY, 3e-7),
+        ("0.3 1/МПа", COMPRESSIBILITY, 3e-7),
+        ("1 cm2/kg", COMPRESSIBILITY, 1 / 98_066.5),
+        ("1 ft2/ton", COMPRESSIBILITY, 1 / 95_760.52),
+        ("120 pcf", DENSITY, 1922.216),
+        ("120 lbf/ft3", DENSITY, 1922.216),
+        ("1.8 тс/м3", DENSITY, 1800),
+        ("3/4 in", LENGTH, 0.01905),
+        ("¾ in", LENGTH, 0.01905),
+        ("-¾ in", LENGTH, -0.01905),
+        ("1 1/4 in", LENGTH, 0.03175),
+        ("1-1/4 in.", LENGTH, 0.03175),
+        ('1¼"', LENGTH, 0.03175),
+        ("1\u2009¹⁄₄″", LENGTH, 0.03175),
+        ("1\u200b7\u2009mm", LENGTH, 0.017),
+        ("250 µm", LENGTH, 2.5e-4),
+        ("15 хв", TIME, 900),
+        ("2 сут", TIME, 172_800),
+        ("36 км/год", SPEED, 10),
+        ("36 kn", SPEED, 18.52),
     ],
 )
 def test_quantities_mean_what_an_engineer_means(text, dimension, value):
@@ -52,7 +93,12 @@ def test_quantities_mean_what_an_engineer_means(text, dimension, value):
         ("1.2.3 m", LENGTH, "not a number"),
         ("1 20 mm", LENGTH, "not a known unit"),
         ("10-12 mm", LENGTH, "not a known unit"),
-        ("18 kN/m3", DENSITY, "not a unit of density"),
+        ("18 kN/m2", DENSITY, "not a unit of density"),
+        ("2 ton/m3", DENSITY, "not a known unit"),
+        ("11/4 in", LENGTH, "not a fraction"),
+        ("1/0 in", LENGTH, "not a fraction"),
+        ("8/16 mm", LENGTH, "only in inches"),
+        ("0.1 мм/год", SPEED, "not a known unit"),
         ("40 %", ANGLE, "not a unit of angle"),
         ("2 m**9**9**9", LENGTH, "not a known unit"),
     ],
@@ -60,6 +106,10 @@ def test_quantities_mean_what_an_engineer_means(text, dimension, value):
 def test_doubtful_quantities_are_refused(text, dimension, cause):
     with pytest.raises(ValueError, match=cause):
         parse_quantity(text, dimension)
+
+
+def test_a_unit_weight_comes_back_as_typed():
+    assert parse_quantity("18 kN/m3", DENSITY) * GRAVITY == pytest.approx(18e3, rel=1e-12)
 
 
 @given(st.integers(0, 10**7), st.integers(0, 99), st.sampled_from(["", " ", "\u00a0"]), st.sampled_from(".,"))
