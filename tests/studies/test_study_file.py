@@ -106,14 +106,40 @@ def test_a_file_as_windows_saves_it_is_the_same_study(poltava, tmp_path, encodin
         (b"wall = 17 mm", "straight quotes"),
         (b"", "kind: is missing"),
         (b'format = 2\nkind = "collapse"', "upgrade pipesoil"),
-        (b"a = " + b"[" * 5000, "not valid TOML"),
+        (b"a = " + b"[" * 5000, "limit of 16 levels"),
+        (b"\na" + b".a" * 400_000 + b" = 1", "line 2 goes deeper than the limit of 16"),
+        (b"[" + b'"a".' * 5000 + b"a]", "limit of 16 levels"),
+        (b"a = " + b"{a.a.a.a = " * 10 + b"1" + b"}" * 10, "limit of 16 levels"),
+        (b'a = "' + b'\\"' * 100_000, "not valid TOML"),
+        ("wall = “17 mm”".encode(), "U+201C (left double quotation mark)"),
+        ('wall = "17 mm”'.encode(), "U+201D"),
+        ("seed = −1\n".encode(), "U+2212 (minus sign)"),
     ],
-    ids=range(6),
+    ids=range(13),
 )
 def test_unreadable_files_say_why(tmp_path, content, words):
     (tmp_path / "site.toml").write_bytes(content)
     with pytest.raises(InputError, match=re.escape(words)):
         pipesoil.load(tmp_path / "site.toml")
+
+
+@pytest.mark.parametrize("space", ["\u00a0", "\u2009", "\u202f", " \u200b", "\ufeff "])
+def test_any_space_may_stand_between_tokens_and_quoted_text_is_kept(poltava, space):
+    title = f"km{space}12 # {'[.' * 20} 'a' \"b\""
+    clean = poltava.vary(title=title)
+    study = loads(clean.to_toml().replace(" = ", f"{space}={space}"))
+    assert study == clean
+    varied = study.vary(wall="3/4 in")
+    assert (varied.title, varied.pipe.wall) == (title, (0.01905,))
+    assert "# from the vertical" in varied.to_toml()
+
+
+def test_vary_refuses_what_is_too_long_or_too_deep(poltava):
+    endless = []
+    endless.append(endless)
+    for changes in ({"a." * 5000 + "a": 1}, {"a." * 20 + "a": 1}, {f"strata[{'9' * 5000}]": 1}, {"title": endless}):
+        with pytest.raises(InputError, match="than the limit of"):
+            poltava.vary(changes)
 
 
 def test_ways_of_giving_a_distribution_agree(poltava):
