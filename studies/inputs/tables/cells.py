@@ -1,12 +1,11 @@
-"""From the bytes of a text table or a workbook to numbered rows of cells."""
+"""Cells and numbered rows, and how they come from the bytes of a text table."""
 
 import csv
 import io
 import re
-import zipfile
-from collections import Counter
+from dataclasses import dataclass, field
 
-from studies.inputs.errors import InputError, suggestion
+from studies.inputs.errors import InputError
 from studies.inputs.numbers import plain
 from studies.inputs.text_files import tidy, unicode_text
 
@@ -15,8 +14,44 @@ Row = tuple[int, list[Cell]]
 """A row's number as the user sees it, and its cells."""
 
 MOST_CELLS = 10_000_000
-_UNPACKED = 400_000_000
-_NUMERIC = re.compile(r"[+-]?[\d ]*[.,]?\d")
+
+
+class ShownNumber(str):
+    """A workbook's number that is shown with a unit, such as "2.5%". Its point is always a decimal one."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The rows of a file, before it is known which are the header and which the data."""
+
+    rows: list[Row]
+    delimiter: str = ""
+    sheet: str | None = None
+    merged: dict[int, list[range]] = field(default_factory=dict)
+    """For a row's number, the columns of each cell that is merged across several."""
+    prose: frozenset[int] = frozenset()
+    """The rows that are sentences, whose commas are not delimiters."""
+    skipped: dict[int, str] = field(default_factory=dict)
+
+
+def cell_at(cells: list[Cell], column: int) -> Cell:
+    """Empty beyond the end of a short row."""
+    return cells[column] if column < len(cells) else ""
+
+
+def filled_columns(cells: list[Cell]) -> list[int]:
+    return [column for column, cell in enumerate(cells) if cell != ""]
+
+
+def label_of(cell: Cell) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else cell
+
+
+def check_size(cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise InputError(f"the table has more than the limit of {MOST_CELLS:,} cells")
 
 
 def decode(data: bytes, notes: list[str]) -> str:
@@ -37,72 +72,16 @@ def decode(data: bytes, notes: list[str]) -> str:
     return text
 
 
-def rows_of(data: bytes, sheet: str | None, notes: list[str]) -> tuple[list[Row], str]:
-    """The rows, and the delimiter if there is one."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _workbook(data, sheet, notes), ""
-    text = decode(data, notes)
-    declared = re.match(r'"?sep=(.)"?\n', text, flags=re.I)
-    text, delimiter = ("\n" + text[declared.end() :], declared[1]) if declared else (text, _delimiter(text))
-    return delimited(text, delimiter), delimiter
-
-
 def delimited(text: str, delimiter: str) -> list[Row]:
-    if text.count(delimiter) + text.count("\n") > MOST_CELLS:
-        raise InputError(f"the table has more than the limit of {MOST_CELLS:,} cells")
+    """Every row of a CSV text, with the empty ones."""
+    check_size(text.count(delimiter) + text.count("\n"))
     reader, rows, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t"), [], 1
     try:
         for cells in reader:
-            if any(cell.count("\n") > 1 and len(re.findall(r"\n[^\n]*\d", cell)) > 1 for cell in cells):
+            if reader.line_num > line and any(len(re.findall(r"\n[^\n]*\d", cell)) > 1 for cell in cells):
                 raise InputError(f"row {line} opens a quotation mark that swallows the rows after it; close it")
             rows.append((line, list[Cell](map(plain, cells))))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"row {line} cannot be read ({error}); look for a quotation mark that is not closed") from None
     return rows
-
-
-def _delimiter(text: str) -> str:
-    """That which most lines hold. A comma comes last, because it may be a decimal comma."""
-    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:200_000].split("\n") if re.search(r"\d", line)][:500]
-    counts = Counter(mark for line in lines for mark in "\t;|" if mark in line)
-    return next((mark for mark in "\t;|" if counts[mark] > len(lines) / 2), ",")
-
-
-def _workbook(data: bytes, sheet: str | None, notes: list[str]) -> list[Row]:
-    from python_calamine import CalamineError, CalamineWorkbook  # noqa: PLC0415 - slow to import
-
-    try:
-        if (
-            data.startswith(b"PK")
-            and sum(f.file_size for f in zipfile.ZipFile(io.BytesIO(data)).infolist()) > _UNPACKED
-        ):
-            raise InputError(f"the workbook unpacks to more than the limit of {_UNPACKED / 1e6:.0f} MB")
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [name for name in book.sheet_names if sheet is None or name.casefold() == sheet.casefold()]
-        if not names:
-            raise InputError(f'it has no sheet "{sheet}"; {suggestion(sheet, book.sheet_names)}')
-        sheets = {}
-        for name in names:
-            page = book.get_sheet_by_name(name)
-            if (page.total_height + 1) * (page.total_width + 1) > MOST_CELLS:
-                raise InputError(f"the table has more than the limit of {MOST_CELLS:,} cells")
-            grid = page.to_python(skip_empty_area=False)
-            sheets[name] = [(i, list(map(_cell, cells))) for i, cells in enumerate(grid, 1)]
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise InputError(f"the workbook cannot be opened; it may be damaged or protected ({error})") from None
-    with_data = [name for name, rows in sheets.items() if sum(any(map(_looks_numeric, cells)) for _, cells in rows) > 2]
-    if len(with_data) > 1:
-        raise InputError(f"several sheets hold numbers; choose one with `sheet`: {', '.join(with_data)}")
-    chosen = (with_data or names)[0]
-    if len(names) > 1:
-        notes.append(f'The sheet "{chosen}" was read; the others hold no table of numbers.')
-    return sheets[chosen]
-
-
-def _cell(value: object) -> Cell:
-    return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else plain(str(value))
-
-
-def _looks_numeric(cell: Cell) -> bool:
-    return isinstance(cell, float) or bool(_NUMERIC.match(cell))
