@@ -70,6 +70,13 @@ def test_subtotals_keep_the_name_of_the_next_stratum():
     assert read("soil;E\nLoam;\n;2\n;3\nMean;2.5\nSand;\n;8\n;9").rows == [2, 3, 4, 6, 7, 8]
 
 
+def test_an_odd_label_among_numbered_tests_is_left_out_or_pointed_out():
+    numbered = "n;E\n1;4\n2;5\n3;6.5\n"
+    assert read(numbered + "Mean;5.2\n95%;3.1\n0.85;3.3").rows == [2, 3, 4]
+    assert read(numbered + "Mean;5.2\n4;3.1").rows == [2, 3, 4, 6]
+    assert 'Row 5, "Scatter"' in read(numbered + "Scatter;0.7").notes[0]
+
+
 def test_a_last_value_that_is_the_mean_is_pointed_out():
     assert "Row 6 equals the mean" in read("E [MPa]\n2\n3\n7\n4.4\n4.1\n").notes[0]
     assert read("E [MPa]\n2\n3\n7\n4.4\n4.3\n").notes == []

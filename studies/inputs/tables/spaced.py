@@ -133,7 +133,8 @@ def _best_split(sample: list[str], header: str) -> tuple[Splitter, int, list[str
         width = max(sorted(set(counts)), key=counts.count, default=0)
         if width > 1:
             headings = _split_header(header, width)
-            trials.append(((headings is not None, counts.count(width)), (split, width, headings)))
+            needs_no_hash = headings is not None and headings[0] != "#"
+            trials.append(((headings is not None, counts.count(width), needs_no_hash), (split, width, headings)))
     return max(trials, key=lambda trial: trial[0])[1] if trials else (_tokens, 1, _split_header(header, 1))
 
 

@@ -53,12 +53,16 @@ class _Tests:
             return True
         if len(filled) < 2 or not self.is_complete(cells) or lost - set(filled):
             return False
-        if is_number(cells[filled[0]]) or is_date(cells[filled[0]]):
-            return True
+        first = cells[filled[0]]
+        if is_number(first) or is_date(first):  # But not 95% or 0.85 below 1, 2, 3.
+            return shape_of(label_of(first)) in {
+                shape_of(label_of(row[filled[0]])) for row in recent if filled[0] < len(row)
+            }
         for i in [i for i in filled if i not in self.numeric and i < max(self.numeric)][:2]:
             above = {shape_of(label_of(row[i])) for row in recent if i < len(row)}
             shape, below = shape_of(label_of(cells[i])), label_of(following[i]) if i < len(following) else None
-            in_series = shape in above or (below is not None and shape == shape_of(below))
+            starts_series = len(filled) > 2 and below is not None and shape == shape_of(below)
+            in_series = shape in above or below == cells[i] or starts_series
             if not (in_series or (below == "" and "" in above)):
                 return False
             if shape in above and "9" in shape:
@@ -97,7 +101,19 @@ def without_summaries(
             if tests.has_number(cells) or not all(tests.has_number(above) for _, above in tests.rows[-_RECENT:]):
                 below_summary, lost, tests.block = False, set(), len(tests.rows)
         tests.rows.append(row)
-    return _without_unlabelled_mean(tests, skipped, notes)
+    data = _without_unlabelled_mean(tests, skipped, notes)
+    notes += _odd_last_row(data, numeric)
+    return data
+
+
+def _odd_last_row(rows: list[Row], numeric: set[int]) -> list[str]:
+    """A note if the last row has words where the tests have their numbers, as a summary of an unknown name would."""
+    if len(rows) < 4:
+        return []
+    number, cells = rows[-1]
+    if min(numeric) == 0 and is_word(cells[0]) and not any(is_word(above[0]) for _, above in rows[:3]):
+        return [f'Row {number}, "{cells[0]}", was read as a test; delete it if it is a summary of the others.']
+    return []
 
 
 def _suspects(rows: list[Row]) -> set[Cell]:
