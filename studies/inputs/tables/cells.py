@@ -23,7 +23,7 @@ class ShownNumber(str):
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CellGrid:
     """The rows of a file, before it is known which are the header and which the data."""
 
     rows: list[Row]

@@ -5,25 +5,25 @@ from collections import Counter
 from itertools import takewhile
 
 from studies.inputs.errors import InputError
-from studies.inputs.tables.cells import Cell, Grid, Row, delimited
+from studies.inputs.tables.cells import Cell, CellGrid, Row, delimited
 from studies.inputs.tables.comments import is_comment
 from studies.inputs.tables.headings import unit_for
 from studies.inputs.tables.numerals import is_number
 from studies.inputs.tables.spaced import is_spaced, spaced_rows
 
 
-def text_grid(text: str) -> Grid:
+def text_grid(text: str) -> CellGrid:
     """By the delimiter that Excel's "sep=" line declares, or else by that which most lines hold."""
     if declared := re.match(r'"?sep=(.)"?\n', text, flags=re.I):
         text, delimiter = "\n" + text[declared.end() :], declared[1]
     else:
         delimiter = _delimiter(text[:200_000].split("\n"))
     if delimiter == " ":
-        return Grid(spaced_rows(text), delimiter)
+        return CellGrid(spaced_rows(text), delimiter)
     rows = delimited(text, delimiter)
     if delimiter != ",":
-        return Grid(rows, delimiter)
-    return Grid(_rejoined(rows), delimiter, prose=_sentences(text))
+        return CellGrid(rows, delimiter)
+    return CellGrid(_rejoined(rows), delimiter, prose=_sentences(text))
 
 
 def _delimiter(lines: list[str]) -> str:

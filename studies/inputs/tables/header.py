@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from studies.inputs.errors import InputError
-from studies.inputs.tables.cells import Cell, Grid, Row, cell_at, filled_columns, label_of
+from studies.inputs.tables.cells import Cell, CellGrid, Row, cell_at, filled_columns, label_of
 from studies.inputs.tables.headings import known_unit, split_heading, unit_for, words
 from studies.inputs.tables.numerals import is_date, is_number, is_word
 from studies.inputs.tables.summary_labels import shape_of
@@ -43,7 +43,7 @@ class _Top:
 
     rows: list[Row]
     numeric: list[int]
-    grid: Grid
+    grid: CellGrid
 
     def cells(self, k: int) -> list[Cell]:
         return self.rows[k][1] if 0 <= k < len(self.rows) else []
@@ -89,7 +89,7 @@ class _Top:
         return not any(self.rows[k][0] < number < self.rows[k + 1][0] for number, _ in self.grid.rows[: 3 * _HEAD])
 
 
-def find_header(rows: list[Row], numeric: set[int], grid: Grid, notes: list[str]) -> Header:
+def find_header(rows: list[Row], numeric: set[int], grid: CellGrid, notes: list[str]) -> Header:
     """The header is the last row of names before the data, with the rows above and below it that continue it."""
     top = _Top(rows[:_HEAD], sorted(numeric), grid)
     main = _main_row(top)

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from studies.inputs.errors import InputError
-from studies.inputs.tables.cells import Cell, Grid, Row, check_size, decode, filled_columns, label_of
+from studies.inputs.tables.cells import Cell, CellGrid, Row, check_size, decode, filled_columns, label_of
 from studies.inputs.tables.columns import Column, DataTable
 from studies.inputs.tables.comments import is_comment, is_ruled, with_commented_header
 from studies.inputs.tables.delimiters import text_grid
@@ -41,7 +41,7 @@ def read_table(data: bytes, *, sheet: str | None = None, decimal: str | None = N
     )
 
 
-def _grid(data: bytes, sheet: str | None, notes: list[str]) -> Grid:
+def _grid(data: bytes, sheet: str | None, notes: list[str]) -> CellGrid:
     if is_workbook(data):
         return workbook_grid(data, sheet, notes)
     if sheet is not None:
@@ -49,7 +49,7 @@ def _grid(data: bytes, sheet: str | None, notes: list[str]) -> Grid:
     return text_grid(decode(data, notes))
 
 
-def _rows_with_content(grid: Grid) -> tuple[list[Row], dict[int, str]]:
+def _rows_with_content(grid: CellGrid) -> tuple[list[Row], dict[int, str]]:
     """The rows that may be titles, headings or data; and why the others are left out."""
     rows, skipped, gap = [], dict(grid.skipped), []
     for number, cells in with_commented_header(grid.rows):
@@ -113,7 +113,7 @@ def _columns(header: Header, body: list[Row], numeric: set[int]) -> list[Column]
     return columns
 
 
-def _check_decimal(decimal: str, columns: list[Column], grid: Grid) -> None:
+def _check_decimal(decimal: str, columns: list[Column], grid: CellGrid) -> None:
     """Refuse a decimal mark that can have no effect, or that the table contradicts."""
     cells = [cell for column in columns for cell in column.cells]
     typed = typed_numerals(cells)
@@ -124,7 +124,7 @@ def _check_decimal(decimal: str, columns: list[Column], grid: Grid) -> None:
         raise InputError(f'its decimal mark is "{marks.pop()}", but `decimal` is "{decimal}"; leave that out')
 
 
-def _titles(grid: Grid, above: int) -> list[str]:
+def _titles(grid: CellGrid, above: int) -> list[str]:
     """The text of the rows and comments that come before a row."""
     titles = []
     for number, cells in grid.rows:

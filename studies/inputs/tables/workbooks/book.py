@@ -7,7 +7,7 @@ import zlib
 from xml.etree.ElementTree import ParseError
 
 from studies.inputs.errors import InputError, suggestion
-from studies.inputs.tables.cells import Grid
+from studies.inputs.tables.cells import CellGrid
 from studies.inputs.tables.workbooks.ods import ods_sheets
 from studies.inputs.tables.workbooks.sheets import Sheet
 from studies.inputs.tables.workbooks.xls import xls_sheets
@@ -23,7 +23,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND))
 
 
-def workbook_grid(data: bytes, sheet: str | None, notes: list[str]) -> Grid:
+def workbook_grid(data: bytes, sheet: str | None, notes: list[str]) -> CellGrid:
     """The sheet of that name, in any letter case; or else the only one that holds numbers."""
     try:
         sheets = _sheets(data, sheet)

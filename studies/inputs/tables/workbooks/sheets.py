@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from studies.inputs.errors import InputError
-from studies.inputs.tables.cells import Cell, Grid, Row, check_size
+from studies.inputs.tables.cells import Cell, CellGrid, Row, check_size
 
 _FAR_ROWS, _FAR_COLUMNS = 100, 26
 """So many empty ones part a stray cell from the table."""
@@ -30,7 +30,7 @@ class Sheet:
         if last > first:
             self.merged.setdefault(row, []).append(range(first, last + 1))
 
-    def grid(self, notes: list[str]) -> Grid:
+    def grid(self, notes: list[str]) -> CellGrid:
         """Rows of one width, without the stray cells."""
         if self.unclear:
             cause = "has a format that shows it scaled, so its size is in doubt; give it the format General"
@@ -48,7 +48,7 @@ class Sheet:
         if hidden := [column_name(i) for i in columns if any(i in span for span in self.hidden_columns)]:
             notes.append(f"Hidden columns are read like the others: {_listed(hidden)}.")
         skipped = dict.fromkeys(far_rows, "far from the table")
-        return Grid(self._rows(numbers, columns, far_columns), sheet=self.name, merged=self.merged, skipped=skipped)
+        return CellGrid(self._rows(numbers, columns, far_columns), sheet=self.name, merged=self.merged, skipped=skipped)
 
     def _rows(self, numbers: list[int], columns: list[int], far_columns: set[int]) -> list[Row]:
         width = columns[-1] + 1 if columns else 0
