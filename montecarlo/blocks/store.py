@@ -4,6 +4,7 @@ import hashlib
 import io
 import os
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -70,9 +71,11 @@ class Store:
             with open(partial, "wb") as file:
                 file.write(data + self._checksum(name, data))
             os.replace(partial, path)
-        except OSError:
-            Path(partial).unlink(missing_ok=True)
-            raise
+        except OSError as error:
+            with suppress(OSError):
+                os.unlink(partial)
+            # A full disk names no file by itself.
+            raise OSError(error.errno, error.strerror or str(error), path) from error
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,5 @@
 """Blocks of work on joblib: in this process, on local processes, or on a Dask cluster, and saved as they finish."""
 
-import tempfile
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
@@ -12,6 +11,7 @@ import cloudpickle
 from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 
+from montecarlo.blocks import lifeline
 from montecarlo.blocks.store import Arrays, Store
 
 Work = Callable[[int], Arrays]
@@ -109,11 +109,11 @@ class Workers:
         if self.client:
             yield from self._on_dask(work, token, indices)
         elif min(effective_n_jobs(self.jobs), len(indices)) > 1:
-            with tempfile.TemporaryDirectory() as folder:
-                path = Path(folder, token)
-                path.write_bytes(cloudpickle.dumps(work))
+            with lifeline.temporary_file(cloudpickle.dumps(work)) as path:
                 tasks = (delayed(_task)(path, token, index) for index in indices)
-                yield from Parallel(self.jobs, return_as="generator_unordered")(tasks)
+                # Only local workers are tied to this process. Those of Dask belong to their cluster.
+                tied = {"initializer": lifeline.end_with_parent, "initargs": (lifeline.workers_end(),)}
+                yield from Parallel(self.jobs, return_as="generator_unordered", **tied)(tasks)
         else:
             with one_thread():
                 yield from ((index, work(index)) for index in indices)

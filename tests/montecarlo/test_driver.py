@@ -1,8 +1,12 @@
 import os
+import subprocess
+import sys
 import time
 from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 
 import numpy as np
+import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -66,3 +70,34 @@ def test_any_damage_reads_as_missing(tmp_path_factory, place, cut):
     data[place] ^= 1
     path.write_bytes(data[:place] if cut else data)
     assert store.get("a") is store.get("b") is None
+
+
+PARENT = """
+import time
+from montecarlo.blocks.workers import Workers
+
+def work(index):
+    print("working", flush=True)
+    time.sleep(600)
+
+list(Workers(jobs=3).map(work, range(2), str))
+"""
+
+
+def test_busy_and_idle_workers_and_their_files_end_with_their_parent(tmp_path):
+    environment = os.environ | {"TMPDIR": str(tmp_path), "JOBLIB_TEMP_FOLDER": str(tmp_path)}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    parent = subprocess.Popen([sys.executable, "-c", PARENT], env=environment, **pipes)
+    assert b"working" in parent.stdout.readline()
+    children = psutil.Process(parent.pid).children(recursive=True)
+    assert (len(children) > 3, bool(list(tmp_path.iterdir()))) == (True, True)
+    parent.kill()
+    try:
+        # They all share the parent's output, which ends only when the last of them does.
+        parent.communicate(timeout=60)
+    except subprocess.TimeoutExpired:
+        for child in children:
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
+        raise
+    assert list(tmp_path.iterdir()) == []
