@@ -1,7 +1,6 @@
 """The look that all figures share."""
 
 import io
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from pipesoil.display import text
+from pipesoil.display.fonts import make_legible
 
 INK, GREY, BLUE, ORANGE, GREEN, PURPLE, RED = (
     "#1c2430",
@@ -42,8 +42,7 @@ _STYLE: Any = {
 
 @contextmanager
 def style() -> Iterator[None]:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with matplotlib.rc_context(_STYLE):
         yield
 
 
@@ -84,6 +83,7 @@ def png(figure: Figure, *, legend: bool = True) -> bytes:
         columns = len(entries) if len(entries) <= 4 else -(-len(entries) // 2)
         place: Any = "outside lower center"
         figure.legend(list(entries.values()), list(entries), loc=place, ncols=columns)
+    make_legible(figure)
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=160, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return buffer.getvalue()

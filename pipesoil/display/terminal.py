@@ -16,17 +16,24 @@ from rich.table import Table
 from rich.text import Text
 
 from pipesoil.display.parts import TextTable, View
+from pipesoil.display.spelling import spelled
 from pipesoil.display.text import visible
 from studies.run_options import Progress
 
 _COLOURS = {"meets": "bold green", "fails": "bold red", "undecided": "bold yellow"}
 _LOG_EVERY = 10.0
-_PLAIN = {"β": "beta", "σ": "sigma", "χ": "chi", "ν": "nu", "α": "alpha", "Φ": "Phi", "−": "-", "–": "-", "±": "+-"}
+
+
+def _fit(text: str, *, stderr: bool = False, keep: str = "") -> str:
+    """Text that the stream can carry. It is spelled out before it is laid out, so that columns stay in line."""
+    encoding = getattr(sys.stderr if stderr else sys.stdout, "encoding", None) or "utf-8"
+    return spelled(visible(text, keep=keep), lambda character: bool(character.encode(encoding, "ignore")))
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """For what is printed by others, such as the help."""
     assert isinstance(error, UnicodeEncodeError)
-    return "".join(_PLAIN.get(c, "?") for c in error.object[error.start : error.end]), error.end
+    return spelled(error.object[error.start : error.end], str.isascii), error.end
 
 
 def allow_any_encoding() -> None:
@@ -43,7 +50,7 @@ def _console(*, stderr: bool = False) -> Console:
 
 
 def say(message: str, style: str = "", *, stderr: bool = False) -> None:
-    _console(stderr=stderr).print(Text(visible(message, keep="\n"), style), soft_wrap=True)
+    _console(stderr=stderr).print(Text(_fit(message, stderr=stderr, keep="\n"), style), soft_wrap=True)
 
 
 def warn(message: str) -> None:
@@ -53,9 +60,9 @@ def warn(message: str) -> None:
 def show_table(grid: TextTable) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for i, name in enumerate(grid.header):
-        table.add_column(Text(name), justify="left" if i < grid.left else "right", overflow="fold")
+        table.add_column(Text(_fit(name, keep="\n")), justify="left" if i < grid.left else "right", overflow="fold")
     for row in grid.rows:
-        table.add_row(*(Text(visible(cell), _COLOURS.get(cell, "")) for cell in row))
+        table.add_row(*(Text(_fit(cell), _COLOURS.get(cell, "")) for cell in row))
     say(f"\n{visible(grid.title)}", "bold")
     _console().print(table)
     if grid.note:
@@ -91,7 +98,7 @@ def progress_bars() -> Iterator[Progress]:
 
         def on_progress(stage: str, done: int, total: int) -> None:
             if stage not in tasks:
-                tasks[stage] = display.add_task(stage)
+                tasks[stage] = display.add_task(_fit(stage, stderr=True))
             display.update(tasks[stage], completed=done, total=total)
 
         yield on_progress
