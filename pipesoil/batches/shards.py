@@ -3,20 +3,31 @@
 import os
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pipesoil.batches.slurm import MOST_SHARDS
 from pipesoil.commands import Source, as_study, checked_kind, compute, run_options
 from pipesoil.folders import workspace
+from pipesoil.folders.disk import writing
 from pipesoil.folders.stored import read_study
 from pipesoil.folders.workspace import BlockState
 from studies.inputs.errors import InputError
 from studies.inputs.study import Study
 from studies.reliability.sampled.results import SampledRunResult
 from studies.results import versions
+from studies.run_options import RunOptions
+
+MOST_SHARDS = 10_000
+
+
+def share_of_run(study: Study) -> Callable[[Study, int, int, RunOptions], None]:
+    """What computes a shard of this study. Raises InputError if it cannot be run, or not in shards."""
+    compute_share = checked_kind(study, "run").shard
+    if compute_share is None:
+        raise InputError(f"a study of kind {study.kind} cannot be cut into shards; use `pipesoil run` on it whole")
+    return compute_share
 
 
 def run_shard(
@@ -31,9 +42,7 @@ def run_shard(
 ) -> None:
     """Compute share I of N, written "I/N", of a run's blocks into a folder. `merge` joins the folders."""
     loaded, part, place = as_study(study), parse_shard(shard), Path(out)
-    compute_share = checked_kind(loaded, "run").shard
-    if compute_share is None:
-        raise InputError(f"a study of kind {loaded.kind} cannot be cut into shards")
+    compute_share = share_of_run(loaded)
     number, total = part
     with (
         run_options(jobs, scheduler, progress) as options,
@@ -110,4 +119,5 @@ def _gather(folders: Sequence[Path], into: Path) -> None:
     """Copies are checked when they are read, so one that is cut short is simply computed again."""
     for folder in folders:
         for block in (folder / "blocks").glob("*.block"):
-            shutil.copyfile(block, into / block.name)
+            with writing(into / block.name):
+                shutil.copyfile(block, into / block.name)

@@ -9,12 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from pipesoil.commands import Folder, Source, as_study, checked_kind, compute, run_options, saved
+from pipesoil.display import terminal
+from pipesoil.folders.damage import DamagedFile
 from pipesoil.folders.files import load_result
+from pipesoil.folders.layout import RESULT
+from pipesoil.folders.samples import SavedArrays
+from pipesoil.folders.workspace import settle
 from studies.inputs.errors import InputError
 from studies.inputs.study import SHORT_KEYS, Study
 from studies.reliability.results import RunResult
 from studies.reliability.schema import PipeStudy
-from studies.reliability.sweep import MOST_CASES, CaseOutcome, SweepResult, SweepStudy, collect
+from studies.reliability.sweep import MOST_CASES, Case, CaseOutcome, SweepResult, SweepStudy, collect
 from studies.results import versions
 from studies.run_options import RunOptions
 
@@ -62,27 +67,47 @@ def sweep(
     """Run each site at every combination of values, such as {"wall": [...], "soaking.length": [...]}.
 
     With `out`, each case has a run folder of its own inside it, and a repeated sweep takes up where it stopped.
+    A case with an edited or damaged file raises InputError, or is computed again if `overwrite` is set.
     """
     plan, studies = cases_of(sites, grid)
 
+    def run_case(case: Case, study: Study, options: RunOptions) -> CaseOutcome:
+        result = compute("run", study, options, None if out is None else Path(out, case.folder), overwrite)
+        assert isinstance(result, RunResult)
+        return CaseOutcome.of(case, result)
+
     def run_cases(options: RunOptions) -> SweepResult:
+        cases = list(zip(plan.cases, studies, strict=True))
+        # Every saved case is checked before any other is computed.
+        finished = [_finished(out, case, study, overwrite) for case, study in cases]
         outcomes = []
-        for done, (case, study) in enumerate(zip(plan.cases, studies, strict=True)):
-            options.progress("Cases", done, len(studies))
-            place = None if out is None else Path(out, case.folder)
-            result = _finished(place, study) or compute("run", study, options, place, overwrite)
-            assert isinstance(result, RunResult)
-            outcomes.append(CaseOutcome.of(case, result))
+        for done, (case, study) in enumerate(cases):
+            options.progress("Cases", done, len(cases))
+            outcomes.append(finished[done] or run_case(case, study, options))
         return collect(plan, outcomes)
 
     with run_options(jobs, scheduler, progress) as options:
         return saved(partial(run_cases, options), plan, "sweep", out, overwrite)
 
 
-def _finished(place: Path | None, study: Study) -> RunResult | None:
-    """The result that is in a case's folder already, if it is of this study and of these versions."""
-    try:
-        result = load_result(place, RunResult) if place else None
-    except InputError:
+def _finished(out: Folder, case: Case, study: Study, overwrite: bool) -> CaseOutcome | None:
+    """What is in a case's folder already, if it is whole, of this study and of these versions."""
+    if out is None:
         return None
-    return result if result and result.study == study and result.versions == versions() else None
+    place = Path(out, case.folder)
+    settle(place)
+    if not (place / RESULT).exists():
+        return None
+    try:
+        result = load_result(place, RunResult)
+        if result.study != study or result.versions != versions():
+            return None
+        if isinstance(result.samples, SavedArrays):
+            result.samples.check()
+    except InputError as error:
+        if not overwrite:
+            raise
+        if isinstance(error, DamagedFile):
+            terminal.warn(f"{error.source} was edited or damaged, so its case is computed again.")
+        return None
+    return CaseOutcome.of(case, result)

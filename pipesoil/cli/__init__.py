@@ -11,6 +11,7 @@ import pipesoil
 from pipesoil.cli import batching, computing, writing
 from pipesoil.cli.options import with_groups_spread
 from pipesoil.display import terminal
+from pipesoil.folders.disk import reason_and_advice
 from studies.inputs.errors import InputError
 
 app = typer.Typer(
@@ -49,6 +50,13 @@ def _options(
     pass
 
 
+def _failure(error: Exception) -> str:
+    # A file that cannot be read is bad input, so one that fails here was being written.
+    if isinstance(error, OSError) and error.filename:
+        return f"Error: {error.filename}: {reason_and_advice(error)}"
+    return f"The computation failed: {str(error) or 'out of memory'}"
+
+
 def main(arguments: list[str] | None = None) -> None:
     terminal.allow_any_encoding()
     try:
@@ -57,7 +65,7 @@ def main(arguments: list[str] | None = None) -> None:
         terminal.say(f"Error: {error}", "red", stderr=True)
         sys.exit(2)
     except (ArithmeticError, LinAlgError, MemoryError, BrokenExecutor, OSError) as error:
-        terminal.say(f"The computation failed: {str(error) or 'out of memory'}", "red", stderr=True)
+        terminal.say(_failure(error), "red", stderr=True)
         if isinstance(error, MemoryError | BrokenExecutor | OSError):
             terminal.say("Finished work is saved; the same command resumes it.", stderr=True)
         sys.exit(1)

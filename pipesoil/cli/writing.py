@@ -2,16 +2,19 @@
 
 import os
 import shlex
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pipesoil import api
+from pipesoil.batches.slurm import MAX_ARRAY_SIZE
 from pipesoil.batches.slurm import slurm as write_job_array
 from pipesoil.cli.options import Json, Settings, StudyName, Walls, print_json, varied_study
 from pipesoil.display import terminal
 from pipesoil.display.parts import TextTable
+from pipesoil.folders.disk import reason_and_advice
 from studies import kinds
 from studies.inputs.errors import InputError, suggestion
 from studies.inputs.examples import EXAMPLES
@@ -39,17 +42,27 @@ def init(
     copies = {path: (EXAMPLES / f"{example}.toml").read_bytes(), **tables}
     if taken := [place for place in copies if os.path.lexists(place)]:
         raise InputError("already exists and is left as it is; choose another place with --out", str(taken[0]))
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        for place, data in copies.items():
-            with place.open("xb") as file:
-                file.write(data)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+    _write_new(copies)
     if as_json:
         print_json({"path": str(path)})
     else:
         terminal.say(f"Wrote {path}. Edit it, then: pipesoil run {path}")
+
+
+def _write_new(copies: dict[Path, bytes]) -> None:
+    """All of the files or none, because one that is left half written would bar the next try."""
+    made = []
+    for place, data in copies.items():
+        try:
+            place.parent.mkdir(parents=True, exist_ok=True)
+            with place.open("xb") as file:
+                made.append(place)
+                file.write(data)
+        except OSError as error:
+            for path in made:
+                with suppress(OSError):
+                    path.unlink()
+            raise InputError(reason_and_advice(error), str(place)) from None
 
 
 def mesh(
@@ -63,7 +76,7 @@ def mesh(
 
 def slurm(
     study: StudyName,
-    shards: Annotated[int, typer.Option(metavar="N", help="Tasks in the job array.")],
+    shards: Annotated[int, typer.Option(metavar="N", help="Tasks to share the run among.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, on a disk that the nodes share.")],
     *,
     wall: Walls = None,
@@ -73,10 +86,12 @@ def slurm(
     mem: Annotated[str | None, typer.Option(metavar="2G", help="Slurm's memory limit for each task.")] = None,
     partition: Annotated[str | None, typer.Option(metavar="NAME", help="Slurm's partition.")] = None,
     account: Annotated[str | None, typer.Option(metavar="NAME", help="Slurm's account.")] = None,
+    max_array_size: Annotated[
+        int, typer.Option(metavar="N", help="The site's MaxArraySize; more shards go into several arrays.")
+    ] = MAX_ARRAY_SIZE,
 ) -> None:
     """Write a Slurm job array that runs the study in shards and merges them."""
     loaded = varied_study(study, {"wall": wall, **settings.given()})
-    script = write_job_array(
-        loaded, out, shards=shards, jobs=jobs, time=time, mem=mem, partition=partition, account=account
-    )
+    directives = {"time": time, "mem": mem, "partition": partition, "account": account}
+    script = write_job_array(loaded, out, shards=shards, jobs=jobs, max_array_size=max_array_size, **directives)
     terminal.say(f"Wrote {out}. To submit it: bash {shlex.quote(str(script))}")

@@ -1,7 +1,6 @@
 """A run folder in use: whose it is, its lock, and the blocks of work saved in it."""
 
 import json
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,14 +12,17 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from montecarlo.blocks.store import Store
+from pipesoil.folders.cross_checks import without_readings
+from pipesoil.folders.disk import reason_and_advice, write_atomically, writing
+from pipesoil.folders.layout import result_files
+from pipesoil.folders.replacing import interrupted, recover
 from pipesoil.folders.stored import read_study
 from studies.inputs.errors import InputError
 from studies.inputs.study import FORMAT, Study
 from studies.results import versions
 
-_FILES = ("result.json", "study.toml", "report.html", "summary.csv", "samples.npz")
-_GROUPS = ("figures/*.png", "fields/*.vtu", "inputs/????????/**/*")
 _STATE = "blocks/state.json"
+_LOCK = ".lock"
 
 
 @dataclass(frozen=True)
@@ -42,23 +44,12 @@ class BlockState:
             return None
 
     def serves(self, study: Study, command: str, shard: list[int] | None) -> bool:
-        return _within(self.inputs, study.model_dump(mode="json")) and (self.command, self.shard) == (command, shard)
+        inputs = self.inputs, study.model_dump(mode="json")
+        same = _within(*inputs) if self.versions == versions() else _within(*map(without_readings, inputs))
+        return same and (self.command, self.shard) == (command, shard)
 
     def write(self, folder: Path) -> None:
         write_atomically(folder / _STATE, json.dumps(asdict(self), indent=2).encode())
-
-
-def write_atomically(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(data)
-    os.replace(partial, path)
-
-
-def result_files(folder: Path) -> list[Path]:
-    """The files here that saving a result may replace."""
-    named = [folder / name for name in _FILES if os.path.lexists(folder / name)]
-    return named + [path for pattern in _GROUPS for path in folder.glob(pattern) if path.is_file()]
 
 
 def _samples(inputs: dict[str, Any]) -> int:
@@ -91,17 +82,36 @@ def _obstacle(folder: Path, study: Study, command: str, shard: list[int] | None)
         if not (folder / "result.json").exists() and (state or found == [folder / "study.toml"]):
             return None if (same if state else earlier.to_toml() == study.to_toml()) else "holds another study.toml"
         old = json.loads((folder / "result.json").read_text(encoding="utf-8"))
-        if not (same and _within(old["inputs"], now)) or _samples(old["inputs"]) > _samples(now):
+        same = same and _within(without_readings(old["inputs"]), without_readings(now))
+        if not same or _samples(old["inputs"]) > _samples(now):
             return "holds the result of a different study, or of other options"
         return None if old["command"] in (command, "solve") else f"holds the result of `pipesoil {old['command']}`"
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return f"already holds {found[0].relative_to(folder)}, which is not part of a result of this study"
 
 
+def settle(folder: Path) -> None:
+    """Bring back the earlier result, if a save was cut short here. Raises InputError if that cannot be done yet."""
+    if not interrupted(folder):
+        return
+    try:
+        with FileLock(folder / _LOCK).acquire(timeout=0):
+            recover(folder)
+    except Timeout:
+        raise InputError("another process is saving a result in this folder; wait for it", str(folder)) from None
+    except OSError as error:
+        message = f"a save was cut short, and to undo it this file must change, but it {reason_and_advice(error)}"
+        raise InputError(message, str(error.filename or folder)) from None
+
+
 def default_folder(name: str, study: Study, command: str, shard: list[int] | None = None) -> Path:
     """results/NAME; or NAME-2 and so on, if that holds something else."""
-    candidates = (Path("results", name if i == 1 else f"{name}-{i}") for i in count(1))
-    return next(path for path in candidates if not path.is_file() and not _obstacle(path, study, command, shard))
+
+    def is_free(folder: Path) -> bool:
+        settle(folder)
+        return not folder.is_file() and not _obstacle(folder, study, command, shard)
+
+    return next(filter(is_free, (Path("results", name if i == 1 else f"{name}-{i}") for i in count(1))))
 
 
 @contextmanager
@@ -117,20 +127,21 @@ def locked(folder: Path, study: Study, command: str, overwrite: bool, shard: lis
 
     try:
         new = [path for path in (folder.absolute(), *folder.absolute().parents) if not path.exists()]
+        settle(folder)
         refuse_loss()
         folder.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(folder / ".lock").acquire(timeout=0)
+        lock = FileLock(folder / _LOCK).acquire(timeout=0)
     except Timeout:
         raise InputError("another process is working in this folder; wait, or choose another", str(folder)) from None
     except OSError as error:
-        raise InputError(f"cannot write here: {error.strerror}", str(folder)) from None
+        raise InputError(reason_and_advice(error), str(folder)) from None
     try:
         with lock:
+            recover(folder)
             refuse_loss()
-            for leftover in folder.glob(".saving-*"):
-                shutil.rmtree(leftover, ignore_errors=True)
             if (state := BlockState.read(folder)) and not state.serves(study, command, shard):
-                shutil.rmtree(folder / "blocks")
+                with writing(folder / "blocks"):
+                    shutil.rmtree(folder / "blocks")
             yield
     except InputError:
         if new and not any(folder.rglob("*.block")):
