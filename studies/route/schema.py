@@ -69,13 +69,14 @@ class RouteStudy(LineStudy):
 
         size = _size(self, {})
         check_limits(depth=size.depth, sections=size.sections, characters=size.characters)
-        resolved: dict[RouteSection, LineStudy] = {}
+        resolved: dict[object, LineStudy] = {}
         for i, section in enumerate(self.sections):
             if section.wall and not isinstance(section.study, PipeStudy):
                 yield Mistake(f"sections[{i}].wall", f"does not apply to a {section.study.kind}")
                 continue
+            alike = id(section.study), section.wall, section.length, section.count
             try:
-                study = resolved[section] = resolved.get(section) or section.resolved()
+                study = resolved[alike] = resolved.get(alike) or section.resolved()
             except InputError as error:
                 yield Mistake(f"sections[{i}]", str(error))
                 continue

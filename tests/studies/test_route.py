@@ -100,7 +100,7 @@ def test_depth_counts_for_a_file_that_was_first_met_higher_up(reads):
 
 def test_large_studies_count_by_their_size(reads):
     changes = {"line.spans": ["12.3456789 m"] * 1000, "line.repeat": 1, "line.settlements": None}
-    large = pipesoil.load("long-span").vary(changes)
+    large = pipesoil.load("long-span").vary(changes, wall="12 mm")
     Path("0.toml").write_text(large.to_toml(), "utf-8")
     with pytest.raises(pipesoil.InputError, match="limit of 50 MB"):
         pipesoil.load(nest(2, ["{}.toml"] * 90))
