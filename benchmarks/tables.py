@@ -8,7 +8,8 @@ import numpy as np
 from harness import command, finish, goal, pin_to_one_core
 
 from studies.inputs.attachments import Attachment
-from studies.laboratory.measurements import ReadingOptions, measure
+from studies.laboratory.options import ReadingOptions
+from studies.laboratory.reading.measure import measure
 
 pin_to_one_core()
 whole, reading = [], []

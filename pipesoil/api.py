@@ -160,7 +160,8 @@ def design(
 def fit(table: Source, *, out: Folder = None, overwrite: bool = False, **options: Unpack[FitKeywords]) -> FitResult:
     """Statistics, fitted laws and correlation from a table of moduli, oedometer curves or an AGS4 file.
 
-    The options are `column`, `unit`, `by`, `sheet`, `decimal`, `poisson`, `void_ratio` and `seed`.
+    The options are `seed` and the keys that may stand beside `table` in a study, with values written as there.
+    `readings` in the result says what was understood. What cannot be raises InputError, which names the option to give.
     """
     request = fit_request(table, options)
     return saved(partial(fit_table, request), request, "fit", out, overwrite)

@@ -40,6 +40,7 @@ def checked_kind(study: Study, command: str) -> Kind[Study]:
     kind = kind_of(study.kind)
     if command not in kind.commands:
         raise InputError(f"a study of kind {study.kind} has no {command}; use {' or '.join(kind.commands)}")
+    study.refuse_if_only_for_reading()
     kind.check(study)
     return kind
 

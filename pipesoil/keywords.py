@@ -1,5 +1,6 @@
 """What a type checker needs to know of the public functions: their keywords, and the kind of each example."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
 from pipesoil.commands import Folder
@@ -40,4 +41,14 @@ class FitKeywords(TypedDict, total=False):
     decimal: str | None
     poisson: float | None
     void_ratio: str | None
+    roles: Mapping[str, str] | None
+    labels: Mapping[str, str] | None
+    state: str | None
+    missing: float | Sequence[float] | None
+    ring_height: str | None
+    flooded_at: str | None
+    restarts: str | None
+    bands: Sequence[str] | None
+    pool: str | None
+    depths: Sequence[str] | None
     seed: int | None

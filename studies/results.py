@@ -14,6 +14,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, PrivateAttr
 
 from studies.inputs.study import FORMAT, Study
+from studies.inputs.tables.reading import TableReading
 
 T = TypeVar("T")
 
@@ -46,6 +47,8 @@ class Result(Record):
     inputs: dict[str, Any]
     """The study with its defaults filled in."""
     versions: dict[str, str]
+    readings: tuple[TableReading, ...] = ()
+    """What was understood of each table that was read."""
 
     _study: Study | None = PrivateAttr(None)
     _samples: Mapping[str, np.ndarray] = PrivateAttr(default_factory=dict)
@@ -58,6 +61,7 @@ class Result(Record):
     ) -> Self:
         """A result that has just been computed. `details` is what its report draws, beyond result.json."""
         inputs = study.model_dump(mode="json")
+        fields.setdefault("readings", study.table_readings())
         result = cls(kind=study.kind, title=study.title, inputs=inputs, versions=versions(), **fields)
         result._study, result._samples, result._details, result._computed = study, samples or {}, details, True
         return result

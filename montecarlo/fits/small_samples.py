@@ -79,9 +79,9 @@ def _fit_gumbel(x: Floats) -> tuple[Floats, ...]:
     for _ in range(_MOST_GUMBEL_STEPS):
         w = np.exp((least - z) / scale)
         total = w.sum(axis=-1, keepdims=True)
-        estimate_from_terms = np.sum(w * z, axis=-1, keepdims=True) / total
-        weighted_variance = np.sum(w * z**2, axis=-1, keepdims=True) / total - estimate_from_terms**2
-        step = (scale + estimate_from_terms) / (1 + weighted_variance / scale**2)
+        weighted_mean = np.sum(w * z, axis=-1, keepdims=True) / total
+        weighted_variance = np.sum(w * z**2, axis=-1, keepdims=True) / total - weighted_mean**2
+        step = (scale + weighted_mean) / (1 + weighted_variance / scale**2)
         scale = np.maximum(scale - step, scale / 4)  # stays positive
         if not (np.abs(step) > _GUMBEL_TOLERANCE).any():
             break
@@ -102,11 +102,16 @@ def _fit_gamma(x: Floats) -> tuple[Floats, ...]:
     method solves that from the closed-form approximation in Minka (2002).
     """
     log_gap = -np.log(x / x.mean(axis=-1, keepdims=True)).mean(axis=-1)
+    # Values that are all the same have no fit. Rounding may leave their gap just below zero.
+    log_gap = np.where(log_gap > 0, log_gap, np.nan)
     shape = (3 - log_gap + np.sqrt((log_gap - 3) ** 2 + 24 * log_gap)) / (12 * log_gap)
     for _ in range(_GAMMA_STEPS):
-        residual = np.log(shape) - special.digamma(shape) - log_gap
-        derivative = 1 / shape - special.polygamma(1, shape)
-        shape = np.where(shape < _LARGEST_REFINED_SHAPE, shape - residual / derivative, shape)
+        # polygamma never returns for a huge negative argument, so it is given only shapes that are being refined.
+        refined = (shape > 0) & (shape < _LARGEST_REFINED_SHAPE)
+        usable = np.where(refined, shape, 1.0)
+        residual = np.log(usable) - special.digamma(usable) - log_gap
+        derivative = 1 / usable - special.polygamma(1, usable)
+        shape = np.where(refined, shape - residual / derivative, shape)
     return shape, x.mean(axis=-1) / shape
 
 

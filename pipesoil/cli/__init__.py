@@ -8,7 +8,7 @@ import typer
 from numpy.linalg import LinAlgError
 
 import pipesoil
-from pipesoil.cli import batching, computing, writing
+from pipesoil.cli import batching, computing, fitting, writing
 from pipesoil.cli.options import with_groups_spread
 from pipesoil.display import terminal
 from pipesoil.folders.disk import reason_and_advice
@@ -27,7 +27,7 @@ for _command in (
     computing.solve,
     computing.run,
     computing.design,
-    computing.fit,
+    fitting.fit,
     batching.sweep,
     batching.merge,
     writing.slurm,

@@ -14,7 +14,6 @@ from pipesoil.cli.options import (
     Output,
     RequireTarget,
     Scheduler,
-    SeedOption,
     Settings,
     StudyName,
     Walls,
@@ -89,26 +88,6 @@ def design(
     with run_options(jobs, scheduler, progress=True, check_mesh=check_mesh) as options:
         result = compute("design", loaded, options, out, output.overwrite)
     output.present(result, out, require_target)
-
-
-def fit(
-    table: Annotated[Path, typer.Argument(metavar="TABLE", help="Moduli or oedometer curves: CSV, xlsx or AGS4.")],
-    *,
-    column: Annotated[str | None, typer.Option(metavar="NAME", help="The column of values, or its number.")] = None,
-    unit: Annotated[str | None, typer.Option(metavar="MPa", help="Of the values or pressures, if unstated.")] = None,
-    by: Annotated[str | None, typer.Option(metavar="NAME", help="The column that names the strata.")] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
-    decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")] = None,
-    poisson: Annotated[float | None, typer.Option(metavar="0.35", help="Turns 1/mv into Young's modulus.")] = None,
-    void_ratio: Annotated[str | None, typer.Option(metavar="step|initial", help="The e in 1 + e.")] = None,
-    seed: SeedOption = None,
-    output: Output,
-) -> None:
-    """Statistics and distributions from test data, with a block to paste into a study."""
-    reading = {"column": column, "unit": unit, "by": by, "sheet": sheet, "decimal": decimal}
-    request = api.fit_request(table, {**reading, "poisson": poisson, "void_ratio": void_ratio, "seed": seed})
-    out = output.or_default(f"{table.stem}-fit", request, "fit")
-    output.present(api.fit(request, out=out, overwrite=output.overwrite), out)
 
 
 def validate(jobs: Jobs = 1, as_json: Json = False) -> None:

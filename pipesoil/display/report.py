@@ -6,7 +6,8 @@ from typing import Any
 
 import jinja2
 
-from pipesoil.display.parts import Listing, Picture, TextTable, View
+from pipesoil.display.parts import Chapter, Listing, Picture, TextTable, View
+from pipesoil.display.readings import reading_parts
 from pipesoil.display.text import visible
 
 
@@ -17,6 +18,10 @@ def _finish(value: Any) -> Any:
 def write_report(view: View, folder: Path) -> list[str]:
     """Write report.html and its figures, and return their names."""
     chapters = list(view.chapters())
+    if readings := [
+        part for table, sentences in map(reading_parts, view.result.readings) for part in (table, " ".join(sentences))
+    ]:
+        chapters.insert(0, Chapter("What was read", readings))
     pictures = [part for chapter in chapters for part in chapter.parts if isinstance(part, Picture)]
     (folder / "figures").mkdir()
     for picture in pictures:

@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Callable
 from itertools import groupby
 
+from anyascii import anyascii
+
 
 def _table(pairs: str) -> dict[str, str]:
     """From words that each hold a character and then its spelling."""
@@ -73,8 +75,8 @@ def _spelled_run(family: str, run: str) -> str:
     if family in _SHIFTS.values():
         return family + spelled(unicodedata.normalize("NFKC", run), str.isascii)
     if family == "CJK":
-        # Unicode knows these by number alone.
-        return f"[CJK {' '.join(f'{ord(character):X}' for character in run)}]"
+        # Unicode knows these by number alone, so they are given by their sound.
+        return f"[CJK {anyascii(run)}]"
     if family == "CYRILLIC" or (family == "GREEK" and len(run) >= _SHORTEST_GREEK_WORD):
         word = "".join(map(_transliterated, run))
         return word.upper() if len(run) > 1 and run.isupper() else word

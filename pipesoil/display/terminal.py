@@ -16,6 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from pipesoil.display.parts import TextTable, View
+from pipesoil.display.readings import reading_parts
 from pipesoil.display.spelling import spelled
 from pipesoil.display.text import visible
 from studies.run_options import Progress
@@ -72,6 +73,10 @@ def show_table(grid: TextTable) -> None:
 def show(view: View) -> None:
     if view.result.title:
         say(visible(view.result.title), "bold")
+    for table, sentences in map(reading_parts, view.result.readings):
+        show_table(table)
+        for sentence in sentences:
+            say(visible(sentence))
     for grid in view.summary():
         show_table(grid)
     say(f"\n{visible(view.headline())}", _COLOURS.get(view.status(), ""))

@@ -6,7 +6,6 @@ summary.csv are not summed, because nothing is read back from them. This shows a
 
 import hashlib
 import json
-import tomllib
 import zipfile
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -16,6 +15,7 @@ from pipesoil.folders.damage import damaged, unreadable
 from pipesoil.folders.layout import CHECKSUMS, RESULT, SAMPLES, STUDY, listed, result_names
 from pipesoil.folders.samples import Contents, contents_of
 from studies.inputs.text_files import unicode_text
+from studies.inputs.toml_text import parse_toml
 
 
 @dataclass(frozen=True)
@@ -79,4 +79,4 @@ def _of_values(values: object) -> str:
 
 def _of_file(path: Path) -> str:
     data = path.read_bytes()
-    return _of_values(tomllib.loads(unicode_text(data))) if path.name == STUDY else hashlib.sha256(data).hexdigest()
+    return _of_values(parse_toml(unicode_text(data))) if path.name == STUDY else hashlib.sha256(data).hexdigest()

@@ -48,6 +48,8 @@ def check_study(study: Study, recorded: Any, study_file: Path) -> None:
         """One entry: as it was recorded, as it is read now, and as the study file has it."""
         if isinstance(text, str) and join_key(key) in sections:
             check_study(sections[join_key(key)], then, study_file.parent / text)
+        elif _all_bands_of_a_table(text, then, now):
+            compare(then[0]["law"], now[0]["law"], text[0] if isinstance(text, list) else text, key)
         elif isinstance(then, dict) and isinstance(now, dict):
             stated = text if isinstance(text, dict) else {}
             if _is_from_table(then) and _is_from_table(now):
@@ -64,6 +66,13 @@ def check_study(study: Study, recorded: Any, study_file: Path) -> None:
             raise damaged(study_file, f"{join_key(key)} is not what {RESULT} records, so one of the two was changed")
 
     compare(recorded, study.model_dump(mode="json"), written, ())
+
+
+def _all_bands_of_a_table(text: Any, then: Any, now: Any) -> bool:
+    """Whether a table is named with no pressure. Another release may find other bands in it."""
+    entry = text[0] if isinstance(text, list) and len(text) == 1 else text
+    is_listed = isinstance(then, list) and isinstance(now, list) and bool(then)
+    return is_listed and isinstance(entry, dict) and "table" in entry and "pressure" not in entry
 
 
 def _rows_as_written(text: Any, rows: list[Any]) -> list[Any]:

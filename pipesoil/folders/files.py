@@ -17,7 +17,7 @@ from pipesoil.folders.disk import writing
 from pipesoil.folders.layout import CHECKSUMS, RESULT, SAMPLES, STUDY
 from pipesoil.folders.replacing import replacing
 from pipesoil.folders.samples import SavedArrays, write_arrays
-from pipesoil.folders.stored import read_study, result_class
+from pipesoil.folders.stored import result_class, study_of_folder
 from pipesoil.folders.workspace import locked, settle
 from pipesoil.views import view_of
 from studies.inputs.errors import InputError
@@ -100,7 +100,7 @@ def load_result(path: str | os.PathLike[str], expected: type[Result] | None = No
     result, data, checksums = _checked_result(folder)
     if expected and not isinstance(result, expected):
         raise InputError(f"holds a {type(result).__name__}, and not a {expected.__name__}", str(folder))
-    study = read_study(folder / "study.toml")
+    study = study_of_folder(folder, result.inputs)
     if checksums is None:
         cross_checks.check_study(study, result.inputs, folder / STUDY)
     return result.restored(study, _samples(folder, data, checksums))

@@ -5,8 +5,13 @@
 """
 
 import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 from studies import kinds
+from studies.inputs.errors import InputError
+from studies.inputs.recorded import RecordedLaws
 from studies.inputs.study import Study
 from studies.kinds import kind_of
 from studies.laboratory.results import FitResult
@@ -21,6 +26,15 @@ _RESULTS: dict[str, type[Result]] = {"fit": FitResult, "sweep": SweepResult}
 def read_study(source: str | os.PathLike[str]) -> Study:
     """A study of any kind, a bundled example, or the request of a fit or a sweep. Raises InputError."""
     return kinds.load(source, others=_REQUESTS)
+
+
+def study_of_folder(folder: Path, inputs: Mapping[str, Any]) -> Study:
+    """`inputs` are those of its result.json. Where a table is now refused, the laws recorded there stand in for it."""
+    try:
+        return read_study(folder / "study.toml")
+    except InputError as refusal:
+        with RecordedLaws(inputs).in_use():
+            return read_study(folder / "study.toml").only_for_reading(refusal)
 
 
 def result_class(kind: str, command: str) -> type[Result] | None:

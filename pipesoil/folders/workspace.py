@@ -59,13 +59,16 @@ def _samples(inputs: dict[str, Any]) -> int:
 def _within(old: Any, new: Any, key: str = "") -> bool:
     """Equal, apart from the number of samples and from keys that a later version has added.
 
-    The folders of a sweep's cases are named by a hash of such keys too, so they do not count.
+    The folders of a sweep's cases are named by a hash of such keys too, so they do not count. Nor does the
+    wording of what was said about a table.
     """
+    if key in ("samples", "folder", "notes", "reading"):
+        return True
     if isinstance(old, dict) and isinstance(new, dict):
         return all(name in new and _within(value, new[name], name) for name, value in old.items())
     if isinstance(old, list) and isinstance(new, list):
         return len(old) == len(new) and all(map(_within, old, new))
-    return key in ("samples", "folder") or bool(old == new)
+    return bool(old == new)
 
 
 def _obstacle(folder: Path, study: Study, command: str, shard: list[int] | None) -> str | None:

@@ -8,6 +8,7 @@ from studies.inputs import units
 from studies.inputs.errors import InputError, Mistake
 from studies.inputs.laws import Law
 from studies.inputs.study_tables import Draft, StudyTable
+from studies.inputs.tables.reading import TableReading
 from studies.inputs.values import Choice, Count, Number, Quantity, Several
 from studies.laboratory.laws import Uncertain
 from studies.reliability.schema import STRENGTH, YEAR, Goal, PipeStudy, Seed
@@ -54,7 +55,7 @@ class Resilience(StudyTable):
 
     design_resistance: Annotated[float, STRENGTH]
     """The stress at which the curves start."""
-    strength: Annotated[Law, Uncertain(STRENGTH)] | None = None
+    strength: Annotated[Law, Uncertain(STRENGTH, roles=("strength", "value"))] | None = None
     """By default, the steel's yield strength."""
     support_scatter: Annotated[float, Quantity(units.LENGTH, "5 mm", 0, 1e4)] = 0.0
     """The standard deviation of each support's own movement."""
@@ -102,6 +103,10 @@ class AbovegroundStudy(PipeStudy):
         strength = draft["resilience.strength"] or draft["steel.yield_strength"]
         if draft.raw("resilience") is not None and strength and not strength.random:
             yield Mistake("resilience.strength", "must be a distribution, unless steel.yield_strength is one")
+
+    def table_readings(self) -> list[TableReading]:
+        of_the_wind = climate_of(self.wind, self.reliability.seed).reading
+        return [*super().table_readings(), *filter(None, [of_the_wind])]
 
     def whole_study_mistakes(self) -> Iterator[Mistake]:
         try:

@@ -1,6 +1,6 @@
 """The [wind] table, and its annual maxima as a probability box."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Annotated
 
@@ -9,19 +9,18 @@ from scipy import stats
 
 from montecarlo.fits.extremes import ProbabilityBox, gumbel_fit, reduced_variate
 from montecarlo.variables import Floats
+from studies.aboveground.wind_table import FASTEST_WIND, read_wind
 from studies.inputs import units
 from studies.inputs.attachments import Attachment
 from studies.inputs.errors import InputError
 from studies.inputs.study_tables import StudyTable
-from studies.inputs.tables import Column, DataTable, read_table
+from studies.inputs.tables.reading import TableReading
 from studies.inputs.values import Choice, Number, Quantity, Several
-from studies.laboratory.laws import OPTIONS, TABLE
-from studies.laboratory.measurements import Measurements
+from studies.laboratory.options import OPTIONS, TABLE, Pairs, ReadingOptions
 
 FEWEST_YEARS = 10
 _MOST_YEARS = 5000
 
-_YEAR_HEADINGS = {"year", "рік", "год"}
 _TAIL_ROWS = 5
 """A bound of a box is continued along the line through this many last rows, so they must differ."""
 _LARGEST_SHAPE = 0.9
@@ -44,11 +43,15 @@ class Wind(StudyTable):
     """On the pressure: the peak load over that of the speed recorded. For a ratio of speeds, give its square."""
     maxima: Annotated[tuple[float, ...], Several(_SPEED, most=_MOST_YEARS)] | None = None
     table: Annotated[Attachment, TABLE] | None = None
-    """Annual maxima; or a probability box, with columns of speed and of the lower and upper chance of exceeding it."""
+    """Annual maxima or a dated record; or a box, with a speed and the lower and upper chance of exceeding it."""
     column: Annotated[str, OPTIONS["column"]] | None = None
     unit: Annotated[str, OPTIONS["unit"]] | None = None
     sheet: Annotated[str, OPTIONS["sheet"]] | None = None
     decimal: Annotated[str, OPTIONS["decimal"]] | None = None
+    roles: Annotated[Pairs, OPTIONS["roles"]] | None = None
+    missing: Annotated[tuple[float, ...], OPTIONS["missing"]] | None = None
+    repeated_years: Annotated[str, Choice("maximum")] | None = None
+    """That rows of one year are parts of it, though nothing dates them."""
     fit: Annotated[str, Choice("likelihood", "moments")] = "likelihood"
 
 
@@ -63,7 +66,8 @@ class Climate:
     """Location and scale of the fit to the maxima."""
     gev: tuple[float, float, float] | None
     """Location, scale and shape; a positive shape is a heavier tail than Gumbel's."""
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    reading: TableReading | None = None
 
     def gev_hazard(self, speeds: Floats) -> Floats:
         """−ln F by the GEV law: the exceedances of each speed that are expected in a year."""
@@ -83,54 +87,21 @@ class Climate:
 @lru_cache(maxsize=8)
 def climate_of(wind: Wind, seed: int) -> Climate:
     """From the maxima listed, or from a table of maxima or of a box. Raises InputError if they will not do."""
+    options = ReadingOptions.of(wind)
     if not wind.table:
-        return _fitted(np.array(wind.maxima or ()), wind, seed, warnings=())
-
-    table = read_table(wind.table.data, sheet=wind.sheet, decimal=wind.decimal)
-    bounds = _bound_columns(table)
-    speeds = table.numbers(_speed_column(table, wind.column, bounds), units.SPEED, wind.unit)
-    table.skipped.update({table.rows[i]: "no speed" for i in np.flatnonzero(np.isnan(speeds))})
-    on_reading = Measurements([], table.skipped, table.notes).warnings()
-    warnings = tuple(f"{wind.table.name}: {warning}" for warning in on_reading)
-    if bounds:
-        return Climate(_as_box(table, speeds, bounds), maxima=None, gumbel=None, gev=None, warnings=warnings)
-    return _fitted(speeds[~np.isnan(speeds)], wind, seed, warnings)
+        if idle := options.given() + ["repeated_years"] * bool(wind.repeated_years):
+            raise InputError(f"`{idle[0]}` would have no effect without a table; leave it out")
+        return _fitted(np.array(wind.maxima or ()), wind, seed)
+    record = read_wind(wind.table, options, several_a_year=bool(wind.repeated_years))
+    if record.bounds is None:
+        climate = _fitted(record.speeds, wind, seed)
+    else:
+        climate = Climate(_as_box(record.speeds, *record.bounds), maxima=None, gumbel=None, gev=None)
+    return replace(climate, warnings=record.warnings, reading=record.reading)
 
 
-def _bound_columns(table: DataTable) -> list[Column]:
-    """The columns of the lower and the upper bound of a box; none in a table of maxima."""
-    lower = next((column for column in table.columns if "lower" in column.words), None)
-    upper = next((column for column in table.columns if "upper" in column.words), None)
-    if lower and upper:
-        return [lower, upper]
-    if lower or upper:
-        raise InputError('a probability box needs both bounds, in columns headed "lower" and "upper"')
-    return []
-
-
-def _speed_column(table: DataTable, named: str | None, bounds: list[Column]) -> Column:
-    """The one named; or else the only column of numbers, beside years and bounds, preferring one with a unit."""
-    if named:
-        return table.column(named)
-    candidates = [
-        column
-        for column in table.columns
-        if column.numeric and column not in bounds and _YEAR_HEADINGS.isdisjoint(column.words)
-    ]
-    candidates = [column for column in candidates if column.unit] or candidates
-    if len(candidates) != 1:
-        raise InputError("it is not obvious which column holds the speeds; choose one with `column`")
-    return candidates[0]
-
-
-def _as_box(table: DataTable, speeds: Floats, bounds: list[Column]) -> ProbabilityBox:
-    chances = [table.numbers(column) / (100 if column.unit == "%" else 1) for column in bounds]
-    numbers = np.array([speeds, *chances])  # (3, rows of the table)
-    incomplete = np.isnan(numbers).any(axis=0)
-    if incomplete.any():
-        raise InputError(f"row {table.rows[incomplete.argmax()]} of the box is incomplete")
-
-    speeds, lower, upper = numbers[:, np.argsort(speeds)]
+def _as_box(speeds: Floats, lower: Floats, upper: Floats) -> ProbabilityBox:
+    speeds, lower, upper = np.array([speeds, lower, upper])[:, np.argsort(speeds)]
     falling_with_speed = (np.diff(speeds) > 0).all() and (np.diff([lower, upper]) <= 0).all()
     nested = (lower >= 0).all() and (lower <= upper).all() and (upper <= 1).all()
     if not (falling_with_speed and nested):
@@ -144,17 +115,19 @@ def _as_box(table: DataTable, speeds: Floats, bounds: list[Column]) -> Probabili
     return ProbabilityBox.from_table(speeds, lower, upper)
 
 
-def _fitted(maxima: Floats, wind: Wind, seed: int, warnings: tuple[str, ...]) -> Climate:
+def _fitted(maxima: Floats, wind: Wind, seed: int) -> Climate:
     """A Gumbel law for annual maxima, (years,), the box of its bootstrap fits, and a GEV law to set beside them."""
     if not FEWEST_YEARS <= len(maxima) <= _MOST_YEARS or np.ptp(maxima) == 0 or maxima.min() <= 0:
         raise InputError(
             f"it must give {FEWEST_YEARS} to {_MOST_YEARS:,} annual maxima that are positive and not all the same"
         )
+    if maxima.max() > FASTEST_WIND:
+        raise InputError(f"no wind blows at {maxima.max():.4g} m/s; check the unit")
     maxima = np.sort(maxima)
     by_moments = wind.fit == "moments"
     location, scale = map(float, gumbel_fit(maxima, by_moments=by_moments))
     box = ProbabilityBox.by_bootstrap(maxima, np.random.default_rng(seed), by_moments=by_moments)
-    return Climate(box, maxima, (location, scale), _gev_fit(maxima, location, scale), warnings)
+    return Climate(box, maxima, (location, scale), _gev_fit(maxima, location, scale))
 
 
 def _gev_fit(maxima: Floats, location: float, scale: float) -> tuple[float, float, float] | None:

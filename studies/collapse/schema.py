@@ -97,6 +97,13 @@ class OwnMesh(StudyTable):
     """Which way its vertical coordinate points. If that is not said it is up, unless the mesh looks upside down."""
 
 
+class Collapsibility(StudyTable):
+    """The strain ε_sl that soaking adds to a sample under a pressure. Only the hand estimate uses it."""
+
+    pressure: Annotated[float, Quantity(units.STRESS, "0.1 MPa", 1e-6, 1000)]
+    strain: Annotated[float, Quantity(units.STRAIN, "3 %", 0, 60)]
+
+
 class Saturated(StudyTable):
     """What changes when a stratum is soaked. A value left out keeps its natural one."""
 
@@ -108,13 +115,8 @@ class Saturated(StudyTable):
     """The modulus's scales of fluctuation θz and θx, in the correlation exp(−2|dz|/θz − 2|dx|/θx)."""
     cohesion: Cohesion | None = None
     friction_angle: Friction | None = None
-
-
-class Collapsibility(StudyTable):
-    """The strain ε_sl that soaking adds to a sample under a pressure. Only the hand estimate uses it."""
-
-    pressure: Annotated[float, Quantity(units.STRESS, "0.1 MPa", 1e-6, 1000)]
-    strain: Annotated[float, Quantity(units.STRAIN, "3 %", 0, 60)]
+    collapsibility: tuple[Collapsibility, ...] = ()
+    """It may stand here or in the stratum itself."""
 
 
 class Stratum(StudyTable):
@@ -131,6 +133,10 @@ class Stratum(StudyTable):
     friction_angle: Friction | None = None
     collapsibility: tuple[Collapsibility, ...] = ()
     saturated: Saturated = Saturated()
+
+    @property
+    def collapse_points(self) -> tuple[Collapsibility, ...]:
+        return self.collapsibility + self.saturated.collapsibility
 
 
 class CollapseStudy(SampledStudy):

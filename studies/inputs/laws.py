@@ -7,6 +7,7 @@ from typing import Any
 
 from montecarlo.variables import FAMILIES, Fixed, Truncated, Variable, from_moments, moments
 from studies.inputs.errors import InputError, Mistake, suggestion
+from studies.inputs.tables.reading import TableReading
 from studies.inputs.values import Choice, Count, Number, Quantity, Reader, attempt
 
 _FAMILY = Choice(*FAMILIES, "fixed", log_normal="lognormal", gaussian="normal")
@@ -28,6 +29,8 @@ class Law:
     table: str | None = None
     """The name and checksum of the table that they were taken from, and any warnings from reading it."""
     notes: tuple[str, ...] = ()
+    reading: TableReading | None = None
+    """What was understood of that table."""
 
     @property
     def random(self) -> bool:
@@ -71,6 +74,12 @@ class ListedLaw(ABC):
     @abstractmethod
     def entry(self, law: Law) -> dict[str, Any]:
         """As a study file would give it, with another law."""
+
+
+def laws_in(value: object) -> list[Law]:
+    """Those of one value of a study: it is a law, or a list whose entries each hold one, or has none."""
+    entries = value if isinstance(value, tuple) else (value,)
+    return [entry if isinstance(entry, Law) else entry.law for entry in entries if isinstance(entry, Law | ListedLaw)]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """What every study has in common: reading and checking its text, varied copies, and the files that it names."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, NoReturn, Self
@@ -11,7 +11,10 @@ from pydantic import PrivateAttr, ValidationError
 from studies.inputs.attachments import Attachment, StudyFolder
 from studies.inputs.errors import InputError, Mistake
 from studies.inputs.examples import EXAMPLES, example_text
+from studies.inputs.laws import Law, laws_in
+from studies.inputs.recorded import recorded_laws
 from studies.inputs.study_tables import Draft, StudyTable, explained, named, oversized_lists
+from studies.inputs.tables.reading import TableReading, merged
 from studies.inputs.toml_text import edited, join_key, leaves, parse_toml
 from studies.inputs.values import Count, Text
 
@@ -41,6 +44,7 @@ class Study(StudyTable):
 
     _text: str = PrivateAttr("")
     _folder: StudyFolder = PrivateAttr()
+    _refusal: InputError | None = PrivateAttr(None)
 
     @classmethod
     def from_text(cls, text: str, source: str = "", folder: StudyFolder | None = None) -> Self:
@@ -55,7 +59,8 @@ class Study(StudyTable):
             except ValidationError as error:
                 mistakes = [m for detail in error.errors() for m in explained(cls, detail)]
             mistakes += cls.conflicts(Draft(cls, data))
-        mistakes = mistakes or list(study.whole_study_mistakes())
+        if not mistakes and recorded_laws() is None:
+            mistakes = list(study.whole_study_mistakes())
         if mistakes:
             raise InputError(named(mistakes, data), source)
         study._text, study._folder = text, folder  # noqa: SLF001 - its own class
@@ -104,6 +109,8 @@ class Study(StudyTable):
         copies: dict[str, bytes] = {}
         new_paths: dict[str, str] = {}
         for key, name in leaves(parse_toml(self._text)):
+            if key[-2:-1] in (("roles",), ("labels",)):
+                continue  # These keys are names from the user's table.
             if key[-1] in ("file", "table"):
                 attached = self._folder.attachments[name]
                 new_paths[join_key(key)] = path = f"inputs/{attached.sha256[:8]}/{attached.name}"
@@ -120,10 +127,27 @@ class Study(StudyTable):
         """A hash of all that decides the numbers in a block of work: every input but the number of samples."""
         return hashlib.sha256(self.model_dump_json(exclude={"reliability": {"samples"}}).encode()).hexdigest()
 
+    def _laws_from_tables(self) -> Iterator[Law]:
+        for _, _, value in self.keyed_values():
+            yield from (law for law in laws_in(value) if law.table)
+
+    def table_readings(self) -> list[TableReading]:
+        """What was understood of each table that the study names."""
+        return merged(law.reading for law in self._laws_from_tables() if law.reading)
+
     def table_warnings(self) -> list[str]:
-        """From reading the tables that distributions were taken from."""
-        notes = (value for key, value in leaves(self.model_dump(mode="json")) if key[-2:-1] == ("notes",))
-        return list(dict.fromkeys(notes))
+        """From reading those tables."""
+        cautions = (f"{reading.file}: {caution}" for reading in self.table_readings() for caution in reading.cautions)
+        return list(dict.fromkeys([*cautions, *(note for law in self._laws_from_tables() for note in law.notes)]))
+
+    def only_for_reading(self, refusal: InputError) -> Self:
+        """Mark a study that was opened with the laws recorded in a run folder, because its tables are now refused."""
+        self._refusal, self._folder = refusal, replace(self._folder, studies={})
+        return self
+
+    def refuse_if_only_for_reading(self) -> None:
+        if self._refusal:
+            raise self._refusal
 
     def model_copy(self, **_: Any) -> NoReturn:
         raise TypeError("use study.vary(...), which checks the changed study")

@@ -1,18 +1,20 @@
 """Moments, fitted laws and correlation for each group of a table."""
 
-import re
 from collections.abc import Iterator
-from itertools import groupby
 
 import numpy as np
 
 from montecarlo.blocks.workers import one_thread
 from montecarlo.fits import small_samples
-from montecarlo.fits.correlation import correlogram, fit_correlation
+from montecarlo.fits.correlation import Correlogram, fit_correlation
 from montecarlo.variables import Floats
 from studies.inputs.errors import InputError
-from studies.laboratory.laws import family_for
-from studies.laboratory.measurements import FEWEST, Group, measure
+from studies.laboratory.block import study_block
+from studies.laboratory.groups import FEWEST, Group, Positions
+from studies.laboratory.oedometer.collapse import mean_collapsibility
+from studies.laboratory.options import ReadingOptions
+from studies.laboratory.profiles import along_profile
+from studies.laboratory.reading.measure import measure
 from studies.laboratory.results import Correlation, CorrelationFit, FitResult, GroupResult, LawFit, Skipped
 from studies.laboratory.schema import FitStudy
 
@@ -21,31 +23,36 @@ MOST_GROUPS = 200
 
 def fit_table(study: FitStudy) -> FitResult:
     try:
-        found = measure(study.table, study.options)
+        found = measure(study.table, ReadingOptions.of(study))
     except InputError as error:
         raise InputError(error.mistakes, study.table.name) from None
     groups = sorted(found.groups, key=lambda group: (group.label.casefold(), group.state or "", group.band or (0, 0)))
     unfit = [f"{group.name}: {cause}" for group in groups if (cause := group.unfit())]
-    if len(unfit) == len(groups) and not found.steps:
+    if len(unfit) == len(groups) and not (found.steps or found.collapse):
         raise InputError("; ".join(unfit[:5]), study.table.name)
     if len(groups) - len(unfit) > MOST_GROUPS:
         raise InputError(f"it has over {MOST_GROUPS} groups; check the stratum column, or set `by`", study.table.name)
     with one_thread():
         results = [_describe(group, study.seed) for group in groups]
     unfitted = [f"No law is fitted to {len(unfit)} of the {len(groups)} groups, such as {unfit[0]}."] if unfit else []
+    collapsibility = mean_collapsibility(found.collapse)
     return FitResult.of(
         study,
         samples={f"group_{i}": group.values for i, group in enumerate(groups)},
         groups=results,
-        block=_block(groups, results),
+        readings=[found.reading],
+        block=study_block(groups, results, collapsibility),
+        collapse_tests=found.collapse,
+        collapsibility=collapsibility,
         steps=found.steps,
         skipped=[Skipped(row=row, reason=reason) for row, reason in sorted(found.skipped.items())],
         warnings=[
-            *found.warnings(),
+            *found.reading.cautions,
+            *found.warnings,
             *unfitted,
             *(w for pair in zip(groups, results, strict=True) for w in _warnings(*pair)),
         ],
-        assumptions=list(_assumptions(study, curves=bool(found.steps))),
+        assumptions=list(_assumptions(study, curves=bool(found.steps or found.collapse))),
     )
 
 
@@ -57,6 +64,7 @@ def _describe(group: Group, seed: int) -> GroupResult:
     second, third, fourth = (float(np.mean((x - x.mean()) ** k)) for k in (2, 3, 4))
     fits = tuple(_fit(name, x, rng) for name in small_samples.FITTED_FAMILIES)
     intervals = small_samples.bootstrap(lambda rows: (rows.mean(axis=-1), rows.std(axis=-1, ddof=1)), x, rng)
+    trend, correlogram = along_profile(group)
     figures = {
         "std": x.std(ddof=1),
         "cov": x.std(ddof=1) / x.mean(),
@@ -69,7 +77,8 @@ def _describe(group: Group, seed: int) -> GroupResult:
         "log_std": np.log(x).std(ddof=1),
         "best": min(fits, key=lambda law: law.aic).distribution,
         "fits": fits,
-        "correlation": _correlation(group),
+        "correlation": _correlation(correlogram, group.profile),
+        "trend": trend,
     }
     return GroupResult.model_validate(dict(known) | figures)
 
@@ -93,19 +102,15 @@ def _fit(name: str, x: Floats, rng: np.random.Generator) -> LawFit:
     )
 
 
-def _correlation(group: Group) -> Correlation | None:
-    if group.positions is None or group.lines is None:
-        return None
-    placed = ~np.isnan(group.positions)
-    found = correlogram(group.positions[placed], group.values[placed], group.lines[placed]) if placed.any() else None
-    if found is None:
+def _correlation(found: Correlogram | None, profile: Positions | None) -> Correlation | None:
+    if found is None or profile is None:
         return None
     exponential, cosine = (
         CorrelationFit(alpha=alpha, theta=theta, scale_of_fluctuation=2 * alpha / (alpha**2 + theta**2), misfit=misfit)
         for alpha, theta, misfit in (fit_correlation(found, cosine=wavy) for wavy in (False, True))
     )
     return Correlation(
-        along=group.along,
+        along=profile.name,
         spacing=found.spacing,
         lags=tuple(found.lags),
         values=tuple(found.values),
@@ -115,51 +120,21 @@ def _correlation(group: Group) -> Correlation | None:
     )
 
 
-def _resolved(correlation: Correlation) -> bool:
-    """Whether neighbours are more alike than chance would make them."""
-    return correlation.values[0] > 2 / np.sqrt(correlation.pairs[0])
-
-
 def _warnings(group: Group, result: GroupResult) -> Iterator[str]:
+    if result.trend and group.profile:
+        yield f"{group.name}: {result.trend.caution(group.profile.name)}"
     if not 1e5 <= result.mean <= 1e11:
         yield f"{group.name}: a mean of {result.mean / 1e6:.3g} MPa is unusual; check the unit and the decimal mark."
     if result.fits and max(law.p_value for law in result.fits) < 0.05:
         yield f"{group.name}: every law is rejected at 5%. The values may mix strata, or be coarsely rounded."
-    if result.fits and group.positions is not None and not result.correlation:
+    if result.fits and group.profile and not result.correlation:
         yield f"{group.name}: no correlation is given, because that needs at least {FEWEST} positions along a line."
-    if group.positions is not None and (unplaced := int(np.isnan(group.positions).sum())):
+    if group.profile and (unplaced := int(np.isnan(group.profile.positions).sum())):
         yield f"{group.name}: {unplaced} values have no position, and are left out of the correlation."
-    if (found := result.correlation) and not _resolved(found):
+    if (found := result.correlation) and not found.resolved:
         yield f"{group.name}: neighbours are not correlated, so the scale is under about {2 * found.spacing:g} m."
     elif found:
         yield f"{group.name}: neighbours are correlated, so the tests and intervals, which assume not, are too sure."
-
-
-def _block(groups: list[Group], results: list[GroupResult]) -> str:
-    """For each stratum, the keys of its [strata.saturated] table; or of [[strata]], for natural moduli."""
-    lines = []
-    fitted = [(group, result) for group, result in zip(groups, results, strict=True) if result.fits]
-    for (label, state), members in groupby(fitted, key=lambda pair: (pair[0].label, pair[0].state)):
-        pairs, name = list(members), re.sub(r"[\x00-\x1f\x7f]", " ", label)
-        if state == "natural":
-            mean = np.concatenate([group.values for group, _ in pairs]).mean()
-            lines += [f'# {name}, natural, for its [[strata]] table: modulus = "{mean / 1e6:.4g} MPa"', ""]
-            continue
-        lines += [f"# {name}: for its [strata.saturated] table", "modulus = ["]
-        for group, result in pairs:
-            band = group.band if group.band and group.band[0] < group.band[1] else None
-            pressure = 'pressure = ["{:.6g} MPa", "{:.6g} MPa"], '.format(*np.divide(band, 1e6)) if band else ""
-            moments = f'mean = "{result.mean / 1e6:.5g} MPa", std = "{group.values.std(ddof=1) / 1e6:.5g} MPa"'
-            law = f'distribution = "{family_for(group.values)}", {moments}, sample_size = {result.n}'
-            lines.append(f"  {{ {pressure}{law} }},")
-        lines.append("]")
-        if profiles := [
-            result.correlation for _, result in pairs if result.correlation and _resolved(result.correlation)
-        ]:
-            direction = "vertical" if re.search(r"depth|^z$|гл[иу]бин", profiles[0].along.casefold()) else "horizontal"
-            lines.append(f'{direction}_scale = "{max(p.exponential.scale_of_fluctuation for p in profiles):.3g} m"')
-        lines.append("")
-    return "\n".join(lines)
 
 
 def _assumptions(study: FitStudy, *, curves: bool) -> Iterator[str]:
@@ -167,7 +142,9 @@ def _assumptions(study: FitStudy, *, curves: bool) -> Iterator[str]:
         which = "at the start of each step" if study.void_ratio == "step" else "at the start of the test"
         yield f"mv = Δe/((1 + e)·Δp) on the first loading branch, with e {which}; E = (1 − 2ν²/(1 − ν))/mv."
     else:
-        yield "The values are taken as they stand. A study needs Young's moduli, not constrained ones (1/mv)."
+        yield (
+            "A study needs Young's moduli. A column that is understood as mv or as a constrained modulus is converted."
+        )
     yield "Laws are fitted by maximum likelihood. The exponential, gamma and Weibull laws start at zero."
     yield "The Anderson-Darling p allows for the fitted parameters. Pearson's is approximate, and weak for few values."
     yield "The block has the sample's own mean and std, and is lognormal unless gamma or Weibull is clearly better."

@@ -1,6 +1,10 @@
 """The result of a fit. Values are in Pa, and positions in m."""
 
-from studies.laboratory.oedometer import Step
+from math import sqrt
+
+from studies.laboratory.oedometer.collapse import CollapsePoint, MeanCollapsibility
+from studies.laboratory.oedometer.steps import Step
+from studies.laboratory.profiles import Trend
 from studies.laboratory.schema import FitStudy
 from studies.results import Record, Result
 
@@ -41,6 +45,11 @@ class Correlation(Record):
     exponential: CorrelationFit
     damped_cosine: CorrelationFit
 
+    @property
+    def resolved(self) -> bool:
+        """Whether neighbours are more alike than chance would make them: r > 2/√pairs."""
+        return self.values[0] > 2 / sqrt(self.pairs[0])
+
 
 class GroupResult(Record):
     """Only `n` and `mean` exist for a group that cannot be fitted."""
@@ -66,6 +75,8 @@ class GroupResult(Record):
     """The lowest AIC."""
     fits: tuple[LawFit, ...] = ()
     correlation: Correlation | None = None
+    """About the trend, if there is one."""
+    trend: Trend | None = None
 
 
 class Skipped(Record):
@@ -82,6 +93,8 @@ class FitResult(Result):
     """TOML to paste into a study."""
     steps: tuple[Step, ...]
     skipped: tuple[Skipped, ...]
+    collapse_tests: tuple[CollapsePoint, ...] = ()
+    collapsibility: tuple[MeanCollapsibility, ...] = ()
 
     @property
     def study(self) -> FitStudy:

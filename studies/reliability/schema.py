@@ -40,12 +40,14 @@ class Steel(StudyTable):
     youngs_modulus: Annotated[float, Quantity(units.STRESS, "210 GPa", 1e-6, 1e4)]
     poisson: Poisson
     expansion: Annotated[float, Quantity(units.EXPANSION, "12e-6 1/K", 0, 1e-3)]
-    yield_strength: Annotated[Law, Uncertain(STRENGTH)]
+    yield_strength: Annotated[Law, Uncertain(STRENGTH, roles=("strength", "value"))]
     density: Annotated[float, Quantity(units.DENSITY, "7850 kg/m^3", 100, 25_000)] = 7850.0
 
 
 class Operation(StudyTable):
-    pressure: Annotated[Law, Uncertain(Quantity(units.STRESS, "4.56 MPa", 0, 500))]
+    pressure: Annotated[
+        Law, Uncertain(Quantity(units.STRESS, "4.56 MPa", 0, 500), roles=("line_pressure", "pressure", "value"))
+    ]
     cooling: Annotated[Law, Uncertain(Quantity(units.TEMPERATURE_CHANGE, "23.4 K", -1000, 1000))]
     """Tie-in temperature minus operating temperature: positive pulls the pipe."""
 

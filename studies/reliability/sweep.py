@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from studies.inputs.study import Study
 from studies.inputs.study_tables import StudyTable
+from studies.inputs.tables.reading import TableReading
 from studies.inputs.toml_text import toml_text
 from studies.inputs.values import Choice, Count, Text
 from studies.reliability.results import Design, RunResult
@@ -76,18 +77,20 @@ class CaseOutcome:
     rows: list[SweepRow]
     warnings: Sequence[str]
     assumptions: Sequence[str]
+    readings: Sequence[TableReading]
 
     @classmethod
     def of(cls, case: Case, result: RunResult) -> Self:
         changes = {change.key: change.value for change in case.changes}
         where = {"site": case.site, "folder": case.folder, "changes": changes, "target": result.target}
         rows = [SweepRow.model_validate(where | dict(design)) for design in result.designs]
-        return cls(rows, result.warnings, result.assumptions)
+        return cls(rows, result.warnings, result.assumptions, result.readings)
 
 
 def collect(study: SweepStudy, outcomes: Sequence[CaseOutcome]) -> SweepResult:
     return SweepResult.of(
         study,
+        readings=list(dict.fromkeys(reading for outcome in outcomes for reading in outcome.readings)),
         rows=[row for outcome in outcomes for row in outcome.rows],
         warnings=_merged(study.cases, [outcome.warnings for outcome in outcomes]),
         assumptions=_merged(study.cases, [outcome.assumptions for outcome in outcomes]),

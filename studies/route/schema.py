@@ -10,6 +10,7 @@ from studies.inputs import units
 from studies.inputs.attachments import StudyFolder
 from studies.inputs.errors import InputError, Mistake
 from studies.inputs.study_tables import StudyTable
+from studies.inputs.tables.reading import TableReading
 from studies.inputs.toml_text import edited
 from studies.inputs.values import Choice, Count, Quantity, Text
 from studies.reliability.schema import PERIOD, WALL, Goal, LineStudy, PipeStudy
@@ -62,6 +63,9 @@ class RouteStudy(LineStudy):
 
     def extent(self) -> float:
         return sum(section.extent() for section in self.sections)
+
+    def table_readings(self) -> list[TableReading]:
+        return list(dict.fromkeys(reading for section in self.sections for reading in section.study.table_readings()))
 
     def whole_study_mistakes(self) -> Iterator[Mistake]:
         def basis(period: float | None) -> str:

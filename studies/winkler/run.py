@@ -130,7 +130,7 @@ def _warnings(study: WinklerStudy, ground: RandomFoundation, designs: list[Winkl
         if found.strength.characteristic_maximum == 0:
             yield "The section holds less than one peak of bending, so γ₀ is zero and the papers' Q is that at a point."
     if profile := study.correlation.profile():
-        yield from (f"The profile: {warning}" for warning in profile.warnings())
+        yield from (f"The profile: {warning}" for warning in profile.warnings)
     yield from study.table_warnings()
 
 

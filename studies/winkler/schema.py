@@ -1,16 +1,20 @@
 """The study file of kind `winkler`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, ClassVar
 
-from montecarlo.fits.correlation import correlogram, fit_correlation
+from montecarlo.fits.correlation import fit_correlation
 from studies.inputs import units
 from studies.inputs.attachments import Attachment
 from studies.inputs.errors import InputError, Mistake
 from studies.inputs.study_tables import Draft, StudyTable
+from studies.inputs.tables.reading import TableReading
 from studies.inputs.values import Choice, Number, Quantity
-from studies.laboratory.laws import OPTIONS, TABLE
-from studies.laboratory.measurements import FEWEST, Measurements, ReadingOptions, measure
+from studies.laboratory.groups import FEWEST
+from studies.laboratory.options import OPTIONS, TABLE, Pairs, ReadingOptions
+from studies.laboratory.profiles import along_profile
+from studies.laboratory.reading.measure import Measurements, measure
 from studies.reliability.schema import GoalWithPeriod, PipeStudy, Poisson
 
 
@@ -44,9 +48,15 @@ class LoadCorrelation(StudyTable):
     unit: Annotated[str, OPTIONS["unit"]] | None = None
     sheet: Annotated[str, OPTIONS["sheet"]] | None = None
     decimal: Annotated[str, OPTIONS["decimal"]] | None = None
+    roles: Annotated[Pairs, OPTIONS["roles"]] | None = None
+    labels: Annotated[Pairs, OPTIONS["labels"]] | None = None
+    state: Annotated[str, OPTIONS["state"]] | None = None
+    missing: Annotated[tuple[float, ...], OPTIONS["missing"]] | None = None
 
     def profile(self) -> Measurements | None:
-        options = ReadingOptions(column=self.column, unit=self.unit, sheet=self.sheet, decimal=self.decimal)
+        options = ReadingOptions.of(self)
+        if not self.table and options.given():
+            raise InputError(f"`{options.given()[0]}` would have no effect without a table; leave it out")
         return measure(self.table, options) if self.table else None
 
     def parameters(self) -> tuple[float, float]:
@@ -55,9 +65,7 @@ class LoadCorrelation(StudyTable):
         if profile is None:
             return self.alpha or 0.0, self.theta or 0.0
         group, *others = profile.groups
-        found = None
-        if not others and not group.unfit() and group.positions is not None and group.lines is not None:
-            found = correlogram(group.positions, group.values, group.lines)
+        found = None if others else along_profile(group)[1]
         if found is None:
             raise InputError(
                 f"it must hold one profile: moduli that vary, at {FEWEST} or more chainages with their unit"
@@ -98,6 +106,17 @@ class WinklerStudy(PipeStudy):
             yield Mistake(
                 "correlation", f'this model takes {" and ".join(sorted(wanted))}, such as "0.046 1/m", or else a table'
             )
+
+    def table_readings(self) -> list[TableReading]:
+        profile = self.correlation.profile()
+        if profile is None:
+            return super().table_readings()
+        group, reading = profile.groups[0], profile.reading
+        if (trend := along_profile(group)[0]) and group.profile:
+            reading = replace(
+                reading, cautions=(*reading.cautions, f"{group.name}: {trend.caution(group.profile.name)}")
+            )
+        return [*super().table_readings(), reading]
 
     def whole_study_mistakes(self) -> Iterator[Mistake]:
         try:

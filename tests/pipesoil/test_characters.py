@@ -54,7 +54,7 @@ def test_every_character_of_the_source_has_a_spelling(monkeypatch, our_character
         ("Δσ, λ, x̄, 1½", "Delta sigma, lambda, x-bar, 1 1/2"),
         ("Щебінь, ІГЕ №2", "Shchebin', IGE No.2"),
         ("Łódź, Straße, Αθήνα", "Lodz, Strasse, Athina"),
-        ("黄土 رمل 🙂", "[CJK 9EC4 571F] [Arabic reh meem lam] [slightly smiling face]"),
+        ("黄土 رمل 🙂", "[CJK HuangTu] [Arabic reh meem lam] [slightly smiling face]"),
     ],
 )
 def test_spellings(text, plain):

@@ -109,3 +109,17 @@ def test_every_released_name_argument_and_option_is_still_there():
             assert now[name][: len(released)] == released, name
         else:
             assert set(released) <= set(now[name]), name
+
+
+@pytest.mark.parametrize("name", ["lab-refused", "wind-refused"])
+def test_a_stored_study_whose_table_is_now_refused_opens_but_does_not_run(name):
+    result = pipesoil.load_result(DATA / "misread-190e613" / name)
+    assert holds(result.study.model_dump(mode="json"), result.inputs)
+    with pytest.raises(pipesoil.InputError, match=r"Series|999\.9"):
+        pipesoil.solve(result.study)
+
+
+def test_a_stored_study_whose_table_is_now_read_rightly_keeps_its_old_result():
+    result = pipesoil.load_result(DATA / "misread-190e613/lab-corrected")
+    then, now = result.inputs["strata"][1]["saturated"]["modulus"], result.study.strata[1].saturated.modulus
+    assert then[0]["law"]["mean"] > 2 * now[0].law.mean

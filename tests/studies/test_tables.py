@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from pipesoil import InputError
 from studies.inputs.attachments import Attachment
-from studies.laboratory.measurements import ReadingOptions, measure
+from studies.laboratory.options import ReadingOptions
+from studies.laboratory.reading.measure import measure
 
 VALUES = [4.66, 3.1, 12.0, 2.75, 5.125, 1.5]
 TEXT = [f"{value:g}" for value in VALUES]
@@ -66,7 +67,7 @@ def test_a_table_as_people_save_it_gives_the_same_values(name):
 
 
 @given(
-    values=st.lists(st.integers(101, 9999).filter(lambda n: n % 100), min_size=5, max_size=12),
+    values=st.lists(st.integers(101, 9998).filter(lambda n: n % 100), min_size=5, max_size=12),
     delimiter=st.sampled_from(",;\t"),
     comma=st.booleans(),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1251"]),

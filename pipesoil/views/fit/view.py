@@ -110,7 +110,14 @@ class FitView(View):
         first = ", ".join(f"{value:.3f}" for value in found.values[:4])
         note = f"From {len(found.lags)} lags of {found.spacing:g} m, starting {first}. A study takes the first scale."
         header = "Function", "α, 1/m", "θ, 1/m", "Scale of fluctuation, m", "Misfit"
-        return [TextTable(f"Correlation of {group.name} along {found.along}", header, rows, note)]
+        return [
+            TextTable(
+                f"Correlation of {group.name} along {found.along}{', about its trend' if group.trend else ''}",
+                header,
+                rows,
+                note,
+            )
+        ]
 
     def _steps(self) -> list[TextTable]:
         rows: list[tuple[str, ...]] = [
@@ -127,15 +134,39 @@ class FitView(View):
         header = "Specimen", "Remark", "Pressure, kPa", "mv, m²/MN", "Laboratory's mv", "E, MPa"
         return [_limited("Loading steps", header, rows, self.result.assumptions[0], left=2)] if rows else []
 
+    def _collapsibility(self) -> list[TextTable]:
+        rows: list[tuple[str, ...]] = [
+            (c.stratum, f"{c.pressure / 1e3:g}", f"{c.n:,}", text.percent(c.mean, 2), text.percent(c.std, 2))
+            for c in self.result.collapsibility
+        ]
+        header = "Stratum", "Pressure, kPa", "n", "Mean", "Std"
+        note = "The strain when soaked less that when natural, both from the start of the test."
+        return [_limited("Relative collapsibility", header, rows, note)] if rows else []
+
+    def _collapse_tests(self) -> TextTable:
+        rows: list[tuple[str, ...]] = [
+            (
+                c.specimen or text.NONE,
+                f"{c.pressure / 1e3:g}",
+                text.percent(c.collapsibility, 2),
+                _mpa(c.secant_modulus),
+            )
+            for c in self.result.collapse_tests
+        ]
+        header = "Specimen", "Pressure, kPa", "Collapsibility", "Soaked secant modulus, MPa"
+        return _limited("Each soaked specimen", header, rows)
+
     def summary(self) -> list[TextTable]:
         details = [grid for group in self._fitted() for grid in (self._laws(group), *self._correlation(group))]
-        return [self._moments(), *details, *self._steps() * (not details)]
+        return [self._moments(), *self._collapsibility(), *details, *self._steps() * (not details)]
 
     def chapters(self) -> Iterator[Chapter]:
         from pipesoil.views.fit import figures  # noqa: PLC0415 - slow to import
 
         if self.result.block:
             yield Chapter("For a study", [Listing(self.result.block), self._higher_moments()])
+        if self.result.collapse_tests:
+            yield Chapter("Collapse tests", [*self._collapsibility(), self._collapse_tests()])
         fitted = [(i, group) for i, group in enumerate(self.result.groups) if group.fits]
         for count, (i, group) in enumerate(fitted):
             drawn = figures.of_group(i, group, self.result.samples[f"group_{i}"]) if count < _MOST_DRAWN else []

@@ -20,20 +20,20 @@ _DEPTHS_PER_STRATUM = 401
 
 def hand_estimate(study: CollapseStudy) -> HandEstimate | None:
     """None if no stratum has a relative collapsibility."""
-    if not any(stratum.collapsibility for stratum in study.strata):
+    if not any(stratum.collapse_points for stratum in study.strata):
         return None
     settlement = 0.0
     extrapolated, left_out = [], []
     for index, (stratum, depths) in enumerate(zip(study.strata, stratum_depths(study), strict=True)):
-        if not stratum.collapsibility:
+        if not stratum.collapse_points:
             if stratum.saturated.modulus:
                 left_out.append(study.stratum_name(index))
             continue
         unimproved_top = min(max(depths.top, study.soaking.improved_depth), depths.bottom)
         z = np.linspace(unimproved_top, depths.bottom, _DEPTHS_PER_STRATUM)
         overburden = depths.overburden + depths.unit_weight * (z - depths.top)
-        settlement += float(np.trapezoid(_strain_at(overburden, stratum.collapsibility), z))
-        if overburden.max() > max(point.pressure for point in stratum.collapsibility):
+        settlement += float(np.trapezoid(_strain_at(overburden, stratum.collapse_points), z))
+        if overburden.max() > max(point.pressure for point in stratum.collapse_points):
             extrapolated.append(study.stratum_name(index))
     return HandEstimate(settlement=settlement, extrapolated=tuple(extrapolated), left_out=tuple(left_out))
 

@@ -15,7 +15,7 @@ from scipy import special, stats
 from montecarlo.estimates import Z95
 from montecarlo.variables import Floats
 from studies.inputs.errors import InputError
-from studies.inputs.laws import Distribution, Law, ListedLaw
+from studies.inputs.laws import Distribution, Law, laws_in
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import AnyModel
 from studies.reliability.sampled.results import DataRange
@@ -43,17 +43,11 @@ def _plausible(law: Law, pivots: Floats) -> Law:
     return replace(law, mean=mean, std=mean * sqrt(expm1((s * widening) ** 2)))
 
 
-def _law_of(entry: object) -> Law | None:
-    """A value of a study is a law, or is one of a list whose entries each hold one, or has none."""
-    return entry if isinstance(entry, Law) else entry.law if isinstance(entry, ListedLaw) else None
-
-
 def sample_sizes(study: SampledStudy) -> dict[str, int]:
     """The keys whose distributions have a sample size. Those of one list count as one, with the least."""
     sizes = {}
     for key, _, value in study.keyed_values():
-        laws = filter(None, map(_law_of, value if isinstance(value, tuple) else (value,)))
-        if known := [law.sample_size for law in laws if law.sample_size and law.random]:
+        if known := [law.sample_size for law in laws_in(value) if law.sample_size and law.random]:
             sizes[key] = min(known)
     return sizes
 

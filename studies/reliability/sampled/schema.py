@@ -21,7 +21,7 @@ CAPACITY_STATES = ("tensile_strain", "compressive_strain", "settlement")
 STATES = (*STRESS_STATES, *CAPACITY_STATES)
 LONGITUDINAL_ONLY = ("longitudinal_stress",)
 
-Strain = Annotated[Law, Uncertain(Quantity(units.STRAIN, "0.5 %", 1e-4, 100))]
+Strain = Annotated[Law, Uncertain(Quantity(units.STRAIN, "0.5 %", 1e-4, 100), roles=("value", "strain"))]
 
 
 class SamplingSettings(GoalWithPeriod):
@@ -37,7 +37,9 @@ class Limits(StudyTable):
     states: Annotated[tuple[str, ...], Several(Choice(*STATES), most=len(STATES))] = LONGITUDINAL_ONLY
     tensile_strain: Strain | None = None
     compressive_strain: Strain | None = None
-    settlement: Annotated[Law, Uncertain(Quantity(units.LENGTH, "300 mm", 0.01, 1e6))] | None = None
+    settlement: (
+        Annotated[Law, Uncertain(Quantity(units.LENGTH, "300 mm", 0.01, 1e6), roles=("value", "settlement"))] | None
+    ) = None
 
 
 class SampledStudy(PipeStudy):

@@ -1,0 +1,1 @@
+"""From the readings of oedometer tests to moduli and collapsibility."""

@@ -1,0 +1,120 @@
+"""A table of finished values, such as moduli, as groups."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from montecarlo.variables import Floats
+from studies.inputs.errors import InputError
+from studies.inputs.tables.columns import Column
+from studies.inputs.units import COMPRESSIBILITY, LENGTH, STRESS, Dimension
+from studies.laboratory.groups import Group, Positions, PressureRange
+from studies.laboratory.meanings.grammar import Meaning
+from studies.laboratory.meanings.states import NATURAL, SOAKED
+from studies.laboratory.oedometer.steps import young_over_constrained
+from studies.laboratory.options import how_to_give, how_to_name
+from studies.laboratory.reading.columns import UnderstoodTable, carried_down, headings_of
+from studies.laboratory.reading.row_labels import IGNORED, RowLabels, state_in_titles
+from studies.laboratory.reading.sense import check_repeats
+
+
+def groups_of_values(table: UnderstoodTable, columns: Sequence[Column], dimension: Dimension) -> list[Group]:
+    account, labels = table.account, RowLabels.of(table, curves=False)
+    states = labels.states
+    if labels.states_carry_down and None in states:
+        account.did("An empty cell in a column of states takes the entry above.")
+        states = carried_down(states, None)
+    says_nothing = not any(states) and not any(table.meaning(column).state for column in columns)
+    by_title = state_in_titles(table) if says_nothing and not account.options.state else None
+    bands, profile, groups = _bands(table, columns), _profile(table), []
+    rows_with_a_value = set()
+    for column in columns:
+        values, members = _in_si(table, column, dimension), defaultdict(list)
+        for i, row in enumerate(table.rows):
+            if np.isnan(values[i]) or row in account.skipped:
+                continue
+            if not labels.strata[i] and any(labels.strata):
+                raise InputError(f"row {row} has no stratum")
+            state = state_of_row(row, states[i], table.meaning(column)) or by_title
+            if state == IGNORED:
+                account.skipped[row] = "its label is to be ignored"
+            else:
+                members[labels.strata[i], state, bands[i]].append(i)
+                rows_with_a_value.add(row)
+        for (stratum, state, band), indices in members.items():
+            own = profile and replace(profile, positions=profile.positions[indices], lines=profile.lines[indices])
+            groups.append(
+                Group(stratum or column.name, state, band, values[indices], [table.rows[i] for i in indices], own)
+            )
+    for row in table.rows:
+        if row not in rows_with_a_value:
+            account.skipped.setdefault(row, f"no value in column {headings_of(columns)}")
+    if not groups:
+        raise InputError("it has no values")
+    check_repeats(groups, dict(zip(table.rows, labels.specimens, strict=True)), account)
+    return groups
+
+
+def state_of_row(row: int, own: str | None, of_column: Meaning) -> str | None:
+    if own in (NATURAL, SOAKED) and of_column.state not in (None, own):
+        raise InputError(
+            f"row {row} is labelled {own}, but has a value in a column of {of_column.state} tests; set the "
+            "labels aside "
+            f"with {how_to_name('roles', 'HEADING', 'ignore')}"
+        )
+    return own or of_column.state
+
+
+def _in_si(table: UnderstoodTable, column: Column, dimension: Dimension) -> Floats:
+    """Moduli of any sort become Young's."""
+    role = table.meaning(column).role
+    values = table.numbers(column, COMPRESSIBILITY if role == "mv" else dimension, main=True)
+    if dimension == STRESS and (values <= 0).any():
+        i = int((values <= 0).argmax())
+        raise InputError(
+            f'row {table.rows[i]}, column "{column.heading}": {column.labels()[i]} is zero or negative; it must be '
+            f"positive. If it stands for no value, say so with {how_to_give('missing', column.labels()[i])}"
+        )
+    if role not in ("mv", "constrained_modulus"):
+        return values
+    return young_over_constrained(table.account) * (1 / values if role == "mv" else values)
+
+
+def _bands(table: UnderstoodTable, values: Sequence[Column]) -> list[PressureRange | None]:
+    """From two columns of pressure, or from one of ranges such as 0.05-0.1. A lone pressure is its own band."""
+    start, end = table.only("pressure_from"), table.only("pressure_to")
+    if start and end:
+        ends = [table.numbers(start, STRESS), table.numbers(end, STRESS)]
+    elif (column := start or end or table.only("pressure")) and column not in values:
+        texts = [_ends_of(label) for label in table.names(column)]
+        ends = [table.numbers_in(column, [pair[side] for pair in texts], STRESS) for side in (0, 1)]
+    else:
+        return [None] * len(table.rows)
+    low, high = np.sort(ends, axis=0).tolist()
+    return [(a, b) if b >= a else None for a, b in zip(low, high, strict=True)]
+
+
+def _ends_of(label: str) -> tuple[str, str]:
+    """A range such as 50-100 kPa as its two ends, each with the unit."""
+    parts = re.split(r"(?<=\d) ?(?:-|—|\.\.\.?|…|÷|to|до) ?(?=[\d.])", label, flags=re.I)
+    unit = re.sub(r"^[\d.,\s]+", "", parts[-1]) if len(parts) > 1 else ""
+    return parts[0] + unit, parts[-1]
+
+
+def _profile(table: UnderstoodTable) -> Positions | None:
+    along = [column for column in table.having("depth", "position") if column.numeric]
+    if len(along) > 1 or (along and not along[0].unit):
+        table.account.notes.append(
+            "No correlation is given: that needs exactly one column of positions, with its unit."
+        )
+    if len(along) != 1 or not along[0].unit:
+        return None
+    boreholes = list(zip(*map(table.names, table.having("borehole")), strict=True)) or [()] * len(table.rows)
+    numbers = {name: float(number) for number, name in enumerate(dict.fromkeys(boreholes))}
+    vertical = table.meaning(along[0]).role == "depth"
+    return Positions(
+        along[0].name, vertical, table.numbers(along[0], LENGTH), np.array([numbers[name] for name in boreholes])
+    )
