@@ -1,6 +1,6 @@
 """A mesh as a file holds it: points, cells and named groups, with its geometry not checked yet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class Block:
     """By each group's name, which of the cells are in it."""
     part: Indices | None = None
     """Which surface of the drawing each cell meshes. Each surface may run its own way round."""
+    aliases: dict[str, Mask] = field(default_factory=dict)
+    """Like `groups`, for other names that select cells, such as a named group's number. A group's name goes first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,10 @@ class GroupedMesh:
     points: Floats
     """(points, 2 or 3), in the file's own unit."""
     blocks: list[Block]
+    advice: str = ""
+    """What to tell the user if a group is missing, where the format explains why."""
+    loose_at_end: int = 0
+    """If the file has no end mark and stops among its cells, how many nodes are in none. It may be cut short."""
 
     def __post_init__(self) -> None:
         unknown = sorted({block.kind for block in self.blocks} - {"vertex", *CORNERS})
@@ -55,7 +61,8 @@ class GroupedMesh:
     def line_blocks(self) -> list[Block]:
         return [block for block in self.blocks if CORNERS.get(block.kind) == 2]
 
-    def names(self, *, lines: bool) -> list[str]:
-        """Of the groups that hold some lines, or else of those that hold some surface cells."""
+    def names(self, *, lines: bool, aliases: bool = False) -> list[str]:
+        """Of the groups, or the aliases, that hold some lines; or else of those that hold some surface cells."""
         blocks = self.line_blocks if lines else self.surface_blocks
-        return sorted({name for block in blocks for name, members in block.groups.items() if members.any()})
+        named = (block.aliases if aliases else block.groups for block in blocks)
+        return sorted({name for groups in named for name, members in groups.items() if members.any()})

@@ -1,6 +1,6 @@
 """From a user's grouped mesh to a checked section, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,8 +9,9 @@ from scipy.spatial import KDTree
 
 from meshes.grouped import CORNERS, Block, GroupedMesh
 from meshes.local_points import LocalPoints
+from meshes.placement.placing import place_pipe
 from meshes.section import Floats, Indices, Mask, MeshError, Section
-from meshes.topology import OverlapError, Topology, areas, badly_shaped, centroids, distinct_corners
+from meshes.topology import OverlapError, Topology, areas, badly_shaped, distinct_corners
 
 # Tolerances, as shares of the mesh's size.
 _SAME_X = 1e-6
@@ -30,17 +31,26 @@ def group_key(name: str) -> str:
 
 
 def section_from(
-    mesh: GroupedMesh, strata: Sequence[str], pipe: str, metres: float, *, downwards: bool = False
+    mesh: GroupedMesh,
+    strata: Sequence[str],
+    pipe: str,
+    metres: float,
+    *,
+    downwards: bool = False,
+    axis_depth: float | None = None,
 ) -> tuple[Section, list[str]]:
     """The section, with each cell's stratum as its layer and nothing soaked, and notes on what was adjusted.
 
     `strata` and `pipe` name groups of the mesh, and `metres` is the length of its unit. With `downwards`, its vertical
-    coordinate is depth. Raises MeshError, with the place, if the mesh cannot serve as a section.
+    coordinate is depth. If it has no group `pipe`, the pipe is placed at `axis_depth`, in m below the surface.
+    Raises MeshError, with the place, if the mesh cannot serve as a section.
     """
     used = np.unique(np.concatenate([block.nodes.ravel() for block in mesh.surface_blocks]))
     local = LocalPoints(mesh.points, used, metres, downwards=downwards)
-    _require_groups(mesh, strata, lines=False)
-    _require_groups(mesh, [pipe], lines=True)
+    has_pipe = _members(mesh, pipe, lines=True).any()
+    _require_strata(mesh, strata)
+    if not has_pipe:
+        _require_depth_and_whole_file(mesh, pipe, axis_depth)
     corners, stratum = _soil_cells(mesh, local, strata)
 
     # Only corners become vertices.
@@ -52,14 +62,22 @@ def section_from(
     except OverlapError as error:
         raise MeshError(f"{error} {local.near(error.place)}") from None
     _check_outline(topology, local)
-    pipe_vertices = _pipe_vertices(mesh, local, pipe, topology)
+    pipe_vertices = _pipe_vertices(mesh, local, pipe, topology) if has_pipe else np.zeros(0, dtype=np.intp)
 
     notes = list(local.notes)
     if curved := sum(_count_curved(block, local.points) for block in mesh.surface_blocks):
         notes.append(f"{curved} cells of the mesh have curved sides, which were straightened.")
     origin = float(local.origin[0]), float(local.origin[1])
     dry = np.zeros(len(stratum), dtype=bool)
-    return Section(points, cells, layer=stratum, soaked=dry, pipe=pipe_vertices, origin=origin), notes
+    section = Section(points, cells, layer=stratum, soaked=dry, pipe=pipe_vertices, origin=origin)
+    if has_pipe or axis_depth is None:
+        return section, notes
+
+    placed = place_pipe(section, axis_depth)
+    note = placed.note(strata)
+    if lines := mesh.names(lines=True):
+        note += f" If one of its groups of lines is the pipe, name it in mesh.pipe: {_listed(lines)}."
+    return placed.section, [*notes, note]
 
 
 def halved(section: Section) -> Section:
@@ -93,44 +111,91 @@ def grouped_from(section: Section, names: Sequence[str], pipe: str) -> GroupedMe
     return GroupedMesh(with_zero_z, blocks)
 
 
-def _members(block: Block, name: str) -> Mask:
-    """The block's cells that are in a group whose name matches."""
-    matching = [members for key, members in block.groups.items() if group_key(key) == group_key(name)]
-    return np.any(matching, axis=0) if matching else np.zeros(len(block.nodes), dtype=bool)
+def _members(mesh: GroupedMesh, name: str, *, lines: bool) -> Mask:
+    """Which of all lines, or else of all surface cells, are in the group of that whole name; failing one, the alias."""
+    key = group_key(name)
+    is_group = key in map(group_key, mesh.names(lines=lines))
+    masks = [np.zeros(0, dtype=bool)]
+    for block in mesh.line_blocks if lines else mesh.surface_blocks:
+        named = block.groups if is_group else block.aliases
+        matching = [members for other, members in named.items() if group_key(other) == key]
+        masks.append(np.any(matching, axis=0) if matching else np.zeros(len(block.nodes), dtype=bool))
+    return np.concatenate(masks)
 
 
-def _require_groups(mesh: GroupedMesh, names: Sequence[str], *, lines: bool) -> None:
-    present = mesh.names(lines=lines)
-    if missing := [name for name in names if group_key(name) not in map(group_key, present)]:
-        what = "lines" if lines else "surface cells"
-        listed = ", ".join(present[:_MOST_LISTED])
-        found = f"its groups of {what} are {listed}" if present else "it has no named group of them"
-        raise MeshError(f'it has no group of {what} named "{missing[0]}"; {found}')
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_LISTED
+    return ", ".join(names[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
+
+
+def _no_group(mesh: GroupedMesh, name: str, *, lines: bool) -> str:
+    """The message for a group that is missing, with those that could be named in its place."""
+    what = "lines" if lines else "surface cells"
+    found = "it has no named group of them"
+    if groups := mesh.names(lines=lines):
+        found = f"its groups of {what} are {_listed(groups)}"
+    elif aliases := mesh.names(lines=lines, aliases=True):
+        found += f", but these may be named as groups: {_listed(aliases)}"
+    return ". ".join(filter(None, [f'it has no group of {what} named "{name}"; {found}', mesh.advice]))
+
+
+def _require_strata(mesh: GroupedMesh, strata: Sequence[str]) -> None:
+    for index, name in enumerate(strata):
+        if not _members(mesh, name, lines=False).any():
+            raise MeshError(f"{_no_group(mesh, name, lines=False)}. Name the stratum's group in strata[{index}].group")
+
+
+def _require_depth_and_whole_file(mesh: GroupedMesh, pipe: str, axis_depth: float | None) -> None:
+    """For a mesh with no pipe line. Its file may have lost that line and the last rows of cells, and look whole."""
+    if axis_depth is None:
+        remedy = "Name the pipe's line in mesh.pipe, or leave that key out and give pipe.axis_depth"
+        raise MeshError(f"{_no_group(mesh, pipe, lines=True)}. {remedy}")
+    if mesh.loose_at_end:
+        raise MeshError(
+            f"it seems cut short: it ends among its elements, with no pipe line and {mesh.loose_at_end} nodes that no "
+            "cell uses. If it is whole, remove those nodes"
+        )
+
+
+def _stratum_of_cells(
+    mesh: GroupedMesh, strata: Sequence[str], in_stratum: Mask, where: Callable[[Mask], str]
+) -> Indices:
+    """From (strata, cells), where each cell must be in just one. `where` gives the place of the first of some cells."""
+    groups = f"its groups of surface cells are {_listed(mesh.names(lines=False)) or 'unnamed'}"
+    count = in_stratum.sum(axis=0)
+    if (in_none := count == 0).any():
+        raise MeshError(
+            f"{in_none.sum()} cells are in none of the study's strata, the first {where(in_none)}; {groups}"
+        )
+    if (shared := count > 1).any():
+        first, second, *_ = np.flatnonzero(in_stratum[:, shared.argmax()])
+        raise MeshError(
+            f"{shared.sum()} cells are in more than one of the study's strata, the first {where(shared)}, which is in "
+            f'both "{strata[first]}" and "{strata[second]}". Set strata[{first}].group or strata[{second}].group to a '
+            f"group that holds only that stratum; {groups}"
+        )
+    return np.asarray(in_stratum.argmax(axis=0))
 
 
 def _soil_cells(mesh: GroupedMesh, local: LocalPoints, strata: Sequence[str]) -> tuple[Indices, Indices]:
     """The corners of each cell, (4, cells) and counter-clockwise, and its stratum."""
     blocks = mesh.surface_blocks
     corners = np.hstack([local.merged[_four_corners(block)].T for block in blocks])
-    in_stratum = np.hstack([[_members(block, name) for name in strata] for block in blocks])
+    in_stratum = np.array([_members(mesh, name, lines=False) for name in strata])
     part = np.concatenate([np.zeros(len(block.nodes)) if block.part is None else block.part for block in blocks])
 
     # Gmsh 2.2 writes a cell once for each group that it is in. The first copy is kept, with the groups of all.
-    _, first_copy, cell_of_copy = np.unique(np.sort(corners, axis=0), axis=1, return_index=True, return_inverse=True)
+    in_any_order = np.sort(np.where(distinct_corners(corners), corners, -1), axis=0)
+    _, first_copy, cell_of_copy = np.unique(in_any_order, axis=1, return_index=True, return_inverse=True)
     in_file_order = np.argsort(first_copy)
     in_stratum = np.array([np.bincount(cell_of_copy, members) > 0 for members in in_stratum])[:, in_file_order]
     corners = corners[:, first_copy[in_file_order]]
     part = part[first_copy[in_file_order]]
 
-    strata_of_cell = in_stratum.sum(axis=0)
-    for wrong, how in ((strata_of_cell == 0, "none"), (strata_of_cell > 1, "more than one")):
-        if wrong.any():
-            where = local.near(centroids(local.points, corners[:, wrong])[:, 0])
-            raise MeshError(
-                f"{wrong.sum()} cells are in {how} of the study's strata, the first {where}; "
-                f"its groups of surface cells are {', '.join(mesh.names(lines=False)[:_MOST_LISTED])}"
-            )
-    stratum = in_stratum.argmax(axis=0)
+    def where(cells: Mask) -> str:
+        return local.near(local.points[:, corners[:, cells.argmax()]].mean(axis=1))
+
+    stratum = _stratum_of_cells(mesh, strata, in_stratum, where)
 
     # A surface of the drawing is turned round as a whole, if most of its cells are clockwise. A single cell that runs
     # against its neighbours is inverted, and must be refused.
@@ -138,8 +203,7 @@ def _soil_cells(mesh: GroupedMesh, local: LocalPoints, strata: Sequence[str]) ->
     is_clockwise = np.bincount(surface, np.sign(areas(local.points, corners))) < 0
     corners = np.where(is_clockwise[surface], corners[::-1], corners)
     if (bad := badly_shaped(local.points, corners)).any():
-        where = local.near(local.points[:, corners[:, bad][:, 0]].mean(axis=1))
-        raise MeshError(f"{bad.sum()} cells are inverted, folded or of no area, the first {where}")
+        raise MeshError(f"{bad.sum()} cells are inverted, folded or of no area, the first {where(bad)}")
     return corners, stratum
 
 
@@ -186,7 +250,7 @@ def _check_outline(topology: Topology, local: LocalPoints) -> None:
 def _pipe_vertices(mesh: GroupedMesh, local: LocalPoints, name: str, topology: Topology) -> Indices:
     """Those of a group of lines, by rising x. It must be one buried chain of cells' edges from side to side."""
     pipe = f'the pipe line "{name}"'
-    segments = np.vstack([block.nodes[_members(block, name), :2] for block in mesh.line_blocks])
+    segments = np.vstack([block.nodes[:, :2] for block in mesh.line_blocks])[_members(mesh, name, lines=True)]
     ends = local.points[:, segments]
     distances, end_vertices = KDTree(topology.points.T).query(ends.transpose(1, 2, 0))
     if distances.max() > _ON_A_VERTEX * local.size:

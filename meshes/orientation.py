@@ -22,6 +22,8 @@ class Orientation:
     """Its median along the pipe, in m."""
     pipe_share: float
     """The median of the pipe's depth over that of the base."""
+    pipe_placed: bool
+    """A pipe that was placed below whichever side is on top is no sign at all, so the strata alone must tell."""
 
     @classmethod
     def of(cls, section: Section) -> Self:
@@ -36,6 +38,7 @@ class Orientation:
             order=_order_of_strata(section, topology),
             pipe_depth=float(np.median(pipe_depths)),
             pipe_share=float(np.median(pipe_depths / base_depths)),
+            pipe_placed=section.pipe_placed,
         )
 
     @property
@@ -44,6 +47,8 @@ class Orientation:
 
         A shallow pipe outweighs strata in reverse, which may just be listed from the bottom.
         """
+        if self.pipe_placed:
+            return self.order < 0
         if self.order < 0:
             return self.pipe_share > 1 / 4
         if self.order > 0:
@@ -52,12 +57,16 @@ class Orientation:
 
     @property
     def doubtful(self) -> bool:
-        """Whether either sign by itself says that the mesh is upside down."""
+        """Whether either sign by itself says that the mesh is upside down, or there is no sign to go by."""
+        if self.pipe_placed:
+            return self.order <= 0
         return self.order < 0 or self.pipe_share > 1 / 2
 
     def evidence(self) -> str:
         """The signs in words, to end a message to the user."""
         strata = "its strata lie in the reverse of the study's order, and " if self.order < 0 else ""
+        if self.pipe_placed:
+            return f"{strata or 'its strata show no order, and '}it has no pipe line to go by"
         return f"{strata}the pipe is {self.pipe_depth:.3g} m deep, {self.pipe_share:.0%} of the way to the base"
 
 

@@ -43,3 +43,5 @@ class Section:
     """True when only the half to the right of a plane of symmetry is meshed."""
     origin: tuple[float, float] = (0.0, 0.0)
     """Where the local origin lies in the user's coordinates."""
+    pipe_placed: bool = False
+    """True when a user's mesh had no line for the pipe, and one was made at a given depth."""

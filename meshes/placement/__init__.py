@@ -1,0 +1,1 @@
+"""A line for the pipe in a mesh that has none. `placing` gives the steps."""
