@@ -168,7 +168,7 @@ def _stratum_of_cells(
             f"{in_none.sum()} cells are in none of the study's strata, the first {where(in_none)}; {groups}"
         )
     if (shared := count > 1).any():
-        first, second, *_ = np.flatnonzero(in_stratum[:, shared.argmax()])
+        first, second, *_ = np.flatnonzero(in_stratum[:, shared.argmax()]).tolist()
         raise MeshError(
             f"{shared.sum()} cells are in more than one of the study's strata, the first {where(shared)}, which is in "
             f'both "{strata[first]}" and "{strata[second]}". Set strata[{first}].group or strata[{second}].group to a '

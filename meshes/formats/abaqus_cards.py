@@ -97,7 +97,8 @@ def element_records(card: Card) -> tuple[str | None, list[list[str]]]:
     kind, node_count = _element_type(name)
     most_nodes = node_count + bool(_BEAM_IN_SPACE.fullmatch(name))
 
-    records, record = [], []
+    records: list[list[str]] = []
+    record: list[str] = []
     for row in card.rows:
         # A record may run over several rows.
         record += filter(None, row)

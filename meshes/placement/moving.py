@@ -31,7 +31,6 @@ def with_vertices_on_axis(section: Section, axis: PipeAxis) -> Section:
 
     for vertex in _near_vertices(topology, axis):
         edges, neighbours = _star(topology, vertex)
-        # Moving a neighbour may have taken away the cut that came near.
         if vertex in never_moved or _nearest_cut(points, vertex, neighbours, axis) > _NEAR:
             continue
         cells = section.cells[:, (section.cells == vertex).any(axis=0)]
@@ -51,6 +50,13 @@ def without_short_lengths(section: Section, first_new: int) -> Section:
     A cut that passes close to a vertex which could not move leaves such lengths. Only the vertices that the cut made,
     numbered from `first_new`, are merged into their neighbours, and none that lies on a boundary.
     """
+    while len((merged := _merged_once(section, first_new)).pipe) < len(section.pipe):
+        section = merged
+    return section
+
+
+def _merged_once(section: Section, first_new: int) -> Section:
+    """One pass over the lengths of pipe, from the shortest. It skips those that have lost an end on the way."""
     topology = Topology.of(section.points, section.cells)
     fixed = set(topology.edges[:, _boundaries(topology, section.layer)].ravel().tolist())
     points, cells, pipe = section.points, section.cells.copy(), section.pipe.tolist()
@@ -61,8 +67,11 @@ def without_short_lengths(section: Section, first_new: int) -> Section:
         ends = section.pipe[i : i + 2].tolist()
         if lengths[i] >= _SHORT * lengths[max(i - _NEARBY, 0) : i + _NEARBY + 1].max():
             continue
-        # The vertex on the more level edge goes first, since a wetting front is steep.
-        for lost, stays in sorted([ends, ends[::-1]], key=lambda pair: _steepness(topology, pair[0])):
+        # A straight line of the mesh may be a wetting front. It is bent only to meet a steeper one.
+        slopes = {vertex: _slope_of_line(topology, vertex, section.pipe) for vertex in ends}
+        for lost, stays in (ends, ends[::-1]):
+            if slopes[lost] > slopes[stays]:
+                continue
             if lost < first_new or lost in fixed or not {lost, stays} <= set(pipe):
                 continue
             around = np.flatnonzero(kept & (cells == lost).any(axis=0))
@@ -98,10 +107,18 @@ def _star(topology: Topology, vertex: int) -> tuple[Indices, Indices]:
     return edges, topology.edges[1 - own_end, edges]
 
 
-def _steepness(topology: Topology, vertex: int) -> float:
-    """The sine of the slope of the steepest edge at a vertex."""
-    dx, dy = topology.points[:, _star(topology, vertex)[1]] - topology.points[:, [vertex]]
-    return float(np.max(np.abs(dy) / np.hypot(dx, dy)))
+def _slope_of_line(topology: Topology, vertex: int, pipe: Indices) -> float:
+    """The sine of the slope of the steepest line that leaves the pipe at a vertex and runs straight past the next.
+
+    It is zero if there is no such line.
+    """
+    points, slope = topology.points, 0.0
+    for neighbour in np.setdiff1d(_star(topology, vertex)[1], pipe):
+        _, around = _star(topology, neighbour)
+        if runs_through(points[:, neighbour], points[:, around])[around == vertex].any():
+            dx, dy = points[:, neighbour] - points[:, vertex]
+            slope = max(slope, abs(dy) / np.hypot(dx, dy))
+    return slope
 
 
 def _near_vertices(topology: Topology, axis: PipeAxis) -> list[int]:

@@ -80,7 +80,8 @@ def place_pipe(ground: Section, depth: float) -> PlacedPipe:
             "raise it, or check mesh.unit"
         )
 
-    is_near = (np.abs(axis.heights(ground.points)) <= _ON_A_LINE)[topology.edges].all(axis=0)
+    is_near = np.abs(axis.heights(ground.points))[topology.edges].max(axis=0) <= _ON_A_LINE
+    placed: PlacedPipe | None
     if (pipe := _chain(topology, is_near)) is not None:
         placed = PlacedPipe(replace(ground, pipe=pipe, pipe_placed=True), depth, axis.departure(ground.points[:, pipe]))
     else:

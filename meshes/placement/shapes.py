@@ -29,12 +29,10 @@ def least_corners(points: Floats, cells: Indices) -> Floats:
 
     This is the least Jacobian of the cell's map. It falls to zero as the cell flattens or stops being convex.
     """
-    least = np.empty(cells.shape[1])
-    for i, cell in enumerate(cells.T):
-        corners = points[:, corners_of(cell)]
-        sides = np.roll(corners, -1, axis=1) - corners
-        least[i] = cross(sides, np.roll(sides, -1, axis=1)).min()
-    return least
+    sides = points[:, np.roll(cells, -1, axis=0)] - points[:, cells]
+    spans = cross(sides, np.roll(sides, -1, axis=1))
+    # A triangle spans the same at each corner, apart from the zeros beside its closed side.
+    return np.where(distinct_corners(cells).all(axis=0), spans.min(axis=0), spans.sum(axis=0) / 2)
 
 
 def runs_through(point: Floats, neighbours: Floats) -> Mask:
