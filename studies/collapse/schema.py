@@ -30,7 +30,7 @@ SOAKED_LENGTH = Quantity(units.LENGTH, "50 m", 0.1, 100_000)
 
 class BuriedPipe(Pipe):
     axis_depth: AxisDepth | None = None
-    """Below the surface. A user's mesh has its own, and a borehole may."""
+    """Below the surface. A pipe line in a user's mesh overrides it, and so does a borehole's own."""
 
 
 class Soaking(StudyTable):
@@ -92,7 +92,7 @@ class OwnMesh(StudyTable):
     unit: Annotated[float, Unit(units.LENGTH)]
     """That of its coordinates, in m."""
     pipe: Annotated[str, Text("pipe")] = "pipe"
-    """The group of lines along the pipe's axis."""
+    """The group of lines along the pipe's axis. If this key is left out, the mesh need not have one."""
     vertical: Annotated[str, Choice("up", "down")] | None = None
     """Which way its vertical coordinate points. If that is not said it is up, unless the mesh looks upside down."""
 

@@ -17,6 +17,10 @@ from studies.collapse.ground.profiles import profile_of
 
 GMSH41 = Path(__file__).parents[1] / "data/poltava-gmsh41.msh"
 """The Poltava section, meshed coarsely by Gmsh with triangles and quadrilaterals."""
+NO_PIPE_LINE = Path(__file__).parents[1] / "data/meshes/no-pipe-line.msh"
+"""The same with cells of 2 m in the soaked zone, and lines only on the wetting fronts and between the strata."""
+CASES = Path(__file__).parents[1] / "data/meshes/cases"
+"""One ground on two meshes, one in Abaqus files and one in Gmsh files."""
 
 BANDS = [{"pressure": ["0 kPa", "60 kPa"], "value": "2 MPa"}, {"pressure": ["60 kPa", "200 kPa"], "value": "4 MPa"}]
 
@@ -154,7 +158,7 @@ def spoiled(mesh, fault):
 def test_a_faulty_mesh_is_refused_by_its_cause(small, exported, tmp_path, fault, words):
     files.write(tmp_path / "bad.msh", spoiled(read(exported), fault))
     with pytest.raises(InputError, match=words):
-        pipesoil.solve(on(small, tmp_path / "bad.msh"))
+        pipesoil.solve(on(small, tmp_path / "bad.msh").vary({"pipe.axis_depth": None}))
 
 
 @pytest.fixture(scope="module")
@@ -236,3 +240,95 @@ def test_the_mesh_does_not_step_over_a_pocket_under_a_long_zone(poltava, half, u
     holes = [borehole(x, usual) for x in (-100, 30 - half, 30 + half, 100)] + [borehole(30, odd)]
     study = poltava.vary({"soaking.length": "160 m", "boreholes": holes, "model.effective_width": "5 m"}, wall="17 mm")
     assert figures(study)[2:] == pytest.approx(figures(study.vary({"model.refinement": 2}))[2:], rel=0.03)
+
+
+@pytest.fixture(scope="module")
+def control():
+    return pipesoil.load(CASES / "control.toml")
+
+
+@pytest.mark.parametrize(("name", "vertical"), [("reference_point.inp", None), ("depth_down.inp", "down")])
+def test_the_same_cells_in_another_abaqus_file_give_the_same_result(control, name, vertical):
+    changes = {"mesh.file": name} | ({"mesh.vertical": vertical} if vertical else {})
+    assert figures(control.vary(changes)) == pytest.approx(figures(control))
+
+
+@pytest.mark.parametrize("name", ["saveall.msh", "v40.msh", "multinum.msh"])
+def test_the_same_cells_in_another_gmsh_file_give_the_same_result(control, name):
+    """Gmsh converted saveall.msh to plain-2.2.msh."""
+    by_number = {"strata[0].group": "10", "strata[1].group": "11", "strata[2].group": "12", "mesh.pipe": "20"}
+    study = control.vary({"mesh.file": name} | (by_number if name == "multinum.msh" else {}))
+    assert figures(study) == pytest.approx(figures(control.vary({"mesh.file": "plain-2.2.msh"})))
+
+
+def test_cells_too_long_for_the_pipe_are_warned_of_and_the_advice_mends_them(control):
+    """The Gmsh files have cells of 11 m and control.inp of 3 m, so they agree only as they are refined."""
+    coarse = control.vary({"mesh.file": "saveall.msh"})
+    assert any("too coarse" in w and "model.refinement = 4" in w for w in pipesoil.solve(coarse).warnings)
+    refined = coarse.vary({"model.refinement": 4})
+    assert not any("too coarse" in warning for warning in pipesoil.solve(refined).warnings)
+    assert figures(refined) == pytest.approx(figures(control.vary({"model.refinement": 4})), rel=0.04)
+
+
+@pytest.mark.parametrize("depth", [0.6, 1.095, 1.1, 1.112, 1.5, 3.0])
+def test_a_placed_pipe_agrees_with_our_own_mesh(poltava, depth):
+    """A boundary lies at 1.1 m. Gmsh's cells of this size are 0.5% off with a drawn pipe line too."""
+    study = poltava.vary({"pipe.axis_depth": f"{depth} m"}, wall="17 mm")
+    assert figures(on(study, NO_PIPE_LINE)) == pytest.approx(figures(study), rel=6e-3)
+
+
+def without_pipe_line(path, to, scale=(1, 1, 1)):
+    mesh = read(path)
+    blocks = [
+        Block(block.kind, block.nodes[members], {name: None})
+        for block in mesh.surface_blocks
+        for name, members in block.groups.items()
+    ]
+    files.write(to, GroupedMesh(mesh.points * scale, blocks))
+    return to
+
+
+def test_a_pipe_placed_on_a_mesh_line_is_the_pipe_drawn_there(small, exported, tmp_path):
+    drawn, placed = on(small, exported), on(small, without_pipe_line(exported, tmp_path / "bare.msh"))
+    assert figures(placed) == pytest.approx(figures(drawn), rel=1e-9)
+    assert figures(drawn.vary({"pipe.axis_depth": "4 m"})) == figures(drawn)
+    (said,) = (warning for warning in pipesoil.solve(placed).warnings if "axis_depth" in warning)
+    assert "placed the pipe 1.5 m below its surface, in Sandy loam, on a line of the mesh" in said
+    assert any("not used" in warning and "axis_depth" in warning for warning in pipesoil.solve(drawn).warnings)
+
+
+@pytest.mark.parametrize("depth", [1.52, 2.6])
+def test_a_placed_pipe_follows_sloping_ground(small, tmp_path, depth):
+    """The mesh has a line 1.5 m deep, and its boundaries slope against the surface."""
+    holes = [borehole(-150, (0.5, 7, 2), 6), borehole(0, (2.5, 5, 2), 1), borehole(150, (1, 6, 3))]
+    site = small.vary({"boreholes": holes, "model.refinement": 1})
+    pipesoil.export_mesh(site, tmp_path / "site.msh")
+    site = site.vary({"pipe.axis_depth": f"{depth} m"})
+    placed = on(site, without_pipe_line(tmp_path / "site.msh", tmp_path / "bare.msh"))
+    assert figures(placed) == pytest.approx(figures(site), rel=6e-3)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"mesh.pipe": "pipe"}, r'no group of lines named "pipe"'),
+        ({"mesh.pipe": "axis"}, r'no group of lines named "axis"'),
+        ({"pipe.axis_depth": None}, r"give pipe\.axis_depth"),
+        ({"pipe.axis_depth": "0.3 m"}, r"pipe\.axis_depth.*stands out of the ground"),
+        ({"pipe.axis_depth": "9 m"}, r"pipe\.axis_depth.*reaches below the mesh"),
+        ({"pipe.axis_depth": "12 m"}, r"pipe\.axis_depth.*lies below the mesh"),
+    ],
+)
+def test_a_pipe_that_cannot_be_placed_is_refused(small, changes, words):
+    study = on(small, NO_PIPE_LINE)
+    # What is remembered of the study that works must not be taken for the changed one.
+    pipesoil.solve(study)
+    with pytest.raises(InputError, match=words):
+        pipesoil.solve(study.vary(changes))
+
+
+def test_a_placed_pipe_does_not_hide_that_the_mesh_is_upside_down(small, exported, tmp_path):
+    study = on(small, without_pipe_line(exported, tmp_path / "depth.msh", scale=(1, -1, 1)))
+    with pytest.raises(InputError, match=r'upside down.*vertical = "down"'):
+        pipesoil.solve(study)
+    assert figures(study.vary({"mesh.vertical": "down"})) == pytest.approx(figures(on(small, exported)))

@@ -74,7 +74,12 @@ def _fits_own_mesh(study: CollapseStudy) -> Iterator[Mistake]:
     cover = topology.weight_above(np.ones(len(section.layer)), section.points[:, section.pipe[:-1]]).min()
     if cover < study.pipe.diameter / 2 - 1e-6:
         message = f"the pipe stands out of the ground where its axis is {cover:.3g} m deep; check mesh.unit"
-        yield Mistake("mesh.pipe", message)
+        yield Mistake("pipe.axis_depth" if section.pipe_placed else "mesh.pipe", message)
+    elif section.pipe_placed:
+        thinnest = topology.depths()[topology.edges[:, topology.base]].min()
+        if (study.pipe.axis_depth or 0) + study.pipe.diameter / 2 > thinnest + 1e-6:
+            message = f"the pipe reaches below the mesh, which is {thinnest:.4g} m deep at its thinnest; raise it"
+            yield Mistake("pipe.axis_depth", message)
 
 
 def _fits_section(study: CollapseStudy, section: Section) -> Iterator[Mistake]:

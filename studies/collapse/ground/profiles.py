@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from meshes import files
 from meshes.imported import section_from
 from meshes.orientation import Orientation
+from meshes.placement.placing import PlacementError
 from meshes.section import Floats, MeshError, Section
 from meshes.topology import Topology
 from studies.collapse.schema import CollapseStudy
@@ -157,10 +158,13 @@ def import_notes(study: CollapseStudy) -> list[str]:
 def _section_and_notes(study: CollapseStudy) -> tuple[Section, list[str]]:
     mesh = study.mesh
     assert mesh
+    # A line that the user has named must be there, so no depth may stand in for it.
+    axis_depth = None if "pipe" in mesh.model_fields_set else study.pipe.axis_depth
     try:
-        return _read_mesh(mesh.file, group_names(study), mesh.pipe, mesh.unit, mesh.vertical == "down")
+        return _read_mesh(mesh.file, group_names(study), mesh.pipe, mesh.unit, mesh.vertical == "down", axis_depth)
     except MeshError as error:
-        raise InputError([Mistake("mesh.file", f"{mesh.file.name}: {error}")]) from None
+        key = "pipe.axis_depth" if isinstance(error, PlacementError) else "mesh.file"
+        raise InputError([Mistake(key, f"{mesh.file.name}: {error}")]) from None
 
 
 def orientation_doubt(study: CollapseStudy) -> str | None:
@@ -180,7 +184,7 @@ def orientation_doubt(study: CollapseStudy) -> str | None:
 
 @lru_cache(maxsize=4)
 def _read_mesh(
-    file: Attachment, groups: tuple[str, ...], pipe: str, metres: float, downwards: bool
+    file: Attachment, groups: tuple[str, ...], pipe: str, metres: float, downwards: bool, axis_depth: float | None
 ) -> tuple[Section, list[str]]:
     def decode(data: bytes) -> str:
         try:
@@ -190,4 +194,4 @@ def _read_mesh(
             return unicode_text(data.decode("latin-1").encode())
 
     mesh = files.read(file.data, Path(file.name).suffix.lower(), decode)
-    return section_from(mesh, groups, pipe, metres, downwards=downwards)
+    return section_from(mesh, groups, pipe, metres, downwards=downwards, axis_depth=axis_depth)
