@@ -19,6 +19,7 @@ _REASONS = {
     "buckling": "the operating thrust can buckle the pipe",
     "unheld": "the pipe buckles unless it is held",
     "second_order": "the operating thrust adds to the bending",
+    "coarse_mesh": "the mesh is too coarse",
     "yielding": "its strain is read from elastic steel beyond yield",
 }
 

@@ -7,7 +7,8 @@ import numpy as np
 from meshes.topology import Topology
 from montecarlo.variables import Floats
 from studies.collapse.ground.layers import share_outside_bands, slices_of, stratum_depths
-from studies.collapse.ground.meshing import beyond_front, finest_cell
+from studies.collapse.ground.mesh_checks import too_coarse
+from studies.collapse.ground.meshing import beyond_front
 from studies.collapse.ground.profiles import import_notes, imported_section, orientation_doubt, profile_of
 from studies.collapse.ground.width import CHECKED, SOFTENING, matched_width, width_range
 from studies.collapse.results import CollapseDesign, SolvedDesign
@@ -26,8 +27,6 @@ _NOTABLE_END_STRESS = 0.05
 """As a share of the largest |σ_dif|."""
 _NOTABLE_CUT = 0.02
 """A front cuts a cell if at least this share of the cell's width lies on each side."""
-_COARSE = 8
-"""A user's cells are too long beyond this many times our own finest: about twice the pipe's bending length."""
 
 
 def on_inputs(study: CollapseStudy) -> Iterator[str]:
@@ -130,23 +129,8 @@ def _on_own_mesh(study: CollapseStudy) -> Iterator[str]:
             f"The wetting front cuts across {cut} cells of your mesh, and each is soaked or not as its centre is. "
             "Such steps move the stress by a few percent and Q by tens; put mesh lines on the front."
         )
-    yield from _on_cells_at_fronts(study, topology, section.points[:, section.pipe])
-
-
-def _on_cells_at_fronts(study: CollapseStudy, topology: Topology, pipe: Floats) -> Iterator[str]:
-    """The stress peaks beside the wetting fronts, where long cells smooth it away. `pipe` is (2, vertices)."""
-    allowed = _COARSE * finest_cell(study)
-    outside = beyond_front(study, topology, pipe)
-    reaches_front = (outside[:-1] * outside[1:] <= 0) | (np.minimum(abs(outside[:-1]), abs(outside[1:])) < allowed / 2)
-    drawn = np.diff(pipe[0])[reaches_front].max(initial=0)
-    if (solved := drawn / study.model.refinement) > allowed:
-        needed = 2 ** int(np.ceil(np.log2(drawn / allowed)))
-        remedy = f"Set model.refinement = {needed}, or refine" if needed <= 8 else "Refine"
-        yield (
-            f"Your mesh is too coarse: at the wetting fronts its cells are {solved:.3g} m long, and this pipe needs "
-            f"{allowed:.2g} m or less. The stress and Q may be far too low, so do not rely on the verdict. "
-            f"{remedy} the mesh there."
-        )
+    if why := too_coarse(study):
+        yield f"Your mesh is too coarse, so the stress may be far too low. {why}"
 
 
 def on_solves(study: CollapseStudy, designs: Sequence[SolvedDesign], stresses: Sequence[Floats]) -> Iterator[str]:

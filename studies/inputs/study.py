@@ -95,6 +95,8 @@ class Study(StudyTable):
     def vary(self, changes: Mapping[str, Any] | None = None, /, **short: Any) -> Self:
         """A checked copy with some values replaced, each written as in a study file. None removes a key.
 
+        A dotted key replaces one entry. A table replaces the whole table, and its other keys return to their defaults.
+
         `study.vary({"soaking.length": "30 m", "strata[1].thickness": "5 m"}, wall="17 mm", seed=2)`
         """
         edits = {**(changes or {}), **{SHORT_KEYS.get(key, key): value for key, value in short.items()}}

@@ -27,8 +27,8 @@ def family_for(values: Floats) -> str:
     """Lognormal, unless gamma or Weibull is better by over 2 in AIC. Each keeps a modulus positive."""
     if values.min() <= 0:
         return "normal"
-    scores = {name: aic(name, values) - 2 * (name == "lognormal") for name in ("lognormal", "gamma", "weibull")}
-    return min(scores, key=lambda name: scores[name])
+    criteria = {name: aic(name, values) - 2 * (name == "lognormal") for name in ("lognormal", "gamma", "weibull")}
+    return min(criteria, key=lambda name: criteria[name])
 
 
 @dataclass(frozen=True)

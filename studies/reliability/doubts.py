@@ -11,6 +11,7 @@ CAUSES = {
     "buckling": "the operating thrust buckles the pipe{how_likely}.",
     "unheld": "the operating thrust buckles the pipe unless its middle is held.",
     "second_order": "the operating thrust magnifies the bending, which adds about {value} to Q.",
+    "coarse_mesh": "the mesh is too coarse for the peak of the stress, so Q may be far too low.",
     "yielding": (
         "a strain limit is read from elastic steel beyond yield, which has {chance}. "
         "Real strain gathers where steel yields, so Q may be far too low."

@@ -22,7 +22,7 @@ class Effects:
     top_lowest: Floats
     bottom_lowest: Floats
     settlement: Floats
-    """Of the pipe at the centre of the movement, in m."""
+    """Of the pipe at the centre of the movement, in m, positive downwards."""
     deepest: Floats
     """The largest settlement anywhere along the pipe."""
     soil_strain: Floats
@@ -65,7 +65,7 @@ class Effects:
     @property
     def unsolved(self) -> np.ndarray:
         """Which realizations have no solution. They count as failures."""
-        return np.isnan(self.settlement) | np.isnan(self.highest - self.lowest)
+        return np.isnan(self.settlement + self.deepest + self.highest + self.lowest)
 
     def error(self, exact: "Effects") -> Floats:
         """In the extreme stresses of each realization, as a share of the largest exact |σ_dif|, or of 1 MPa."""

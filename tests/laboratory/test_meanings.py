@@ -21,7 +21,8 @@ MODULUS = "strata[1].saturated.modulus"
     "label",
     [
         "natural", "Dry", "not soaked", "unsoaked", "non-saturated", "before soaking", "prior to wetting",
-        "pre-soaking", "without flooding", "natural moisture content", "as received", "Natural (not soaked)", "незамоченный",
+        "pre-soaking", "without flooding", "natural moisture content", "as received", "Natural (not soaked)",
+        "незамоченный",
         "не замоченный", "до замачивания", "без замачивания", "природной влажности", "неводонасыщенный",
         "до замочування",
     ],

@@ -265,6 +265,9 @@ def test_cells_too_long_for_the_pipe_are_warned_of_and_the_advice_mends_them(con
     """The Gmsh files have cells of 11 m and control.inp of 3 m, so they agree only as they are refined."""
     coarse = control.vary({"mesh.file": "saveall.msh"})
     assert any("too coarse" in w and "model.refinement = 4" in w for w in pipesoil.solve(coarse).warnings)
+    (design,) = pipesoil.run(coarse.vary(samples=50)).designs
+    assert design.failure.interval[1] < 1e-6
+    assert (design.verdict, design.left_out["coarse_mesh"]) == ("undecided", 1)
     refined = coarse.vary({"model.refinement": 4})
     assert not any("too coarse" in warning for warning in pipesoil.solve(refined).warnings)
     assert figures(refined) == pytest.approx(figures(control.vary({"model.refinement": 4})), rel=0.04)

@@ -1,5 +1,7 @@
 """What a new kind of study gets from the pipeline for a schema and a model."""
 
+import inspect
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +9,9 @@ import pytest
 from scipy import optimize, stats
 
 import pipesoil
+from montecarlo.estimates import ModelError
 from studies import kinds
+from studies.reliability.effects import Effects
 from tests import toy_kind
 
 STUDY = """
@@ -113,3 +117,55 @@ def test_its_verdict_has_the_reservations_of_every_kind(study):
     (design,) = pipesoil.run(hot).designs
     assert design.failure.interval[1] < 1e-6
     assert (design.verdict, design.left_out["buckling"]) == ("fails", 1)
+
+
+def spoiled(monkeypatch, change):
+    effects = toy_kind.WaveModel.effects
+    monkeypatch.setattr(
+        toy_kind.WaveModel, "effects", lambda self, wall, scores, thrust: change(effects, self, wall, scores, thrust)
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (
+            lambda effects, *given: replace(effects(*given), top_highest=effects(*given).top_lowest - 1),
+            "below the lowest",
+        ),
+        (lambda effects, *given: replace(effects(*given), deepest=-effects(*given).deepest), "positive downwards"),
+        (lambda effects, *given: effects(*given[:-1], 0.0), "ignores the thrust"),
+        (lambda effects, *given: Effects.none(1), "one value of each effect"),
+    ],
+)
+def test_a_slip_in_the_model_is_named(study, monkeypatch, change, words):
+    spoiled(monkeypatch, change)
+    limited = {"limits": {"states": "settlement", "settlement": "300 mm"}, "operation.cooling": "-20 K"}
+    with pytest.raises(ModelError, match=words):
+        pipesoil.run(study.vary(limited))
+
+
+def test_two_inputs_cannot_share_a_score(study, monkeypatch):
+    inputs = toy_kind.WaveModel.inputs
+    monkeypatch.setattr(toy_kind.WaveModel, "inputs", lambda self: inputs(self) * 2)
+    with pytest.raises(ModelError, match=r"takes \[0, 0\]"):
+        pipesoil.run(study)
+
+
+def test_any_effect_that_is_not_a_number_counts_as_a_failure(study, monkeypatch):
+    def unknown_beyond(effects, *given):
+        found = effects(*given)
+        return replace(found, deepest=np.where(found.deepest > 0.1, np.nan, found.deepest))
+
+    spoiled(monkeypatch, unknown_beyond)
+    (design,) = pipesoil.run(study.vary(wall="16 mm")).designs
+    assert design.verdict != "meets"
+    assert design.failure.probability == pytest.approx(design.counted.failures / 2048, rel=0.4)
+
+
+def test_blocks_of_a_model_that_was_edited_are_not_reused(study, undrawn, monkeypatch):
+    before = pipesoil.run(study, out="out").designs[0].stress.mean
+    spoiled(monkeypatch, lambda effects, *given: Effects.from_table(1.2 * effects(*given).table))
+    Path("edited.py").write_text("# the corrected model")
+    monkeypatch.setattr(inspect, "getsourcefile", lambda model: "edited.py")
+    assert pipesoil.run(study, out="out").designs[0].stress.mean > 1.05 * before

@@ -40,7 +40,7 @@ def drivers(design: SampledDesign) -> list[TextTable]:
 def data_ranges(designs: Sequence[SampledDesign]) -> list[TextTable]:
     rows = [
         (
-            text.wall(d.wall) * (not found.projected),
+            "" if found.projected else text.wall(d.wall),
             " and ".join(map(str, found.tests.values())) + (", projected" if found.projected else ", as made"),
             *("unbounded" if end is None else text.chance(end, 2) for end in (found.low, found.high)),
         )

@@ -78,5 +78,5 @@ class SampledDesignView(DesignView, SampledRunView):
             yield Chapter("What drives the risk", [figures.sensitivities(result), *parts])
 
     def risk_chapters(self) -> Iterator[Chapter]:
-        """The search and its explanation, which come first, take their place."""
+        """None: the report of `design` already opens with Q against the wall and with what drives the risk."""
         return iter(())

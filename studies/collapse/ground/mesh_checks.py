@@ -10,13 +10,24 @@ from meshes.section import MeshError, Section
 from meshes.topology import Topology, centroids
 from studies.collapse.ground.embedding import cells_beside_pipe, needs_strength
 from studies.collapse.ground.layers import has_field, random_cells, slices_of, strata_of_cells
-from studies.collapse.ground.meshing import MOST_CELLS, MOST_FIELD_CELLS, beyond_front, cell_count, draft_section
+from studies.collapse.ground.meshing import (
+    MOST_CELLS,
+    MOST_FIELD_CELLS,
+    beyond_front,
+    cell_count,
+    draft_section,
+    finest_cell,
+)
 from studies.collapse.ground.profiles import group_names, imported_section, soaked_ends
 from studies.collapse.schema import CollapseStudy
 from studies.inputs.errors import InputError, Mistake
 
 MOST_STORED_VALUES = 500_000_000
 """Numbers kept of the realizations, over all samples."""
+
+
+_COARSE = 8
+"""A user's cells are too long beyond this many times our own finest: about twice the pipe's bending length."""
 
 
 @lru_cache(maxsize=8)
@@ -98,3 +109,23 @@ def _fits_section(study: CollapseStudy, section: Section) -> Iterator[Mistake]:
             if getattr(study.strata[index], key) is None:
                 message = f'is missing, and contact needs it; add {key} = "{example}", or give capacities in [contact]'
                 yield Mistake(f"strata[{index}].{key}", message)
+
+
+def too_coarse(study: CollapseStudy) -> str | None:
+    """For a user's mesh whose cells at the wetting fronts smooth away the peak of the stress: the figures and the cure."""
+    if not study.mesh:
+        return None
+    section, allowed = imported_section(study), _COARSE * finest_cell(study)
+    pipe = section.points[:, section.pipe]
+    outside = beyond_front(study, Topology.of(section.points, section.cells), pipe)
+    reaches_front = (outside[:-1] * outside[1:] <= 0) | (np.minimum(abs(outside[:-1]), abs(outside[1:])) < allowed / 2)
+    drawn = np.diff(pipe[0])[reaches_front].max(initial=0)
+    solved = drawn / study.model.refinement
+    if solved <= allowed:
+        return None
+    needed = 2 ** int(np.ceil(np.log2(drawn / allowed)))
+    remedy = f"Set model.refinement = {needed}, or refine" if needed <= 8 else "Refine"
+    return (
+        f"At the wetting fronts its cells are {solved:.3g} m long, and this pipe needs {allowed:.2g} m or less. "
+        f"{remedy} the mesh there."
+    )

@@ -19,7 +19,7 @@ from montecarlo.variables import Floats
 from studies.collapse.assumptions import of_the_model, of_the_probability
 from studies.collapse.ground.embedding import embedding_of
 from studies.collapse.ground.layers import has_field, slices_of
-from studies.collapse.ground.mesh_checks import check_model
+from studies.collapse.ground.mesh_checks import check_model, too_coarse
 from studies.collapse.ground.meshing import assemble
 from studies.collapse.ground.width import width_of
 from studies.collapse.model.lengths import Lengths, over_lengths
@@ -30,6 +30,7 @@ from studies.collapse.moduli.field import FieldModuli
 from studies.collapse.moduli.seams import SeamModuli, seams_of
 from studies.collapse.moduli.uniform import UniformModuli
 from studies.collapse.schema import CollapseStudy
+from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
 from studies.reliability.sampled.model import PipeModel, RandomInput, Responses
 
@@ -104,6 +105,10 @@ class CollapseModel(PipeModel[CollapseStudy]):
     def assumptions(self) -> Iterator[str]:
         yield from of_the_model(self.study)
         yield from of_the_probability(self.study)
+
+    def doubts(self, wall: float) -> list[Doubt]:
+        why = too_coarse(self.study)
+        return [Doubt("coarse_mesh", 1.0, why)] if why else []
 
     def for_search(self) -> Self:
         return self._with_accuracy(replace(self._accuracy, length_spacing=_SEARCH_SPACING))

@@ -87,7 +87,9 @@ def _levers(best: WallReliability, ground_levers: Sequence[GroundLever], progres
 def _sobol_indices(reliability: WallReliability) -> list[SobolIndex]:
     """Each random input's share of the variance of the least safety margin, largest first."""
     model, limits, responses = reliability.model, reliability.limits, reliability.responses
-    response = responses.rough[1] if responses.rough else responses.for_realizations
+    response = responses.for_realizations
+    if responses.rough:
+        _, response = responses.rough
     inputs = [source for source in [*model.inputs(), *limits.inputs.values()] if not isinstance(source.variable, Fixed)]
     if not inputs:
         return []

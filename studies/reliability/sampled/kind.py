@@ -1,12 +1,14 @@
 """A whole kind of study from a schema and a model."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
 from studies.kinds import Command, Kind
 from studies.reliability.sampled.design import design
 from studies.reliability.sampled.model import PipeModel
+from studies.reliability.sampled.model_checks import check_conventions, code_of
 from studies.reliability.sampled.results import SampledDesignResult, SampledRunResult
 from studies.reliability.sampled.run import run, run_shard
 from studies.reliability.sampled.schema import SampledStudy
@@ -18,14 +20,21 @@ S = TypeVar("S", bound=SampledStudy)
 def sampled_kind(schema: type[S], model_of: Callable[[S], PipeModel[S]]) -> Kind[S]:
     """It has `run` and `design`, with workers, resuming, shards and the common report."""
 
+    def prepared(study: S, options: RunOptions) -> tuple[PipeModel[S], RunOptions]:
+        model = model_of(study)
+        check_conventions(model)
+        return model, replace(options, workers=options.workers.within(code_of(model)))
+
     def run_study(study: S, options: RunOptions) -> SampledRunResult:
-        return run(model_of(study), options)
+        return run(*prepared(study, options))
 
     def design_study(study: S, options: RunOptions) -> SampledDesignResult:
-        return design(model_of(study), partial(run_study, options=options), SampledDesignResult, options)
+        model, scoped = prepared(study, options)
+        return design(model, partial(run_study, options=options), SampledDesignResult, scoped)
 
-    return Kind(
-        schema,
-        {"run": Command(run_study, SampledRunResult), "design": Command(design_study, SampledDesignResult)},
-        shard=lambda study, first, step, options: run_shard(model_of(study), first, step, options),
-    )
+    def shard(study: S, first: int, step: int, options: RunOptions) -> None:
+        model, scoped = prepared(study, options)
+        run_shard(model, first, step, scoped)
+
+    commands = {"run": Command(run_study, SampledRunResult), "design": Command(design_study, SampledDesignResult)}
+    return Kind(schema, commands, shard=shard)

@@ -14,6 +14,7 @@ from typing import Any, Generic, Self, TypeVar
 from montecarlo.estimates import ConvergenceError
 from montecarlo.estimators.subspace import NO_FIELD, Subspace
 from montecarlo.variables import Floats, Variable, from_normal
+from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
 from studies.reliability.operating import Thrust
 from studies.reliability.sampled.schema import SampledStudy
@@ -93,6 +94,10 @@ class PipeModel(ABC, Generic[S]):
     def responses(self, wall: float) -> "Responses":
         """What the pipeline samples. A dear model gives quicker stand-ins here."""
         return Responses.exact(self.dimension, partial(self.effects, wall, thrust=self.own_thrust(wall)))
+
+    def doubts(self, wall: float) -> list[Doubt]:
+        """Any of its own. Those of hoop stress, thrust and yield are found for every model."""
+        return []
 
     def for_search(self) -> Self:
         """A model that may be rougher, for a search whose outcome is confirmed with this one."""

@@ -79,7 +79,7 @@ class WallReliability:
 
     @cached_property
     def judgement_if_moved(self) -> Judgement:
-        doubts = self._buckling + self._unlisted_yield(self.responses, self.workers)
+        doubts = self._buckling + self._unlisted_yield(self.responses, self.workers) + self.model.doubts(self.wall)
         if not any(doubt.chance >= 0.5 for doubt in self._buckling):
             points = self.direct.design_points
             doubts += stability.magnification(self.model, self.wall, self.limits, points, self.if_moved.probability)
