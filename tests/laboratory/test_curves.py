@@ -121,6 +121,13 @@ WAYS = {
         lines("No;p [kPa];e dry;e wet", each(lambda f: ((p, void(p), void(p, f) if p == 200 else "") for p in LOADS))),
         {},
     ),
+    "the natural curve and the collapsibility": (
+        lines(
+            "No;p [kPa];e;Relative collapsibility [-]",
+            each(lambda f: ((p, void(p), strain(p, f) - strain(p)) for p in LOADS)),
+        ),
+        {},
+    ),
     "two curves in turn": (
         lines(
             "No;State;p [kPa];e",

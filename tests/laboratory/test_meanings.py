@@ -239,3 +239,10 @@ def test_a_messy_spelling_gives_the_clean_result(case, space, brackets, comma):
             (("not soaked", NATURAL), ("after soaking", SOAKED)) for value in values]  # fmt: skip
     found = read(lines(f"{messy('moisture condition')};{messy('deformation modulus')}{brackets.format('MPa')}", rows))
     assert means(found, "natural") + means(found, "soaked") == pytest.approx([np.mean(NATURAL), np.mean(SOAKED)])
+
+
+def test_a_modulus_beside_a_collapsibility_is_not_taken_as_soaked():
+    content = lines("E [MPa];Collapse potential [%]", zip(NATURAL, SOAKED, strict=True))
+    with pytest.raises(InputError, match="--state"):
+        read(content)
+    assert means(read(content, state="natural"), "natural") == pytest.approx([12])

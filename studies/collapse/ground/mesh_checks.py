@@ -112,7 +112,7 @@ def _fits_section(study: CollapseStudy, section: Section) -> Iterator[Mistake]:
 
 
 def too_coarse(study: CollapseStudy) -> str | None:
-    """For a user's mesh whose cells at the wetting fronts smooth away the peak of the stress: the figures and the cure."""
+    """The figures and the cure, if a user's cells at the wetting fronts smooth away the peak of the stress."""
     if not study.mesh:
         return None
     section, allowed = imported_section(study), _COARSE * finest_cell(study)

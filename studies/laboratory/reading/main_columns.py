@@ -141,6 +141,11 @@ def _nothing_understood(table: UnderstoodTable, wanted: Wanted) -> str:
             f"{headings_of(readings)} would give curves, but no column is understood as their pressure; "
             f"{_name_one('pressure')}"
         )
+    if "modulus" in wanted.roles and (collapse := table.having("collapsibility")):
+        return (
+            f"{headings_of(collapse)} gives no modulus by itself. Add a column of the natural strain or void ratio at "
+            "each pressure, and the soaked modulus follows from the two"
+        )
     unknown = [column for column in table.not_understood() if column.numeric] or [
         c for c in table.meanings if c.numeric
     ]

@@ -4,7 +4,7 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -14,6 +14,7 @@ from studies.inputs.errors import InputError
 from studies.inputs.tables.columns import Column
 from studies.inputs.units import LENGTH, STRAIN, STRESS, Dimension
 from studies.laboratory.meanings.grammar import Meaning
+from studies.laboratory.meanings.states import NATURAL, SOAKED
 from studies.laboratory.oedometer.curves import GaugeReading, Specimen
 from studies.laboratory.options import how_to_give
 from studies.laboratory.reading.columns import UnderstoodTable, headings_of, numbers_carried_down
@@ -62,7 +63,35 @@ def specimens_in(table: UnderstoodTable, responses: Sequence[Column]) -> list[Sp
     for row in set(table.rows) - used:
         account.skipped.setdefault(row, f"no pressure, or no value in column {headings_of(responses)}")
     _check_against_other_responses(table, responses, specimens)
-    return specimens
+    return _with_stated_collapse(table, specimens)
+
+
+def _with_stated_collapse(table: UnderstoodTable, specimens: list[Specimen]) -> list[Specimen]:
+    """A table may give the natural curve and the relative collapsibility. The soaked strain is then their sum."""
+    column = table.only("collapsibility")
+    readings = [point for specimen in specimens for point in specimen.points]
+    if column is None or any(point.state == SOAKED for point in readings) or table.account.options.flooded_at:
+        return specimens
+    if any(a.pressure == b.pressure > 0 for specimen in specimens for a, b in itertools.pairwise(specimen.points)):
+        return specimens  # The flooding is among the readings.
+    collapse = dict(zip(table.rows, table.numbers(column, STRAIN).tolist(), strict=True))
+    if not np.nanmax([0, *collapse.values()]) < 0.6:
+        raise InputError(f'column "{column.heading}" has a collapse of over 60%; check its unit')
+    table.account.did(
+        "The curves are taken as natural, and the soaked strain is theirs plus the relative collapsibility."
+    )
+    extended = []
+    for specimen in specimens:
+        first = specimen.points[0]
+        start = first.height if first.pressure == 0 else specimen.unloaded_height or first.height
+        natural = [replace(point, state=NATURAL) for point in specimen.points]
+        soaked = [
+            replace(point, state=SOAKED, height=point.height - collapse[point.row] * start)
+            for point in specimen.points
+            if point.pressure > 0 and not np.isnan(collapse[point.row])
+        ]
+        extended.append(replace(specimen, points=natural + soaked))
+    return extended
 
 
 def _times(table: UnderstoodTable) -> Sequence[float | None]:

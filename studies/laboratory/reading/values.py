@@ -54,6 +54,11 @@ def groups_of_values(table: UnderstoodTable, columns: Sequence[Column], dimensio
             account.skipped.setdefault(row, f"no value in column {headings_of(columns)}")
     if not groups:
         raise InputError("it has no values")
+    if table.having("collapsibility") and not account.options.state and any(group.state is None for group in groups):
+        raise InputError(
+            f"beside {headings_of(table.having('collapsibility'))}, {headings_of(columns)} may well be of natural "
+            f"ground; say which with {how_to_give('state', NATURAL)}, or soaked"
+        )
     check_repeats(groups, dict(zip(table.rows, labels.specimens, strict=True)), account)
     return groups
 
