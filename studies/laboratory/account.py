@@ -16,6 +16,8 @@ class Account:
         self.skipped: dict[int, str] = {}
         self.notes: list[str] = []
         """Warnings on the file itself, such as its encoding."""
+        self.doubt_of_state = ""
+        """Why tests that have no state may be of natural ground."""
         self._used = {"sheet", "decimal"}
         self._labels: dict[str, str] = {}
         self._steps: dict[str, None] = {}

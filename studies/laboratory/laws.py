@@ -121,13 +121,15 @@ class _Tests:
             labels = dict.fromkeys(group.label for group in found.groups)
             raise InputError([Mistake("stratum", f"is not in {file.name}; {suggestion(stratum, labels)}")])
         tests = cls(file, groups, found.reading, found.warnings)
-        return tests.soaked(options) if wanted.name == "modulus" else tests
+        return tests.soaked(options, found.doubt_of_state) if wanted.name == "modulus" else tests
 
-    def soaked(self, options: ReadingOptions) -> Self:
+    def soaked(self, options: ReadingOptions, doubt_of_state: str) -> Self:
         """For a saturated modulus. Natural ground serves only if the user says so."""
         if soaked := [group for group in self.groups if group.state == SOAKED]:
             return replace(self, groups=soaked)
         if silent := [group for group in self.groups if group.state is None]:
+            if doubt_of_state:
+                raise InputError([Mistake("table", f"{self.file.name}: {doubt_of_state}")])
             caution = (
                 "The table does not say that its tests were soaked, and they are taken to be. If so, add state = "
                 '"soaked".'

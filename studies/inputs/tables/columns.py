@@ -47,6 +47,8 @@ class DataTable:
     """The text of each row and comment above the header."""
     sheet: str | None = None
     """The sheet that was read; None for a text file."""
+    asides: dict[int, str] = field(default_factory=dict)
+    """The text of each comment below the header, and of each row below the table, by its number."""
 
     def column(self, name: str) -> Column:
         """By its heading or its name, in any letter case; or by its number, from 1."""

@@ -19,6 +19,7 @@ _SPOILT = re.compile(r"[<>~≤≥≈]=? ?-?[\d.,]+.*")
 _ERROR = re.compile(r"#[A-ZА-ЯІ/0_]+[!?]|Err:\d+|=.*\w.*")
 _PATTERN = str.maketrans("23456789", "11111111")
 _MISSING = {"", "-", "--", "—", ".", "?", "na", "n/a", "n.a.", "n.d.", "#n/a", "nan", "null", "none", "н/д", "нет"}
+_MISSING |= {"nt", "n/t", "nd", "not tested", "н/о", "н/в"}
 
 
 class Numeral(NamedTuple):

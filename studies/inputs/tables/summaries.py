@@ -156,7 +156,7 @@ def _is_summary(
 
 
 def _without_unlabelled_mean(tests: _Tests, skipped: dict[int, str], notes: list[str]) -> list[Row]:
-    """A mean near the end that has no known label is left out if it lacks what tests have, or else pointed out."""
+    """An unlabelled mean or sum near the end is left out if it lacks what tests have. Else a mean is pointed out."""
     rows = tests.rows
     for k in range(max(3, len(rows) - _LONGEST_FOOTER), len(rows)):
         number, cells = rows[k]
@@ -168,11 +168,17 @@ def _without_unlabelled_mean(tests: _Tests, skipped: dict[int, str], notes: list
         if not is_short and (in_series or not _ends_table(rows, k, tests.numeric)):
             continue
         starts = dict.fromkeys((0, tests.block))
-        if not columns or not any(all(_is_statistic("mean", cells, i, rows[s:k]) for i in columns) for s in starts):
+        matching = (
+            name
+            for name in (("mean", "sum") if is_short else ("mean",))
+            if any(all(_is_statistic(name, cells, i, rows[s:k]) for i in columns) for s in starts)
+        )
+        statistic = next(matching, None) if columns else None
+        if statistic is None:
             continue
         if is_short:
             skipped |= {later: BELOW_SUMMARY for later, _ in rows[k:]} | {number: SUMMARY}
-            notes.append(f"Row {number} equals the mean of the rows above it, and was left out.")
+            notes.append(f"Row {number} equals the {statistic} of the rows above it, and was left out.")
             return rows[:k]
         notes.append(
             f"Row {number} equals the mean of the rows above it, but was read as a test; delete it if it is none."
@@ -206,6 +212,7 @@ def _is_statistic(statistic: str, cells: list[Cell], column: int, rows: list[Row
             "max": [values.max()],
             "range": [np.ptp(values)],
             "mean": [values.mean()],
+            "sum": [values.sum()],
             "std": spreads,
             "cov": [*spreads / values.mean(), *100 * spreads / values.mean()],
         }[statistic]

@@ -1,6 +1,7 @@
 """The steps from a file's bytes to a DataTable: its rows, its header, its data and its columns."""
 
 from collections import Counter
+from collections.abc import Container
 
 from studies.inputs.errors import InputError
 from studies.inputs.tables.cells import Cell, CellGrid, Row, check_size, decode, filled_columns, label_of
@@ -14,6 +15,8 @@ from studies.inputs.tables.workbooks import is_workbook, workbook_grid
 
 _SAMPLE = 2000
 """So many rows show which columns hold numbers."""
+
+_COMMENT, _BELOW = "a comment", "text below the table"
 
 
 def read_table(data: bytes, *, sheet: str | None = None, decimal: str | None = None) -> DataTable:
@@ -29,6 +32,7 @@ def read_table(data: bytes, *, sheet: str | None = None, decimal: str | None = N
     columns = _columns(header, body, numeric)
     if decimal:
         _check_decimal(decimal, columns, grid)
+    header_row = rows[header.first][0]
     return DataTable(
         columns,
         rows=[number for number, _ in body],
@@ -36,8 +40,9 @@ def read_table(data: bytes, *, sheet: str | None = None, decimal: str | None = N
         skipped=dict(sorted(skipped.items())),
         notes=notes,
         semicolons=grid.delimiter == ";",
-        titles=_titles(grid, above=rows[header.first][0]),
+        titles=list(_texts(grid, range(header_row)).values()),
         sheet=grid.sheet,
+        asides=_texts(grid, {n for n, why in skipped.items() if n > header_row and why in (_COMMENT, _BELOW)}),
     )
 
 
@@ -60,7 +65,7 @@ def _rows_with_content(grid: CellGrid) -> tuple[list[Row], dict[int, str]]:
             skipped |= dict.fromkeys(gap, "empty")
             gap = []
         if is_comment(cells):
-            skipped[number] = "a comment"
+            skipped[number] = _COMMENT
         elif is_ruled(cells):
             skipped[number] = "a row of dashes"
         else:
@@ -89,7 +94,7 @@ def _body(rows: list[Row], header: Header, numeric: set[int], skipped: dict[int,
     body = []
     for k, (number, cells) in enumerate(rows):
         if k > last:
-            skipped[number] = "text below the table"
+            skipped[number] = _BELOW
         elif cells in header.rows:
             skipped[number] = "the header again"
         elif k == 0 and width > 2 and list(map(label_of, cells)) == [str(i + 1) for i in range(width)]:
@@ -124,14 +129,14 @@ def _check_decimal(decimal: str, columns: list[Column], grid: CellGrid) -> None:
         raise InputError(f'its decimal mark is "{marks.pop()}", but `decimal` is "{decimal}"; leave that out')
 
 
-def _titles(grid: CellGrid, above: int) -> list[str]:
-    """The text of the rows and comments that come before a row."""
-    titles = []
+def _texts(grid: CellGrid, numbers: Container[int]) -> dict[int, str]:
+    """Each of these rows as one line of text, by its number."""
+    texts = {}
     for number, cells in grid.rows:
-        if number >= above:
-            break
+        if number not in numbers:
+            continue
         joint = ", " if grid.delimiter == "," else " "
         text = joint.join(label_of(cell) for cell in cells if cell != "").lstrip("# ")
         if text and not is_ruled(cells):
-            titles.append(text)
-    return titles
+            texts[number] = text
+    return texts

@@ -97,6 +97,8 @@ GRAMMAR = Grammar(
         "borehole": Role("borehole", ["borehole"], "number name"),
         "stratum": Role("stratum", ["stratum", "soil"], "number name"),
         "state": Role("state", ["state"], "moisture specimen test soil"),
+        "unit": Role("unit of the values"),
+        "loading": Role("loading or unloading"),
         "remarks": Role("remarks", ["remarks"]),
         "specimen": Role("specimen", ["specimen", "test", "number"], "name"),
         "strength": Role("yield strength", ["yield"], "strength pressure value"),
@@ -114,7 +116,7 @@ MODULI = ("modulus", "constrained_modulus", "mv")
 RESPONSES = ("void_ratio", "strain", "height", "settlement", "strain_increment", "settlement_increment")
 """The roles that give an oedometer curve, the most direct first."""
 
-_TAKE_A_STATE = (*MODULI, *RESPONSES, "initial_void_ratio", "ring_height", "value")
+TAKE_A_STATE = (*MODULI, *RESPONSES, "initial_void_ratio", "ring_height", "value")
 
 
 def has_unit_of(column: Column, dimension: Dimension) -> bool:
@@ -132,10 +134,11 @@ def has_numbers(column: Column) -> bool:
 def _words_of(column: Column) -> list[str]:
     """With run-together names taken apart: VoidRatio, Esat, Eoed."""
     name = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2})", " ", column.name)
-    text = " ".join(words(name))
+    name = re.sub(r"\bw/o\b", "without", name).replace("w/ ", "with ").replace("1/mv", "constrained")
+    text = re.sub(r"\b(change in height|height change)\b", "settlement", " ".join(words(name)))
     text = re.sub(r"\b[eе] ?(?:w|sw)\b", "e soaked", text)
     text = re.sub(r"\b[eе] ?[kк]\b", "e_k", text)
-    text = re.sub(r"\b([eеε])(sat|nat|def|oed|sl|зам|прир|v|z)\b", r"\1 \2", text)
+    text = re.sub(r"\b([eеε])(sat|nat|def|oed|sl|зам|прир|ест|вод|v|z)\b", r"\1 \2", text)
     return re.sub(r"\b([eеh]) 0\b", r"\g<1>0", text).replace("e 50", "e50").replace("m v", "mv").split()
 
 
@@ -167,6 +170,8 @@ def ideas_in(column: Column) -> tuple[str | None, set[str]]:
             ideas = ideas - {"deformation", "compression"} | {"strain"}
     if "compressibility" in ideas and has_unit_of(column, COMPRESSIBILITY) and "relative" in ideas:
         ideas = ideas - {"relative"} | {"volume"}
+    if in_stress and len(rest) == 1 and rest[0] in ("from", "to", "от", "від", "до"):
+        ideas.add("pressure")
     return state, ({"depth"} if ideas == {"vertical"} and rest == ["z"] else ideas)
 
 
@@ -176,9 +181,9 @@ def meaning_of(column: Column) -> Meaning | None:
     if "unrelated" in ideas:
         return Meaning("ignore")
     if state and not ideas:
-        return None if has_numbers(column) else Meaning("state")
+        return None if has_numbers(column) and not set(column.labels()) <= {"0", "1", ""} else Meaning("state")
     role = GRAMMAR.role_of(ideas)
-    if role is None or state == UNCLEAR or (state and role not in _TAKE_A_STATE):
+    if role is None or state == UNCLEAR or (state and role not in TAKE_A_STATE):
         return None
     # A name has no unit: "n [%]" is a porosity, and not a specimen's number.
     if role in ("specimen", "borehole", "stratum") and column.numeric and column.unit not in (None, "m/m"):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from studies.inputs.tables.headings import known_unit, words
+from studies.inputs.units import STRESS, unit_factor
 
 NATURAL, SOAKED = "natural", "soaked"
 UNCLEAR = "unclear"
@@ -13,12 +14,12 @@ UNCLEAR = "unclear"
 _WETTED = r"soaked|saturated|wetted|flooded|inundated|submerged"
 _WETTED_SLAVIC = r"(?:замочен|водонас[иы][чщ]енн?|нас[иы][чщ]енн?)(?:[ыиіоау][йехмгюяєі]?[оуи]?|н[ыиоау]\w{1,2})?"
 _WORDS = {
-    "wetting": r"soak|soaking|wetting|flooding|inundation|saturation|submergence|замачивани\w|замочуванн\w|"
+    "wetting": r"soak|soaking|wetting|flooding|inundation|saturation|submergence|замачивани\w{1,2}|замочуванн\w{1,2}|"
     r"водонасыщени[еяию]|водонасичення|обводнени\w",
-    SOAKED: rf"{_WETTED}|pre(?:{_WETTED})|sat|wet|{_WETTED_SLAVIC}|зам|замоч|водонас|водонасыщ",
-    NATURAL: rf"natural|nat|dry|nmc|insitu|situ|received|(?:un|non)(?:{_WETTED}|sat)|не{_WETTED_SLAVIC}|"
+    SOAKED: rf"{_WETTED}|pre(?:{_WETTED})|sat|wet|{_WETTED_SLAVIC}|зам|замоч|вод|водонас|водонасыщ",
+    NATURAL: rf"natural|nat|dry|dried|nmc|insitu|situ|received|(?:un|non)(?:{_WETTED}|sat)|не{_WETTED_SLAVIC}|"
     r"природн\w+|прир|естественн\w+|ест|сух\w{1,3}",
-    "not": r"not|non|no|un|without|never|не|без",
+    "not": r"not|non|no|none|un|without|never|не|без|нет|ні",
     "before": r"before|prior|до|перед",
     "pre": r"pre",
     "after": r"after|post|following|после|після",
@@ -46,6 +47,9 @@ _IN_A_LABEL = re.compile(
 )
 _ANSWERS = {
     "yes": "",
+    "x": "",
+    "1": "",
+    "0": "not",
     "y": "",
     "true": "",
     "да": "",
@@ -67,6 +71,8 @@ def split_state(text_words: Sequence[str]) -> tuple[str | None, list[str]]:
     """The state that some words name, and the other words. The state is None if they name none."""
     if "water" in text_words and "added" in text_words:
         text_words = ["wetting" if word == "added" else word for word in text_words]
+    if "field" in text_words and "moisture" in text_words:
+        text_words = ["natural" if word == "field" else word for word in text_words]
     marks = [mark for mark in map(_class_of, text_words) if mark]
     if not {NATURAL, SOAKED, "wetting"} & set(marks):
         return None, list(text_words)
@@ -94,6 +100,17 @@ def state_of_label(label: str, heading: str = "") -> str | None:
         if not (_IN_A_LABEL.fullmatch(word) or re.fullmatch(r"\d+(kpa|mpa)?", word) or known_unit(word))
     ]
     return UNCLEAR if others else state
+
+
+def flooding_pressure_in(text: str) -> float | None:
+    """In Pa, from such as "Flooded at 200 kPa"."""
+    found = re.search(r"(?<![\d.,-])(\d+(?:[.,]\d+)?) ?([^\s\d.,;)-][^\s,;)]*?)[.)]?$", text)
+    if found is None or state_of_label(text) != SOAKED:
+        return None
+    try:
+        return float(found[1].replace(",", ".")) * unit_factor(known_unit(found[2]) or found[2], STRESS)
+    except ValueError:
+        return None
 
 
 def _as_an_answer(label_words: list[str], heading_words: list[str]) -> str | None:

@@ -69,6 +69,10 @@ def curves_of(specimen: Specimen, account: Account) -> list[Curve]:
     points = list(specimen.points)
     if not any(point.state for point in points):
         points = _with_flooding(specimen, _first_loading(specimen, points, account), account)
+    elif all(point.state == SOAKED for point in points):
+        points = _soaked_from_some_load(specimen, points, account)
+    else:
+        points = _with_reading_before_the_water(points)
     curves: list[Curve] = []
     for state in (NATURAL, SOAKED, None):
         own = [point for point in points if point.state == state]
@@ -148,6 +152,33 @@ def _with_flooding(specimen: Specimen, points: list[GaugeReading], account: Acco
     return [replace(point, state=NATURAL if i < first_soaked else SOAKED) for i, point in enumerate(points)]
 
 
+def _soaked_from_some_load(specimen: Specimen, points: list[GaugeReading], account: Account) -> list[GaugeReading]:
+    """A label of the whole specimen, such as "Flooded", does not say that it was soaked from the start."""
+    stated = account.uses("flooded_at").flooded_at
+    if stated == "never":
+        return points
+    if stated or specimen.flooded_at:
+        return _with_flooding(specimen, _first_loading(specimen, points, account), account)
+    loads = [load for load in _loads(points) if load[0].pressure > 0]
+    repeated = [load for load in loads if len(load) > 1]
+    jumps = [load for load in repeated if load[0].height - load[-1].height > 0.005 * load[0].height]
+    late = [load for load in repeated if _has_late_jump(load)]
+    suspects = jumps if len(repeated) == 1 else late
+    if len(suspects) == 1 and suspects[0] is not loads[0]:
+        raise _ask_about_flooding(specimen, suspects[0])
+    return points
+
+
+def _with_reading_before_the_water(points: list[GaugeReading]) -> list[GaugeReading]:
+    """A label such as "Water added" often stands beside the last dry reading, with the collapse after it."""
+    for i, (dry, marked, after) in enumerate(zip(points, points[1:], points[2:], strict=False), start=1):
+        is_first_soaked = (dry.state, marked.state, after.state) == (NATURAL, SOAKED, SOAKED)
+        falls_after = marked.height - after.height > dry.height - marked.height
+        if is_first_soaked and dry.pressure < marked.pressure == after.pressure and falls_after and marked.time is None:
+            return [*points[:i], replace(marked, state=NATURAL), *points[i + 1 :]]
+    return points
+
+
 def _flooding_pressure(specimen: Specimen, loads: Sequence[Sequence[GaugeReading]]) -> float | None:
     """Readings in time repeat every load. Flooding repeats one, or starts its clock again."""
     repeated = [load for load in loads if load[0].height - load[-1].height > _LEAST_COLLAPSE * load[0].height]
@@ -166,7 +197,11 @@ def _flooding_pressure(specimen: Specimen, loads: Sequence[Sequence[GaugeReading
     if alike and not restarted and len(jumping) != 1:
         return None
     suspect = max(jumping or repeated, key=lambda load: load[0].height - load[-1].height)
-    raise InputError(
+    raise _ask_about_flooding(specimen, suspect)
+
+
+def _ask_about_flooding(specimen: Specimen, suspect: Sequence[GaugeReading]) -> InputError:
+    return InputError(
         f"rows {suspect[0].row} to {suspect[-1].row}: {specimen.name or 'the specimen'} settles further under the same "
         "load. If it was flooded there, say so with "
         f"{how_to_give('flooded_at', f'{suspect[0].pressure / 1e3:g} kPa')}; "

@@ -13,10 +13,13 @@ from studies.inputs.tables import read_table
 from studies.inputs.tables.columns import Column
 from studies.inputs.tables.headings import known_unit
 from studies.inputs.tables.reading import ColumnRead, TableReading
-from studies.inputs.units import Dimension
+from studies.inputs.units import Dimension, unit_factor
 from studies.laboratory.account import Account
 from studies.laboratory.meanings.grammar import Grammar, Meaning
+from studies.laboratory.meanings.roles import TAKE_A_STATE, ideas_in
+from studies.laboratory.meanings.states import UNCLEAR
 from studies.laboratory.options import how_to_give, how_to_name
+from studies.laboratory.reading.sections import with_sections
 
 T = TypeVar("T")
 
@@ -31,7 +34,7 @@ class UnderstoodTable:
         self, data: bytes, account: Account, grammar: Grammar, understand: Callable[[Column], Meaning | None]
     ) -> None:
         options = account.options
-        self.table = read_table(data, sheet=options.sheet, decimal=options.decimal)
+        self.table = with_sections(read_table(data, sheet=options.sheet, decimal=options.decimal))
         self.rows, self.account, self._grammar = self.table.rows, account, grammar
         account.skipped, account.notes = self.table.skipped, self.table.notes
         stated = dict(self._stated(heading, text) for heading, text in account.uses("roles").roles or ())
@@ -54,7 +57,9 @@ class UnderstoodTable:
                 raise InputError(f'column "{column.heading}" is in {column.unit}, which is not the unit given, {unit}')
             place = self.table.columns.index(column)
             column = self.table.columns[place] = replace(column, unit=unit)
-        return column, Meaning(role, parts[1] and parts[1].lower(), stated=True)
+        in_heading = ideas_in(column)[0] if role in TAKE_A_STATE else None
+        state = parts[1].lower() if parts[1] else in_heading if in_heading != UNCLEAR else None
+        return column, Meaning(role, state, stated=True)
 
     def having(self, *roles: str) -> list[Column]:
         return [column for column, meaning in self.meanings.items() if meaning and meaning.role in roles]
@@ -92,7 +97,7 @@ class UnderstoodTable:
         except InputError as error:
             if "has no unit" not in str(error) or dimension is None:
                 raise
-            role = f"{self.meaning(column).role} [UNIT]"
+            role = f"{self.meaning(column).state or ''} {self.meaning(column).role} [UNIT]".strip()
             option = how_to_give("unit", "UNIT") if main else how_to_name("roles", column.heading, role)
             raise InputError(
                 f'column "{column.heading}" has no unit, and none is guessed; put it in the heading, in brackets, '
@@ -101,6 +106,21 @@ class UnderstoodTable:
         in_cells = "as in each cell" if dimension else None
         self._note_read(column, {"m/m": "-"}.get(column.unit or "", column.unit) or unit or in_cells)
         return self._without_codes(column, values)
+
+    def numbers_by_units(self, column: Column, units: Column, dimension: Dimension) -> Floats:
+        """In SI, where another column gives the unit of each row."""
+        names = [known_unit(name) or name for name in self.names(units)]
+        factors = np.array([unit_factor(name, dimension) if name else np.nan for name in names])
+        if column.unit or self.account.options.unit:
+            values, as_written = self.numbers(column, dimension, main=True), self.table.numbers(column)
+            for i in np.flatnonzero(np.abs(as_written * factors - values) > 1e-6 * np.abs(values)).tolist():
+                raise InputError(
+                    f'row {self.rows[i]}: column "{units.heading}" gives {names[i]}, which is not the unit of '
+                    f'"{column.heading}"; correct one, or use {how_to_name("roles", units.heading, "ignore")}'
+                )
+            return values
+        self._note_read(column, f'as in column "{units.heading}"')
+        return self._without_codes(column, self.table.numbers(column) * factors)
 
     def numbers_in(self, column: Column, texts: Sequence[str], dimension: Dimension) -> Floats:
         """Parts of a column's cells, one for each row, in SI."""

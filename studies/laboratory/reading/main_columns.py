@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from studies.inputs.errors import InputError
 from studies.inputs.tables.columns import Column
-from studies.inputs.units import STRESS, Dimension
+from studies.inputs.units import LENGTH, STRESS, Dimension
 from studies.laboratory.groups import PressureRange
 from studies.laboratory.meanings.grammar import Meaning
-from studies.laboratory.meanings.roles import MODULI, RESPONSES, has_numbers, ideas_in
+from studies.laboratory.meanings.roles import MODULI, RESPONSES, has_numbers, has_unit_of, ideas_in
 from studies.laboratory.meanings.states import NATURAL, SOAKED, UNCLEAR
 from studies.laboratory.options import how_to_give, how_to_name
 from studies.laboratory.reading.columns import UnderstoodTable, headings_of
@@ -151,8 +151,10 @@ def _nothing_understood(table: UnderstoodTable, wanted: Wanted) -> str:
     ]
     heading = unknown[0].heading if len(unknown) == 1 else "HEADING"
     roles = [*wanted.roles, *(RESPONSES[:4] if "modulus" in wanted.roles else ())]
+    is_length = len(unknown) == 1 and has_unit_of(unknown[0], LENGTH) and "settlement" in roles
+    likely = "settlement" if is_length else wanted.roles[0]
     return (
         f"it is not obvious which column holds the {wanted.name}: none is understood as such among "
-        f"{headings_of(table.meanings)}. Say what one is with {how_to_name('roles', heading, wanted.roles[0])}; "
+        f"{headings_of(table.meanings)}. Say what one is with {how_to_name('roles', heading, likely)}; "
         f"the roles that would do are {', '.join(roles)}"
     )

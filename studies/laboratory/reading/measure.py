@@ -36,6 +36,8 @@ class Measurements:
     """On the file and on the rows left out. The reading has further cautions."""
     steps: list[Step] = field(default_factory=list)
     collapse: list[CollapsePoint] = field(default_factory=list)
+    doubt_of_state: str = ""
+    """Why the groups that have no state may be of natural ground."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,9 @@ def measure(file: Attachment, options: ReadingOptions, wanted: Wanted = ANYTHING
         found, reading = _from_ags(text, account, wanted)
     else:
         found, reading = _from_table(UnderstoodTable(file.data, account, GRAMMAR, meaning_of), wanted)
-    return Measurements(found.groups, reading, account.skipped, account.warnings(), found.steps, found.collapse)
+    return Measurements(
+        found.groups, reading, account.skipped, account.warnings(), found.steps, found.collapse, account.doubt_of_state
+    )
 
 
 def _from_ags(text: str, account: Account, wanted: Wanted) -> tuple[_Found, TableReading]:
@@ -85,7 +89,7 @@ def _from_table(table: UnderstoodTable, wanted: Wanted) -> tuple[_Found, TableRe
     if as_curves or roles <= set(MODULI) or wanted.name == "modulus":
         check_moduli(found.groups, account, vouched=vouched)
     check_outliers(found.groups, account, refuse=not as_curves)
-    check_splits(found.groups, table)
+    check_splits(found.groups, table, of_curves=as_curves)
     return _in_the_state_asked_for(found, account), table.closed()
 
 

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Self
 
 from studies.inputs.errors import InputError
@@ -11,8 +10,16 @@ from studies.inputs.tables.columns import Column
 from studies.inputs.tables.headings import words
 from studies.inputs.units import LENGTH
 from studies.laboratory.meanings.grammar import Meaning
-from studies.laboratory.meanings.roles import GRAMMAR
-from studies.laboratory.meanings.states import NATURAL, SOAKED, UNCLEAR, ending_in_a_state, split_state, state_of_label
+from studies.laboratory.meanings.roles import RESPONSES
+from studies.laboratory.meanings.states import (
+    NATURAL,
+    SOAKED,
+    UNCLEAR,
+    ending_in_a_state,
+    flooding_pressure_in,
+    split_state,
+    state_of_label,
+)
 from studies.laboratory.options import how_to_give, how_to_name
 from studies.laboratory.reading.columns import UnderstoodTable, carried_down, headings_of, numbers_carried_down
 
@@ -31,7 +38,9 @@ class RowLabels:
     states: list[str | None]
     """As each row itself has it; None for a row that does not say."""
     states_carry_down: bool
-    """Whether they come from a column in which an empty cell repeats the one above."""
+    """Whether they come from a column in which an empty cell may repeat the one above."""
+    flooded_at: list[float | None]
+    """The pressure that a label such as "Flooded at 200 kPa" names."""
 
     @classmethod
     def of(cls, table: UnderstoodTable, *, curves: bool) -> Self:
@@ -41,16 +50,16 @@ class RowLabels:
             each = [_without_states(table, column, in_names) for column in columns]
             return [between.join(filter(None, parts)) for parts in zip(*each, strict=True)] or [""] * len(table.rows)
 
-        strata = _by_depth(table, names(_stratum_columns(table), " / "))
+        stratum_columns, state_columns = _stratum_columns(table), _state_columns(table)
+        strata = _by_depth(table, names(stratum_columns, " / "))
         specimen_columns = table.having("specimen")
-        if curves:
+        if curves and not _has_a_test_in_each_row(table):
             # One that differs in every row only numbers the rows.
             specimen_columns = [
                 c for c in specimen_columns if len(set(c.cells)) < len(c.cells) or table.meaning(c).stated
             ]
         samples = names(specimen_columns)
         places = names(table.having("borehole", "position", "depth")) if curves else [""] * len(table.rows)
-        state_columns = _state_columns(table)
         each = [_states_in(table, column) for column in state_columns] + in_names
         return cls(
             strata=strata,
@@ -58,7 +67,34 @@ class RowLabels:
             places=places,
             states=[_agreed(row, found) for row, *found in zip(table.rows, *each, strict=True)],
             states_carry_down=any(table.meaning(column).role == "state" for column in state_columns),
+            flooded_at=_flooding_pressures(table, state_columns),
         )
+
+    def states_filled(self) -> list[str | None]:
+        """An empty cell takes the state above it in the same specimen, or where a state is written only as it changes.
+
+        In a column that repeats its labels, an empty cell is no ditto: it may well mean "not soaked".
+        """
+        given = [(stratum, state) for stratum, state in zip(self.strata, self.states, strict=True) if state]
+        written_once = all(above != below for above, below in itertools.pairwise(given))
+        filled = list(self.states)
+        for i in range(1, len(filled)) if self.states_carry_down else ():
+            if filled[i] is None and (written_once or self.specimens[i] == self.specimens[i - 1] != ""):
+                filled[i] = filled[i - 1]
+        return filled
+
+
+def _has_a_test_in_each_row(table: UnderstoodTable) -> bool:
+    """Whether each named specimen has one load, with a reading before and one after it was soaked."""
+    paired = {table.meaning(column).state for column in table.having(*RESPONSES)} >= {NATURAL, SOAKED}
+    one_load = any(len(set(column.cells)) == 1 for column in table.having("pressure"))
+    return paired and (one_load or not any(column.numeric for column in table.having("specimen")))
+
+
+def _flooding_pressures(table: UnderstoodTable, columns: Sequence[Column]) -> list[float | None]:
+    named = {label: flooding_pressure_in(label) for column in columns for label in set(column.labels())}
+    rows = zip(table.rows, *(column.labels() for column in columns), strict=True)
+    return [next(filter(None, map(named.get, labels)), None) for _, *labels in rows]
 
 
 def _stratum_columns(table: UnderstoodTable) -> list[Column]:
@@ -139,8 +175,9 @@ def _without_states(table: UnderstoodTable, column: Column, found: list[list[str
     """The names in a column, less an ending such as "(soaked)". Any states that they hold are added to `found`."""
     account, names = table.account, table.names(column)
     parts: dict[str, tuple[str, str | None]] = {}
+    labels_of_states = {label.casefold() for other in table.having("state") for label in other.labels()}
     for name in dict.fromkeys(names):
-        if stated := account.stated_state(name):
+        if name.casefold() not in labels_of_states and (stated := account.stated_state(name)):
             parts[name] = name, stated
         elif column.numeric or split_state(words(name))[0] is None:
             parts[name] = name, None
@@ -172,25 +209,6 @@ def _agreed(row: int, found: Sequence[str | None]) -> str | None:
             + how_to_name("roles", "HEADING", "ignore")
         )
     return IGNORED if IGNORED in states else next(iter(states), None)
-
-
-def state_in_titles(table: UnderstoodTable) -> str | None:
-    """For a table that says nothing of the state: one that a title, the sheet or the file's name gives whole."""
-    account, found = table.account, set()
-    for text in [*table.table.titles, table.table.sheet or "", Path(account.file).stem]:
-        state, rest = split_state(words(text))
-        if state is None or {"gas", "газ", "газа", "газу", "density"} & set(rest):
-            continue
-        if state != UNCLEAR and not GRAMMAR.ideas_of(word for word in rest if word not in ("tests", "e")) & {
-            "?",
-            "unrelated",
-        }:
-            found.add(account.understood(text, state))
-        elif state != SOAKED:
-            account.warn(
-                f'"{text}" may mean that these tests were not soaked; say which with {how_to_give("state", SOAKED)}.'
-            )
-    return found.pop() if len(found) == 1 else None
 
 
 def states_along(own: Sequence[str | None], above: str | None) -> list[str | None]:

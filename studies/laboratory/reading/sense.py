@@ -10,7 +10,7 @@ from studies.inputs.tables.columns import Column
 from studies.inputs.tables.reading import as_ranges
 from studies.inputs.units import STRESS
 from studies.laboratory.account import Account
-from studies.laboratory.groups import Group
+from studies.laboratory.groups import FEWEST, Group
 from studies.laboratory.meanings.roles import MODULI, RESPONSES, has_unit_of
 from studies.laboratory.options import how_to_give, how_to_name
 from studies.laboratory.reading.columns import UnderstoodTable, carried_down
@@ -39,7 +39,9 @@ def check_moduli(groups: Sequence[Group], account: Account, *, vouched: bool) ->
 
 
 def check_outliers(groups: Sequence[Group], account: Account, *, refuse: bool) -> None:
-    """A value a hundred times from the rest is a slip of the unit or of the decimal mark. One ten times may be."""
+    """A value a hundred times from the rest is a slip of the unit or of the decimal mark. One ten times may be,
+    as may one that is three times the next highest.
+    """
     for group in groups:
         if len(group.values) < 4 or group.values.min() <= 0:
             continue
@@ -48,16 +50,19 @@ def check_outliers(groups: Sequence[Group], account: Account, *, refuse: bool) -
         text = f"row {group.rows[worst]} is {10 ** ratios[worst]:,.0f} times from the median of {group.name}"
         if refuse and ratios[worst] > 2:
             raise InputError(f"{text}; correct it, or leave its cell empty")
-        if ratios[worst] > 1:
+        second, highest = np.sort(group.values)[-2:]
+        stands_alone = group.values[worst] == highest > 3 * second and len(group.values) > FEWEST
+        if ratios[worst] > 1 or stands_alone:
             account.warn(f"Check for a slip: {text}.")
 
 
-def check_splits(groups: Sequence[Group], table: UnderstoodTable) -> None:
+def check_splits(groups: Sequence[Group], table: UnderstoodTable, *, of_curves: bool) -> None:
     """A column that was left out must not hide that a group is really two.
 
-    One that is not understood stops the reading where that is sure. The others, and boreholes, draw a warning.
+    One that is not understood stops the reading where that is sure. The others, and names, draw a warning.
     """
-    for column in dict.fromkeys([*table.unread(), *table.having("borehole")]):
+    names = table.having("borehole") if of_curves else table.having("borehole", "specimen")
+    for column in dict.fromkeys([*table.unread(), *names]):
         meaning = table.meaning(column)
         follows_the_values = has_unit_of(column, STRESS) and meaning.role == "ignore"
         if meaning.role in (*MODULI, *RESPONSES, "collapsibility", "time") or follows_the_values:

@@ -13,12 +13,20 @@ from montecarlo.variables import Floats
 from studies.inputs.errors import InputError
 from studies.inputs.tables.columns import Column
 from studies.inputs.units import LENGTH, STRAIN, STRESS, Dimension
+from studies.laboratory.account import Account
 from studies.laboratory.meanings.grammar import Meaning
 from studies.laboratory.meanings.states import NATURAL, SOAKED
 from studies.laboratory.oedometer.curves import GaugeReading, Specimen
 from studies.laboratory.options import how_to_give
 from studies.laboratory.reading.columns import UnderstoodTable, headings_of, numbers_carried_down
-from studies.laboratory.reading.row_labels import IGNORED, RowLabels, state_in_titles, states_along
+from studies.laboratory.reading.increments import (
+    added_over_loads,
+    refuse_doubtful_collapse,
+    refuse_doubtful_increments,
+    refuse_doubtful_totals,
+)
+from studies.laboratory.reading.row_labels import IGNORED, RowLabels, states_along
+from studies.laboratory.reading.titles import flooding_pressure_in_titles, state_in_titles
 from studies.laboratory.reading.values import state_of_row
 
 
@@ -36,17 +44,21 @@ def specimens_in(table: UnderstoodTable, responses: Sequence[Column]) -> list[Sp
         account.did("The increments of pressure are added up for each specimen.")
     times = _times(table)
     says_nothing = not any(labels.states) and not any(table.meaning(column).state for column in responses)
-    by_title = state_in_titles(table) if says_nothing and not account.options.state else None
+    flooded_by_title = flooding_pressure_in_titles(table) if says_nothing else None
+    by_title = state_in_titles(table) if says_nothing and not (account.options.state or flooded_by_title) else None
 
     readings = [_Readings.of(table, column) for column in responses]
     specimens, used, state_above = [], set(), None
     for (name, stratum), indices in _rows_of_each(table, labels, pressures, restartable=not by_increments).items():
         states = states_along([labels.states[i] for i in indices], state_above if labels.states_carry_down else None)
         state_above = states[-1]
+        flooded_at = next(filter(None, (labels.flooded_at[i] for i in indices)), flooded_by_title)
+        if by_increments:
+            refuse_doubtful_increments(table, pressure_column, pressures[indices])
         loads = np.nancumsum(pressures[indices]) if by_increments else pressures[indices]
         points, unloaded = [], None
         for one in readings:
-            heights, unloaded = one.heights(indices, loads, states)
+            heights, unloaded = one.heights(indices, loads, states, account)
             for i, load, height, state in zip(indices, loads.tolist(), heights.tolist(), states, strict=True):
                 row = table.rows[i]
                 if state == IGNORED:
@@ -59,9 +71,10 @@ def specimens_in(table: UnderstoodTable, responses: Sequence[Column]) -> list[Sp
                     )
                     used.add(row)
         if points:
-            specimens.append(Specimen(name, stratum, labels.places[indices[0]], points, unloaded))
+            specimens.append(Specimen(name, stratum, labels.places[indices[0]], points, unloaded, flooded_at))
     for row in set(table.rows) - used:
         account.skipped.setdefault(row, f"no pressure, or no value in column {headings_of(responses)}")
+    refuse_doubtful_totals(table, responses, specimens)
     _check_against_other_responses(table, responses, specimens)
     return _with_stated_collapse(table, specimens)
 
@@ -140,6 +153,7 @@ class _Readings:
     def of(cls, table: UnderstoodTable, column: Column) -> Self:
         meaning, account = table.meaning(column), table.account
         starts = np.full(len(table.rows), np.nan)
+        refuse_doubtful_collapse(table, column)
 
         def start_from(role: str, dimension: Dimension | None) -> Floats:
             fitting = [c for c in table.having(role) if table.meaning(c).state in (None, meaning.state)]
@@ -155,6 +169,10 @@ class _Readings:
             values = -values
         if meaning.role.endswith("increment"):
             account.did(f'The increments in column "{column.heading}" are added up for each specimen.')
+        if meaning.role == "height":
+            starts = start_from("ring_height", LENGTH)
+            if np.isnan(starts).all() and account.options.ring_height:
+                starts = np.full(len(starts), account.uses("ring_height").ring_height)
         if meaning.role.startswith("settlement"):
             starts = start_from("ring_height", LENGTH)
             if np.isnan(starts).all():
@@ -166,19 +184,21 @@ class _Readings:
         return 1.0 if self.meaning.role == "void_ratio" else 0.0
 
     def heights(
-        self, indices: Sequence[int], loads: Floats, states: Sequence[str | None]
+        self, indices: Sequence[int], loads: Floats, states: Sequence[str | None], account: Account
     ) -> tuple[Floats, float | None]:
         """Of one specimen's rows, in proportion; and its height with no load, where that is known."""
         values, known = self.values[indices], self.starts[indices][~np.isnan(self.starts[indices])]
         if self.meaning.role == "void_ratio":
             return 1 + values, (1 + float(known[0]) if len(known) else None)
         if self.meaning.role == "height":
-            return values, None
+            return values, (float(known[0]) if len(known) else None)
         if self.meaning.role.endswith("increment"):
             # A second curve of the same name starts again from no strain.
             restarts = np.r_[False, (np.diff(loads) < 0) & (np.array(states[1:]) != np.array(states[:-1]))]
             totals = [np.nancumsum(part) for part in np.split(values, np.flatnonzero(restarts))]
             values = np.where(np.isnan(values), np.nan, np.concatenate(totals))
+        else:
+            values = added_over_loads(values, loads, account)
         if self.meaning.role.startswith("settlement"):
             ring = known[0] if len(known) else self.starts[~np.isnan(self.starts)][0]
             zero = values[0] if loads[0] == 0 and not np.isnan(values[0]) else 0.0

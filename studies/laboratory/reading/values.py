@@ -1,6 +1,5 @@
 """A table of finished values, such as moduli, as groups."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,26 +9,29 @@ import numpy as np
 from montecarlo.variables import Floats
 from studies.inputs.errors import InputError
 from studies.inputs.tables.columns import Column
+from studies.inputs.tables.headings import known_unit
 from studies.inputs.units import COMPRESSIBILITY, LENGTH, STRESS, Dimension
-from studies.laboratory.groups import Group, Positions, PressureRange
+from studies.laboratory.groups import Group, Positions
 from studies.laboratory.meanings.grammar import Meaning
+from studies.laboratory.meanings.roles import has_unit_of
 from studies.laboratory.meanings.states import NATURAL, SOAKED
 from studies.laboratory.oedometer.steps import young_over_constrained
 from studies.laboratory.options import how_to_give, how_to_name
-from studies.laboratory.reading.columns import UnderstoodTable, carried_down, headings_of
-from studies.laboratory.reading.row_labels import IGNORED, RowLabels, state_in_titles
+from studies.laboratory.reading.columns import UnderstoodTable, headings_of
+from studies.laboratory.reading.row_labels import IGNORED, RowLabels
 from studies.laboratory.reading.sense import check_repeats
+from studies.laboratory.reading.titles import state_in_titles
+from studies.laboratory.reading.value_bands import bands_of_first_loading
 
 
 def groups_of_values(table: UnderstoodTable, columns: Sequence[Column], dimension: Dimension) -> list[Group]:
     account, labels = table.account, RowLabels.of(table, curves=False)
-    states = labels.states
-    if labels.states_carry_down and None in states:
+    states = labels.states_filled()
+    if states != labels.states:
         account.did("An empty cell in a column of states takes the entry above.")
-        states = carried_down(states, None)
     says_nothing = not any(states) and not any(table.meaning(column).state for column in columns)
     by_title = state_in_titles(table) if says_nothing and not account.options.state else None
-    bands, profile, groups = _bands(table, columns), _profile(table), []
+    bands, profile, groups = bands_of_first_loading(table, columns, labels.specimens), _profile(table), []
     rows_with_a_value = set()
     for column in columns:
         values, members = _in_si(table, column, dimension), defaultdict(list)
@@ -76,7 +78,11 @@ def state_of_row(row: int, own: str | None, of_column: Meaning) -> str | None:
 def _in_si(table: UnderstoodTable, column: Column, dimension: Dimension) -> Floats:
     """Moduli of any sort become Young's."""
     role = table.meaning(column).role
-    values = table.numbers(column, COMPRESSIBILITY if role == "mv" else dimension, main=True)
+    written_as = COMPRESSIBILITY if role == "mv" else dimension
+    if units := _column_of_units(table, written_as):
+        values = table.numbers_by_units(column, units, written_as)
+    else:
+        values = table.numbers(column, written_as, main=True)
     if dimension == STRESS and (values <= 0).any():
         i = int((values <= 0).argmax())
         raise InputError(
@@ -88,25 +94,13 @@ def _in_si(table: UnderstoodTable, column: Column, dimension: Dimension) -> Floa
     return young_over_constrained(table.account) * (1 / values if role == "mv" else values)
 
 
-def _bands(table: UnderstoodTable, values: Sequence[Column]) -> list[PressureRange | None]:
-    """From two columns of pressure, or from one of ranges such as 0.05-0.1. A lone pressure is its own band."""
-    start, end = table.only("pressure_from"), table.only("pressure_to")
-    if start and end:
-        ends = [table.numbers(start, STRESS), table.numbers(end, STRESS)]
-    elif (column := start or end or table.only("pressure")) and column not in values:
-        texts = [_ends_of(label) for label in table.names(column)]
-        ends = [table.numbers_in(column, [pair[side] for pair in texts], STRESS) for side in (0, 1)]
-    else:
-        return [None] * len(table.rows)
-    low, high = np.sort(ends, axis=0).tolist()
-    return [(a, b) if b >= a else None for a, b in zip(low, high, strict=True)]
-
-
-def _ends_of(label: str) -> tuple[str, str]:
-    """A range such as 50-100 kPa as its two ends, each with the unit."""
-    parts = re.split(r"(?<=\d) ?(?:-|—|\.\.\.?|…|÷|to|до) ?(?=[\d.])", label, flags=re.I)
-    unit = re.sub(r"^[\d.,\s]+", "", parts[-1]) if len(parts) > 1 else ""
-    return parts[0] + unit, parts[-1]
+def _column_of_units(table: UnderstoodTable, dimension: Dimension) -> Column | None:
+    """It is known by its cells, since the heading "Unit" may also stand above strata."""
+    for column in table.not_understood():
+        units = set(column.labels()) - {""}
+        if not column.numeric and all(has_unit_of(replace(column, unit=known_unit(unit)), dimension) for unit in units):
+            table.meanings[column] = Meaning("unit")
+    return table.only("unit")
 
 
 def _profile(table: UnderstoodTable) -> Positions | None:
