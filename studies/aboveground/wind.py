@@ -9,12 +9,13 @@ from scipy import stats
 
 from montecarlo.fits.extremes import ProbabilityBox, gumbel_fit, reduced_variate
 from montecarlo.variables import Floats
+from studies.aboveground.wind_headings import WIND_SPEED
 from studies.aboveground.wind_table import FASTEST_WIND, read_wind
 from studies.inputs import units
 from studies.inputs.attachments import Attachment
 from studies.inputs.errors import InputError
 from studies.inputs.study_tables import StudyTable
-from studies.inputs.tables.reading import TableReading
+from studies.inputs.tables.reading import TableReading, as_ranges
 from studies.inputs.values import Choice, Number, Quantity, Several
 from studies.laboratory.options import OPTIONS, TABLE, Pairs, ReadingOptions
 
@@ -28,7 +29,7 @@ _LARGEST_SHAPE = 0.9
 _LARGEST_HAZARD = 1e4
 """Stands for the infinite hazard of a speed that is always exceeded."""
 
-_SPEED = Quantity(units.SPEED, "25 m/s", 0, 1000)
+_SPEED = Quantity(WIND_SPEED, "25 m/s", 0, 1000)
 
 
 class Wind(StudyTable):
@@ -52,6 +53,8 @@ class Wind(StudyTable):
     missing: Annotated[tuple[float, ...], OPTIONS["missing"]] | None = None
     repeated_years: Annotated[str, Choice("maximum")] | None = None
     """That rows of one year are parts of it, though nothing dates them."""
+    covers: Annotated[str, Choice("whole_years")] | None = None
+    """That undated rows are annual maxima, or that the months recorded hold the strongest wind of each year."""
     fit: Annotated[str, Choice("likelihood", "moments")] = "likelihood"
 
 
@@ -89,10 +92,15 @@ def climate_of(wind: Wind, seed: int) -> Climate:
     """From the maxima listed, or from a table of maxima or of a box. Raises InputError if they will not do."""
     options = ReadingOptions.of(wind)
     if not wind.table:
-        if idle := options.given() + ["repeated_years"] * bool(wind.repeated_years):
+        if idle := options.given() + [key for key in ("repeated_years", "covers") if getattr(wind, key)]:
             raise InputError(f"`{idle[0]}` would have no effect without a table; leave it out")
         return _fitted(np.array(wind.maxima or ()), wind, seed)
-    record = read_wind(wind.table, options, several_a_year=bool(wind.repeated_years))
+    record = read_wind(wind.table, options, several_a_year=bool(wind.repeated_years), whole_years=bool(wind.covers))
+    if record.partial_years and len(record.speeds) < FEWEST_YEARS:
+        raise InputError(
+            f"it must give {FEWEST_YEARS} to {_MOST_YEARS:,} annual maxima, and gives {len(record.speeds)}: partial "
+            f"years, which may have missed their storm, were left out ({as_ranges(record.partial_years)})"
+        )
     if record.bounds is None:
         climate = _fitted(record.speeds, wind, seed)
     else:

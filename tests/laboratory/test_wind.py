@@ -44,6 +44,31 @@ def record(date):
     return [(date(year, *day), top if day == (6, 15) else 12 + day[0]) for year, top in MAXIMA.items() for day in days]
 
 
+def monthly(date, months=range(1, 13)):
+    """One reading a month, the highest in July."""
+    return [(date(year, month), top if month == 7 else 12 + month) for year, top in MAXIMA.items() for month in months]
+
+
+def labelled(heading, *labels):
+    """The annual maxima, with the years shared in turn among some labels."""
+    rows = ((year, top, labels[(year - 2001) * len(labels) // 12]) for year, top in MAXIMA.items())
+    return lines(f"Year;Speed [m/s];{heading}", rows)
+
+
+def beside_means(mean, highest):
+    rows = [row for year, top in MAXIMA.items() for row in ((year, mean, 6.5), (year, highest, top))]
+    return lines("Year;Statistic;Speed [m/s]", rows)
+
+
+ANNUAL = lines("Year;Speed [m/s]", MAXIMA.items())
+UNDATED = [(top,) for top in MAXIMA.values()]
+JULY = lines("Date;Gust [m/s]", monthly(lambda y, m: f"{y}-{m:02}-15", [7]))
+BUOY = "#YY  MM DD hh mm WDIR WSPD GST\n#yr  mo dy hr mn degT m/s  m/s\n" + "".join(
+    f"{date} 12 50 270 {gust / 2} {gust}\n" for date, gust in record(lambda y, m, d: f"{y} {m:02} {d:02}")
+)
+WHOLE = {"covers": "whole_years"}
+
+
 @pytest.mark.parametrize(
     ("table", "keys"),
     [
@@ -66,8 +91,21 @@ def record(date):
             {"unit": "m/s"},
         ),
         (lines("Year;Annual maximum 10-min mean speed [m/s]", MAXIMA.items()), {}),
+        ("# Annual maxima of the 10-minute mean, 12 m above mean sea level\n" + ANNUAL, {}),
+        ("Station on Park Ave\n" + ANNUAL, {"roles": {"Speed": "speed"}}),
+        (beside_means("mean", "gust"), {}),
+        (lines("Year;Gust;Unit", ((*row, "m/s") for row in MAXIMA.items())), {}),
+        (lines("Year;Gust", ((year, f"{top} m/s") for year, top in MAXIMA.items())), {}),
+        (lines("Month;Gust [m/s]", monthly(lambda y, m: f"{MONTHS[m - 1]} {y}")), {}),
+        (lines("Date;Gust [m/s]", monthly(lambda y, m: f"{y}-12-31", [7])), {}),
+        (lines("Date;Gust [m/s]", monthly(lambda y, m: f"{y}-{y % 3 + 1:02}-15", [7])), {}),
+        (lines("Annual maximum [m/s]", UNDATED), {}),
+        (lines("Gust [m/s]", UNDATED), WHOLE),
+        (JULY, WHOLE),
+        (labelled("Name", "Hill", "Vale"), {"roles": {"Name": "ignore"}}),
+        (BUOY, {"column": "GST"}),
     ],
-    ids=range(13),
+    ids=range(26),
 )
 def test_the_annual_maxima_however_they_are_written(climate, table, keys):
     found = climate(table, **keys)
@@ -90,12 +128,52 @@ def test_the_annual_maxima_however_they_are_written(climate, table, keys):
         (lines("Year;Gust [m/s]", [*MAXIMA.items(), (2013, 99.9)]), {}, "row 14.* code"),
         (lines("Date;Gust [m/s]", record(lambda y, m, d: f"{d}/{m}/{y % 100:02}")), {}, "four digits"),
         (lines("Station;Year;Gust [m/s]", ((s, *row) for s in "AB" for row in MAXIMA.items())), {}, "2 stations"),
+        ("Annual mean wind speed\n" + ANNUAL, {}, "Annual mean wind speed.*not a maximum"),
+        ("# Averages of the daily maxima\n" + ANNUAL, {}, "not a maximum"),
+        (ANNUAL + "\nAll speeds are averages\n", {}, "not a maximum"),
+        (labelled("Statistic", "mean"), {}, '"Statistic" says "mean"'),
+        (beside_means("mean", "maximum"), {}, "keep only the rows of maxima"),
+        (BUOY, {}, 'among "WSPD .*"GST .*column = "HEADING"'),
+        (labelled("Unit", "kt"), {}, "more than one unit: knot, m/s"),
+        (labelled("Unit", "kt", "m/s"), {}, "write it in each cell"),
+        (lines("Gust [m/s]", UNDATED), {}, "nothing dates its rows.*covers"),
+        ("From the annual report\n" + lines("Gust [m/s]", UNDATED), {}, "nothing dates its rows"),
+        (lines("Monthly maximum [m/s]", UNDATED), {}, "called monthly"),
+        (lines("Period;Gust [m/s]", monthly(lambda y, m: f"{MONTHS[m - 1]}-{y % 100:02}")), WHOLE, "months or days"),
+        (lines("No;Gust [m/s]", monthly(lambda y, m: m)), WHOLE, "months or days"),
+        (lines("Month;Gust [m/s]", monthly(lambda y, m: m)), {}, "parts of years"),
+        (JULY, {}, r"only 1 of the 12 months \(7\)"),
+        (lines("Date;Gust [m/s]", monthly(lambda y, m: f"15.{m:02}.{y}", [6, 7, 8])), {}, r"months \(6-8\)"),
+        (lines("Year;Jun;Jul", ((y, 15, top) for y, top in MAXIMA.items())), {"unit": "m/s"}, r"months \(6-7\)"),
+        (lines("Return period (years);Speed [m/s]", ((2**n, 20 + n) for n in range(1, 11))), WHOLE, "return periods"),
+        (ANNUAL, WHOLE, "`covers` would have no effect"),
+        (labelled("Name", "Hill", "Vale"), {}, '"Name" is not understood, and splits the rows into 2 groups'),
+        (labelled("ID", 260, 310), {}, '"ID" is not understood, and splits'),
+        (lines("Year;Gust (0.1 m/s)", MAXIMA.items()), {}, "a factor in its unit"),
+        (lines("Year;Gust x10 [m/s]", MAXIMA.items()), {"column": "2"}, "a factor in its unit"),
+        (lines("Year;Gust [kg]", MAXIMA.items()), {}, "mph or knots"),
+        (
+            lines(
+                "Date;Gust [m/s]", [r for r in monthly(lambda y, m: f"{y}-{m:02}") if r[0] < "2003" or r[0][5:] == "01"]
+            ),
+            {},
+            r"gives 2: partial years.*\(2003-2012\)",
+        ),
     ],
-    ids=range(12),
+    ids=range(37),
 )
 def test_a_doubtful_table_is_refused_by_its_cause(climate, table, keys, words):
     with pytest.raises(InputError, match=words):
         climate(table, **keys)
+
+
+def test_a_column_of_units_is_applied(climate):
+    found = climate(lines("Year;Gust;Unit", ((*row, "kt") for row in MAXIMA.items())))
+    assert found.maxima == pytest.approx([top * 1852 / 3600 for top in sorted(MAXIMA.values())])
+
+
+def test_choosing_the_lower_of_two_columns_draws_a_caution(climate):
+    assert "has higher speeds" in climate(BUOY, column="WSPD").reading.cautions[0]
 
 
 def test_a_box_with_a_row_of_dashes_is_the_same_box(climate, arctic):
