@@ -9,8 +9,8 @@ from scipy import stats
 
 from montecarlo.fits.extremes import ProbabilityBox, gumbel_fit, reduced_variate
 from montecarlo.variables import Floats
-from studies.aboveground.wind_headings import WIND_SPEED
-from studies.aboveground.wind_table import FASTEST_WIND, read_wind
+from studies.aboveground.wind_tables.headings import WIND_SPEED
+from studies.aboveground.wind_tables.reading import FASTEST_WIND, read_wind
 from studies.inputs import units
 from studies.inputs.attachments import Attachment
 from studies.inputs.errors import InputError

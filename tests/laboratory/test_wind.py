@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import pipesoil
 from pipesoil import InputError
 from studies.aboveground.wind import climate_of
-from studies.aboveground.wind_table import read_wind
+from studies.aboveground.wind_tables.reading import read_wind
 from studies.inputs.attachments import Attachment
 from studies.laboratory.options import ReadingOptions
 from tests.laboratory.tables import lines

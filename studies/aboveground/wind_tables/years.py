@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from montecarlo.variables import Floats
-from studies.aboveground.wind_dates import Date, dates_of, is_short_date, is_year_stamp, month_named, year_in
-from studies.aboveground.wind_headings import period_in, statistic_in
+from studies.aboveground.wind_tables.dates import Date, dates_of, is_short_date, is_year_stamp, month_named, year_in
+from studies.aboveground.wind_tables.headings import period_in, statistic_in
 from studies.inputs.errors import InputError
 from studies.inputs.tables.columns import Column
 from studies.inputs.tables.reading import as_ranges

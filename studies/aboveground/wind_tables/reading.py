@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from montecarlo.variables import Floats
-from studies.aboveground.wind_file import notes_of, refuse_lost_readings, rows_left_out, with_plain_header
-from studies.aboveground.wind_headings import WIND_GRAMMAR, wind_meaning
-from studies.aboveground.wind_speeds import (
+from studies.aboveground.wind_tables.file import notes_of, refuse_lost_readings, rows_left_out, with_plain_header
+from studies.aboveground.wind_tables.headings import WIND_GRAMMAR, wind_meaning
+from studies.aboveground.wind_tables.speeds import (
     check_notes,
     refuse_groups,
     speed_columns,
@@ -15,7 +15,7 @@ from studies.aboveground.wind_speeds import (
     warn_of_higher_column,
     without_means,
 )
-from studies.aboveground.wind_years import Assurances, annual_maxima, refuse_idle_assurance
+from studies.aboveground.wind_tables.years import Assurances, annual_maxima, refuse_idle_assurance
 from studies.inputs.attachments import Attachment
 from studies.inputs.errors import InputError
 from studies.inputs.tables.columns import Column

@@ -2,8 +2,8 @@
 
 import re
 
-from studies.aboveground.wind_dates import year_in
-from studies.aboveground.wind_headings import statistic_in
+from studies.aboveground.wind_tables.dates import year_in
+from studies.aboveground.wind_tables.headings import statistic_in
 from studies.inputs.errors import InputError
 from studies.inputs.tables.cells import decode, label_of
 from studies.inputs.tables.columns import DataTable

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from montecarlo.variables import Floats
-from studies.aboveground.wind_dates import is_short_date, year_in
-from studies.aboveground.wind_file import A_MEAN, speed_unit
-from studies.aboveground.wind_headings import WIND_SPEED, statistic_in
+from studies.aboveground.wind_tables.dates import is_short_date, year_in
+from studies.aboveground.wind_tables.file import A_MEAN, speed_unit
+from studies.aboveground.wind_tables.headings import WIND_SPEED, statistic_in
 from studies.inputs.errors import InputError
 from studies.inputs.tables.columns import Column
 from studies.laboratory.meanings.grammar import Meaning

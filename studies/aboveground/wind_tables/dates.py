@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from studies.aboveground.wind_headings import MONTHS
+from studies.aboveground.wind_tables.headings import MONTHS
 from studies.inputs.errors import InputError
 from studies.inputs.tables.headings import words
 from studies.laboratory.reading.columns import UnderstoodTable, headings_of
