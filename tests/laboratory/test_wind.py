@@ -136,8 +136,6 @@ def test_the_annual_maxima_however_they_are_written(climate, table, keys):
         (BUOY, {}, 'among "WSPD .*"GST .*column = "HEADING"'),
         (labelled("Unit", "kt"), {}, "more than one unit: knot, m/s"),
         (labelled("Unit", "kt", "m/s"), {}, "write it in each cell"),
-        (lines("Gust [m/s]", UNDATED), {}, "nothing dates its rows.*covers"),
-        ("From the annual report\n" + lines("Gust [m/s]", UNDATED), {}, "nothing dates its rows"),
         (lines("Monthly maximum [m/s]", UNDATED), {}, "called monthly"),
         (lines("Period;Gust [m/s]", monthly(lambda y, m: f"{MONTHS[m - 1]}-{y % 100:02}")), WHOLE, "months or days"),
         (lines("No;Gust [m/s]", monthly(lambda y, m: m)), WHOLE, "months or days"),
@@ -160,7 +158,7 @@ def test_the_annual_maxima_however_they_are_written(climate, table, keys):
             r"gives 2: partial years.*\(2003-2012\)",
         ),
     ],
-    ids=range(37),
+    ids=range(35),
 )
 def test_a_doubtful_table_is_refused_by_its_cause(climate, table, keys, words):
     with pytest.raises(InputError, match=words):
@@ -200,3 +198,15 @@ def test_any_small_table_is_read_or_refused(data):
     with contextlib.suppress(InputError):
         found = read_wind(file, ReadingOptions(), several_a_year=False)
         assert found.bounds or all(3 <= speed <= 115 for speed in found.speeds)
+
+
+@pytest.mark.parametrize(
+    ("table", "caution"),
+    [
+        (lines("Gust [m/s]", UNDATED), "nothing dates its rows"),
+        (ANNUAL + "2013;55.5\n2014;55.5\n2015;55.5\n", "3 years share the highest speed"),
+    ],
+)
+def test_a_doubtful_record_is_read_with_a_warning(table, caution):
+    found = read_wind(Attachment("wind.csv", "", table.encode()), ReadingOptions(), several_a_year=False)
+    assert any(caution in text for text in found.reading.cautions)

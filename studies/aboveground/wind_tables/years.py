@@ -46,7 +46,10 @@ def annual_maxima(
     doubt = _missing_months(months) if months else None
     if dates is None:
         _refuse_other_rows(table, len(given), several_a_year=assured.several_a_year)
-        _settle(table, doubt if len(columns) > 1 else _undated(table, columns[0]), assured)
+        if len(columns) > 1:
+            _settle(table, doubt, assured)
+        else:
+            _settle_undated(table, columns[0], assured)
         table.account.did("Each row is taken as the maximum of one year.")
         return speeds[given], []
     rows_of_year = defaultdict(list)
@@ -54,7 +57,9 @@ def annual_maxima(
         rows_of_year[dates[i].year].append(i)
     _refuse_repeats(table, dates, rows_of_year, several_a_year=assured.several_a_year)
     _settle(table, doubt or _one_season([dates[i] for i in given]), assured)
-    return _of_each_year(table, speeds, readings, dates, rows_of_year)
+    maxima, partial = _of_each_year(table, speeds, readings, dates, rows_of_year)
+    _warn_of_a_ceiling(table, maxima)
+    return maxima, partial
 
 
 def refuse_idle_assurance(assured: Assurances) -> None:
@@ -72,17 +77,30 @@ def _settle(table: UnderstoodTable, doubt: str | None, assured: Assurances) -> N
         raise InputError(f"{doubt}, add {_WHOLE_YEARS}")
 
 
-def _undated(table: UnderstoodTable, column: Column) -> str | None:
-    """The doubt about rows with no dates, unless the heading or a title calls them annual maxima."""
+def _settle_undated(table: UnderstoodTable, column: Column, assured: Assurances) -> None:
+    """Rows with no dates are annual maxima, unless the heading or a title calls them monthly or daily."""
     titles = [title for title in table.table.titles if statistic_in(title) or period_in(title) == "shorter"]
     periods = {period_in(column.name)} - {None} or set(map(period_in, titles)) - {None}
     if periods == {"year"}:
-        return None
+        refuse_idle_assurance(assured)
+        return
     cause = "its speeds are called monthly or daily, and have no dates" if periods else "nothing dates its rows"
-    return (
+    doubt = (
         f'{cause}. Add a column of years, or name one, as in roles = {{ "HEADING" = "year" }}; or, if each row is '
         "the maximum of one year"
     )
+    if periods or assured.whole_years:
+        _settle(table, doubt, assured)
+    else:
+        table.account.warn(f"The speeds are taken as annual maxima, though {doubt}, add {_WHOLE_YEARS}.")
+
+
+def _warn_of_a_ceiling(table: UnderstoodTable, maxima: Floats) -> None:
+    """Real years seldom share the record. A code for no value, or the end of an instrument's range, does."""
+    if len(maxima) and (count := int((maxima == maxima.max()).sum())) > 2:
+        table.account.warn(
+            f"{count} years share the highest speed. If that is a code for no value, say so with `missing`."
+        )
 
 
 def _one_season(dates: Sequence[Date]) -> str | None:

@@ -158,6 +158,7 @@ def _soaked_from_some_load(specimen: Specimen, points: list[GaugeReading], accou
     if stated == "never":
         return points
     if stated or specimen.flooded_at:
+        account.did("A specimen is natural up to the load at which it is said to have been flooded.")
         return _with_flooding(specimen, _first_loading(specimen, points, account), account)
     loads = [load for load in _loads(points) if load[0].pressure > 0]
     repeated = [load for load in loads if len(load) > 1]
