@@ -174,3 +174,35 @@ def test_a_title_may_give_the_flooding_pressure():
 def test_one_row_for_each_specimen_with_its_height_before_and_after_wetting():
     header = "Specimen;Stress (kPa);Initial height (mm);Height before wetting (mm);Height after wetting (mm)"
     assert_collapse(read(lines(header, [(i, 200, 20, 20 - 0.4 * k, 20 - 1.6 * k) for i, k in enumerate(SCALES)])))
+
+
+def test_a_reading_before_the_collapse_is_never_a_soaked_one():
+    readings = [(0, 0, ""), (100, 1, ""), (200, 2, "Flooded at 200 kPa"), (300, 10, "")]
+    rows = [(f"S{k}", p, strain * k, remark) for k in SCALES for p, strain, remark in readings]
+    found = read(lines("Specimen;Pressure (kPa);Strain (%);Remarks", rows))
+    assert means(found, "soaked") == [pytest.approx(np.mean([BETA * 0.3 / (0.1 * k) for k in SCALES]))]
+
+
+@pytest.mark.parametrize(("first", "options"), [(0, {}), (0.3, {"roles": {"Strain": "strain_increment"}})])
+def test_a_gauge_set_to_zero_at_the_flooding_too(first, options):
+    stages = [("natural", 100, 1), ("natural", 200, 1), ("soaked", 200, 6)]
+    rows = [
+        (f"S{k}", state, p, time, share * strain * k)
+        for k in SCALES
+        for state, p, strain in stages
+        for time, share in ((first, first), (10, 0.7), (1440, 1))
+    ]
+    assert_collapse(read(lines("Specimen;State;Pressure (kPa);Time (min);Strain (%)", rows), **options))
+
+
+def test_an_empty_state_in_a_second_test_of_one_specimen_is_no_ditto():
+    rows = [row for i in range(8) for row in ((i, "soaked", SOAKED[i]), (i, "", NATURAL[i]))]
+    assert means(read(lines("Specimen;State;E (MPa)", rows)), "soaked") == [pytest.approx(SOFT)]
+
+
+def test_a_twin_soaked_under_its_seating_load_is_set_against_the_natural_specimens():
+    dry = [(f"N{k}", "natural", p, strain) for k in SCALES for p, strain in ((0, 0), (200, 2))]
+    readings = [("natural", 0, 0), ("natural", 5, 0), ("soaked", 5, 0.1), ("soaked", 200, 8)]
+    wet = [(f"W{k}", *reading) for k in SCALES for reading in readings]
+    found = read(lines("Specimen;State;Pressure (kPa);Strain (%)", dry + wet))
+    assert [point.collapsibility for point in found.collapse if point.pressure == 2e5] == pytest.approx([0.06] * 6)

@@ -58,23 +58,24 @@ class CollapseTests:
             return None
         return young_over_constrained(self.account) * rise / strain
 
-    def _twins_of(self, soaked: Curve) -> Sequence[Curve]:
-        """The natural curve of the same specimen; or else those from its place; or else all of the stratum."""
-        own = [curve for curve in self.natural if curve.specimen.name == soaked.specimen.name]
-        beside = [
-            curve for curve in self.natural if curve.specimen.place and curve.specimen.place == soaked.specimen.place
-        ]
-        if not own and not beside:
+    def _twins_of(self, soaked: Curve, pressure: float) -> Sequence[Curve]:
+        """The natural curve of the same specimen; or else those from its place; or else all of the stratum.
+
+        Only curves that reach the pressure count.
+        """
+        spanning = [curve for curve in self.natural if curve.strain(pressure) is not None]
+        own = [curve for curve in spanning if curve.specimen.name == soaked.specimen.name]
+        beside = [curve for curve in spanning if curve.specimen.place and curve.specimen.place == soaked.specimen.place]
+        if spanning and not own and not beside:
             self.account.did(
                 "A soaked specimen with no natural twin is set against the mean of its stratum's natural ones."
             )
-        return own or beside or self.natural
+        return own or beside or spanning
 
     def points(self) -> Iterator[CollapsePoint]:
         for curve in self.soaked:
-            twins = self._twins_of(curve)
             for pressure in (point.pressure for point in curve.points if point.pressure > 0):
-                dry = [strain for twin in twins if (strain := twin.strain(pressure)) is not None]
+                dry = [twin.strain(pressure) or 0.0 for twin in self._twins_of(curve, pressure)]
                 yield CollapsePoint(
                     specimen=curve.specimen.name,
                     stratum=self.label,

@@ -71,8 +71,7 @@ def curves_of(specimen: Specimen, account: Account) -> list[Curve]:
         points = _with_flooding(specimen, _first_loading(specimen, points, account), account)
     elif all(point.state == SOAKED for point in points):
         points = _soaked_from_some_load(specimen, points, account)
-    else:
-        points = _with_reading_before_the_water(points)
+    points = _with_reading_before_the_water(points, account)
     curves: list[Curve] = []
     for state in (NATURAL, SOAKED, None):
         own = [point for point in points if point.state == state]
@@ -170,14 +169,23 @@ def _soaked_from_some_load(specimen: Specimen, points: list[GaugeReading], accou
     return points
 
 
-def _with_reading_before_the_water(points: list[GaugeReading]) -> list[GaugeReading]:
+def _with_reading_before_the_water(points: list[GaugeReading], account: Account) -> list[GaugeReading]:
     """A label such as "Water added" often stands beside the last dry reading, with the collapse after it."""
     for i, (dry, marked, after) in enumerate(zip(points, points[1:], points[2:], strict=False), start=1):
         is_first_soaked = (dry.state, marked.state, after.state) == (NATURAL, SOAKED, SOAKED)
-        falls_after = marked.height - after.height > dry.height - marked.height
-        if is_first_soaked and dry.pressure < marked.pressure == after.pressure and falls_after and marked.time is None:
+        if is_first_soaked and dry.pressure < marked.pressure and _collapse_comes_after(dry, marked, after):
+            account.did("A first soaked reading that the collapse only follows is taken as the last natural one.")
             return [*points[:i], replace(marked, state=NATURAL), *points[i + 1 :]]
     return points
+
+
+def _collapse_comes_after(dry: GaugeReading, marked: GaugeReading, after: GaugeReading) -> bool:
+    """By a larger fall under the same load, or by a next step that is over twice as soft."""
+    fall, next_fall = dry.height - marked.height, marked.height - after.height
+    rise, next_rise = marked.pressure - dry.pressure, after.pressure - marked.pressure
+    if next_rise == 0:
+        return marked.time is None and next_fall > fall
+    return next_rise > 0 and next_fall / next_rise > 2 * fall / rise
 
 
 def _flooding_pressure(specimen: Specimen, loads: Sequence[Sequence[GaugeReading]]) -> float | None:

@@ -97,12 +97,7 @@ class UnderstoodTable:
         except InputError as error:
             if "has no unit" not in str(error) or dimension is None:
                 raise
-            role = f"{self.meaning(column).state or ''} {self.meaning(column).role} [UNIT]".strip()
-            option = how_to_give("unit", "UNIT") if main else how_to_name("roles", column.heading, role)
-            raise InputError(
-                f'column "{column.heading}" has no unit, and none is guessed; put it in the heading, in brackets, '
-                f"or give it with {option}: {dimension.usual}"
-            ) from None
+            raise self._no_unit(column, dimension, main=main) from None
         in_cells = "as in each cell" if dimension else None
         self._note_read(column, {"m/m": "-"}.get(column.unit or "", column.unit) or unit or in_cells)
         return self._without_codes(column, values)
@@ -124,7 +119,18 @@ class UnderstoodTable:
 
     def numbers_in(self, column: Column, texts: Sequence[str], dimension: Dimension) -> Floats:
         """Parts of a column's cells, one for each row, in SI."""
-        return self.table.numbers(replace(column, cells=list(texts)), dimension)
+        try:
+            return self.table.numbers(replace(column, cells=list(texts)), dimension)
+        except InputError as error:
+            raise self._no_unit(column, dimension, main=False) if "has no unit" in str(error) else error from None
+
+    def _no_unit(self, column: Column, dimension: Dimension, *, main: bool) -> InputError:
+        role = f"{self.meaning(column).state or ''} {self.meaning(column).role} [UNIT]".strip()
+        option = how_to_give("unit", "UNIT") if main else how_to_name("roles", column.heading, role)
+        return InputError(
+            f'column "{column.heading}" has no unit, and none is guessed; put it in the heading, in brackets, '
+            f"or give it with {option}: {dimension.usual}"
+        )
 
     def _without_codes(self, column: Column, values: Floats) -> Floats:
         """Stated codes become NaN. Any other that stands far from the rest of its column is refused."""

@@ -16,16 +16,36 @@ from studies.laboratory.options import how_to_name
 from studies.laboratory.reading.columns import UnderstoodTable
 
 
-def added_over_loads(values: Floats, loads: Floats, account: Account) -> Floats:
-    """One specimen's settlements or strains as running totals, if the gauge was set to zero at each new load."""
-    changes = np.flatnonzero(np.diff(loads) != 0) + 1
-    parts = np.split(values, changes)
-    later = [part for part, first in zip(parts[1:], changes, strict=True) if loads[first - 1] > 0]
-    if not later or not all(len(part) > 1 and part[0] == 0 for part in later):
-        return values
-    account.did("The readings start from zero under each load, and are added up for each specimen.")
-    before = np.cumsum([0.0, *(part[~np.isnan(part)][-1:].sum() for part in parts[:-1])])
-    return np.concatenate([part + total for part, total in zip(parts, before, strict=True)])
+def running_totals(
+    values: Floats, loads: Floats, states: Sequence[str | None], account: Account, *, increments: bool
+) -> Floats:
+    """One specimen's settlements or strains, each from the start of its curve."""
+    state_changes = np.r_[False, [above != below for above, below in itertools.pairwise(states)]].astype(bool)
+    back_to_zero = np.r_[False, (values[1:] == 0) & (values[:-1] > 0)]
+    new_stage = np.r_[False, np.diff(loads) != 0] | state_changes | back_to_zero
+    # A second curve of the same name starts again from no strain.
+    restarts = np.flatnonzero(np.r_[False, np.diff(loads) < 0] & state_changes)
+    totals = []
+    for curve in np.split(np.arange(len(values)), restarts):
+        stages = np.split(values[curve], np.flatnonzero(new_stage[curve][1:]) + 1)
+        if _start_afresh(stages[int(loads[curve[0]] == 0) :], increments=increments):
+            account.did("The readings start from zero under each load, and are added up for each specimen.")
+            before = np.cumsum([0.0, *(stage[~np.isnan(stage)][-1:].sum() for stage in stages[:-1])])
+            totals += [stage + total for stage, total in zip(stages, before, strict=True)]
+        else:
+            totals.append(np.nancumsum(values[curve]) if increments else values[curve])
+    return np.where(np.isnan(values), np.nan, np.concatenate(totals))
+
+
+def _start_afresh(stages: Sequence[Floats], *, increments: bool) -> bool:
+    """Whether the gauge was set to zero for each stage: a load, or the flooding under one.
+
+    Then each starts at zero. Or the readings are said to be increments, and yet only grow within each stage.
+    """
+    if len(stages) < 2 or any(len(stage) < 2 for stage in stages[1:]):
+        return False
+    only_grow = all((np.diff(stage) >= 0).all() for stage in stages)
+    return all(stage[0] == 0 for stage in stages[1:]) or (increments and only_grow)
 
 
 def refuse_doubtful_increments(table: UnderstoodTable, column: Column, pressures: Floats) -> None:

@@ -9,6 +9,7 @@ from studies.inputs.errors import InputError
 from studies.inputs.tables.columns import Column
 from studies.inputs.tables.headings import words
 from studies.inputs.units import LENGTH
+from studies.laboratory.groups import PressureRange
 from studies.laboratory.meanings.grammar import Meaning
 from studies.laboratory.meanings.roles import RESPONSES
 from studies.laboratory.meanings.states import (
@@ -70,16 +71,19 @@ class RowLabels:
             flooded_at=_flooding_pressures(table, state_columns),
         )
 
-    def states_filled(self) -> list[str | None]:
-        """An empty cell takes the state above it in the same specimen, or where a state is written only as it changes.
+    def states_filled(self, bands: Sequence[PressureRange | None]) -> list[str | None]:
+        """An empty cell takes the state above it in a specimen's next band, or where states are written once.
 
         In a column that repeats its labels, an empty cell is no ditto: it may well mean "not soaked".
         """
         given = [(stratum, state) for stratum, state in zip(self.strata, self.states, strict=True) if state]
         written_once = all(above != below for above, below in itertools.pairwise(given))
         filled = list(self.states)
+        tests = list(zip(self.specimens, bands, strict=True))
+        first_row = {test: i for i, test in reversed(list(enumerate(tests)))}
         for i in range(1, len(filled)) if self.states_carry_down else ():
-            if filled[i] is None and (written_once or self.specimens[i] == self.specimens[i - 1] != ""):
+            is_next_band = self.specimens[i] == self.specimens[i - 1] != "" and first_row[tests[i]] == i
+            if filled[i] is None and (written_once or is_next_band):
                 filled[i] = filled[i - 1]
         return filled
 

@@ -20,10 +20,10 @@ from studies.laboratory.oedometer.curves import GaugeReading, Specimen
 from studies.laboratory.options import how_to_give
 from studies.laboratory.reading.columns import UnderstoodTable, headings_of, numbers_carried_down
 from studies.laboratory.reading.increments import (
-    added_over_loads,
     refuse_doubtful_collapse,
     refuse_doubtful_increments,
     refuse_doubtful_totals,
+    running_totals,
 )
 from studies.laboratory.reading.row_labels import IGNORED, RowLabels, states_along
 from studies.laboratory.reading.titles import flooding_pressure_in_titles, state_in_titles
@@ -192,13 +192,7 @@ class _Readings:
             return 1 + values, (1 + float(known[0]) if len(known) else None)
         if self.meaning.role == "height":
             return values, (float(known[0]) if len(known) else None)
-        if self.meaning.role.endswith("increment"):
-            # A second curve of the same name starts again from no strain.
-            restarts = np.r_[False, (np.diff(loads) < 0) & (np.array(states[1:]) != np.array(states[:-1]))]
-            totals = [np.nancumsum(part) for part in np.split(values, np.flatnonzero(restarts))]
-            values = np.where(np.isnan(values), np.nan, np.concatenate(totals))
-        else:
-            values = added_over_loads(values, loads, account)
+        values = running_totals(values, loads, states, account, increments=self.meaning.role.endswith("increment"))
         if self.meaning.role.startswith("settlement"):
             ring = known[0] if len(known) else self.starts[~np.isnan(self.starts)][0]
             zero = values[0] if loads[0] == 0 and not np.isnan(values[0]) else 0.0

@@ -26,12 +26,13 @@ from studies.laboratory.reading.value_bands import bands_of_first_loading
 
 def groups_of_values(table: UnderstoodTable, columns: Sequence[Column], dimension: Dimension) -> list[Group]:
     account, labels = table.account, RowLabels.of(table, curves=False)
-    states = labels.states_filled()
+    bands = bands_of_first_loading(table, columns, labels.specimens)
+    states = labels.states_filled(bands)
     if states != labels.states:
         account.did("An empty cell in a column of states takes the entry above.")
     says_nothing = not any(states) and not any(table.meaning(column).state for column in columns)
     by_title = state_in_titles(table) if says_nothing and not account.options.state else None
-    bands, profile, groups = bands_of_first_loading(table, columns, labels.specimens), _profile(table), []
+    profile, groups = _profile(table), []
     rows_with_a_value = set()
     for column in columns:
         values, members = _in_si(table, column, dimension), defaultdict(list)
