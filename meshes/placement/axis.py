@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from meshes.section import Floats, Indices
+from meshes.section import Floats, Indices, Section
 from meshes.topology import Topology
 
 _ON_AXIS = 1e-9
@@ -52,6 +52,20 @@ class PipeAxis:
             before_axis = (self.heights(middles) > 0) == starts_above
             starts, ends = np.where(before_axis, middles, starts), np.where(before_axis, ends, middles)
         return starts
+
+    def cell_widths(self, section: Section, x: Floats) -> Floats:
+        """At each x, (n,), the width in m of the widest cell of a section that the axis may pass through there."""
+        corner_x = section.points[0, section.cells]
+        left, right = corner_x.min(axis=0), corner_x.max(axis=0)
+        heights = self.heights(section.points)[section.cells]
+        # The axis may bend into a cell that has all its corners on one side, so the nearest cell always counts.
+        gaps = np.maximum(np.maximum(heights.min(axis=0), -heights.max(axis=0)), 0)
+        widths = []
+        for place in np.clip(x, left.min(), right.max()):
+            cells = np.flatnonzero((left <= place) & (place <= right))
+            met = cells[gaps[cells] <= gaps[cells].min() + _ON_AXIS]
+            widths.append((right[met] - left[met]).max())
+        return np.array(widths)
 
     def departure(self, line: Floats) -> float:
         """The greatest height, in m, between the axis and a line through points (2, n) with rising x."""

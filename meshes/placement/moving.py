@@ -1,6 +1,6 @@
 """Moving vertices along and onto the pipe's axis, so that the cut leaves no slivers."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,9 +17,24 @@ _NEAR = 1 / 3
 _LEAST_KEPT = 0.3
 """No move may shrink a cell's least corner below this share of what it was."""
 _SHORT = 0.25
-"""A length of pipe is short if it is under this share of the longest one nearby."""
-_NEARBY = 3
-"""In lengths of pipe, to either side."""
+"""A length of pipe is short if it is under this share of the width of the drawn cell that it lies in."""
+_LONGEST_MERGED = 1.5
+"""No merge may make a length of pipe longer than this many times the width of any drawn cell that it passes."""
+
+
+@dataclass(frozen=True, eq=False)
+class _DrawnWidths:
+    """The widths of the user's cells along the pipe, in m. No merge changes them."""
+
+    x: Floats
+    """Of the pipe's vertices as it was cut, rising, (n + 1,)."""
+    widths: Floats
+    """Between each two of those, (n,)."""
+
+    def share(self, start: float, stop: float) -> float:
+        """The length between two of those x, over the width of the narrowest cell on the way."""
+        first, last = np.searchsorted(self.x, sorted([start, stop]))
+        return float(abs(stop - start) / self.widths[first:last].min())
 
 
 def with_vertices_on_axis(section: Section, axis: PipeAxis) -> Section:
@@ -44,19 +59,27 @@ def with_vertices_on_axis(section: Section, axis: PipeAxis) -> Section:
     return replace(section, points=points)
 
 
-def without_short_lengths(section: Section, first_new: int) -> Section:
+def without_short_lengths(section: Section, drawn: Section, axis: PipeAxis) -> Section:
     """The section with each short length of its pipe shrunk to a point, where the cells beside it allow that.
 
-    A cut that passes close to a vertex which could not move leaves such lengths. Only the vertices that the cut made,
-    numbered from `first_new`, are merged into their neighbours, and none that lies on a boundary.
+    A cut that passes close to a vertex which could not move leaves such lengths. Only the vertices that the cut made
+    are merged into their neighbours, and none that lies on a boundary.
+
+    Lengths are held against the cells of `drawn`, the section before the cut, and never against one another: a merge
+    lengthens the pipe beside it, so the next length would seem short in its turn, and so on through all fine cells.
     """
-    while len((merged := _merged_once(section, first_new)).pipe) < len(section.pipe):
+    x = section.points[0, section.pipe]
+    widths = _DrawnWidths(x, axis.cell_widths(drawn, (x[:-1] + x[1:]) / 2))
+    while len((merged := _merged_once(section, drawn.points.shape[1], widths)).pipe) < len(section.pipe):
         section = merged
     return section
 
 
-def _merged_once(section: Section, first_new: int) -> Section:
-    """One pass over the lengths of pipe, from the shortest. It skips those that have lost an end on the way."""
+def _merged_once(section: Section, first_new: int, widths: _DrawnWidths) -> Section:
+    """One pass over the lengths of pipe, from the shortest. It skips those that have lost an end on the way.
+
+    The vertices that the cut made are numbered from `first_new`.
+    """
     topology = Topology.of(section.points, section.cells)
     fixed = set(topology.edges[:, _boundaries(topology, section.layer)].ravel().tolist())
     points, cells, pipe = section.points, section.cells.copy(), section.pipe.tolist()
@@ -65,7 +88,7 @@ def _merged_once(section: Section, first_new: int) -> Section:
     lengths = np.diff(points[0, pipe])
     for i in np.argsort(lengths, kind="stable"):
         ends = section.pipe[i : i + 2].tolist()
-        if lengths[i] >= _SHORT * lengths[max(i - _NEARBY, 0) : i + _NEARBY + 1].max():
+        if widths.share(*points[0, ends]) >= _SHORT:
             continue
         # A straight line of the mesh may be a wetting front. It is bent only to meet a steeper one.
         slopes = {vertex: _slope_of_line(topology, vertex, section.pipe) for vertex in ends}
@@ -73,6 +96,9 @@ def _merged_once(section: Section, first_new: int) -> Section:
             if slopes[lost] > slopes[stays]:
                 continue
             if lost < first_new or lost in fixed or not {lost, stays} <= set(pipe):
+                continue
+            at = pipe.index(lost)
+            if widths.share(*points[0, [pipe[at - 1], pipe[at + 1]]]) > _LONGEST_MERGED:
                 continue
             around = np.flatnonzero(kept & (cells == lost).any(axis=0))
             merged = [corners_of(cell) for cell in np.where(cells[:, around] == lost, stays, cells[:, around]).T]

@@ -5,7 +5,7 @@ A mesh line that lies there is used as it is. Otherwise one is made:
 1. Quadrilaterals that the axis would cut across a corner are split into triangles.
 2. Vertices near the axis move onto it, so that the cut leaves no slivers.
 3. The cells that it still crosses are cut in two.
-4. Lengths of pipe that came out much shorter than their neighbours are merged away.
+4. Lengths of pipe that came out much shorter than the cells that they were cut from are merged away.
 
 The mesh is brought to the pipe and never the pipe to the mesh, since a zigzag pipe would bend under its axial force.
 """
@@ -27,6 +27,8 @@ _SAME_X = 1e-6
 """As a share of the mesh's length."""
 _MOST_DEPARTURE = 0.25
 """As a share of the depth. The pipe is straight within a cell, so it cuts the corner where the surface bends."""
+_MOST_STRETCH = 4
+"""A length of pipe over the width of the drawn cell at its middle, or at either quarter if that is wider."""
 
 
 class PlacementError(MeshError):
@@ -94,6 +96,21 @@ def place_pipe(ground: Section, depth: float) -> PlacedPipe:
     return placed
 
 
+def check_division(placed: Section, drawn: Section, axis: PipeAxis) -> None:
+    """Raises PlacementError if a length of the placed pipe is far longer than the cells that the user drew there.
+
+    Cells that fan out to a few nodes on the pipe are a valid mesh, so only the drawn mesh can show the loss.
+    """
+    x = placed.points[0, placed.pipe]
+    lengths = np.diff(x)
+    widths = np.max([axis.cell_widths(drawn, x[:-1] + share * lengths) for share in (0.25, 0.5, 0.75)], axis=0)
+    if (stretched := lengths > _MOST_STRETCH * widths).any():
+        start = x[stretched.argmax()] + placed.origin[0]
+        raise PlacementError(
+            f"the pipe cannot be divided as finely as the cells beyond x = {start:.10g} m; draw its line in the mesh"
+        )
+
+
 def _with_new_line(ground: Section, axis: PipeAxis, depth: float) -> PlacedPipe | None:
     """None if the cells cannot hold one line along the axis."""
     moved = with_vertices_on_axis(with_corner_cuts_split(ground, axis), axis)
@@ -109,9 +126,10 @@ def _with_new_line(ground: Section, axis: PipeAxis, depth: float) -> PlacedPipe 
     pipe = _chain(topology, is_upper[topology.above] != is_upper[topology.below])
     if pipe is None:
         return None
-    section = without_short_lengths(replace(cut, pipe=pipe, pipe_placed=True), first_new=ground.points.shape[1])
+    section = without_short_lengths(replace(cut, pipe=pipe, pipe_placed=True), ground, axis)
     if badly_shaped(section.points, section.cells).any():
         return None
+    check_division(section, ground, axis)
     return PlacedPipe(section, depth, axis.departure(section.points[:, section.pipe]), cells_cut, vertices_moved)
 
 

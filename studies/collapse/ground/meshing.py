@@ -14,6 +14,7 @@ from fem.ground.soaking import SoakedGround
 from meshes.imported import halved
 from meshes.layered import Grid, build_section, plan_grid
 from meshes.layered_ground import LayeredGround
+from meshes.pipe_line import check_pipe
 from meshes.section import Floats, MeshError, Section
 from meshes.topology import Topology, centroids
 from studies.collapse.ground.layers import (
@@ -194,12 +195,15 @@ def section_of(
     study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None
 ) -> Section:
     """The mesh, whose layers are the study's slices. Raises InputError if it cannot be built."""
-    if study.mesh:
-        return _own_section(study, refinement)
     try:
-        return build_section(grid_of(study, refinement, mirror=mirror, length=length))
+        if study.mesh:
+            section = _own_section(study, refinement)
+        else:
+            section = build_section(grid_of(study, refinement, mirror=mirror, length=length))
+        check_pipe(section)
     except MeshError as error:
-        raise InputError([Mistake("boreholes", str(error))]) from None
+        raise InputError([Mistake("mesh.file" if study.mesh else "boreholes", str(error))]) from None
+    return section
 
 
 def draft_section(study: CollapseStudy) -> Section:

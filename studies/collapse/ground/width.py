@@ -19,6 +19,7 @@ from fem.ground.soaking import Embedding, Layer, SoakedGround
 from fem.ground.wide_ground import WideGround
 from meshes.layered import build_section, plan_grid
 from meshes.layered_ground import LayeredGround
+from meshes.pipe_line import check_pipe
 from montecarlo.blocks.workers import one_thread
 from montecarlo.variables import Floats
 from studies.collapse.ground.layers import layer_of, slices_of
@@ -165,6 +166,7 @@ def _plane_and_wide(level: _LevelGround, softening: float) -> tuple[SoakedGround
     layered = LayeredGround.level(np.array(level.bottoms), length, level.pipe_depth, (-half, half), level.spread)
     finest = min(level.diameter / 4, depth / 10)
     section = build_section(plan_grid(layered, finest, 0.5))
+    check_pipe(section)
     plane = SoakedGround(section, [_fixed(layer, softening) for layer in level.layers])
     return plane, WideGround(plane, level.diameter, wave_step=0.7)
 
