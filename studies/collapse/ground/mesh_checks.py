@@ -8,6 +8,7 @@ import numpy as np
 from meshes.imported import group_key
 from meshes.section import MeshError, Section
 from meshes.topology import Topology, centroids
+from studies.collapse.ground.coarseness import coarseness
 from studies.collapse.ground.embedding import cells_beside_pipe, needs_strength
 from studies.collapse.ground.layers import has_field, random_cells, slices_of, strata_of_cells
 from studies.collapse.ground.meshing import (
@@ -16,7 +17,7 @@ from studies.collapse.ground.meshing import (
     beyond_front,
     cell_count,
     draft_section,
-    finest_cell,
+    section_of,
 )
 from studies.collapse.ground.profiles import group_names, imported_section, soaked_ends
 from studies.collapse.schema import CollapseStudy
@@ -25,9 +26,8 @@ from studies.inputs.errors import InputError, Mistake
 MOST_STORED_VALUES = 500_000_000
 """Numbers kept of the realizations, over all samples."""
 
-
-_COARSE = 8
-"""A user's cells are too long beyond this many times our own finest: about twice the pipe's bending length."""
+_REFINEMENTS = 2, 4, 8
+"""Those above 1 that a user's mesh may have."""
 
 
 @lru_cache(maxsize=8)
@@ -111,21 +111,21 @@ def _fits_section(study: CollapseStudy, section: Section) -> Iterator[Mistake]:
                 yield Mistake(f"strata[{index}].{key}", message)
 
 
+@lru_cache(maxsize=8)
 def too_coarse(study: CollapseStudy) -> str | None:
-    """The figures and the cure, if a user's cells at the wetting fronts smooth away the peak of the stress."""
-    if not study.mesh:
+    """The figures and the cure, if a user's cells are so large that they smooth away the peak of the stress."""
+    if not study.mesh or not (figures := coarseness(study, section_of(study))):
         return None
-    section, allowed = imported_section(study), _COARSE * finest_cell(study)
-    pipe = section.points[:, section.pipe]
-    outside = beyond_front(study, Topology.of(section.points, section.cells), pipe)
-    reaches_front = (outside[:-1] * outside[1:] <= 0) | (np.minimum(abs(outside[:-1]), abs(outside[1:])) < allowed / 2)
-    drawn = np.diff(pipe[0])[reaches_front].max(initial=0)
-    solved = drawn / study.model.refinement
-    if solved <= allowed:
-        return None
-    needed = 2 ** int(np.ceil(np.log2(drawn / allowed)))
-    remedy = f"Set model.refinement = {needed}, or refine" if needed <= 8 else "Refine"
-    return (
-        f"At the wetting fronts its cells are {solved:.3g} m long, and this pipe needs {allowed:.2g} m or less. "
-        f"{remedy} the mesh there."
-    )
+    needed = _refinement_that_cures(study)
+    remedy = f"Set model.refinement = {needed}, or refine" if needed else "Refine"
+    return f"{figures} {remedy} the mesh there."
+
+
+def _refinement_that_cures(study: CollapseStudy) -> int | None:
+    """The least that passes every check, among those above the study's own that the limits on size allow."""
+    for refinement in _REFINEMENTS:
+        factor = refinement / study.model.refinement
+        fits = factor > 1 and cell_count(study, factor) <= 2 * MOST_CELLS
+        if fits and not coarseness(study, section_of(study, factor)):
+            return refinement
+    return None

@@ -15,7 +15,7 @@ from meshes.imported import halved
 from meshes.layered import Grid, build_section, plan_grid
 from meshes.layered_ground import LayeredGround
 from meshes.pipe_line import check_pipe
-from meshes.section import Floats, MeshError, Section
+from meshes.section import Floats, Indices, MeshError, Section
 from meshes.topology import Topology, centroids
 from studies.collapse.ground.layers import (
     band_switches,
@@ -166,6 +166,21 @@ def beyond_front(study: CollapseStudy, topology: Topology, places: Floats) -> Fl
     return np.maximum(left - spread_below(left) - x, x - right - spread_below(right))
 
 
+def slices_at(study: CollapseStudy, strata: Indices, overburden: Floats, depth: Floats) -> Indices:
+    """The slice at places in a user's mesh, from their stratum, overburden in Pa and depth in m, all of one shape."""
+    improved_depth = study.soaking.improved_depth
+    stratum_of_slice = [part.stratum for part in slices_of(study)]
+    layer = np.empty_like(strata)
+    for index, stratum in enumerate(study.strata):
+        own = strata == index
+        # A stratum's slices follow one another: the improved one, if there is any, and then its bands.
+        first_slice = stratum_of_slice.index(index)
+        first_band = first_slice + 1 if improved_depth > 0 else first_slice
+        own_band = first_band + np.searchsorted(band_switches(stratum), overburden[own])
+        layer[own] = np.where(depth[own] < improved_depth, first_slice, own_band)
+    return layer
+
+
 def _own_section(study: CollapseStudy, refinement: float) -> Section:
     """The user's mesh with slices for layers. Each cell takes the soaking and the band of its centroid."""
     section = imported_section(study)
@@ -176,17 +191,7 @@ def _own_section(study: CollapseStudy, refinement: float) -> Section:
     unit_weights = np.array([soaked_unit_weight(stratum) for stratum in study.strata])[section.layer]
     overburden = topology.weight_above(unit_weights, middles)
     depth = topology.weight_above(np.ones(len(unit_weights)), middles)
-
-    improved_depth = study.soaking.improved_depth
-    stratum_of_slice = [part.stratum for part in slices_of(study)]
-    layer = np.empty_like(section.layer)
-    for index, stratum in enumerate(study.strata):
-        cells = section.layer == index
-        # A stratum's slices follow one another: the improved one, if there is any, and then its bands.
-        first_slice = stratum_of_slice.index(index)
-        first_band = first_slice + 1 if improved_depth > 0 else first_slice
-        own_band = first_band + np.searchsorted(band_switches(stratum), overburden[cells])
-        layer[cells] = np.where(depth[cells] < improved_depth, first_slice, own_band)
+    layer = slices_at(study, section.layer, overburden, depth)
     soaked = beyond_front(study, topology, middles) < 0
     return replace(section, layer=layer, soaked=soaked, centre=sum(soaked_ends(study)) / 2)
 
