@@ -3,13 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint bench-env
+.PHONY: demo test test-slow lint bench-env
 
 demo: $(VENV)/.product
 	$(BIN)/pipesoil run poltava-averaged
 
 test: $(VENV)/.with-test
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "not slow"
+
+test-slow: $(VENV)/.with-test
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m slow
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .

@@ -27,6 +27,7 @@ def test_seams_of_no_scale_are_their_harmonic_mean(uniform):
     assert agree(harmonic, failure(study, {"model.variability": "averaged", f"{WET}.vertical_scale": "1 mm"}), 0.02)
 
 
+@pytest.mark.slow
 def test_a_field_of_endless_horizontal_scale_is_seams():
     study = generated.collapse(0)
     field = failure(study, {"model.variability": "field", f"{WET}.horizontal_scale": "1e9 m"})

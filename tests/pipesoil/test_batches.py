@@ -58,6 +58,7 @@ def computed(monkeypatch):
 
 
 @pytest.mark.parametrize("path", SLOW_PATHS)
+@pytest.mark.slow
 def test_serial_parallel_sharded_and_dask_runs_are_identical(small, tmp_path, cluster, path):
     study = small.vary(SLOW_PATHS[path])
     serial = pipesoil.run(study)
@@ -67,6 +68,7 @@ def test_serial_parallel_sharded_and_dask_runs_are_identical(small, tmp_path, cl
     assert same(serial, pipesoil.run(study, scheduler=cluster.scheduler_address))
 
 
+@pytest.mark.slow
 def test_the_work_is_sent_to_the_cluster_once_and_not_with_each_block(cluster):
     sent = []
 
@@ -83,6 +85,7 @@ def test_the_work_is_sent_to_the_cluster_once_and_not_with_each_block(cluster):
     assert sent == [1]
 
 
+@pytest.mark.slow
 def test_a_cluster_of_one_worker_that_dies_once_and_then_always(tmp_path):
     def work(index):
         if index == 3 and not (tmp_path / "died").exists():
@@ -111,6 +114,7 @@ def start(folder, study, *options):
 
 @pytest.mark.skipif(os.name != "posix", reason="uses signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+@pytest.mark.slow
 def test_a_stopped_run_resumes_and_a_second_process_is_kept_out(small, tmp_path, computed, name):
     study = small.vary(samples=200_000)
     process = start(tmp_path, study)
@@ -131,6 +135,7 @@ def test_a_stopped_run_resumes_and_a_second_process_is_kept_out(small, tmp_path,
 
 
 @pytest.mark.skipif(os.name != "posix", reason="uses signals")
+@pytest.mark.slow
 def test_a_dask_worker_killed_in_mid_run(small, tmp_path, cluster):
     study = small.vary(samples=200_000)
     with Client(cluster) as client:
@@ -185,6 +190,7 @@ def test_merge_refuses_foreign_and_duplicate_shards_and_names_the_missing(cli, s
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+@pytest.mark.slow
 def test_the_slurm_scripts_run_and_users_text_stays_text(cli, small):
     Path("s.toml").write_text(small.vary(title="$(touch a)\n#SBATCH --x `touch b`").to_toml(), encoding="utf-8")
     folder = Path("it's $(touch c) here")

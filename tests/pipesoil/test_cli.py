@@ -161,6 +161,7 @@ def test_a_console_without_greek_letters(tmp_path):
 
 
 @pytest.mark.parametrize("script", sorted(EXAMPLES.glob("scripts/*.py")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_study_scripts_run(script, capsys):
     runpy.run_path(str(script), run_name="__main__")
     assert re.search("meets|fails", capsys.readouterr().out)

@@ -49,6 +49,7 @@ pipesoil.run("three-sites").designs  # type: ignore[attr-defined]
 """
 
 
+@pytest.mark.slow
 def test_a_users_scripts_pass_a_strict_type_checker(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MYPYPATH", str(EXAMPLES.parents[1]))

@@ -41,6 +41,7 @@ def test_only_the_modulus_is_random(small, probability):
     assert failure.probability == pytest.approx(probability, rel=3.5 * failure.cov)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_integral_over_the_modulus(small):
     response = SectionResponse.exact(small, assemble(small), UniformModuli.of(small), 0.017)
     u = np.linspace(-8, 8, 321)
