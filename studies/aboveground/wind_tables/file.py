@@ -52,10 +52,9 @@ def rows_left_out(data: bytes, table: DataTable) -> dict[int, list[str]]:
     return {number: [label_of(cell) for cell in cells if cell != ""] for number, cells in rows}
 
 
-def notes_of(table: DataTable, left_out: dict[int, list[str]]) -> list[str]:
+def notes_of(table: DataTable) -> list[str]:
     """The titles, the name of the sheet, the comments and the text below the table."""
-    notes = [cells for row, cells in left_out.items() if table.skipped[row] in ("a comment", "text below the table")]
-    return [*table.titles, table.sheet or "", *(" ".join(cells).lstrip("# ") for cells in notes)]
+    return [*table.titles, table.sheet or "", *table.asides.values()]
 
 
 def refuse_lost_readings(table: DataTable, left_out: dict[int, list[str]]) -> None:

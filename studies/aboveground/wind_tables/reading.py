@@ -53,7 +53,7 @@ def read_wind(
     refuse_lost_readings(table.table, left_out)
     columns = speed_columns(table)
     if not table.having("lower", "upper"):
-        check_notes(table, columns, notes_of(table.table, left_out))
+        check_notes(table, columns, notes_of(table.table))
     readings = np.array([speeds_in(table, column) for column in columns])
     given = ~np.isnan(readings)
     speeds = np.where(given.any(axis=0), np.where(given, readings, -np.inf).max(axis=0), np.nan)

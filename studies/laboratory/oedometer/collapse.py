@@ -58,24 +58,30 @@ class CollapseTests:
             return None
         return young_over_constrained(self.account) * rise / strain
 
-    def _twins_of(self, soaked: Curve, pressure: float) -> Sequence[Curve]:
-        """The natural curve of the same specimen; or else those from its place; or else all of the stratum.
+    def _natural_strains(self, soaked: Curve, pressure: float) -> list[float]:
+        """Of the same specimen; or else of those from its place; or else of all in the stratum.
 
         Only curves that reach the pressure count.
         """
-        spanning = [curve for curve in self.natural if curve.strain(pressure) is not None]
-        own = [curve for curve in spanning if curve.specimen.name == soaked.specimen.name]
-        beside = [curve for curve in spanning if curve.specimen.place and curve.specimen.place == soaked.specimen.place]
-        if spanning and not own and not beside:
+
+        def strains(curves: Iterable[Curve]) -> list[float]:
+            return [strain for curve in curves if (strain := curve.strain(pressure)) is not None]
+
+        name, place = soaked.specimen.name, soaked.specimen.place
+        if own := strains(curve for curve in self.natural if curve.specimen.name == name):
+            return own
+        if beside := strains(curve for curve in self.natural if place and curve.specimen.place == place):
+            return beside
+        if others := strains(self.natural):
             self.account.did(
                 "A soaked specimen with no natural twin is set against the mean of its stratum's natural ones."
             )
-        return own or beside or spanning
+        return others
 
     def points(self) -> Iterator[CollapsePoint]:
         for curve in self.soaked:
             for pressure in (point.pressure for point in curve.points if point.pressure > 0):
-                dry = [twin.strain(pressure) or 0.0 for twin in self._twins_of(curve, pressure)]
+                dry = self._natural_strains(curve, pressure)
                 yield CollapsePoint(
                     specimen=curve.specimen.name,
                     stratum=self.label,

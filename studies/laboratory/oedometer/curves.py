@@ -11,6 +11,9 @@ from studies.laboratory.account import Account
 from studies.laboratory.meanings.states import NATURAL, SOAKED
 from studies.laboratory.options import how_to_give, how_to_name
 
+NOT_FIRST_LOADING = "unloading, or reloading after it"
+"""Why a row is left out."""
+
 _LEAST_COLLAPSE = 1e-3
 """A fall in height under one load counts from this share of the height."""
 
@@ -117,7 +120,7 @@ def _first_loading(specimen: Specimen, points: list[GaugeReading], account: Acco
             f"specimen, name the column that tells them apart with {how_to_name('roles', 'HEADING', 'specimen')}, or "
             f'use {how_to_give("restarts", "specimens")}; if it is the same one, use restarts "reloading"'
         )
-    account.skipped |= {point.row: "unloading, or reloading after it" for point in rest}
+    account.skipped |= {point.row: NOT_FIRST_LOADING for point in rest}
     return first
 
 

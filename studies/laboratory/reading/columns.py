@@ -10,6 +10,7 @@ import numpy as np
 from montecarlo.variables import Floats
 from studies.inputs.errors import InputError, suggestion
 from studies.inputs.tables import read_table
+from studies.inputs.tables.cells import Cell
 from studies.inputs.tables.columns import Column
 from studies.inputs.tables.headings import known_unit
 from studies.inputs.tables.reading import ColumnRead, TableReading
@@ -92,12 +93,7 @@ class UnderstoodTable:
     def numbers(self, column: Column, dimension: Dimension | None = None, *, main: bool = False) -> Floats:
         """In SI, with NaN where a value is missing. The option `unit` is that of the `main` column."""
         unit = self.account.uses("unit").unit if main else None
-        try:
-            values = self.table.numbers(column, dimension, unit)
-        except InputError as error:
-            if "has no unit" not in str(error) or dimension is None:
-                raise
-            raise self._no_unit(column, dimension, main=main) from None
+        values = self._in_si(column, column.cells, dimension, unit, main=main)
         in_cells = "as in each cell" if dimension else None
         self._note_read(column, {"m/m": "-"}.get(column.unit or "", column.unit) or unit or in_cells)
         return self._without_codes(column, values)
@@ -119,18 +115,23 @@ class UnderstoodTable:
 
     def numbers_in(self, column: Column, texts: Sequence[str], dimension: Dimension) -> Floats:
         """Parts of a column's cells, one for each row, in SI."""
-        try:
-            return self.table.numbers(replace(column, cells=list(texts)), dimension)
-        except InputError as error:
-            raise self._no_unit(column, dimension, main=False) if "has no unit" in str(error) else error from None
+        return self._in_si(column, list(texts), dimension, None, main=False)
 
-    def _no_unit(self, column: Column, dimension: Dimension, *, main: bool) -> InputError:
-        role = f"{self.meaning(column).state or ''} {self.meaning(column).role} [UNIT]".strip()
-        option = how_to_give("unit", "UNIT") if main else how_to_name("roles", column.heading, role)
-        return InputError(
-            f'column "{column.heading}" has no unit, and none is guessed; put it in the heading, in brackets, '
-            f"or give it with {option}: {dimension.usual}"
-        )
+    def _in_si(
+        self, column: Column, cells: list[Cell], dimension: Dimension | None, unit: str | None, *, main: bool
+    ) -> Floats:
+        """Where there is no unit, the error shows the option that gives it for this column."""
+        try:
+            return self.table.numbers(replace(column, cells=cells), dimension, unit)
+        except InputError as error:
+            if "has no unit" not in str(error) or dimension is None:
+                raise
+            role = f"{self.meaning(column).state or ''} {self.meaning(column).role} [UNIT]".strip()
+            option = how_to_give("unit", "UNIT") if main else how_to_name("roles", column.heading, role)
+            raise InputError(
+                f'column "{column.heading}" has no unit, and none is guessed; put it in the heading, in brackets, '
+                f"or give it with {option}: {dimension.usual}"
+            ) from None
 
     def _without_codes(self, column: Column, values: Floats) -> Floats:
         """Stated codes become NaN. Any other that stands far from the rest of its column is refused."""

@@ -11,12 +11,12 @@ from studies.inputs.tables.columns import Column
 from studies.inputs.units import STRESS
 from studies.laboratory.groups import PressureRange
 from studies.laboratory.meanings.grammar import Meaning
+from studies.laboratory.oedometer.curves import NOT_FIRST_LOADING
 from studies.laboratory.reading.columns import UnderstoodTable
 
-_NOT_FIRST_LOADING = re.compile(
+_UNLOADING_LABEL = re.compile(
     r"(un|re)-?load(ing|ed)?|rebound|recompression|разгрузка|розвантаження|повторн\w+ (нагру\w+|наванта\w+)", re.I
 )
-_REASON = "unloading, or reloading after it"
 
 
 def bands_of_first_loading(
@@ -47,11 +47,11 @@ def _leave_out_by_label(table: UnderstoodTable) -> None:
         meaning = table.meaning(column)
         if column.numeric or (meaning.stated and meaning.role != "loading"):
             continue
-        rows = [row for row, x in zip(table.rows, column.labels(), strict=True) if _NOT_FIRST_LOADING.fullmatch(x)]
+        rows = [row for row, x in zip(table.rows, column.labels(), strict=True) if _UNLOADING_LABEL.fullmatch(x)]
         if rows:
             table.meanings[column] = Meaning("loading", stated=meaning.stated)
             table.labels(column)
-            table.account.skipped |= dict.fromkeys(rows, _REASON)
+            table.account.skipped |= dict.fromkeys(rows, NOT_FIRST_LOADING)
 
 
 def _leave_out_by_pressure(
@@ -65,7 +65,7 @@ def _leave_out_by_pressure(
         if end < start and specimen:
             unloaded_from[specimen] = max(start, unloaded_from.get(specimen, 0.0))
         if end < start or start < unloaded_from.get(specimen, 0.0):
-            table.account.skipped[row] = _REASON
+            table.account.skipped[row] = NOT_FIRST_LOADING
 
 
 def _ends_of(label: str) -> tuple[str, str]:
