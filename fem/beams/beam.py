@@ -98,12 +98,8 @@ def strains(axis: Floats) -> tuple[sparse.csr_array, sparse.csr_array, sparse.cs
     With the end rotations θ₁ and θ₂ and the rotation ψ of the chord, the curvatures are (6ψ − 4θ₁ − 2θ₂)/h and
     (2θ₁ + 4θ₂ − 6ψ)/h.
     """
-    h, cos, sin = directions(axis)
-    axial = _per_element(np.array([-cos, -sin, cos, sin]) / h, _END_DISPLACEMENTS)
-    from_chord = sparse.diags_array(6 / h) @ _chord_rotation(axis)
-    left = from_chord - _per_element(np.array([4 / h, 2 / h]), _END_ROTATIONS)
-    right = _per_element(np.array([2 / h, 4 / h]), _END_ROTATIONS) - from_chord
-    return axial, left, right
+    axial, left, right, _ = _element_strains(axis)
+    return _per_element(axial), _per_element(left), _per_element(right)
 
 
 def stiffness(axis: Floats, ring: Ring, force: float = 0.0, *, supported: bool = False) -> sparse.csr_array:
@@ -119,16 +115,20 @@ def stiffness(axis: Floats, ring: Ring, force: float = 0.0, *, supported: bool =
     the nodes is kept below EI/h². The thrust on its chord is whole, and a fine mesh is not affected.
     """
     h, _, _ = directions(axis)
-    axial, left, right = strains(axis)
+    axial, left, right, chord_rotation = _element_strains(axis)
     bending = ring.modulus * ring.inertia
     force_on_bow = np.maximum(force, -bending / h**2) if supported else force
     squares = (
         (axial, ring.modulus * ring.area * h),
         ((left + right) / 2, bending * h + force_on_bow * h**3 / 12),
         (right - left, bending * h / 12 + force_on_bow * h**3 / 720),
-        (_chord_rotation(axis), force * h),
+        (chord_rotation, force * h),
     )
-    return sparse.csr_array(sum(strain.T @ sparse.diags_array(weight) @ strain for strain, weight in squares))
+    of_elements = np.sum([strain[:, None] * strain * weight for strain, weight in squares], axis=0)  # (6, 6, elements)
+    unknowns = _element_unknowns(len(h))
+    rows, columns = np.broadcast_arrays(unknowns[:, None], unknowns)
+    size = PER_NODE * (len(h) + 1)
+    return sparse.csr_array((of_elements.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))
 
 
 def geometric_stiffness(axis: Floats) -> sparse.csr_array:
@@ -171,15 +171,28 @@ def fibre_stress(axis: Floats, ring: Ring) -> tuple[Floats, sparse.csr_array]:
     return np.interp(nodes_along, np.arange(len(node_x)), node_x), sparse.csr_array(stress)
 
 
-def _chord_rotation(axis: Floats) -> sparse.csr_array:
-    """The map to each element's ψ = (w₂ − w₁)/h."""
+def _element_strains(axis: Floats) -> Floats:
+    """The factors on each element's own unknowns, (4, 6, elements), that give u', w'' at its two ends, and ψ.
+
+    ψ = (w₂ − w₁)/h is the rotation of its chord.
+    """
     h, cos, sin = directions(axis)
-    return _per_element(np.array([sin, -cos, -sin, cos]) / h, _END_DISPLACEMENTS)
+    axial, left, right, chord_rotation = factors = np.zeros((4, 2 * PER_NODE, len(h)))
+    axial[_END_DISPLACEMENTS] = np.array([-cos, -sin, cos, sin]) / h
+    chord_rotation[_END_DISPLACEMENTS] = np.array([sin, -cos, -sin, cos]) / h
+    left[:], right[:] = 6 / h * chord_rotation, -6 / h * chord_rotation
+    left[_END_ROTATIONS], right[_END_ROTATIONS] = (-4 / h, -2 / h), (2 / h, 4 / h)
+    return factors
 
 
-def _per_element(factors: Floats, unknowns: list[int]) -> sparse.csr_array:
-    """A map with a row for each element e, which sums `factors[k, e]` times the element's unknown `unknowns[k]`."""
+def _element_unknowns(count: int) -> np.ndarray:
+    """Where each element's own unknowns lie among the beam's, (6, elements)."""
+    return PER_NODE * np.arange(count) + np.arange(2 * PER_NODE)[:, None]
+
+
+def _per_element(factors: Floats) -> sparse.csr_array:
+    """A map with a row for each element, from the factors on its own unknowns, (6, elements)."""
     count = factors.shape[1]
-    element = np.arange(count)
-    rows, columns = np.broadcast_arrays(element, PER_NODE * element + np.array(unknowns)[:, None])
-    return sparse.csr_array((factors.ravel(), (rows.ravel(), columns.ravel())), shape=(count, PER_NODE * (count + 1)))
+    unknown, element = np.nonzero(factors)
+    places = element, _element_unknowns(count)[unknown, element]
+    return sparse.csr_array((factors[unknown, element], places), shape=(count, PER_NODE * (count + 1)))

@@ -12,6 +12,7 @@ on the pipe. The model is after Pichugin and Vynnykov (2017).
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -88,6 +89,11 @@ class _Frame:
     """The map from a state to the beam's unknowns."""
     outputs: OutputLayout
 
+    @cached_property
+    def soil_solver(self) -> FullSolver:
+        """It is singular until a pipe stiffens it. A cell's band holds that of the length of pipe along its edge."""
+        return FullSolver(self.soil_alone, condensed=False)
+
 
 class SoakedGround:
     """Everything that does not depend on the pipe, assembled once.
@@ -111,6 +117,7 @@ class SoakedGround:
         self._numbering = Numbering.of(self.soil, self.pipe_nodes, section.sweep)
         self._frames: dict[tuple[float, float, bool], _Frame] = {}
         self._pipe_matrices: dict[tuple[beam.Ring, float], sparse.csr_array] = {}
+        self._bonded_pipes: dict[tuple[beam.Ring, float], sparse.csr_array] = {}
 
         _, natural_poisson, _ = self._natural_properties()
         _, wet_poisson, _ = self.cell_properties(section.soaked)
@@ -148,6 +155,13 @@ class SoakedGround:
         if pipe.capacities:
             return ContactSolver(full, self.springs(pipe)), outputs
         return full, outputs
+
+    def bonded_solver(self, pipe: Embedding) -> tuple[FullSolver, OutputLayout]:
+        """For a few realizations of each of many pipes, which share its set-up. The pipe's capacities are ignored."""
+        frame, key = self._frame(pipe.ring, slipping=False), (pipe.ring, pipe.force)
+        if key not in self._bonded_pipes:
+            self._bonded_pipes[key] = sparse.csr_array(frame.to_beam.T @ self._pipe_stiffness(*key) @ frame.to_beam)
+        return frame.soil_solver.stiffened(self._bonded_pipes[key], 1 / pipe.width), frame.outputs
 
     def springs(self, pipe: Embedding) -> Springs:
         """The contact springs of a pipe that is not bonded, per metre of effective width."""

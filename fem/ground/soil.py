@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
-from skfem import Basis, BilinearForm, ElementQuad2, ElementVector, LinearForm, MeshQuad
+from skfem import Basis, ElementQuad2, ElementVector, LinearForm, MeshQuad
 
 from meshes.section import Floats, Indices, Section
 from meshes.topology import Topology
@@ -28,16 +28,6 @@ class Soil:
     poisson: float
     density: float
     """kg/m³."""
-
-
-@BilinearForm
-def _elasticity(u: Any, v: Any, w: Any) -> Any:
-    """λ div u div v + 2μ ε(u):ε(v), written out because the generic helpers take three times as long."""
-    du, dv = u.grad, v.grad
-    volume_term = w.lam * (du[0, 0] + du[1, 1]) * (dv[0, 0] + dv[1, 1])
-    normal_strains = du[0, 0] * dv[0, 0] + du[1, 1] * dv[1, 1]
-    shear_strains = (du[0, 1] + du[1, 0]) * (dv[0, 1] + dv[1, 0])
-    return volume_term + w.mu * (2 * normal_strains + shear_strains)
 
 
 @LinearForm
@@ -66,9 +56,20 @@ class SoilMesh:
         self.basis = Basis(_separate_cells(section), ElementVector(ElementQuad2()), intorder=4)
 
     def unit_stiffness(self, poisson: Floats) -> Floats:
-        """Each cell's stiffness matrix for E = 1, (cells, 18, 18), from its Poisson's ratio."""
-        lam, mu = lame(1.0, poisson[:, None])
-        return np.asarray(_elasticity.elemental(self.basis, lam=lam, mu=mu).tolocal())
+        """Each cell's stiffness matrix for E = 1, (cells, 18, 18), from its Poisson's ratio.
+
+        It is ∫ λ·div u·div v + 2μ·ε(u):ε(v), for all pairs of shape functions at once. A bilinear form of scikit-fem
+        takes them one pair at a time, which is most of the cost of a small mesh.
+        """
+        lam, mu = lame(1.0, poisson[:, None, None])
+        # By component and direction, each (cells, 18, Gauss points) and weighted so that a product integrates.
+        gradients = np.array([function.grad for (function,) in self.basis.basis]) * np.sqrt(self.basis.dx)
+        (xx, xy), (yx, yy) = gradients.transpose(1, 2, 3, 0, 4)
+
+        def squared(strain: Floats) -> Floats:
+            return strain @ strain.swapaxes(1, 2)
+
+        return lam * squared(xx + yy) + mu * (2 * squared(xx) + 2 * squared(yy) + squared(xy + yx))
 
     def stiffness(self, unit: Floats, modulus: Floats) -> sparse.csr_array:
         """K = Σ E·unit over the cells, for a modulus E in each, in Pa. Cells with E = 0 leave no entries."""

@@ -47,20 +47,25 @@ class WideGround:
 
     def __init__(self, ground: SoakedGround, diameter: float, wave_step: float = 0.6) -> None:
         self.axis = ground.axis
-        self._hats = _hats(self.axis)
-        circumference = _Circumference.of(ground, diameter / 2, self._hats)
+        hats = _hats(self.axis)
+        circumference = _Circumference.of(ground, diameter / 2, hats)
         flexibility = _flexibility(ground, circumference, wave_step)
 
         # The ends hold the pipe axially and in rotation, so those tractions do nothing there.
-        count = len(self._hats)
+        count = len(hats)
         axial_ends, turning_ends = [0, count - 1], [2 * count, 3 * count - 1]
-        self._active = np.setdiff1d(range(3 * count), axial_ends + turning_ends)
-        self._soil_stiffness = np.linalg.inv(flexibility[np.ix_(self._active, self._active)])
+        active = np.setdiff1d(range(3 * count), axial_ends + turning_ends)
 
         # Without the pipe the ground is in plane strain: the wave k = 0, with no displacement along s.
         in_plane = ground.without_pipe(np.empty(0))
         amplitudes = np.pad(in_plane, ((0, 1), (0, 0))).T.ravel()
-        self._free_field = (circumference.motions(0.0) @ amplitudes)[self._active]
+        free_field = (circumference.motions(0.0) @ amplitudes)[active]
+
+        by_kind = [np.kron(hats, _picking(unknown)) for unknown in (beam.X, beam.Y, beam.ROTATION)]
+        to_motions = np.vstack(by_kind)[active]
+        to_forces = to_motions.T @ np.linalg.inv(flexibility[np.ix_(active, active)])
+        self._soil_stiffness, self._load = to_forces @ to_motions, to_forces @ free_field
+        _, self._to_strain = beam.fibre_stress(self.axis, beam.Ring(diameter, diameter / 2, modulus=1.0))
 
     def stress(self, ring: beam.Ring) -> Floats:
         """σ_dif in Pa, tension positive, at the stations of the top fibre, then of the bottom one.
@@ -68,19 +73,14 @@ class WideGround:
         H·q is the motion of the ring for the beam's unknowns q, and m₀ is that of the ground without the pipe.
         The tractions G⁻¹(H·q − m₀) make the ground follow the pipe, so (K_pipe + HᵀG⁻¹H)·q = HᵀG⁻¹m₀.
         """
-        by_kind = [np.kron(self._hats, _picking(unknown)) for unknown in (beam.X, beam.Y, beam.ROTATION)]
-        to_motions = np.vstack(by_kind)[self._active]
-        matrix = beam.stiffness(self.axis, ring).toarray() + to_motions.T @ self._soil_stiffness @ to_motions
-        load = to_motions.T @ self._soil_stiffness @ self._free_field
-
+        matrix, load = beam.stiffness(self.axis, ring).toarray() + self._soil_stiffness, self._load
         size = len(load)
         last_node = size - beam.PER_NODE
         held = [beam.X, beam.ROTATION, last_node + beam.X, last_node + beam.ROTATION]
         free = np.setdiff1d(range(size), held)
         state = np.zeros(size)
         state[free] = np.linalg.solve(matrix[np.ix_(free, free)], load[free])
-        _, to_stress = beam.fibre_stress(self.axis, ring)
-        return np.asarray(to_stress @ state)
+        return np.asarray(ring.modulus * (self._to_strain @ state))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,7 @@ class _Circumference:
     """Each point's height above the axis, in m."""
     across: Floats
     """Each point's s, in m."""
-    integrals: sparse.csr_array
+    integrals: sparse.coo_array
     """From a value at the soil's nodes to its integral under each hat at each point's height, (points·hats, nodes)."""
 
     @classmethod
@@ -102,7 +102,7 @@ class _Circumference:
         across = radius * np.sin(angles)
         x, axis_height = ground.axis[0], ground.axis[1, 0]
         by_point = [sparse.csr_array(hats) @ _interpolation(ground, x, axis_height + y) for y in rise]
-        return cls(radius, rise, across, sparse.csr_array(sparse.vstack(by_point)))
+        return cls(radius, rise, across, sparse.coo_array(sparse.vstack(by_point)))
 
     def motions(self, wavenumber: float) -> sparse.csr_array:
         """P(k), (3·hats, 3·nodes): from a wave's amplitudes to the ring's axial shift, vertical shift and turn.
@@ -110,13 +110,15 @@ class _Circumference:
         A shift is the mean displacement round the ring. A turn θ moves the point at the height z axially by −θ·z, and
         the mean of z² is R²/2, so θ = −2·mean(uₓ·z)/R². Each is integrated along the pipe under each hat.
         """
-        each_hat = sparse.eye_array(self.integrals.shape[0] // _POINTS_AROUND)
-        mean_weights = np.cos(wavenumber * self.across)[None] / _POINTS_AROUND
-        turn_weights = -2 * mean_weights * self.rise / self.radius**2
-        mean = sparse.kron(mean_weights, each_hat, "csr") @ self.integrals
-        turn = sparse.kron(turn_weights, each_hat, "csr") @ self.integrals
-        kinds = [sparse.kron(mean, _picking(_X)), sparse.kron(mean, _picking(_Y)), sparse.kron(turn, _picking(_X))]
-        return sparse.csr_array(sparse.vstack(kinds))
+        rows, nodes = self.integrals.shape
+        hats = rows // _POINTS_AROUND
+        point, hat = np.divmod(self.integrals.row, hats)
+        mean = self.integrals.data * np.cos(wavenumber * self.across)[point] / _POINTS_AROUND
+        turn = -2 * mean * self.rise[point] / self.radius**2
+        first_amplitude = 3 * self.integrals.col
+        motion = np.r_[hat, hats + hat, 2 * hats + hat]
+        amplitude = np.r_[first_amplitude + _X, first_amplitude + _Y, first_amplitude + _X]
+        return sparse.csr_array((np.r_[mean, mean, turn], (motion, amplitude)), shape=(3 * hats, 3 * nodes))
 
 
 def _picking(component: int) -> Floats:
@@ -165,14 +167,16 @@ def _flexibility(ground: SoakedGround, circumference: _Circumference, wave_step:
     widths = wave_step * wavenumbers * np.r_[with_longer_waves, np.ones(len(wavenumbers) - 1)]
 
     free = _free_amplitudes(ground)
-    constant, linear, quadratic = (term[free][:, free] for term in _wave_stiffness(ground))
+    terms = [term[free][:, free] for term in _wave_stiffness(ground)]
+    band = max(map(banded.band_width, terms))
+    bands = np.array([banded.packed(term, band) for term in terms])
     size = 3 * circumference.integrals.shape[0] // _POINTS_AROUND
     flexibility = np.zeros((size, size))
     for k, dk in zip(wavenumbers, widths, strict=True):
         # With K = L·Lᵀ and W = L⁻¹Pᵀ, the integrand is WᵀW.
-        factor = banded.Cholesky.of(constant + k * linear + k**2 * quadratic)
+        factor = banded.Cholesky(np.tensordot([1, k, k**2], bands, 1), banded=True)
         half_solved = factor.forward(circumference.motions(k)[:, free].toarray().T)
-        flexibility += dk / np.pi * half_solved.T @ half_solved
+        flexibility += dk / np.pi * (half_solved.T @ half_solved)
     return flexibility
 
 
@@ -199,7 +203,8 @@ def _wave_stiffness(ground: SoakedGround) -> list[sparse.csr_array]:
 
     def integral(left: Floats, right: Floats) -> Floats:
         """∫ leftᵀ·D·right dA over each cell, (cells, 27, 27)."""
-        return (left.swapaxes(2, 3) @ (hooke[:, None] @ right) * areas).sum(axis=1)
+        all_points = len(left), -1, 3 * NODES_PER_CELL
+        return left.reshape(all_points).swapaxes(1, 2) @ (hooke[:, None] @ right * areas).reshape(all_points)
 
     mixed = integral(b0, b1)
     cell_terms = integral(b0, b0), mixed + mixed.swapaxes(1, 2), integral(b1, b1)
@@ -233,7 +238,7 @@ def _strain_matrices(soil: SoilMesh) -> tuple[Floats, Floats]:
     b1[_YS, :, _Y] = -shape
 
     def by_cell(strains: Floats) -> Floats:
-        return strains.reshape(6, 3 * NODES_PER_CELL, *cells_and_points).transpose(2, 3, 0, 1)
+        return np.ascontiguousarray(strains.reshape(6, 3 * NODES_PER_CELL, *cells_and_points).transpose(2, 3, 0, 1))
 
     return by_cell(b0), by_cell(b1)
 

@@ -23,6 +23,14 @@ def band_width(matrix: sparse.csr_array) -> int:
     return int((entries.row - entries.col).max(initial=0)) + 1
 
 
+def packed(matrix: sparse.csr_array, width: int | None = None) -> Floats:
+    """The band of a symmetric matrix as `Cholesky` takes it, (unknowns, width); by default, no wider than needed."""
+    lower = sparse.tril(matrix, format="coo")
+    band = np.zeros((matrix.shape[0], width or band_width(lower)))
+    band[lower.col, lower.row - lower.col] = lower.data
+    return band
+
+
 class Cholesky:
     """K = L·Lᵀ for a symmetric K. Raises SolverError unless K is positive definite.
 
@@ -47,10 +55,7 @@ class Cholesky:
     @classmethod
     def of(cls, matrix: sparse.csr_array) -> Self:
         """For a symmetric matrix that is numbered to have a narrow band."""
-        lower = sparse.tril(matrix, format="coo")
-        band = np.zeros((matrix.shape[0], band_width(lower)))
-        band[lower.col, lower.row - lower.col] = lower.data
-        return cls(band, banded=True)
+        return cls(packed(matrix), banded=True)
 
     def solve(self, load: Floats) -> Floats:
         """K⁻¹·load, for one load, (unknowns,), or several, (unknowns, loads)."""

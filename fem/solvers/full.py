@@ -1,7 +1,9 @@
 """The full solver: assemble once, condense once, then one Cholesky factorisation per solve."""
 
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -22,13 +24,17 @@ class FullSolver:
     """Exact solves of an affine system, with any unknowns of its border held at zero.
 
     With a few varying layers only their interfaces are left to solve, as a small dense matrix. With many,
-    or with a coefficient for each cell, the band of the whole soaked zone is cheaper.
+    or with a coefficient for each cell, the band of the whole soaked zone is cheaper. For a few solves only, it is
+    cheapest not to be `condensed` at all.
     """
 
-    def __init__(self, system: AffineSystem) -> None:
-        in_interiors, in_flanks = interiors(system), flanks(system)
-        self._banded = _band_is_cheaper(system, in_interiors, in_flanks)
-        self.system = system = condense(system, in_flanks if self._banded else in_interiors)
+    def __init__(self, system: AffineSystem, *, condensed: bool = True) -> None:
+        self._banded = True
+        if condensed:
+            in_interiors, in_flanks = interiors(system), flanks(system)
+            self._banded = _band_is_cheaper(system, in_interiors, in_flanks)
+            system = condense(system, in_flanks if self._banded else in_interiors)
+        self.system = system
         """The condensed system, to which every state of this solver belongs."""
         self.size = system.size - system.border
         """The number of its unknowns, without the border."""
@@ -37,11 +43,23 @@ class FullSolver:
         loads_by_term = sparse.hstack([system.loads.T, system.cells.load_map(system.size)])
         self._to_load = sparse.csc_array(loads_by_term)[: self.size]
         self._to_outputs = system.outputs[:, : self.size]
+        self._added = sparse.coo_array((self.size, self.size))
+
+    def stiffened(self, matrix: sparse.csr_array, share: float = 1.0) -> Self:
+        """A solver with a share of a matrix added to K₀, for no further set-up.
+
+        This one must not be condensed, and its band must hold the matrix.
+        """
+        solver = copy(self)
+        solver._added = sparse.tril(matrix, format="coo") * share  # noqa: SLF001 - a copy of itself
+        return solver
 
     def factor(self, coefficients: Floats) -> tuple[Cholesky, Floats]:
         """The factored matrix and the load of one realization, without the border. Raises SolverError if unstable."""
         factors = np.append(1.0, coefficients)
         packed = (self._to_packed_matrix @ factors).reshape(self.size, -1)
+        if (added := self._added).nnz:
+            packed[added.col, added.row - added.col] += added.data
         return Cholesky(packed, banded=self._banded), self._to_load @ factors
 
     def states(self, coefficients: Floats) -> Floats:

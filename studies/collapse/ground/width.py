@@ -37,6 +37,7 @@ _LEAST_MARGIN, _MOST_MARGIN = 1.04, 1.11
 """The range allowed for the plane peak |σ_dif| over the 3D one, at mean moduli."""
 _TRIED = np.geomspace(0.5, 64, 8)
 """Widths in pipe diameters."""
+_WAVE_STEP, _ROUGH_WAVE_STEP = 0.7, 1.6
 _NOTABLE_EXTREME = 0.3
 """The lesser of tension and compression counts if it is over this share of the greater."""
 
@@ -53,9 +54,11 @@ class _LevelGround:
     soaked_length: float
     spread: float
     """The tangent of the spread angle."""
+    wave_step: float
+    """Of the 3D solve's sum over waves."""
 
     @classmethod
-    def of(cls, study: CollapseStudy) -> Self:
+    def of(cls, study: CollapseStudy, wave_step: float = _WAVE_STEP) -> Self:
         """The deepest column under the soaked zone, taken as level."""
         profile, radius = profile_of(study), study.pipe.diameter / 2
         parts = [part for part in slices_of(study, profile.deepest) if part.bottom > part.top + 1e-6]
@@ -67,6 +70,7 @@ class _LevelGround:
             pipe_depth=round(float(np.clip(profile.pipe_depth, radius, parts[-1].bottom - radius)), 6),
             soaked_length=study.soaking.length.expected(),
             spread=tan(study.soaking.spread_angle),
+            wave_step=wave_step,
         )
 
 
@@ -92,6 +96,13 @@ def width_of(study: CollapseStudy, wall: float) -> float:
     """B in m, for a wall in m: as given, or else matched to 3D."""
     if isinstance(study.model.effective_width, str):
         return matched_width(study, wall).width
+    return study.model.effective_width
+
+
+def rough_width(study: CollapseStudy, wall: float) -> float:
+    """As `width_of`, from a 3D solve with fewer waves."""
+    if isinstance(study.model.effective_width, str):
+        return _matched(_LevelGround.of(study, _ROUGH_WAVE_STEP), ring_of(study, wall)).width
     return study.model.effective_width
 
 
@@ -141,8 +152,8 @@ def _ratios(level: _LevelGround, ring: Ring, softening: float) -> _PlaneOver3D:
     plane, wide = _plane_and_wide(level, softening)
 
     def plane_stress(width: float) -> Floats:
-        _, values, outputs = plane.solve(Embedding(ring, width), np.empty(0))
-        return values[outputs.stress]
+        solver, outputs = plane.bonded_solver(Embedding(ring, width))
+        return solver.outputs(np.empty((1, 0)))[0, outputs.stress]
 
     in_3d = _extremes(wide.stress(ring))
     in_plane = np.array([_extremes(plane_stress(width)) for width in _TRIED * ring.diameter])  # (widths, 2)
@@ -157,7 +168,7 @@ def _extremes(stress: Floats) -> Floats:
     return np.maximum([stress.max(), -stress.min()], 1)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=48)
 def _plane_and_wide(level: _LevelGround, softening: float) -> tuple[SoakedGround, WideGround]:
     """The ground in 2D and in 3D. They share one coarse mesh, so that its error largely cancels in their ratio."""
     depth, half = level.bottoms[-1], level.soaked_length / 2
@@ -168,7 +179,7 @@ def _plane_and_wide(level: _LevelGround, softening: float) -> tuple[SoakedGround
     section = build_section(plan_grid(layered, finest, 0.5))
     check_pipe(section)
     plane = SoakedGround(section, [_fixed(layer, softening) for layer in level.layers])
-    return plane, WideGround(plane, level.diameter, wave_step=0.7)
+    return plane, WideGround(plane, level.diameter, level.wave_step)
 
 
 def _fixed(layer: Layer, softening: float) -> Layer:
