@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from pipesoil.display import text
 from pipesoil.display.parts import Chapter, TextTable, View
-from studies.reliability.doubts import WEAK_STEEL
+from studies.reliability.doubts import OVERLAPPING
 from studies.reliability.failure import Failure
 from studies.reliability.results import Design, Judged, Lever, RunResult, as_warnings
 from studies.route.results import SectionResult
@@ -19,6 +19,7 @@ _REASONS = {
     "buckling": "the operating thrust can buckle the pipe",
     "unheld": "the pipe buckles unless it is held",
     "second_order": "the operating thrust adds to the bending",
+    "few_tests": "with the doubt from few tests Q misses the target",
     "coarse_mesh": "the mesh is too coarse",
     "yielding": "its strain is read from elastic steel beyond yield",
 }
@@ -49,7 +50,7 @@ def held_back(judged: Judged, target: float) -> bool:
 def reasons(judged: Judged, target: float) -> str:
     """In a few words, what the reservations are."""
     causes = [cause for cause, chance in judged.left_out.items() if chance > target]
-    added = {cause: chance for cause, chance in judged.left_out.items() if cause not in WEAK_STEEL}
+    added = {cause: chance for cause, chance in judged.left_out.items() if cause not in OVERLAPPING}
     causes = causes or sorted(added, key=added.__getitem__)[-1:]
     return " and ".join(_REASONS[cause] for cause in causes)
 

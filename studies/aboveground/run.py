@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import sqrt
 
 import numpy as np
@@ -22,6 +23,7 @@ from studies.aboveground.schema import AbovegroundStudy
 from studies.aboveground.wind import Climate, climate_of
 from studies.reliability.design.sizing import design_without_sampling
 from studies.reliability.failure import Failure
+from studies.reliability.few_tests import judged_with_few_tests
 from studies.reliability.operating import ring_of
 from studies.reliability.results import as_warnings
 from studies.reliability.schema import WALL, YEAR
@@ -70,6 +72,10 @@ def _judge(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall:
     return Judgement.of(study, wall, failure, doubts, corrosion=study.ageing.corrosion * study.ageing.life)
 
 
+def _judged_afresh(study: AbovegroundStudy, wall: float, line: SupportedLine, climate: Climate) -> Judgement:
+    return _judge(study, line, climate, wall, ageing.lifetime_failure(study, line, wall, climate.box.hazard))
+
+
 def _first_year_above(cumulative: Floats, target: float) -> int | None:
     """The age by which a cumulative Q, (years,), has passed the target; None if it never does."""
     above = np.flatnonzero(cumulative > target)
@@ -87,6 +93,8 @@ def _design(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall
     target, years = study.reliability.target, study.ageing.years
     annual, cumulative = ageing.by_year(study, line, wall, climate.box.hazard)
     failure = ageing.over_life(study, cumulative)
+    judge = partial(_judged_afresh, wall=wall, line=line, climate=climate)
+    judgement = judged_with_few_tests(study, judge, _judge(study, line, climate, wall, failure))
     lowest, _, highest = cumulative.T
     # With no pressure the multiples are all the same, and one is enough.
     pressures = dict.fromkeys(factor * study.operation.pressure.expected() for factor in _PRESSURE_FACTORS)
@@ -95,7 +103,7 @@ def _design(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall
         weight=line.weight(wall),
         region=tuple(limiting_load_at(line, wall, age, pressure) for pressure in pressures for age in range(years + 1)),
         years=tuple(Year(age=i + 1, annual=tuple(annual[i]), cumulative=tuple(cumulative[i])) for i in range(years)),
-        **_judge(study, line, climate, wall, failure).fields(),
+        **judgement.fields(),
         target_lost=(_first_year_above(highest, target), _first_year_above(lowest, target)),
         gev_probability=_by_gev(study, line, climate, wall),
         resilience=tuple(resilience.curves_of(study, line, climate, wall)),
@@ -136,11 +144,7 @@ def run(study: AbovegroundStudy, result: type[AbovegroundRunResult] = Abovegroun
 def design(study: AbovegroundStudy) -> AbovegroundDesignResult:
     line = SupportedLine(study)
     climate = climate_of(study.wind, study.reliability.seed)
-
-    def judge(varied: AbovegroundStudy, wall: float) -> Judgement:
-        failure = ageing.lifetime_failure(varied, line, wall, climate.box.hazard)
-        return _judge(varied, line, climate, wall, failure)
-
+    judge = partial(_judged_afresh, line=line, climate=climate)
     with one_thread():
         return design_without_sampling(study, judge, run, AbovegroundDesignResult)
 

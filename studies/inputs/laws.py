@@ -1,10 +1,12 @@
 """A quantity that is either fixed or a distribution."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import exp, expm1, inf, sqrt
-from typing import Any
+from typing import Any, Self
 
+from montecarlo.predictive import Predictive
 from montecarlo.variables import FAMILIES, Fixed, Truncated, Variable, from_moments, moments
 from studies.inputs.errors import InputError, Mistake, suggestion
 from studies.inputs.tables.reading import TableReading
@@ -43,7 +45,9 @@ class Law:
     def variable(self) -> Variable:
         if not self.random:
             return Fixed(self.mean)
-        variable = from_moments(self.distribution, self.mean, self.std)
+        return self._cut(from_moments(self.distribution, self.mean, self.std))
+
+    def _cut(self, variable: Variable) -> Variable:
         if not self.truncated:
             return variable
         return Truncated(variable, -inf if self.min is None else self.min, inf if self.max is None else self.max)
@@ -56,13 +60,39 @@ class Law:
         """The mean and standard deviation after truncation."""
         return moments(self.variable()) if self.truncated else (self.mean, self.std)
 
-    def scaled(self, factor: float, unit: str) -> str | dict[str, str]:
+    def as_fitted(self) -> "Law":
+        """With no doubt about its mean and spread."""
+        return self
+
+    def scaled(self, factor: float, unit: str) -> str | dict[str, str | int]:
         """This variable times a factor, as a study file would give it. `unit` names the SI unit."""
         if not self.random or factor == 0:
             return f"{self.mean * factor:.14e} {unit}"
         sizes = {"mean": self.mean, "std": self.std, "min": self.min, "max": self.max}
         table = {key: f"{size * factor:.14e} {unit}" for key, size in sizes.items() if size is not None}
-        return {"distribution": self.distribution, **table}
+        tests = {"sample_size": self.sample_size} if self.sample_size else {}
+        return {"distribution": self.distribution, **table, **tests}
+
+
+@dataclass(frozen=True)
+class PredictiveLaw(Law):
+    """A tested law with the doubt that its few tests leave. Its moments are still the fitted ones."""
+
+    family: str = ""
+    tests: int = 0
+
+    @classmethod
+    def of(cls, law: Law, tests: int) -> Self:
+        return cls("predictive", law.mean, law.std, law.min, law.max, family=law.distribution, tests=tests)
+
+    def as_fitted(self) -> Law:
+        return Law(self.family, self.mean, self.std, self.min, self.max)
+
+    def variable(self) -> Variable:
+        return self._cut(Predictive(from_moments(self.family, self.mean, self.std), self.tests))
+
+    def moments(self) -> tuple[float, float]:
+        return self.as_fitted().moments()
 
 
 @dataclass(frozen=True)
@@ -80,6 +110,13 @@ def laws_in(value: object) -> list[Law]:
     """Those of one value of a study: it is a law, or a list whose entries each hold one, or has none."""
     entries = value if isinstance(value, tuple) else (value,)
     return [entry if isinstance(entry, Law) else entry.law for entry in entries if isinstance(entry, Law | ListedLaw)]
+
+
+def with_each_law(value: Any, change: Callable[[Law], Law]) -> Any:
+    """A value of a study that has laws, with each of them changed."""
+    if isinstance(value, Law):
+        return change(value)
+    return tuple(replace(entry, law=change(entry.law)) for entry in value)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, NoReturn, Self
 
-from pydantic import PrivateAttr, ValidationError
+from pydantic import BaseModel, PrivateAttr, ValidationError
 
 from studies.inputs.attachments import Attachment, StudyFolder
 from studies.inputs.errors import InputError, Mistake
@@ -15,7 +15,7 @@ from studies.inputs.laws import Law, laws_in
 from studies.inputs.recorded import recorded_laws
 from studies.inputs.study_tables import Draft, StudyTable, explained, named, oversized_lists
 from studies.inputs.tables.reading import TableReading, merged
-from studies.inputs.toml_text import edited, join_key, leaves, parse_toml
+from studies.inputs.toml_text import Key, edited, join_key, leaves, parse_toml, split_key
 from studies.inputs.values import Count, Text
 
 FORMAT = 1
@@ -45,6 +45,7 @@ class Study(StudyTable):
     _text: str = PrivateAttr("")
     _folder: StudyFolder = PrivateAttr()
     _refusal: InputError | None = PrivateAttr(None)
+    _derived: bool = PrivateAttr(False)
 
     @classmethod
     def from_text(cls, text: str, source: str = "", folder: StudyFolder | None = None) -> Self:
@@ -99,8 +100,18 @@ class Study(StudyTable):
 
         `study.vary({"soaking.length": "30 m", "strata[1].thickness": "5 m"}, wall="17 mm", seed=2)`
         """
+        assert not self._derived, "the text of a derived study does not hold its changes"
         edits = {**(changes or {}), **{SHORT_KEYS.get(key, key): value for key, value in short.items()}}
         return self.from_text(edited(self._text, edits), folder=self._folder)
+
+    def derived(self, values: Mapping[str, Any]) -> Self:
+        """A copy for the package's own computing, with SI values at some keys. It is not checked, and has no text."""
+        study = self
+        for key, value in values.items():
+            study = _with_value(study, split_key(key), value)
+        study = BaseModel.model_copy(study)
+        study._derived = True  # noqa: SLF001 - a copy of itself
+        return study
 
     def attachments(self) -> dict[str, Attachment]:
         """The tables and meshes that it names, by their paths as written."""
@@ -159,3 +170,13 @@ class Study(StudyTable):
 
     def __hash__(self) -> int:
         return hash(tuple(self.__dict__.values()))
+
+
+def _with_value(entry: Any, key: Key, value: Any) -> Any:
+    """A copy of a table, or of a list of tables, with another value at a key below it."""
+    if not key:
+        return value
+    first, rest = key[0], key[1:]
+    if isinstance(first, int):
+        return (*entry[:first], _with_value(entry[first], rest, value), *entry[first + 1 :])
+    return BaseModel.model_copy(entry, update={first: _with_value(getattr(entry, first), rest, value)})

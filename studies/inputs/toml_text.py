@@ -86,7 +86,7 @@ def toml_text(data: Mapping[str, Any]) -> str:
 
 
 def edited(text: str, edits: Mapping[str, Any]) -> str:
-    """The text with a new value at each key. None removes a key."""
+    """The text with a new value at each key. None removes a key. A list's `distribution` is that of each entry."""
     import tomlkit  # noqa: PLC0415 - slow to import
 
     data = parse_toml(text)
@@ -155,7 +155,11 @@ def _assign(document: Any, key: str, value: Any) -> None:
                     return
                 document[part] = {}
             document = document[part]
-        if value is not None:
+        if last == "distribution" and isinstance(document, list):
+            for band in document:
+                if "distribution" in band or "table" in band:
+                    _assign(band, last, value)
+        elif value is not None:
             document[last] = value
         elif isinstance(last, int) or last in document:
             del document[last]

@@ -11,6 +11,7 @@ CAUSES = {
     "buckling": "the operating thrust buckles the pipe{how_likely}.",
     "unheld": "the operating thrust buckles the pipe unless its middle is held.",
     "second_order": "the operating thrust magnifies the bending, which adds about {value} to Q.",
+    "few_tests": "the predictive Q, which allows for the doubt that few tests leave, is up to {value}.",
     "coarse_mesh": "the mesh is too coarse for the peak of the stress, so Q may be far too low.",
     "yielding": (
         "a strain limit is read from elastic steel beyond yield, which has {chance}. "
@@ -21,6 +22,9 @@ CAUSES = {
 
 WEAK_STEEL = ("hoop_stress", "operating_stress")
 """These fail the same weak steel that Q counts, so they are held against the target alone and not added to Q."""
+
+OVERLAPPING = (*WEAK_STEEL, "few_tests")
+"""The causes that are not added to Q. The predictive Q holds Q's own failures."""
 
 SURE_FAILURES = (*WEAK_STEEL, "buckling")
 """These are failures in themselves. The others leave it open whether the pipe fails."""
@@ -36,12 +40,12 @@ class Doubt:
     detail: str = ""
     """A sentence with the figures behind it, or with what to do."""
     apart: float = 0.0
-    """Of a cause in `WEAK_STEEL`, any part that is known not to coincide with Q."""
+    """Of a cause in `OVERLAPPING`, any part that is known not to coincide with Q."""
 
     @property
     def added(self) -> float:
         """What it may add to Q."""
-        return self.apart if self.cause in WEAK_STEEL else self.chance
+        return self.apart if self.cause in OVERLAPPING else self.chance
 
     def sentence(self, where: str) -> str:
         certain, value = self.chance > 0.995, f"{self.chance:.1e}"

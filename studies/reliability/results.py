@@ -18,6 +18,8 @@ class Judged(Record):
     """Each a known reason why a Q below the target does not prove the wall."""
     left_out: dict[str, float] = Field(default_factory=dict)
     """The chance of each way of failing that Q leaves out, however small."""
+    predictive: Failure | None = None
+    """Q with the doubt from few tests; None where no law has a sample size."""
 
 
 def as_warnings(judged: Sequence[Judged]) -> list[str]:

@@ -7,12 +7,16 @@ reservation never meets.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 from studies.reliability.doubts import SURE_FAILURES, Doubt
 from studies.reliability.failure import Failure, Verdict
 from studies.reliability.operating import hoop_yield
 from studies.reliability.schema import WALL, PipeStudy
+
+UNCONVERGED = "did not converge"
+"""The method of a predictive Q that could not be found. It counts as 1, and is not given as a result."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Judgement:
     """How its sentences open, such as "At 17 mm"."""
     carried: tuple[str, ...] = ()
     """Reservations of its parts."""
+    predictive: "Judgement | None" = None
+    """The same with the doubt from few tests, where a law has a sample size."""
 
     @classmethod
     def of(
@@ -42,10 +48,21 @@ class Judgement:
         hoop = hoop_yield(study, wall - corrosion, strength_factor)
         return cls(failure, study.reliability.target, (hoop, *doubts), f"At {WALL.text(wall)}")
 
+    @cached_property
+    def _all_doubts(self) -> tuple[Doubt, ...]:
+        """With that from few tests, which leaves out any cause that is a reservation without it."""
+        if self.predictive is None:
+            return self.doubts
+        reserved = {doubt.cause for doubt in self.doubts if doubt.chance > self.target}
+        others = tuple(doubt for doubt in self.predictive.doubts if doubt.cause not in reserved)
+        _, highest = replace(self.predictive, doubts=others).at_worst.interval
+        unconverged = self.predictive.failure.method == UNCONVERGED
+        return *self.doubts, Doubt("few_tests", highest, "Its estimate did not converge." * unconverged)
+
     def _with_doubts(self, q: float) -> float:
         """max(Q + Σ added, each doubt's own chance): a bound on failing in any way."""
-        added = sum(doubt.added for doubt in self.doubts)
-        return min(1.0, max([q + added, *(doubt.chance for doubt in self.doubts)]))
+        added = sum(doubt.added for doubt in self._all_doubts)
+        return min(1.0, max([q + added, *(doubt.chance for doubt in self._all_doubts)]))
 
     @property
     def at_worst(self) -> Failure:
@@ -57,7 +74,10 @@ class Judgement:
 
     @property
     def reservations(self) -> tuple[str, ...]:
-        reserved, highest = [doubt for doubt in self.doubts if doubt.chance > self.target], self.failure.interval[1]
+        reserved, (_, highest) = (
+            [doubt for doubt in self._all_doubts if doubt.chance > self.target],
+            self.failure.interval,
+        )
         if not reserved and highest <= self.target < self._with_doubts(highest):
             largest = max(self.doubts, key=lambda doubt: doubt.added)
             reserved = [replace(largest, detail=f"Together with Q that misses the target. {largest.detail}")]
@@ -72,19 +92,23 @@ class Judgement:
 
     def fields(self) -> dict[str, Any]:
         """Those of `Judged`."""
-        left_out = {doubt.cause: doubt.chance for doubt in self.doubts}
+        left_out = {doubt.cause: doubt.chance for doubt in self._all_doubts}
+        predictive = self.predictive.failure if self.predictive else None
         return {
             "failure": self.failure,
             "verdict": self.verdict,
             "reservations": self.reservations,
             "left_out": left_out,
+            "predictive": None if predictive and predictive.method == UNCONVERGED else predictive,
         }
 
     def blended(self, share: float, otherwise: "Judgement") -> Self:
         """When this case has the chance `share`, and the other has the rest."""
         others = {doubt.cause: doubt.chance for doubt in otherwise.doubts}
         doubts = (replace(d, chance=share * d.chance + (1 - share) * others.get(d.cause, 0.0)) for d in self.doubts)
-        return replace(self, failure=self.failure.blended(share, otherwise.failure), doubts=tuple(doubts))
+        predictive = self.predictive and self.predictive.blended(share, otherwise.predictive or otherwise)
+        failure = self.failure.blended(share, otherwise.failure)
+        return replace(self, failure=failure, doubts=tuple(doubts), predictive=predictive)
 
 
 def von_mises_warning(wall: float, verdict: Verdict, chance: float, target: float) -> list[str]:

@@ -10,7 +10,7 @@ from montecarlo.estimates import reliability_index
 from montecarlo.variables import Floats
 from studies.inputs.errors import InputError, Mistake
 from studies.kinds import kind_of
-from studies.reliability.doubts import WEAK_STEEL, Doubt
+from studies.reliability.doubts import OVERLAPPING, Doubt
 from studies.reliability.failure import Failure
 from studies.reliability.results import Judged, RunResult
 from studies.reliability.schema import PERIOD, LineStudy
@@ -26,7 +26,7 @@ def _summed_doubts(judged: Sequence[Judged], counts: np.ndarray) -> tuple[Doubt,
     chances = {cause: np.array([one.left_out.get(cause, 0.0) for one in judged]) for cause in causes}
     counted, doubts = np.array([one.failure.interval[1] for one in judged]), []
     for cause, each in chances.items():
-        apart = np.maximum(each - counted, 0) * (cause in WEAK_STEEL)
+        apart = np.maximum(each - counted, 0) * (cause in OVERLAPPING)
         counted = counted + apart
         doubts.append(Doubt(cause, min(1.0, float(counts @ each)), apart=float(counts @ apart)))
     return tuple(doubts)
@@ -146,13 +146,16 @@ def run(study: RouteStudy, options: RunOptions) -> RouteResult:
     doubts = _summed_doubts(judged, counts)
     carried = tuple(_by_section(sections, (one.reservations for one in judged)))
     judgement = Judgement(failure, study.reliability.target, doubts, "Over all sections", carried)
+    predictive = None
+    if any(one.predictive for one in judged):
+        predictive = _in_series([one.predictive or one.failure for one in judged], counts, calls)
     warnings = _by_section(sections, (outcome.warnings for outcome in outcomes))
     assumptions = _by_section(sections, (outcome.assumptions for outcome in outcomes))
     return RouteResult.of(
         study,
         target=study.reliability.target,
         period=study.period(),
-        **judgement.fields(),
+        **judgement.fields() | {"predictive": predictive},
         bounds=(q.max(), min(1.0, expected_failures.sum())),
         sections=sections,
         warnings=list(dict.fromkeys([*judgement.reservations, *warnings])),

@@ -1,11 +1,13 @@
 """The commands of a swamp study: each wall's sinking length, with the regimes and the forecast where given."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from montecarlo.blocks.workers import one_thread
 from studies.reliability.design.sizing import design_without_sampling
+from studies.reliability.few_tests import judged_with_few_tests
 from studies.reliability.schema import WALL
 from studies.reliability.verdicts import Judgement
 from studies.swamp import costs, forecast, regimes
@@ -36,9 +38,13 @@ def _worst_stress(point: SagPoint) -> float:
     return max(point.middle_stress or np.inf, point.end_stress or np.inf)
 
 
+def _judge(study: SwampStudy, wall: float) -> Judgement:
+    return SinkingSection(study, wall).judge(study.sinking.sag)
+
+
 def _design(study: SwampStudy, section: SinkingSection) -> SwampDesign:
     sinking = study.sinking
-    judgement = section.judge(sinking.sag)
+    judgement = judged_with_few_tests(study, partial(_judge, wall=section.ring.wall), section.judge(sinking.sag))
     yield_sag = section.first_sag(lambda point: _worst_stress(point) >= section.mean_strength)
     # The curve runs a little past both the yield and the sag given.
     last_sag = min(sinking.deepest_sag, max(1.2 * (yield_sag or sinking.deepest_sag), 1.1 * sinking.sag))
@@ -100,11 +106,8 @@ def run(study: SwampStudy, result: type[SwampRunResult] = SwampRunResult) -> Swa
 
 
 def design(study: SwampStudy) -> SwampDesignResult:
-    def judge(varied: SwampStudy, wall: float) -> Judgement:
-        return SinkingSection(varied, wall).judge(study.sinking.sag)
-
     with one_thread():
-        return design_without_sampling(study, judge, run, SwampDesignResult)
+        return design_without_sampling(study, _judge, run, SwampDesignResult)
 
 
 def _assumptions(study: SwampStudy) -> Iterator[str]:

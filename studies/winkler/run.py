@@ -1,6 +1,7 @@
 """Q of a section in ordinary ground: by the papers' formula, and by Rice's crossing rate."""
 
 from collections.abc import Iterator
+from functools import partial
 from math import hypot
 from typing import TypedDict
 
@@ -12,6 +13,7 @@ from montecarlo.variables import Floats
 from studies.reliability.design.sizing import design_without_sampling
 from studies.reliability.doubts import Doubt
 from studies.reliability.failure import Failure
+from studies.reliability.few_tests import judged_with_few_tests
 from studies.reliability.operating import OperatingStress, Thrust, hot_yield, ring_of
 from studies.reliability.results import as_warnings
 from studies.reliability.verdicts import Judgement, von_mises_warning
@@ -90,9 +92,16 @@ def _judge(study: WinklerStudy, ground: RandomFoundation, wall: float, failure: 
     return Judgement.of(study, wall, failure, doubts)
 
 
+def _judged_afresh(study: WinklerStudy, wall: float, ground: RandomFoundation) -> Judgement:
+    failure, _ = failure_of_wall(study, ground, wall)
+    return _judge(study, ground, wall, failure)
+
+
 def _design(study: WinklerStudy, ground: RandomFoundation, wall: float) -> WinklerDesign:
     failure, working = failure_of_wall(study, ground, wall)
-    return WinklerDesign(wall=wall, **working, **_judge(study, ground, wall, failure).fields())
+    as_fitted = _judge(study, ground, wall, failure)
+    judgement = judged_with_few_tests(study, partial(_judged_afresh, wall=wall, ground=ground), as_fitted)
+    return WinklerDesign(wall=wall, **working, **judgement.fields())
 
 
 def run(study: WinklerStudy, result: type[WinklerRunResult] = WinklerRunResult) -> WinklerRunResult:
@@ -113,12 +122,7 @@ def run(study: WinklerStudy, result: type[WinklerRunResult] = WinklerRunResult) 
 
 
 def design(study: WinklerStudy) -> WinklerDesignResult:
-    ground = RandomFoundation.of(study)
-
-    def judge(varied: WinklerStudy, wall: float) -> Judgement:
-        failure, _ = failure_of_wall(varied, ground, wall)
-        return _judge(varied, ground, wall, failure)
-
+    judge = partial(_judged_afresh, ground=RandomFoundation.of(study))
     return design_without_sampling(study, judge, run, WinklerDesignResult)
 
 

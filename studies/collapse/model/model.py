@@ -32,6 +32,7 @@ from studies.collapse.moduli.uniform import UniformModuli
 from studies.collapse.schema import CollapseStudy
 from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
+from studies.reliability.few_tests import predictive_study
 from studies.reliability.sampled.model import PipeModel, RandomInput, Responses
 
 _LENGTH_SPACING = 0.1
@@ -130,12 +131,15 @@ class CollapseModel(PipeModel[CollapseStudy]):
 
     @cached_property
     def _first_order(self) -> CollapseStudy:
-        return self.study.vary({"model.second_order": False})
+        return self.study.derived({"model.second_order": False})
 
     def with_laws(self, study: CollapseStudy, wall: float) -> Self:
         """It keeps the effective width of this wall, and the mesh unless the soaked length has changed."""
         study = study.vary({"model.effective_width": f"{width_of(self.study, wall):.12e} m"})
         return type(self)(study, self.ground if study.soaking.length == self.study.soaking.length else None)
+
+    def predictive(self) -> Self:
+        return type(self)(predictive_study(self.study), self.ground)._with_accuracy(self._accuracy)  # noqa: SLF001
 
     def along(self, space: Subspace) -> Self:
         model = copy(self)

@@ -203,7 +203,7 @@ def _snapshot_points(moduli: AnyModuli, space: Subspace, rng: np.random.Generato
         if len(space.spots):
             softened = len(scores[soft_rows])
             softening = _SPOT_REACH * rng.random((softened, 1))
-            scores[soft_rows] -= softening * rng.choice(space.spots, softened)
+            scores[soft_rows, : space.field_dimension] -= softening * rng.choice(space.spots, softened)
         return moduli.at(scores), weights
 
     return draw

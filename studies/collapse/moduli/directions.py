@@ -41,7 +41,7 @@ class _OutputFamily:
 def driving_directions(
     moduli: FieldModuli | SeamModuli, solver: FullSolver, outputs: OutputLayout, *, settlement: bool
 ) -> Floats:
-    """Orthonormal rows, (directions, scores), that span the gradients of the outputs that can govern.
+    """Orthonormal rows, (directions, scores but the pivots), that span the gradients of the outputs that can govern.
 
     The importance density is fitted along these alone. The other scores are drawn plainly, so a direction
     that is missed costs precision, and adds no bias.
@@ -91,5 +91,6 @@ def _weighted_gradients(
     in_first_half = family.rows % stations < stations / 2
     for half in (in_first_half, ~in_first_half):
         peak = np.flatnonzero(half)[reached[half].argmax()] if half.any() else int(reached.argmax())
-        turned = towards_failure(_TURNING_SCORE * gradients[peak] / lengths[peak], family.rows[[peak]])
+        further_out = np.pad(_TURNING_SCORE * gradients[peak] / lengths[peak], (0, moduli.pivots))
+        turned = towards_failure(further_out, family.rows[[peak]])
         yield _TURNED_WEIGHT * weights[peak] * turned / max(np.linalg.norm(turned), _TINY)

@@ -22,6 +22,7 @@ from meshes.section import Floats, Indices
 from meshes.topology import rectangles
 from montecarlo.random_fields.local_averages import covariance_of_averages, karhunen_loeve_modes, lognormal_correlation
 from studies.collapse.ground.layers import slices_of, strata_of_cells
+from studies.collapse.moduli.shared_doubt import SharedDoubt, pivot_count, shared_doubts
 from studies.collapse.schema import CollapseStudy
 
 _MOST_SPOTS = 40
@@ -44,6 +45,11 @@ class FieldModuli:
     """The stratum of each score."""
     layers: Indices
     """The layer of each cell."""
+    log_stds: Floats
+    softening: Floats
+    """s and s²·λ/2 of each cell."""
+    doubts: dict[int, SharedDoubt]
+    """From few tests, by layer. Their scores come after those of the cells."""
 
     @classmethod
     def of(cls, study: CollapseStudy, ground: SoakedGround) -> Self:
@@ -76,21 +82,30 @@ class FieldModuli:
             modes=unit_modes * np.sqrt(log_variances)[:, None],
             strata=stratum_of_cell[by_stratum],
             layers=layers,
+            log_stds=np.sqrt(log_variances),
+            softening=log_variances * averaged_away / 2,
+            doubts=shared_doubts(study, len(cells)),
         )
 
     @property
+    def pivots(self) -> int:
+        return pivot_count(self.doubts)
+
+    @property
     def dimension(self) -> int:
-        return len(self.means)
+        return len(self.means) + self.pivots
 
     def at(self, scores: Floats) -> Floats:
         """The moduli in Pa, (n, cells)."""
-        departures = np.clip(
-            scores[:, : self.dimension] @ self.modes.T, -_LARGEST_LOG_DEPARTURE, _LARGEST_LOG_DEPARTURE
-        )
-        return np.exp(self.log_medians + departures)
+        departures = scores[:, : len(self.means)] @ self.modes.T
+        for layer, doubt in self.doubts.items():
+            (shift, widening), own = doubt.at(scores), self.layers == layer
+            departures[:, own] *= widening
+            departures[:, own] += shift * self.log_stds[own] + (1 - widening**2) * self.softening[own]
+        return np.exp(self.log_medians + np.clip(departures, -_LARGEST_LOG_DEPARTURE, _LARGEST_LOG_DEPARTURE))
 
     def slopes(self, scores: Floats) -> Floats:
-        """∂E/∂u at one row of scores, (cells, scores)."""
+        """∂E/∂u at one row of scores whose pivots are zero, (cells, scores but the pivots)."""
         return self.at(scores[None]).T * self.modes
 
     def by_layer(self, scores: Floats) -> Floats:

@@ -20,11 +20,13 @@ from scipy.linalg import block_diag
 
 from meshes.section import Floats, Indices, Section
 from meshes.topology import areas
+from montecarlo.predictive import FARTHEST_SCORE
 from montecarlo.random_fields.harmonic_average import harmonic_average, inverse_variance_ratio
 from montecarlo.random_fields.local_averages import covariance_of_averages, karhunen_loeve_modes
-from montecarlo.variables import Variable, from_normal
+from montecarlo.variables import Variable, from_normal, normal_nodes
 from studies.collapse.ground.layers import random_cells, slices_of, strata_of_cells
 from studies.collapse.ground.zones import depth_ranges, zones_of
+from studies.collapse.moduli.shared_doubt import SharedDoubt, pivot_count, shared_doubts
 from studies.collapse.moduli.uniform import CONTRAST
 from studies.collapse.schema import CollapseStudy
 from studies.inputs.laws import Law
@@ -90,13 +92,33 @@ def seams_of(study: CollapseStudy, section: Section) -> dict[int, Seams]:
     found = {}
     next_column = 0
     for stratum in np.unique(stratum_of_cell).tolist():
-        laws = {i: part.modulus.variable() for i, part in enumerate(parts) if part.random and part.stratum == stratum}
+        own = {i: part for i, part in enumerate(parts) if part.random and part.stratum == stratum}
+        laws = {i: part.modulus.as_fitted().variable() for i, part in own.items()}
         depths = ranges[:, stratum_of_cell == stratum]
         scale = study.strata[stratum].saturated.vertical_scale
         assert scale
         found[stratum] = Seams.of(depths.min(), depths.max(), scale, laws, next_column)
         next_column = found[stratum].columns.stop
     return found
+
+
+@dataclass(frozen=True)
+class _SeamDoubt:
+    """The doubt from few tests, as it acts on the score of one seam. The symbols are those of `shared_doubt`."""
+
+    shared: SharedDoubt
+    shift_factor: float
+    """s over the standard deviation of a seam's own ln E."""
+    softening: float
+    """δ."""
+
+    @classmethod
+    def of(cls, shared: SharedDoubt, at_point: Variable, of_seam: Variable) -> Self:
+        scores, weights = normal_nodes(reach=6, step=0.1)
+        logs = np.log([from_normal(at_point, scores), from_normal(of_seam, scores)])
+        means = logs @ weights
+        point_std, seam_std = np.sqrt(np.square(logs - means[:, None]) @ weights)
+        return cls(shared, point_std / seam_std, means[0] - means[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +136,7 @@ class _SeamedLayer:
     """h, (zones, those seams)."""
     zones: Indices
     """The numbers of its zones."""
+    doubt: _SeamDoubt | None = None
 
     @classmethod
     def never_soaked(cls, law: Law) -> Self:
@@ -126,16 +149,21 @@ class _SeamedLayer:
         A seam's score has unit variance. If the directions explain a of that, the mean is that of 1/E(z + √(1 − a)·w)
         over a further score w.
         """
-        seam_scores = scores[:, self.columns] @ self.modes.T
-        if directions is None:
-            return self._inverse(seam_scores)
-        explained = np.square(self.modes @ directions[:, self.columns].T).sum(axis=1)
-        remaining_std = np.sqrt(np.maximum(1 - explained, 0))
-        at_nodes = self._inverse(seam_scores[:, :, None] + remaining_std[:, None] * _NODES)  # (n, seams, nodes)
-        return np.asarray(at_nodes @ _WEIGHTS / _WEIGHTS.sum())
-
-    def _inverse(self, seam_scores: Floats) -> Floats:
-        return 1 / np.clip(from_normal(self.law, seam_scores), self.mean / CONTRAST, self.mean * CONTRAST)
+        seam_scores = (scores[:, self.columns] @ self.modes.T)[:, :, None]
+        if directions is not None:
+            explained = np.square(self.modes @ directions[:, self.columns].T).sum(axis=1)
+            remaining_std = np.sqrt(np.maximum(1 - explained, 0))
+            seam_scores = seam_scores + remaining_std[:, None] * _NODES  # (n, seams, nodes)
+        if self.doubt:
+            shift, widening = (values[:, :, None] for values in self.doubt.shared.at(scores))
+            seam_scores = np.clip(
+                shift * self.doubt.shift_factor + widening * seam_scores, -FARTHEST_SCORE, FARTHEST_SCORE
+            )
+            moduli = from_normal(self.law, seam_scores) * np.exp((1 - widening**2) * self.doubt.softening)
+        else:
+            moduli = from_normal(self.law, seam_scores)
+        inverses = 1 / np.clip(moduli, self.mean / CONTRAST, self.mean * CONTRAST)
+        return inverses[:, :, 0] if directions is None else np.asarray(inverses @ _WEIGHTS / _WEIGHTS.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,6 +178,8 @@ class SeamModuli:
     """Of each zone, as stated in the study, in Pa."""
     areas: Floats
     """Of each zone, in m²."""
+    pivots: int
+    """How many scores the doubt from few tests takes, after those of the seams."""
     directions: Floats | None = None
     """If given, the scores lie along these, and the ground is the mean of all that share them."""
 
@@ -162,6 +192,7 @@ class SeamModuli:
         zone_areas = np.bincount(zone_of_cell, cell_areas).astype(float)
 
         means = np.empty(len(zone_areas))
+        doubts = shared_doubts(study, sum(len(one.modes) for one in seams.values()))
         layers = []
         for index, part in enumerate(slices_of(study)):
             if not part.random:
@@ -185,13 +216,17 @@ class SeamModuli:
                 shares=shares[:, reached],
                 zones=zones,
             )
+            if index in doubts:
+                layer = replace(
+                    layer, doubt=_SeamDoubt.of(doubts[index], part.modulus.as_fitted().variable(), layer.law)
+                )
             layers.append(layer)
             means[zones] = layer.mean
-        return cls(seams, tuple(layers), means, zone_areas)
+        return cls(seams, tuple(layers), means, zone_areas, pivot_count(doubts))
 
     @property
     def dimension(self) -> int:
-        return sum(len(seams.modes) for seams in self.seams.values())
+        return sum(len(seams.modes) for seams in self.seams.values()) + self.pivots
 
     def at(self, scores: Floats) -> Floats:
         """The moduli in Pa, (n, zones)."""
@@ -201,8 +236,8 @@ class SeamModuli:
         return moduli
 
     def slopes(self, scores: Floats) -> Floats:
-        """∂E/∂u at one row of scores, (zones, scores), by central differences."""
-        steps = _SLOPE_STEP * np.eye(self.dimension)
+        """∂E/∂u at one row of scores, (zones, scores but the pivots), by central differences."""
+        steps = _SLOPE_STEP * np.eye(self.dimension - self.pivots, self.dimension)
         return (self.at(scores + steps) - self.at(scores - steps)).T / (2 * _SLOPE_STEP)
 
     def harmonic_mean(self, moduli: Floats, zones: Indices) -> Floats:

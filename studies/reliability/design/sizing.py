@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from studies.reliability.design import walls
 from studies.reliability.design.levers import LeverSearch
+from studies.reliability.few_tests import judged_with_few_tests
 from studies.reliability.operating import ring_of
 from studies.reliability.results import CurvePoint, DesignResult, Lever, RunResult
 from studies.reliability.schema import PipeStudy
@@ -73,9 +74,13 @@ def design_without_sampling(
     study: S, judge: Callable[[S, float], Judgement], run: Callable[[S], R], result: type[D]
 ) -> D:
     """For kinds whose Q comes from a formula or a quadrature. `judge` takes a study and a wall."""
-    chosen = choose_wall(study, lambda wall: judge(study, wall), run)
+
+    def judge_wholly(varied: S, wall: float) -> Judgement:
+        return judged_with_few_tests(varied, lambda one: judge(one, wall))
+
+    chosen = choose_wall(study, lambda wall: judge_wholly(study, wall), run)
     levers: list[Lever] = []
     if chosen.found.amount is None:
         wall = chosen.found.best
-        levers = list(LeverSearch(study, chosen.tried[wall]).of_the_line(lambda varied, _: judge(varied, wall)))
+        levers = list(LeverSearch(study, chosen.tried[wall]).of_the_line(lambda varied, _: judge_wholly(varied, wall)))
     return design_result(result, study, chosen, levers)

@@ -15,14 +15,14 @@ from scipy import special, stats
 from montecarlo.estimates import Z95
 from montecarlo.variables import Floats
 from studies.inputs.errors import InputError
-from studies.inputs.laws import Distribution, Law, laws_in
+from studies.inputs.laws import Distribution, Law
+from studies.reliability.few_tests import MORE_TESTS, sample_sizes
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import AnyModel
 from studies.reliability.sampled.results import DataRange
 from studies.reliability.sampled.schema import SampledStudy
 from studies.reliability.sampled.wall_reliability import WallReliability
 
-MORE_TESTS = (2, 4, 10)
 _NUDGE = 0.05
 
 
@@ -41,15 +41,6 @@ def _plausible(law: Law, pivots: Floats) -> Law:
     s = sqrt(log1p((law.std / law.mean) ** 2))
     mean = exp(log(law.mean) - s**2 / 2 + pivots[0] * s * widening / sqrt(n) + (s * widening) ** 2 / 2)
     return replace(law, mean=mean, std=mean * sqrt(expm1((s * widening) ** 2)))
-
-
-def sample_sizes(study: SampledStudy) -> dict[str, int]:
-    """The keys whose distributions have a sample size. Those of one list count as one, with the least."""
-    sizes = {}
-    for key, _, value in study.keyed_values():
-        if known := [law.sample_size for law in laws_in(value) if law.sample_size and law.random]:
-            sizes[key] = min(known)
-    return sizes
 
 
 def _with_plausible_laws(study: SampledStudy, pivots: Floats) -> SampledStudy:

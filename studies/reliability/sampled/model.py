@@ -16,6 +16,7 @@ from montecarlo.estimators.subspace import NO_FIELD, Subspace
 from montecarlo.variables import Floats, Variable, from_normal
 from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
+from studies.reliability.few_tests import predictive_study
 from studies.reliability.operating import Thrust
 from studies.reliability.sampled.schema import SampledStudy
 
@@ -110,6 +111,17 @@ class PipeModel(ABC, Generic[S]):
     def with_laws(self, study: Any, wall: float) -> Self:
         """The model of a study that differs from this one's only in its distributions, for use at one wall."""
         return type(self)(study)
+
+    def predictive(self) -> Self:
+        """The model with the doubt from few tests in its laws.
+
+        That is right where each input is one draw. Inputs of many scores must share one doubt among them.
+        """
+        return type(self)(predictive_study(self.study))
+
+    def governing(self, wall: float) -> "PipeModel[S]":
+        """The model of the case that is worst for a wall, where a study leaves that to be found."""
+        return self
 
     def along(self, space: Subspace) -> Self:
         """The model for scores that lie along the directions of `space`, as the most likely failure's do."""

@@ -58,7 +58,6 @@ def warnings(
             yield from _on_realizations(design, reliability.if_moved)
     yield from _on_fits(study, standing)
     yield from _on_yielding(study, standing)
-    yield from _on_few_tests(study, standing)
     yield from _on_extremes(standing)
     yield from study.table_warnings()
 
@@ -79,14 +78,6 @@ def _on_realizations(design: SampledDesign, if_moved: Failure) -> Iterator[str]:
             f"At {wall}, {counted.failures} of the {counted.samples} plain realizations failed, which does not "
             "agree with the direct estimate. Do not rely on either."
         )
-
-
-def _on_few_tests(study: SampledStudy, designs: Sequence[SampledDesign]) -> Iterator[str]:
-    for design in designs:
-        high = design.data_range[0].high if design.data_range else 0.0
-        if design.verdict == "meets" and (high is None or high > study.reliability.target):
-            reach = "any Q" if high is None else f"a Q of up to {high:.1e}"
-            yield f"At {WALL.text(design.wall)} the laws as fitted meet the target, but so few tests allow {reach}."
 
 
 def _on_extremes(designs: Sequence[SampledDesign]) -> Iterator[str]:

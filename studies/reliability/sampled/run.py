@@ -79,7 +79,7 @@ def sample_walls(model: AnyModel, options: RunOptions) -> SampledWalls:
         sampler = RealizationSampler.of(model.study, responses)
         realizations = Realizations(model, sampler, _filed_under(model, responses, options.workers), options.progress)
         stresses = zip(reliabilities, realizations["stress"].T, strict=True)
-        checks = [check_shortcuts(model, reliability, sampler, stress) for reliability, stress in stresses]
+        checks = [check_shortcuts(reliability, sampler, stress) for reliability, stress in stresses]
         if max(check.error for check in checks) <= SOLVER_LIMIT:
             break
         model = model.more_exact()

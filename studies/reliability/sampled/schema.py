@@ -8,7 +8,7 @@ from studies.inputs import units
 from studies.inputs.errors import Mistake
 from studies.inputs.laws import Law
 from studies.inputs.study_tables import Draft, StudyTable
-from studies.inputs.values import Choice, Count, Quantity, Several
+from studies.inputs.values import Choice, Count, Flag, Quantity, Several
 from studies.laboratory.laws import Uncertain
 from studies.reliability.schema import GoalWithPeriod, PipeStudy, Seed
 
@@ -29,6 +29,8 @@ class SamplingSettings(GoalWithPeriod):
     seed: Seed = 1
     sampling: Annotated[Sampling, Choice("random", "latin_hypercube", "sobol", lhs="latin_hypercube")] = "random"
     solver: Annotated[str, Choice("reduced", "full")] = "reduced"
+    what_if: Annotated[bool, Flag()] = True
+    """Whether to give Q under other reasonable assumptions too."""
 
 
 class Limits(StudyTable):
@@ -40,6 +42,9 @@ class Limits(StudyTable):
     settlement: (
         Annotated[Law, Uncertain(Quantity(units.LENGTH, "300 mm", 0.01, 1e6), roles=("value", "settlement"))] | None
     ) = None
+
+
+VON_MISES_ONLY = Limits.model_construct(states=("von_mises",))
 
 
 class SampledStudy(PipeStudy):

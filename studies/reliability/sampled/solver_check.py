@@ -7,7 +7,7 @@ import numpy as np
 from fem.solvers.affine import SolverError
 from montecarlo.blocks.sampling import BLOCK_SIZE
 from montecarlo.variables import Floats
-from studies.reliability.sampled.model import AnyModel
+from studies.reliability.sampled.model import Response
 from studies.reliability.sampled.realizations import RealizationSampler
 from studies.reliability.sampled.results import SolverCheck
 from studies.reliability.sampled.wall_reliability import WallReliability
@@ -17,31 +17,31 @@ _REMESHED = 4
 _STRETCH = 250_000
 
 
-def check_shortcuts(
-    model: AnyModel, reliability: WallReliability, sampler: RealizationSampler, stress: Floats
-) -> SolverCheck:
-    """At the realizations with the highest peak `stress`, and at the tail samples that weigh most in Q."""
-    responses, direct = reliability.responses, reliability.direct
+def check_shortcuts(reliability: WallReliability, sampler: RealizationSampler, stress: Floats) -> SolverCheck:
+    """At the realizations with the highest peak `stress`, and at the tail samples that weigh most in each Q."""
+    responses = reliability.responses
     name = "reduced" if responses.basis else "full"
     if responses.for_realizations is responses.for_tail is responses.full and responses.meshes == 1:
         return SolverCheck(name=name)
 
     most_stressed = np.array([sampler.scores(i // BLOCK_SIZE)[i % BLOCK_SIZE] for i in _largest(stress)])
-    shortcuts = [(responses.for_realizations, most_stressed)]
-    if direct.tail and direct.sampler:
-        weightiest = _largest(direct.tail.terms * ~direct.tail.effects.unsolved)
-        shortcuts.append((responses.for_tail, direct.sampler.scores_of(weightiest.tolist())))
-
-    errors: list[float] = []
-    for shortcut, scores in shortcuts:
-        quick = shortcut(scores)
-        # Where only the full solve finds no solution, the shortcut is wholly wrong.
-        errors.extend(np.nan_to_num(quick.error(responses.full(scores)), nan=1.0)[~quick.unsolved])
-        for point in scores[:_REMESHED] if responses.meshes > 1 else ():
-            with suppress(SolverError):
-                errors.append(shortcut(point[None]).error(model.effects_at(reliability.wall, point))[0])
+    errors = _errors(reliability, responses.for_realizations, most_stressed)
+    for one in filter(None, (reliability, reliability.predictive)):
+        if (tail := one.direct.tail) and one.direct.sampler:
+            weightiest = _largest(tail.terms * ~tail.effects.unsolved)
+            errors += _errors(one, one.responses.for_tail, one.direct.sampler.scores_of(weightiest.tolist()))
     worst = max([responses.error, *np.nan_to_num(errors)])
     return SolverCheck(name=name, basis=responses.basis, checks=responses.checks + len(errors), error=worst)
+
+
+def _errors(reliability: WallReliability, shortcut: Response, scores: Floats) -> list[float]:
+    responses, quick = reliability.responses, shortcut(scores)
+    # Where only the full solve finds no solution, the shortcut is wholly wrong.
+    errors = list(np.nan_to_num(quick.error(responses.full(scores)), nan=1.0)[~quick.unsolved])
+    for point in scores[:_REMESHED] if responses.meshes > 1 else ():
+        with suppress(SolverError):
+            errors.append(shortcut(point[None]).error(reliability.model.effects_at(reliability.wall, point))[0])
+    return errors
 
 
 def _largest(values: Floats) -> np.ndarray:

@@ -1,25 +1,27 @@
 """Q of one wall, whether the ground moves or not, with its verdict and what drives it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from montecarlo.blocks.workers import ALONE, Workers
-from montecarlo.estimates import Estimate
+from montecarlo.estimates import ConvergenceError, Estimate
 from montecarlo.variables import Floats, from_normal
 from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
 from studies.reliability.failure import Failure
+from studies.reliability.few_tests import sample_sizes
 from studies.reliability.operating import hot_yield
 from studies.reliability.sampled import stability
 from studies.reliability.sampled.direct.estimator import DirectEstimate, DirectEstimator
 from studies.reliability.sampled.limit_states import LimitStates, capacity_of
 from studies.reliability.sampled.model import AnyModel, RandomInput, Responses
 from studies.reliability.sampled.results import InputAtFailure, LikeliestFailure
-from studies.reliability.sampled.schema import SampledStudy
-from studies.reliability.verdicts import Judgement
+from studies.reliability.sampled.schema import VON_MISES_ONLY, SampledStudy
+from studies.reliability.verdicts import UNCONVERGED, Judgement
 
 _STILL_GROUND = Responses.exact(0, lambda scores: Effects.none(len(scores)))
 _BUCKLED = Failure.unsampled(1.0, (1.0, 1.0), "buckling")
@@ -35,8 +37,10 @@ def estimator_for(
 
 @dataclass(frozen=True, eq=False)
 class WallReliability:
+    whole_model: AnyModel
+    """Of the study, with all of its cases."""
     model: AnyModel
-    """For scores along the driving directions, such as those of the most likely failure."""
+    """Of the case that governs. It is for scores along the driving directions, as the most likely failure's are."""
     wall: float
     responses: Responses
     limits: LimitStates
@@ -57,10 +61,29 @@ class WallReliability:
         responses: Responses | None = None,
     ) -> Self:
         """`samples` is the size of the run, which the tail samples grow with. `responses` saves building them again."""
-        responses = responses or model.responses(wall)
-        direct = estimator_for(model.study, responses, wall, seed, samples, workers).estimate()
-        limits = LimitStates(model.study, wall, responses.dimension)
-        return cls(model.along(responses.space), wall, responses, limits, direct, seed, workers)
+        case = model.governing(wall)
+        responses = responses or case.responses(wall)
+        direct = estimator_for(case.study, responses, wall, seed, samples, workers).estimate()
+        limits = LimitStates(case.study, wall, responses.dimension)
+        return cls(model, case.along(responses.space), wall, responses, limits, direct, seed, workers)
+
+    @cached_property
+    def predictive(self) -> "WallReliability | None":
+        """With the doubt from few tests. None where no law has a sample size, or where it does not converge."""
+        if not sample_sizes(self.model.study):
+            return None
+        try:
+            return WallReliability.of(self.whole_model.predictive(), self.wall, self.seed, self.workers)
+        except ConvergenceError:
+            return None
+
+    def _judged(self, failure: Failure, doubts: list[Doubt], of: Callable[["WallReliability"], Judgement]) -> Judgement:
+        """`of` picks the like judgement from the predictive reliability."""
+        judgement = Judgement.of(self.model.study, self.wall, failure, doubts)
+        if not sample_sizes(self.model.study):
+            return judgement
+        unknown = replace(judgement, failure=Failure.unsampled(1.0, (0.0, 1.0), UNCONVERGED))
+        return replace(judgement, predictive=of(self.predictive) if self.predictive else unknown)
 
     @cached_property
     def if_moved(self) -> Failure:
@@ -83,13 +106,13 @@ class WallReliability:
         if not any(doubt.chance >= 0.5 for doubt in self._buckling):
             points = self.direct.design_points
             doubts += stability.magnification(self.model, self.wall, self.limits, points, self.if_moved.probability)
-        return Judgement.of(self.model.study, self.wall, self.if_moved, doubts)
+        return self._judged(self.if_moved, doubts, lambda one: one.judgement_if_moved)
 
     @cached_property
     def judgement_if_still(self) -> Judgement:
         """Still ground is not trusted to hold a pipe that would buckle once it has moved."""
         doubts = self._buckling + self._unlisted_yield(_STILL_GROUND, ALONE)
-        return Judgement.of(self.model.study, self.wall, self.if_still, doubts)
+        return self._judged(self.if_still, doubts, lambda one: one.judgement_if_still)
 
     @property
     def judgement(self) -> Judgement:
@@ -98,13 +121,13 @@ class WallReliability:
 
     @cached_property
     def _buckling(self) -> list[Doubt]:
-        return stability.buckling(self.model, self.wall)
+        return stability.buckling(self.whole_model, self.wall)
 
     def _estimate(self, study: SampledStudy, responses: Responses, workers: Workers) -> Estimate:
         return estimator_for(study, responses, self.wall, self.seed, 0, workers).estimate().estimate
 
     def _by_von_mises(self, responses: Responses, workers: Workers) -> Estimate:
-        return self._estimate(self.model.study.vary({"limits": {"states": "von_mises"}}), responses, workers)
+        return self._estimate(self.model.study.derived({"limits": VON_MISES_ONLY}), responses, workers)
 
     def _unlisted_yield(self, responses: Responses, workers: Workers) -> list[Doubt]:
         """An elastic strain is right up to yield, so the chance of yield bounds what a strain limit misses."""
