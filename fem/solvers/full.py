@@ -85,14 +85,17 @@ class FullSolver:
 
         It takes a solve for each coefficient, or else, by the adjoint method, one for each output; whichever are fewer.
         """
+        return self.outputs_and_gradients(coefficients, outputs)[1]
+
+    def outputs_and_gradients(self, coefficients: Floats, outputs: Indices) -> tuple[Floats, Floats]:
+        """The chosen outputs, (outputs,), and their `gradients`, for one factorisation."""
         factor, load = self.factor(coefficients)
-        pseudo_loads = self._pseudo_loads(factor.solve(load))
-        chosen = self._to_outputs[outputs]
+        state = factor.solve(load)
+        pseudo_loads, chosen = self._pseudo_loads(state), self._to_outputs[outputs]
+        values = chosen @ state + self.system.offset[outputs]
         if pseudo_loads.shape[0] < len(outputs):
-            state_gradients = factor.solve(pseudo_loads.toarray().T)
-            return np.asarray(chosen @ state_gradients)
-        adjoints = factor.solve(chosen.toarray().T)
-        return np.asarray(pseudo_loads @ adjoints).T
+            return values, np.asarray(chosen @ factor.solve(pseudo_loads.toarray().T))
+        return values, np.asarray(pseudo_loads @ factor.solve(chosen.toarray().T)).T
 
     def _pseudo_loads(self, state: Floats) -> sparse.csr_array:
         """fᵢ − Kᵢ·u for each coefficient, (coefficients, size)."""

@@ -41,6 +41,8 @@ class Stream(IntEnum):
     """Samples for Sobol indices."""
     SOLVE_AGAIN = 6
     """The choice of samples that are solved again accurately."""
+    QUICK = 7
+    """Samples for estimates that only compare cases."""
 
 
 def generator(seed: int, *key: int) -> np.random.Generator:

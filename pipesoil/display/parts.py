@@ -77,6 +77,10 @@ class View(ABC):
     def summary(self) -> list[TextTable]:
         """For the terminal. The report opens with the first."""
 
+    def opening(self) -> Iterator[Chapter]:
+        """What the report shows first, under the verdict."""
+        return iter(())
+
     @abstractmethod
     def chapters(self) -> Iterator[Chapter]:
         """The body of the report."""

@@ -22,6 +22,7 @@ def write_report(view: View, folder: Path) -> list[str]:
         part for table, sentences in map(reading_parts, view.result.readings) for part in (table, " ".join(sentences))
     ]:
         chapters.insert(0, Chapter("What was read", readings))
+    chapters = [*view.opening(), *chapters]
     pictures = [part for chapter in chapters for part in chapter.parts if isinstance(part, Picture)]
     (folder / "figures").mkdir()
     for picture in pictures:

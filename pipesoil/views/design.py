@@ -5,7 +5,7 @@ from typing import Any
 
 from pipesoil.display import text
 from pipesoil.display.parts import Chapter, TextTable
-from pipesoil.views.walls import WallsView, marked, reasons, stated, verdict_columns
+from pipesoil.views.walls import WallsView, marked, reasons, stated, verdict_columns, with_predictive
 from studies.reliability.results import CurvePoint, DesignResult
 
 
@@ -46,7 +46,7 @@ def design_curve(result: DesignResult) -> TextTable:
         for p in result.curve
     ]
     header = "Wall, mm", "Steel, t/km", "Q", "Interval", "β", "Verdict"
-    return marked(TextTable("Walls tried", header, rows, left=0), result.curve)
+    return marked(with_predictive(TextTable("Walls tried", header, rows, left=0), result.curve), result.curve)
 
 
 def design_rows(result: DesignResult) -> list[dict[str, Any]]:
@@ -78,7 +78,7 @@ class DesignView(WallsView):
     def meets_target(self) -> bool:
         return self.result.wall is not None
 
-    def headline(self) -> str:
+    def answer(self) -> str:
         working = [lever.name for lever in self.result.levers if lever.reaches]
         advice = f" What would, with that wall: {' or '.join(working)}." if working else " No single lever does either."
         return design_headline(self.result) + advice * bool(self.result.levers)

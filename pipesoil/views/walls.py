@@ -19,7 +19,7 @@ _REASONS = {
     "buckling": "the operating thrust can buckle the pipe",
     "unheld": "the pipe buckles unless it is held",
     "second_order": "the operating thrust adds to the bending",
-    "few_tests": "with the doubt from few tests Q misses the target",
+    "few_tests": "the predictive Q misses the target",
     "coarse_mesh": "the mesh is too coarse",
     "yielding": "its strain is read from elastic steel beyond yield",
 }
@@ -39,7 +39,9 @@ def failure_columns(failure: Failure) -> dict[str, Any]:
 
 def verdict_columns(judged: Judged | SectionResult) -> dict[str, Any]:
     """Q and the reservations as columns of summary.csv."""
-    return failure_columns(judged.failure) | {"reservations": " ".join(judged.reservations)}
+    columns = failure_columns(judged.failure) | {"reservations": " ".join(judged.reservations)}
+    predictive = judged.predictive if isinstance(judged, Judged) else None
+    return columns | {"predictive_probability": predictive.probability if predictive else None}
 
 
 def held_back(judged: Judged, target: float) -> bool:
@@ -64,6 +66,15 @@ def marked(grid: TextTable, judged: Sequence[Judged | Lever | SectionResult]) ->
     return replace(grid, header=(*grid.header, "Reservations"), rows=rows)
 
 
+def with_predictive(grid: TextTable, judged: Sequence[Judged]) -> TextTable:
+    """A table whose last column has the verdicts, with the predictive Q before it where there is one."""
+    if not any(one.predictive for one in judged):
+        return grid
+    chances = (text.chance(one.predictive.probability if one.predictive else None) for one in judged)
+    rows = [(*row[:-1], chance, row[-1]) for row, chance in zip(grid.rows, chances, strict=True)]
+    return replace(grid, header=(*grid.header[:-1], "Predictive Q", grid.header[-1]), rows=rows)
+
+
 def governing(designs: Sequence[D]) -> D:
     """The thinnest wall that meets the target; failing that, the one that comes closest."""
     if meeting := [design for design in designs if design.verdict == "meets"]:
@@ -86,6 +97,14 @@ class WallsView(View):
         return all(design.verdict == "meets" for design in self.result.designs)
 
     def headline(self) -> str:
+        return f"{self.answer()} {self.scenario().strip()}".rstrip()
+
+    def scenario(self) -> str:
+        """What the answer holds for."""
+        predictive = governing(self.result.designs).predictive
+        return f"With the doubt from few tests, Q is {text.chance(predictive.probability)}." if predictive else ""
+
+    def answer(self) -> str:
         designs, best = self.result.designs, governing(self.result.designs)
         wall, q, target = f"{text.wall(best.wall)} mm", stated(best.failure), text.target(self.result.target)
         if held_back(best, self.result.target):
@@ -142,7 +161,7 @@ class WallsView(View):
         sampled = any(d.failure.cov for d in self.result.designs)
         header = "Wall, mm", "Q", "95% interval" if sampled else "Interval", "Variation", "β", "Verdict"
         title = f"Failure probability against the target of {text.target(self.result.target)}"
-        return marked(TextTable(title, header, rows, left=0), self.result.designs)
+        return marked(with_predictive(TextTable(title, header, rows, left=0), self.result.designs), self.result.designs)
 
     def rows(self) -> list[dict[str, Any]]:
         return [

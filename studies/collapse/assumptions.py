@@ -51,7 +51,7 @@ def of_the_probability(study: CollapseStudy) -> Iterator[str]:
             f"Q is for one zone that is soaked with probability {study.soaking.probability:g}, over whatever time "
             "that holds for, and includes failure without soaking. Stresses and settlements are those if soaked."
         )
-    if study.soaking.length.random:
+    if study.soaking.random:
         yield "The model grows with the soaked length. Figures of the section and of stress along it are at its mean."
     strata = sorted({part.stratum for part in slices_of(study) if part.random})
     if strata and study.model.variability == "averaged":
@@ -68,3 +68,11 @@ def of_the_probability(study: CollapseStudy) -> Iterator[str]:
     elif strata:
         yield "Each stratum is as soft throughout as one sample of it, which is pessimistic."
     yield "Strata, strength, pressure and cooling are independent; the bands of one stratum vary together."
+
+
+def of_the_search(shortest: float, longest: float, *, along_pipe: bool) -> str:
+    where = ", anywhere in the model that is clear of its ends" if along_pipe else ""
+    return (
+        f"Each wall is judged in its own worst zone, from {shortest:g} to {longest:g} m long{where}. "
+        "The zone is found by quick estimates, and its Q is then computed in full."
+    )

@@ -5,7 +5,9 @@ from math import tan
 
 from montecarlo.random_fields.harmonic_average import has_harmonic_average
 from montecarlo.variables import cdf
+from studies.collapse.soaked_length import WorstOf
 from studies.inputs.errors import Mistake
+from studies.inputs.laws import Law
 from studies.inputs.study_tables import Draft
 
 
@@ -14,6 +16,8 @@ def conflicts(draft: Draft) -> Iterator[Mistake]:
     if isinstance(draft.raw("strata"), list) and draft.raw("model") is None and draft.raw("mesh") is None:
         yield Mistake("model", 'is missing; write a [model] table with a length, such as length = "300 m"')
     soaked = draft["soaking.length"]
+    if isinstance(soaked, WorstOf):
+        soaked = None
     variability = draft["model.variability"]
     if soaked and soaked.random and cdf(soaked.variable(), 0.0) > 0.01:
         yield Mistake("soaking.length", 'is negative more than 1% of the time; add a lower limit such as min = "1 m"')
@@ -70,7 +74,14 @@ def _geometry(draft: Draft) -> Iterator[Mistake]:
 def _with_own_mesh(draft: Draft) -> Iterator[Mistake]:
     if draft["model.refinement"] not in (None, 1, 2, 4, 8):
         yield Mistake("model.refinement", "must be 1, 2, 4 or 8 with your own mesh, whose cells can only be halved")
-    if (length := draft["soaking.length"]) and length.random:
+    length = draft["soaking.length"]
+    if isinstance(length, WorstOf):
+        message = (
+            "the worst zone cannot be sought on your own mesh, whose lines cannot follow the wetting fronts as they "
+            "move; give one length, or describe the ground by strata or boreholes"
+        )
+        yield Mistake("soaking.length", message)
+    elif length and length.random:
         yield Mistake("soaking.length", "must be fixed with your own mesh, which cannot follow a moving front")
 
 
@@ -89,7 +100,9 @@ def _boreholes(draft: Draft, rows: list[str], strata: int) -> Iterator[Mistake]:
             own = f"{row}.axis_depth"
             yield from _pipe_in_ground(draft, own if draft.raw(own) else "pipe.axis_depth", depths[-1])
     if None not in positions:
-        yield from _zone_in_model(draft, min(depths, default=None), (min(positions) + max(positions)) / 2)
+        # A zone that is sought may lie where the ground is deepest.
+        depth = (max if isinstance(draft["soaking.length"], WorstOf) else min)(depths, default=None)
+        yield from _zone_in_model(draft, depth, (min(positions) + max(positions)) / 2)
 
 
 def _pipe_in_ground(draft: Draft, key: str, depth: float | None) -> Iterator[Mistake]:
@@ -104,13 +117,23 @@ def _pipe_in_ground(draft: Draft, key: str, depth: float | None) -> Iterator[Mis
 def _zone_in_model(draft: Draft, depth: float | None, middle: float) -> Iterator[Mistake]:
     """Whether the zone, at its widest at the base, stays clear of the ends of a model whose middle is at `middle`."""
     soaked, length, centre = draft["soaking.length"], draft["model.length"], draft["soaking.centre"]
+    if isinstance(soaked, WorstOf) and draft.rows("boreholes") and not draft["soaking.fixed_centre"]:
+        centre = None
     if soaked and length:
-        widest = soaked.expected() + 2 * (depth or 0) * tan(draft["soaking.spread_angle"] or 0)
+        widest = _longest(soaked) + 2 * (depth or 0) * tan(draft["soaking.spread_angle"] or 0)
         offset = 0.0 if centre is None else abs(centre - middle)
         if widest + 2 * offset >= length - 0.01:
             where = f", {offset:g} m from the model's middle at {middle:.10g} m" if offset else ""
+            zone = "the longest soaked zone" if isinstance(soaked, WorstOf) else "the soaked zone"
             message = (
-                f"the soaked zone spreads to {widest:.4g} m at the base{where}, and model.length is only {length:g} m; "
+                f"{zone} spreads to {widest:.4g} m at the base{where}, and model.length is only {length:g} m; "
                 f"make model.length about {widest + 2 * offset + 15 * (depth or 10):.0f} m, or change the zone"
             )
             yield Mistake("soaking.length" if widest >= length - 0.01 else "soaking.centre", message)
+
+
+def _longest(soaked: Law | WorstOf) -> float:
+    """The length in m that the model must hold. One that is to hold all that it can must hold a short one."""
+    if isinstance(soaked, Law):
+        return soaked.expected()
+    return soaked.worst_of[1] if soaked.worst_of else 1.0

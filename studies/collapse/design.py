@@ -7,10 +7,12 @@ from montecarlo.blocks.workers import one_thread
 from studies.collapse.ground.layers import slices_of
 from studies.collapse.ground.mesh_checks import refuse_oversized_check
 from studies.collapse.ground.profiles import profile_of
-from studies.collapse.model.model import CollapseModel
 from studies.collapse.results import CollapseDesignResult
-from studies.collapse.run import run
+from studies.collapse.run import verdicts
 from studies.collapse.schema import CollapseStudy
+from studies.collapse.what_if.explained import explained
+from studies.collapse.worst_zone.model import largest_case, model_of
+from studies.collapse.worst_zone.zones import is_sought_along_pipe
 from studies.reliability.design.levers import LeverLabel, LeverSearch, amounts_between
 from studies.reliability.results import Lever
 from studies.reliability.sampled import design as sampled
@@ -26,14 +28,15 @@ _IMPROVEMENT = "Improved ground keeps its natural stiffness and strength when so
 
 def design(study: CollapseStudy, options: RunOptions) -> CollapseDesignResult:
     if options.check_mesh:
-        refuse_oversized_check(study)
+        refuse_oversized_check(largest_case(study))
     levers = (
         sampled.GroundLever(partial(_improvement, study), _IMPROVEMENT),
         sampled.GroundLever(partial(_prevention, study)),
     )
     with one_thread():
-        return sampled.design(
-            CollapseModel(study), partial(run, options=options), CollapseDesignResult, options, levers
+        confirm = partial(verdicts, options=options)
+        return explained(
+            sampled.design(model_of(study), confirm, CollapseDesignResult, options, levers), options.progress
         )
 
 
@@ -41,7 +44,7 @@ def _improvement(study: CollapseStudy, best: WallReliability) -> Lever:
     """The depth of improved ground, from the present one down to the base of the last stratum that softens."""
 
     def judge(depth: float, seed: int) -> Judgement:
-        model = CollapseModel(study.vary({"soaking.improved_depth": f"{depth:.12e} m"}))
+        model = model_of(study.vary({"soaking.improved_depth": f"{depth:.12e} m"}))
         if seed != best.seed:
             # Only the run that confirms the search has the best wall's own seed, and needs its full accuracy.
             model = model.for_search()
@@ -54,8 +57,10 @@ def _improvement(study: CollapseStudy, best: WallReliability) -> Lever:
 
 def _deepest_softening(study: CollapseStudy) -> float:
     """The depth in m, anywhere under the zone, below which soaking changes no modulus."""
+    sought, study = is_sought_along_pipe(study), largest_case(study)
+    columns = [hole.thicknesses for hole in study.boreholes] if sought else list(profile_of(study).thicknesses)
     deepest = 0.0
-    for column in profile_of(study).thicknesses:
+    for column in columns:
         for part in slices_of(study, column):
             softens = part.random or part.modulus.mean != study.strata[part.stratum].modulus
             if softens and part.bottom > part.top:

@@ -3,12 +3,12 @@
 from studies.collapse.design import design
 from studies.collapse.ground.export import export_mesh
 from studies.collapse.ground.mesh_checks import check_model
-from studies.collapse.model.model import CollapseModel
 from studies.collapse.published import validate
 from studies.collapse.results import CollapseDesignResult, CollapseRunResult, CollapseSolveResult
 from studies.collapse.run import run
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.solve import solve
+from studies.collapse.worst_zone.model import first_case, largest_case, model_of
 from studies.kinds import Command, Kind
 from studies.reliability.sampled.run import run_shard
 
@@ -19,8 +19,8 @@ KIND = Kind(
         "run": Command(run, CollapseRunResult),
         "design": Command(design, CollapseDesignResult),
     },
-    check=check_model,
+    check=lambda study: check_model(largest_case(study)),
     validate=validate,
-    export_mesh=export_mesh,
-    shard=lambda study, first, step, options: run_shard(CollapseModel(study), first, step, options),
+    export_mesh=lambda study, path: export_mesh(first_case(study), path),
+    shard=lambda study, first, step, options: run_shard(model_of(study), first, step, options),
 )

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from meshes.topology import Topology
-from montecarlo.variables import Floats
 from studies.collapse.ground.layers import share_outside_bands, slices_of, stratum_depths
 from studies.collapse.ground.mesh_checks import too_coarse
 from studies.collapse.ground.meshing import beyond_front
 from studies.collapse.ground.profiles import import_notes, imported_section, orientation_doubt, profile_of
 from studies.collapse.ground.width import CHECKED, SOFTENING, matched_width, width_range
+from studies.collapse.model.solved_section import SolvedSection
 from studies.collapse.results import CollapseDesign, SolvedDesign
 from studies.collapse.schema import CollapseStudy
+from studies.collapse.worst_zone.zones import Zones, is_sought_along_pipe
 from studies.reliability.schema import WALL, listed
 
 LINEAR_SOIL_STRAIN = 0.10
@@ -27,6 +28,25 @@ _NOTABLE_END_STRESS = 0.05
 """As a share of the largest |σ_dif|."""
 _NOTABLE_CUT = 0.02
 """A front cuts a cell if at least this share of the cell's width lies on each side."""
+
+
+def on_zones(study: CollapseStudy, cases: Sequence[CollapseStudy]) -> Iterator[str]:
+    """`cases` has the study of each wall's own zone, which is the study itself unless the worst is sought."""
+    yield from dict.fromkeys(text for case in dict.fromkeys(cases) for text in on_inputs(case))
+    if not is_sought_along_pipe(study):
+        return
+    if study.soaking.centre is not None:
+        yield (
+            "The ground varies along the pipe, so the worst zone was sought along all of it, and not only at "
+            "soaking.centre. To keep it there, set soaking.fixed_centre = true."
+        )
+    zones, positions = Zones.of(study), [borehole.position for borehole in study.boreholes]
+    reaches = [zones.reach(case.extent()) + case.extent() / 2 for case in cases]
+    if min(reaches) < max(positions) - study.middle:
+        yield (
+            f"Zones keep clear of the model's ends, so none reached beyond {min(reaches):.0f} m from its middle, "
+            "though the boreholes do. A longer model.length would let the search go there."
+        )
 
 
 def on_inputs(study: CollapseStudy) -> Iterator[str]:
@@ -77,7 +97,7 @@ def _on_automatic_width(study: CollapseStudy) -> Iterator[str]:
     sizes = {
         "diameter": study.pipe.diameter,
         "depth of ground": sum(profile_of(study).deepest),
-        "soaked length": study.soaking.length.expected(),
+        "soaked length": study.soaking.law.expected(),
     }
     beyond = [
         f"{name} {low:g} to {high:g} m" for name, (low, high) in CHECKED.items() if not low <= sizes[name] <= high
@@ -133,14 +153,17 @@ def _on_own_mesh(study: CollapseStudy) -> Iterator[str]:
         yield f"Your mesh is too coarse, so the stress may be far too low. {why}"
 
 
-def on_solves(study: CollapseStudy, designs: Sequence[SolvedDesign], stresses: Sequence[Floats]) -> Iterator[str]:
-    """What the solves at mean values show. `stresses` holds σ_dif of each wall in Pa, (2, stations)."""
+def on_solves(
+    study: CollapseStudy, designs: Sequence[SolvedDesign], sections: Sequence[SolvedSection]
+) -> Iterator[str]:
+    """What the solves at mean values show. Each sequence has an entry for each wall."""
+    stresses = [section.stress for section in sections]
     # A mirrored section starts at the centre of the zone, so only its last station is an end.
     ends = [-1] if study.level and not study.soaking.centre else [0, -1]
     if study.mesh and not designs[0].mesh_check:
         yield "The accuracy of your own mesh is not known; --check-mesh tests it."
-    for design in designs:
-        yield from _on_one_wall(study, design)
+    for design, section in zip(designs, sections, strict=True):
+        yield from _on_one_wall(study, design, section.study)
     if max(np.abs(stress).max() for stress in stresses) < 1:
         yield "Soaking does not strain the pipe: no stratum has saturated values that differ from its natural ones."
     elif any(np.abs(stress[:, ends]).max() > _NOTABLE_END_STRESS * np.abs(stress).max() for stress in stresses):
@@ -151,10 +174,10 @@ def on_solves(study: CollapseStudy, designs: Sequence[SolvedDesign], stresses: S
         yield f"Halving the cells moves the result by over 1% ({listed(coarse)}); raise model.refinement."
 
 
-def _on_one_wall(study: CollapseStudy, design: SolvedDesign) -> Iterator[str]:
+def _on_one_wall(study: CollapseStudy, design: SolvedDesign, as_solved: CollapseStudy) -> Iterator[str]:
     wall = WALL.text(design.wall)
     if study.model.effective_width == "auto":
-        ratio = matched_width(study, design.wall).ratio_if_softened
+        ratio = matched_width(as_solved, design.wall).ratio_if_softened
         if ratio < _NOTABLY_BELOW_3D:
             yield (
                 f"At {wall}, in ground {SOFTENING} times softer, the automatic width gives "

@@ -3,7 +3,13 @@
 from studies.collapse.schema import CollapseStudy
 from studies.reliability.failure import Failure
 from studies.reliability.results import OfWall, SolveResult
-from studies.reliability.sampled.results import SampledDesign, SampledDesignResult, SampledRunResult
+from studies.reliability.sampled.results import (
+    SampledDesign,
+    SampledDesignResult,
+    SampledRunResult,
+    SizedWhatIf,
+    WhatIf,
+)
 from studies.results import Record
 
 
@@ -89,6 +95,9 @@ class SolvedDesign(OfWall):
     """None for a bonded pipe."""
     variants: tuple[Variant, ...] = ()
     mesh_check: MeshCheck | None = None
+    governing_length: float | None = None
+    governing_centre: float | None = None
+    """The zone that was solved: its length, unless that is random, and its position where that was given or sought."""
     buckles: bool = False
     """Whether the mean operating thrust buckles the pipe. The stresses are then those without it."""
 
@@ -116,6 +125,13 @@ class CollapseSolveResult(SolveResult):
         return self.study_as(CollapseStudy)
 
 
+class LengthPoint(Record):
+    """About the Q that a wall has with one soaked length, in m."""
+
+    length: float
+    probability: float
+
+
 class CollapseDesign(SampledDesign):
     """One wall. Its `failure` is for one soaked zone, and allows for the chance of soaking."""
 
@@ -124,6 +140,23 @@ class CollapseDesign(SampledDesign):
     soil_strain: float | None
     """The median, over failures, of the largest vertical strain that soaking adds to a layer."""
     mean_values: SolvedDesign
+    governing_length: float | None = None
+    """The soaked length that the verdict is for; None if that is random."""
+    governing_centre: float | None = None
+    """The position of that zone, where it was given or sought."""
+    length_scan: tuple[LengthPoint, ...] = ()
+    """It comes with the what-ifs."""
+
+    def failing_length(self, target: float) -> WhatIf | None:
+        """The worst soaked length, if that would turn this wall's "meets" into "fails"."""
+        worst = next((one for one in self.what_if if one.key == "soaking.length"), None)
+        return worst if worst and self.verdict == "meets" and worst.probability > target else None
+
+
+class SizedDesign(CollapseDesign):
+    """The wall that `design` confirms."""
+
+    what_if: tuple[SizedWhatIf, ...] = ()
 
 
 class CollapseRunResult(SampledRunResult):
@@ -142,3 +175,4 @@ class CollapseDesignResult(CollapseRunResult, SampledDesignResult):
     """The thinnest wall that meets the target, with a run of it; or else what other change would."""
 
     command: str = "design"
+    designs: tuple[SizedDesign, ...]

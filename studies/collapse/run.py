@@ -15,6 +15,8 @@ from studies.collapse.model.solved_section import SolvedSection
 from studies.collapse.results import CollapseDesign, CollapseRunResult
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.solve import with_mesh_check, with_variants
+from studies.collapse.what_if.explained import explained
+from studies.collapse.worst_zone.model import largest_case, model_of
 from studies.reliability.sampled.realizations import Realizations, solved_only
 from studies.reliability.sampled.results import SampledDesign
 from studies.reliability.sampled.run import SampledWalls, run_result, sample_walls
@@ -30,7 +32,8 @@ _PROFILED_IN_FULL = 256
 class CollapseWalls(SampledWalls):
     """With what the report draws of the ground, for each wall."""
 
-    model: CollapseModel
+    models: list[CollapseModel]
+    """Each of its own zone."""
     sections: list[SolvedSection]
     """At mean values."""
     stress_bands: list[Floats]
@@ -38,31 +41,36 @@ class CollapseWalls(SampledWalls):
 
 
 def run(study: CollapseStudy, options: RunOptions) -> CollapseRunResult:
-    if options.check_mesh:
-        refuse_oversized_check(study)
     with one_thread():
-        model = CollapseModel(study)
-        sampled = sample_walls(model, options)
-        sections = [model.solve(wall) for wall in study.pipe.wall]
-        designs = [
-            _with_mean_values(model.along(reliability.responses.space), design, reliability, section, options)
-            for design, reliability, section in zip(sampled.designs, sampled.reliabilities, sections, strict=True)
-        ]
+        return explained(verdicts(study, options), options.progress)
+
+
+def verdicts(study: CollapseStudy, options: RunOptions) -> CollapseRunResult:
+    """All of `run` but the what-ifs."""
+    if options.check_mesh:
+        refuse_oversized_check(largest_case(study))
+    with one_thread():
+        whole_model = model_of(study)
+        sampled = sample_walls(whole_model, options)
+        models = [whole_model.governing(wall) for wall in study.pipe.wall]
+        sections = [model.solve(wall) for model, wall in zip(models, study.pipe.wall, strict=True)]
+        of_each_wall = zip(models, sampled.designs, sampled.reliabilities, sections, strict=True)
+        designs = [_with_mean_values(*parts, options) for parts in of_each_wall]
         bands = [_stress_band(reliability, sampled.realizations) for reliability in sampled.reliabilities]
         warnings = [
-            *notes.on_reliability(study, designs),
-            *notes.on_solves(study, [design.mean_values for design in designs], [one.stress for one in sections]),
-            *notes.on_inputs(study),
+            *notes.on_reliability(models[0].study, designs),
+            *notes.on_solves(study, [design.mean_values for design in designs], sections),
+            *notes.on_zones(study, [model.study for model in models]),
         ]
         return run_result(
             CollapseRunResult,
             sampled,
             [section.effects for section in sections],
             warnings,
-            details=CollapseWalls(**vars(sampled), sections=sections, stress_bands=bands),
+            details=CollapseWalls(**vars(sampled), models=models, sections=sections, stress_bands=bands),
             designs=designs,
             mesh=sections[0].mesh,
-            hand_estimate=hand_estimate(study),
+            hand_estimate=hand_estimate(models[0].study),
         )
 
 
@@ -75,6 +83,7 @@ def _with_mean_values(
 ) -> CollapseDesign:
     """One wall's sampled figures, joined by its solve at mean values and by the checks on that."""
     limits, point = reliability.limits, reliability.direct.design_point
+    model = model.along(reliability.responses.space)
     mean_values = with_variants(model, section.design, limits, point)
     if options.check_mesh:
         mean_values = with_mesh_check(model, mean_values, limits, point)
@@ -83,6 +92,8 @@ def _with_mean_values(
         failure_if_soaked=reliability.if_moved,
         soil_strain=_soil_strain(reliability),
         mean_values=mean_values,
+        governing_length=mean_values.governing_length,
+        governing_centre=mean_values.governing_centre,
     )
 
 

@@ -1,19 +1,20 @@
 """The study file of kind `collapse`."""
 
 from collections.abc import Iterator
+from math import tan
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from studies.collapse import checks
 from studies.collapse.bands import MODULUS, Band, Bands
+from studies.collapse.soaked_length import SoakedLength, WorstOf
 from studies.inputs import units
 from studies.inputs.attachments import Attachment, File
 from studies.inputs.errors import Mistake
 from studies.inputs.laws import Law
 from studies.inputs.study_tables import Draft, StudyTable
 from studies.inputs.values import Choice, Flag, Number, OrAuto, Quantity, Several, Text, Unit
-from studies.laboratory.laws import Uncertain
 from studies.reliability.sampled.schema import SampledStudy
 from studies.reliability.schema import Pipe, Poisson
 
@@ -25,7 +26,9 @@ Cohesion = Annotated[float, Quantity(units.STRESS, "15 kPa", 0, 1e4)]
 Friction = Annotated[float, Quantity(units.ANGLE, "22 deg", 0, 55)]
 Capacity = Annotated[float, Quantity(units.LINE_LOAD, "60 kN/m", 0.001, 1e15)]
 MESH_SUFFIXES = (".msh", ".inp", ".vtu")
-SOAKED_LENGTH = Quantity(units.LENGTH, "50 m", 0.1, 100_000)
+
+_DRY_DEPTHS = 15
+"""So many depths of dry ground, on both sides together, keep a model's ends from acting on the soaked zone."""
 
 
 class BuriedPipe(Pipe):
@@ -36,16 +39,32 @@ class BuriedPipe(Pipe):
 class Soaking(StudyTable):
     """[soaking]: the zone that water reaches, which is a strip across the pipe."""
 
-    length: Annotated[Law, Uncertain(SOAKED_LENGTH)]
+    length: Annotated[Law | WorstOf, SoakedLength()]
     """Along the pipe, at the surface."""
     spread_angle: Annotated[float, Quantity(units.ANGLE, "40 deg", 0, 80)]
     """Of each wetting front, outwards from the vertical."""
     centre: Position | None = None
     """In the coordinates of the boreholes or of the mesh; by default, the middle of the model."""
+    fixed_centre: Annotated[bool, Flag()] = False
+    """Whether the worst zone is sought at that centre alone, even where the ground varies along the pipe."""
     probability: Annotated[float, Number(0.01, 0, 1)] = 1.0
     """That the zone is soaked at all."""
     improved_depth: Annotated[float, Quantity(units.LENGTH, "3 m", 0, 50_000)] = 0.0
     """Down to here the ground keeps its natural stiffness and strength when soaked. It still gains weight."""
+
+    @property
+    def law(self) -> Law:
+        """Of the length, in a study whose zone is known."""
+        assert isinstance(self.length, Law), "the worst zone has to be found first"
+        return self.length
+
+    @property
+    def worst(self) -> bool:
+        return isinstance(self.length, WorstOf)
+
+    @property
+    def random(self) -> bool:
+        return not self.worst and self.law.random
 
 
 class ModelSettings(StudyTable):
@@ -161,8 +180,32 @@ class CollapseStudy(SampledStudy):
         """Whether the reduced basis applies."""
         return self.model.contact == "bonded" and self.model.variability != "field"
 
+    @property
+    def greatest_depth(self) -> float:
+        """Of level strata or boreholes, in m."""
+        columns = [borehole.thicknesses for borehole in self.boreholes]
+        return max(map(sum, columns or [tuple(stratum.thickness or 0.0 for stratum in self.strata)]))
+
     def extent(self) -> float:
-        return self.soaking.length.expected()
+        """The mean soaked length, or the longest of those among which the worst is sought."""
+        if isinstance(self.soaking.length, Law):
+            return self.soaking.length.expected()
+        if self.soaking.length.worst_of:
+            return self.soaking.length.worst_of[1]
+        return self.longest_zone(None if self.boreholes and not self.soaking.fixed_centre else self.soaking.centre)
+
+    def longest_zone(self, centre: float | None) -> float:
+        """In m: the longest at a centre that leaves enough dry ground in level strata or boreholes."""
+        assert self.model.length
+        offset = 0.0 if centre is None else abs(centre - self.middle)
+        room = self.model.length - 2 * offset - 2 * self.greatest_depth * tan(self.soaking.spread_angle)
+        return max(room - _DRY_DEPTHS * self.greatest_depth, room / 2)
+
+    @property
+    def middle(self) -> float:
+        """Of a model of level strata or boreholes, in the user's coordinates."""
+        positions = [borehole.position for borehole in self.boreholes] or [0.0]
+        return (min(positions) + max(positions)) / 2
 
     def stratum_name(self, index: int) -> str:
         return self.strata[index].name or f"Stratum {index + 1}"

@@ -18,6 +18,7 @@ from studies.collapse.model.model import CollapseModel
 from studies.collapse.model.solved_section import SolvedSection
 from studies.collapse.results import CollapseSolveResult, MeshCheck, SolvedDesign, Variant
 from studies.collapse.schema import CollapseStudy
+from studies.collapse.worst_zone.model import largest_case, model_of
 from studies.reliability.operating import OPERATING_ASSUMPTION, Thrust
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.run_options import RunOptions
@@ -112,14 +113,15 @@ def with_mesh_check(
 
 
 def solve(study: CollapseStudy, options: RunOptions) -> CollapseSolveResult:
-    """Each wall with every random input at its mean. Nothing is sampled."""
+    """Each wall with every random input at its mean. A worst zone is the one that `run` finds."""
     if options.check_mesh:
-        refuse_oversized_check(study)
+        refuse_oversized_check(largest_case(study))
     with one_thread():
-        model = CollapseModel(study)
-        sections = [model.solve(wall) for wall in study.pipe.wall]
+        whole_model = model_of(study)
+        models = [whole_model.governing(wall) for wall in study.pipe.wall]
+        sections = [model.solve(wall) for model, wall in zip(models, study.pipe.wall, strict=True)]
         designs = []
-        for section in sections:
+        for model, section in zip(models, sections, strict=True):
             limits = LimitStates(study, section.design.wall, model.dimension)
             design = with_variants(model, section.design, limits)
             designs.append(with_mesh_check(model, design, limits) if options.check_mesh else design)
@@ -128,15 +130,16 @@ def solve(study: CollapseStudy, options: RunOptions) -> CollapseSolveResult:
         details=SolvedSections(sections),
         mesh=sections[0].mesh,
         designs=designs,
-        hand_estimate=hand_estimate(study),
+        hand_estimate=hand_estimate(models[0].study),
         warnings=[
-            *notes.on_inputs(study),
+            *notes.on_zones(study, [model.study for model in models]),
             *study.table_warnings(),
-            *notes.on_solves(study, designs, [section.stress for section in sections]),
+            *notes.on_solves(study, designs, sections),
         ],
         assumptions=[
             *assumptions.of_the_model(study),
             OPERATING_ASSUMPTION,
             "Every random input is at its stated mean.",
+            *["Each wall lies in the zone that gives it the highest Q."] * study.soaking.worst,
         ],
     )

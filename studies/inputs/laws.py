@@ -182,6 +182,13 @@ class Distribution(Reader):
         return given
 
 
+def as_written(reader: Reader, value: Any) -> Any:
+    """A value of a study that has laws, as a study file would give it."""
+    if isinstance(reader, Distribution):
+        return value.scaled(1, reader.quantity.dimension.si)
+    return [listed.entry(listed.law) for listed in value]
+
+
 def _mean_and_std(family: str, given: dict[str, float]) -> tuple[float, float]:
     keys = set(given)
     if family == "fixed":

@@ -45,7 +45,7 @@ class Study(StudyTable):
     _text: str = PrivateAttr("")
     _folder: StudyFolder = PrivateAttr()
     _refusal: InputError | None = PrivateAttr(None)
-    _derived: bool = PrivateAttr(False)
+    _derived: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     @classmethod
     def from_text(cls, text: str, source: str = "", folder: StudyFolder | None = None) -> Self:
@@ -100,17 +100,18 @@ class Study(StudyTable):
 
         `study.vary({"soaking.length": "30 m", "strata[1].thickness": "5 m"}, wall="17 mm", seed=2)`
         """
-        assert not self._derived, "the text of a derived study does not hold its changes"
         edits = {**(changes or {}), **{SHORT_KEYS.get(key, key): value for key, value in short.items()}}
-        return self.from_text(edited(self._text, edits), folder=self._folder)
+        varied = self.from_text(edited(self._text, edits), folder=self._folder)
+        kept = {key: value for key, value in self._derived.items() if not any(_overlap(key, one) for one in edits)}
+        return varied.derived(kept) if kept else varied
 
     def derived(self, values: Mapping[str, Any]) -> Self:
-        """A copy for the package's own computing, with SI values at some keys. It is not checked, and has no text."""
+        """A copy for the package's own use, with SI values at some keys. They are not checked, nor in its text."""
         study = self
         for key, value in values.items():
             study = _with_value(study, split_key(key), value)
         study = BaseModel.model_copy(study)
-        study._derived = True  # noqa: SLF001 - a copy of itself
+        study._derived = {**self._derived, **values}  # noqa: SLF001 - a copy of itself
         return study
 
     def attachments(self) -> dict[str, Attachment]:
@@ -180,3 +181,8 @@ def _with_value(entry: Any, key: Key, value: Any) -> Any:
     if isinstance(first, int):
         return (*entry[:first], _with_value(entry[first], rest, value), *entry[first + 1 :])
     return BaseModel.model_copy(entry, update={first: _with_value(getattr(entry, first), rest, value)})
+
+
+def _overlap(first: str, second: str) -> bool:
+    """Whether two keys are the same, or one lies below the other."""
+    return all(a == b for a, b in zip(split_key(first), split_key(second), strict=False))

@@ -61,6 +61,8 @@ class SweepRow(Design):
     changes: dict[str, str]
     folder: str
     target: float
+    governing_length: float | None = None
+    """Of a collapse study: the soaked length that the verdict is for."""
 
 
 class SweepResult(Result):

@@ -146,16 +146,16 @@ def run(study: RouteStudy, options: RunOptions) -> RouteResult:
     doubts = _summed_doubts(judged, counts)
     carried = tuple(_by_section(sections, (one.reservations for one in judged)))
     judgement = Judgement(failure, study.reliability.target, doubts, "Over all sections", carried)
-    predictive = None
+    fields = judgement.fields()
     if any(one.predictive for one in judged):
-        predictive = _in_series([one.predictive or one.failure for one in judged], counts, calls)
+        fields["predictive"] = _in_series([one.predictive or one.failure for one in judged], counts, calls)
     warnings = _by_section(sections, (outcome.warnings for outcome in outcomes))
     assumptions = _by_section(sections, (outcome.assumptions for outcome in outcomes))
     return RouteResult.of(
         study,
         target=study.reliability.target,
         period=study.period(),
-        **judgement.fields() | {"predictive": predictive},
+        **fields,
         bounds=(q.max(), min(1.0, expected_failures.sum())),
         sections=sections,
         warnings=list(dict.fromkeys([*judgement.reservations, *warnings])),

@@ -38,7 +38,8 @@ class _Scene:
     """The part worth drawing."""
 
     @classmethod
-    def of(cls, study: CollapseStudy, solved: SolvedSection) -> Self:
+    def of(cls, solved: SolvedSection) -> Self:
+        study = solved.study
         points, depth = solved.fields.points, sum(profile_of(study).deepest)
         low, high = np.add(soaked_ends(study), middle_of(study))
         margin = 0.075 * (high - low) + depth * (2 + 1.15 * tan(study.soaking.spread_angle))
@@ -75,8 +76,8 @@ class _Scene:
         ax.grid(False)
 
 
-def section(study: CollapseStudy, solved: SolvedSection) -> Picture:
-    scene, fields = _Scene.of(study, solved), solved.fields
+def section(solved: SolvedSection) -> Picture:
+    study, scene, fields = solved.study, _Scene.of(solved), solved.fields
     stratum, topology = fields.on_cells["stratum"].astype(int) - 1, scene.topology
     with drawing.style():
         figure, ax = drawing.single(3.2)
@@ -106,8 +107,8 @@ def section(study: CollapseStudy, solved: SolvedSection) -> Picture:
         return Picture("section", drawing.png(figure), caption)
 
 
-def settlement(study: CollapseStudy, solved: SolvedSection) -> Picture:
-    scene, fields = _Scene.of(study, solved), solved.fields
+def settlement(solved: SolvedSection) -> Picture:
+    scene, fields = _Scene.of(solved), solved.fields
     (x, y), added = fields.points, -1e3 * fields.on_points["added_displacement"][1]
     rim = fields.cells[[0, 4, 1, 5, 2, 6, 3, 7]]
     fans = np.array([rim, np.roll(rim, -1, axis=0), np.broadcast_to(fields.cells[8], rim.shape)]).reshape(3, -1).T
@@ -129,13 +130,13 @@ def settlement(study: CollapseStudy, solved: SolvedSection) -> Picture:
 
 def random_fields(walls: CollapseWalls, index: int) -> Picture:
     """The first two realizations, and the most likely failure of one wall."""
-    model, reliability, study = walls.model, walls.reliabilities[index], walls.model.study
-    scene, failing = _Scene.of(study, walls.sections[index]), reliability.direct.design_point
+    model, reliability = walls.models[index], walls.reliabilities[index]
+    scene, failing = _Scene.of(walls.sections[index]), reliability.direct.design_point
     scores = walls.realizations.sampler.scores(0)
     shown = {"Realization 1": scores[0], "Realization 2": scores[1]}
     if failing is not None:
         shown[f"The most likely failure at {text.wall(reliability.wall)} mm"] = failing
-    moduli = model.moduli.at(np.array(list(shown.values()))) / 1e6
+    moduli = model.moduli.at(np.array([row[: model.dimension] for row in shown.values()])) / 1e6
     with drawing.style():
         figure = Figure((drawing.WIDTH, 0.5 + 1.6 * len(shown)), layout="constrained")
         axes, scale = figure.subplots(len(shown), sharex=True), LogNorm(moduli.min() / 1.01, moduli.max() * 1.01)
@@ -156,17 +157,19 @@ def random_fields(walls: CollapseWalls, index: int) -> Picture:
         return Picture("random-fields", drawing.png(figure), caption)
 
 
-def stress(
-    study: CollapseStudy, solved_sections: Sequence[SolvedSection], profiles: Sequence[Floats] | None
-) -> Picture:
+def stress(solved_sections: Sequence[SolvedSection], profiles: Sequence[Floats] | None) -> Picture:
     """With `profiles`, the percentiles of the realizations; without, the solves at mean values."""
     titles = [f"Wall {text.wall(solved.design.wall)} mm" for solved in solved_sections]
-    scene, strength = _Scene.of(study, solved_sections[0]), study.steel.yield_strength.expected() / 1e6
-    mirrored, spread = len(scene.sides) > 1, profile_of(study).pipe_depth * tan(study.soaking.spread_angle)
-    soaked = np.add(soaked_ends(study), middle_of(study)) + np.array([-spread, spread])
+    strength, mirrored = (
+        solved_sections[0].study.steel.yield_strength.expected() / 1e6,
+        solved_sections[0].mesh.mirrored,
+    )
     with drawing.style():
         figure, axes = drawing.panels(titles, "Position along the pipe, m", "Total stress, MPa")
         for i, (ax, solved) in enumerate(zip(axes, solved_sections, strict=True)):
+            study, scene = solved.study, _Scene.of(solved)
+            spread = profile_of(study).pipe_depth * tan(study.soaking.spread_angle)
+            soaked = np.add(soaked_ends(study), middle_of(study)) + np.array([-spread, spread])
             at_means = [solved.stress + solved.design.operating_stress] * 3
             low, middle, high = np.reshape(profiles[i] if profiles else at_means, (3, 2, -1)) / 1e6
             for fibre, (name, colour) in enumerate((("Top fibre", BLUE), ("Bottom fibre", ORANGE))):

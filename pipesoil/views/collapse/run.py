@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from pipesoil.display.parts import Chapter, TextTable
-from pipesoil.views.collapse import tables
+from pipesoil.views.collapse import tables, what_if
 from pipesoil.views.collapse.solve import write_sections
 from pipesoil.views.sampled.tables import checks
 from pipesoil.views.sampled.view import SampledDesignView, SampledRunView
@@ -17,9 +18,30 @@ from studies.collapse.run import CollapseWalls
 class CollapseRunView(SampledRunView):
     result: CollapseRunResult
 
+    def scenario(self) -> str:
+        return f"{super().scenario()} {what_if.scenario(self.result, governing(self.result.designs))}"
+
+    def verdicts(self) -> TextTable:
+        return what_if.with_zones(super().verdicts(), self.result)
+
     def asked_for(self) -> list[TextTable]:
-        by_hand = tables.by_hand(self.result.hand_estimate, governing(self.result.designs).mean_values)
-        return [*super().asked_for(), *by_hand, *tables.mesh_checks(self._mean_values())]
+        result, main = self.result, governing(self.result.designs)
+        by_hand = tables.by_hand(result.hand_estimate, main.mean_values)
+        deciding = [*what_if.table(result, main), *what_if.more_tests(result)]
+        return [*super().asked_for(), *by_hand, *tables.mesh_checks(self._mean_values()), *deciding]
+
+    def opening(self) -> Iterator[Chapter]:
+        from pipesoil.views.collapse.what_if_figure import deciding  # noqa: PLC0415 - slow to import
+
+        result, main = self.result, governing(self.result.designs)
+        parts = [*what_if.table(result, main), *what_if.more_tests(result)]
+        if main.what_if:
+            yield Chapter("What decides the wall", [deciding(result, main), what_if.best_measurement(result, main)])
+        if parts:
+            yield Chapter("Other assumptions" if main.what_if else "More tests", parts)
+
+    def rows(self) -> list[dict[str, Any]]:
+        return what_if.with_zone_columns(super().rows(), self.result)
 
     def _mean_values(self) -> list[SolvedDesign]:
         return [design.mean_values for design in self.result.designs]
@@ -27,16 +49,14 @@ class CollapseRunView(SampledRunView):
     def chapters(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse import ground_figures  # noqa: PLC0415 - slow to import
 
-        result, study, walls = self.result, self.result.study, self.result.details_as(CollapseWalls)
+        result, walls = self.result, self.result.details_as(CollapseWalls)
         main, drawn, means = result.designs.index(governing(result.designs)), self.walls_drawn(), self._mean_values()
         section, by_hand = walls.sections[main], tables.by_hand(result.hand_estimate, means[main])
-        stress = ground_figures.stress(
-            study, [walls.sections[i] for i in drawn], [walls.stress_bands[i] for i in drawn]
-        )
-        yield Chapter("Section", [ground_figures.section(study, section), tables.strata(study)])
-        yield Chapter("Settlement", [ground_figures.settlement(study, section), tables.mean_values(means), *by_hand])
+        stress = ground_figures.stress([walls.sections[i] for i in drawn], [walls.stress_bands[i] for i in drawn])
+        yield Chapter("Section", [ground_figures.section(section), tables.strata(section.study)])
+        yield Chapter("Settlement", [ground_figures.settlement(section), tables.mean_values(means), *by_hand])
         yield Chapter("Stress along the pipe", [stress])
-        if has_field(study):
+        if has_field(section.study):
             yield Chapter("Random field", [ground_figures.random_fields(walls, main)])
         yield from self.probability_chapters()
         yield Chapter("Modelling choices", tables.modelling([means[i] for i in drawn]))
@@ -49,3 +69,6 @@ class CollapseRunView(SampledRunView):
 
 class CollapseDesignView(SampledDesignView, CollapseRunView):
     result: CollapseDesignResult
+
+    def rows(self) -> list[dict[str, Any]]:
+        return what_if.with_zone_columns(super().rows(), self.result)

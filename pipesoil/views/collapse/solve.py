@@ -25,10 +25,15 @@ class CollapseSolveView(View):
 
     def headline(self) -> str:
         worst = max(self.result.designs, key=lambda design: design.peak_stress)
+        zone = (
+            f", in its worst zone, which is {worst.governing_length:g} m long"
+            if self.result.study.soaking.worst
+            else ""
+        )
         buckled = ", ".join(text.wall(design.wall) for design in self.result.designs if design.buckles)
         return f"The operating thrust buckles the pipe with a wall of {buckled} mm. " * bool(buckled) + (
             f"At mean values the peak stress is {text.mpa(worst.peak_stress)} MPa with the {text.wall(worst.wall)} mm "
-            "wall. This says nothing of reliability; `pipesoil run` does."
+            f"wall{zone}. This says nothing of reliability; `pipesoil run` does."
         )
 
     def summary(self) -> list[TextTable]:
@@ -43,14 +48,14 @@ class CollapseSolveView(View):
     def chapters(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse import ground_figures as figures  # noqa: PLC0415 - slow to import
 
-        result, study, solved_sections = self.result, self.result.study, self.result.details_as(SolvedSections).sections
+        result, solved_sections = self.result, self.result.details_as(SolvedSections).sections
         shown = [solved_sections[i] for i in panels(len(solved_sections))]
-        yield Chapter("Section", [figures.section(study, solved_sections[0]), tables.strata(study)])
+        yield Chapter("Section", [figures.section(solved_sections[0]), tables.strata(solved_sections[0].study)])
         yield Chapter(
             "Settlement",
-            [figures.settlement(study, solved_sections[0]), *tables.by_hand(result.hand_estimate, result.designs[0])],
+            [figures.settlement(solved_sections[0]), *tables.by_hand(result.hand_estimate, result.designs[0])],
         )
-        yield Chapter("Stress along the pipe", [figures.stress(study, shown, None)])
+        yield Chapter("Stress along the pipe", [figures.stress(shown, None)])
         yield Chapter("Modelling choices", tables.modelling(result.designs))
         yield Chapter("Mesh", [tables.mesh_sentence(result.mesh, result.designs), *tables.mesh_checks(result.designs)])
 

@@ -29,6 +29,7 @@ def drivers(design: SampledDesign) -> list[TextTable]:
             f"{text.mpa(point.peak_stress)} MPa, and {point.utilisation:.1%} of the capacity "
             f"in {text.words(point.limit_state)}."
         )
+        note += "".join(f" It is not credible: it has {value}." for value in point.not_credible)
         title = f"The most likely failure at {text.wall(design.wall)} mm"
         grids.append(TextTable(title, ("Input", "Median", "At failure", "Importance"), rows, note))
     if len(design.limit_shares) > 1:

@@ -64,7 +64,7 @@ def _stepped_fronts(study: CollapseStudy, section: Section, outside: Floats) -> 
     spans = np.ptp(corners, axis=0)
     is_cut = np.minimum(corners.max(axis=0), -corners.min(axis=0)) > _CUT * spans
     widest = spans[is_cut].max(initial=0)
-    allowed = min(_WIDEST_STEP * finest_cell(study), _WIDEST_STEP_IN_ZONE * study.soaking.length.expected())
+    allowed = min(_WIDEST_STEP * finest_cell(study), _WIDEST_STEP_IN_ZONE * study.soaking.law.expected())
     if round(widest, 2) <= round(allowed, 2):
         return None
     return (

@@ -17,11 +17,14 @@ from studies.collapse.schema import CollapseStudy
 from studies.reliability.operating import Thrust, ring_of
 
 
-def embedding_of(study: CollapseStudy, ground: SoakedGround, wall: float) -> Embedding:
-    """For a wall in m. The mean operating force acts on bending only if the study asks for the second-order term."""
+def embedding_of(study: CollapseStudy, ground: SoakedGround, wall: float, width: float | None = None) -> Embedding:
+    """For a wall in m, and by default its own width.
+
+    The mean operating force acts on bending only if the study asks for the second-order term.
+    """
     tension = -Thrust.of(study, wall).mean if study.model.second_order else 0.0
     capacities = None if study.model.contact == "bonded" else _capacities(study, ground, wall)
-    return Embedding(ring_of(study, wall), width_of(study, wall), tension, capacities)
+    return Embedding(ring_of(study, wall), width or width_of(study, wall), tension, capacities)
 
 
 def _given_axial(study: CollapseStudy) -> float | None:

@@ -81,7 +81,7 @@ def finest_cell(study: CollapseStudy) -> float:
 def _layered(study: CollapseStudy, length: float | None) -> LayeredGround:
     """With a soaked `length` other than the mean, the model keeps the same length of dry ground."""
     assert study.model.length
-    model_length = study.model.length + (length - study.soaking.length.expected() if length else 0)
+    model_length = study.model.length + (length - study.soaking.law.expected() if length else 0)
     soaked = soaked_ends(study, length)
     spread = tan(study.soaking.spread_angle)
     if study.level:

@@ -52,14 +52,13 @@ def middle_of(study: CollapseStudy) -> float:
     if study.mesh:
         x, _ = imported_section(study).origin
         return x
-    positions = [borehole.position for borehole in study.boreholes] or [0.0]
-    return (min(positions) + max(positions)) / 2
+    return study.middle
 
 
 def soaked_ends(study: CollapseStudy, length: float | None = None) -> tuple[float, float]:
     """The x of the zone's two ends at the surface, for a soaked `length` that is by default the mean."""
     centre = 0.0 if study.soaking.centre is None else study.soaking.centre - middle_of(study)
-    half = (length or study.soaking.length.expected()) / 2
+    half = (length or study.soaking.law.expected()) / 2
     return centre - half, centre + half
 
 

@@ -68,7 +68,7 @@ class _LevelGround:
             layers=tuple(layer_of(study, part) for part in parts),
             diameter=study.pipe.diameter,
             pipe_depth=round(float(np.clip(profile.pipe_depth, radius, parts[-1].bottom - radius)), 6),
-            soaked_length=study.soaking.length.expected(),
+            soaked_length=study.soaking.law.expected(),
             spread=tan(study.soaking.spread_angle),
             wave_step=wave_step,
         )

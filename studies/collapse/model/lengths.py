@@ -11,7 +11,7 @@ from math import ceil, floor
 import numpy as np
 
 from montecarlo.variables import Floats, Variable, from_normal
-from studies.collapse.schema import SOAKED_LENGTH
+from studies.collapse.soaked_length import SOAKED_LENGTH
 from studies.reliability.effects import Effects
 from studies.reliability.sampled.model import Response, Responses
 

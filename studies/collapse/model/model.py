@@ -56,7 +56,7 @@ class _Accuracy:
     def ladder(cls, study: CollapseStudy) -> list[Self]:
         """From the one to start with to the most exact."""
         reduced = study.reliability.solver == "reduced" and study.reducible
-        closer = _LENGTH_SPACING / 2 if study.soaking.length.random else _LENGTH_SPACING
+        closer = _LENGTH_SPACING / 2 if study.soaking.random else _LENGTH_SPACING
         usual = cls(reduced)
         careful = cls(reduced, care=_MORE_CARE if reduced else 1, length_spacing=closer)
         in_full = cls(reduced=False, length_spacing=closer)
@@ -75,8 +75,8 @@ class CollapseModel(PipeModel[CollapseStudy]):
         if ground is None:
             check_model(study)
         self.ground = ground or assemble(study)
-        self.moduli = _moduli_of(study, self.ground)
-        length = study.soaking.length
+        self.moduli = moduli_of(study, self.ground)
+        length = study.soaking.law
         self.lengths = Lengths(length.variable(), self.moduli.dimension) if length.random else None
         self.follows_thrust = study.model.second_order
         self.movement_probability = study.soaking.probability
@@ -135,8 +135,11 @@ class CollapseModel(PipeModel[CollapseStudy]):
 
     def with_laws(self, study: CollapseStudy, wall: float) -> Self:
         """It keeps the effective width of this wall, and the mesh unless the soaked length has changed."""
-        study = study.vary({"model.effective_width": f"{width_of(self.study, wall):.12e} m"})
+        study = study.derived({"model.effective_width": width_of(self.study, wall)})
         return type(self)(study, self.ground if study.soaking.length == self.study.soaking.length else None)
+
+    def governing(self, wall: float) -> Self:
+        return self
 
     def predictive(self) -> Self:
         return type(self)(predictive_study(self.study), self.ground)._with_accuracy(self._accuracy)  # noqa: SLF001
@@ -178,9 +181,11 @@ class CollapseModel(PipeModel[CollapseStudy]):
             if columns:
                 name = f"{what}, {self.study.stratum_name(stratum)}"
                 law = varying[thickest].modulus.variable()
-                inputs.append(RandomInput(name, "Pa", law, tuple(columns), summary, summary_is_extreme=is_field))
+                key = f"strata[{stratum}].saturated.modulus"
+                inputs.append(RandomInput(name, "Pa", law, tuple(columns), summary, is_field, key))
         if self.lengths:
-            inputs.append(RandomInput("Soaked length", "m", self.lengths.variable, (self.lengths.column,)))
+            variable, column = self.lengths.variable, self.lengths.column
+            inputs.append(RandomInput("Soaked length", "m", variable, (column,), key="soaking.length"))
         return inputs
 
     def input_values(self, scores: Floats) -> dict[str, Floats]:
@@ -251,7 +256,7 @@ class CollapseModel(PipeModel[CollapseStudy]):
         return assemble(self.study, 2)
 
 
-def _moduli_of(study: CollapseStudy, ground: SoakedGround) -> AnyModuli:
+def moduli_of(study: CollapseStudy, ground: SoakedGround) -> AnyModuli:
     if has_field(study):
         return FieldModuli.of(study, ground)
     if ground.zones is None:

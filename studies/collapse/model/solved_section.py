@@ -22,6 +22,8 @@ from studies.reliability.operating import OperatingStress
 class SolvedSection:
     """One wall in one ground, solved with no shortcut."""
 
+    study: CollapseStudy
+    """With the zone that was solved."""
     design: SolvedDesign
     """Its figures for result.json."""
     stations: Floats
@@ -74,6 +76,8 @@ def solve_section(
         peak_stress=np.abs(stress + operating).max(),
         effective_width=pipe.width,
         contact=contact,
+        governing_length=None if study.soaking.random else study.soaking.law.mean,
+        governing_centre=study.soaking.centre,
     )
     section = ground.section
     _, upwards = natural + added
@@ -87,6 +91,7 @@ def solve_section(
     )
     origin_x, _ = section.origin
     return SolvedSection(
+        study=study,
         design=design,
         stations=outputs.stations + origin_x,
         stress=stress,

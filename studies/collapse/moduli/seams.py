@@ -82,7 +82,7 @@ class Seams:
 
 def seams_of(study: CollapseStudy, section: Section) -> dict[int, Seams]:
     """For each stratum with a random modulus, over the depths at which it can be soaked."""
-    if study.soaking.length.random:
+    if study.soaking.random:
         section = replace(section, soaked=np.ones_like(section.soaked))
     cells = random_cells(study, section)
     stratum_of_cell = strata_of_cells(study, section)[cells]

@@ -37,7 +37,7 @@ def search_seed(seed: int) -> int:
     return int(generator(seed, Stream.DESIGN).integers(2**63))
 
 
-def _range_of(choice: WallChoice, diameter: float) -> tuple[float, float]:
+def wall_range(choice: WallChoice, diameter: float) -> tuple[float, float]:
     low = choice.min_wall or search.on_step(diameter / 120, STEP)
     high = choice.max_wall or search.on_step(diameter / 20, STEP)
     if low > high:
@@ -72,7 +72,7 @@ def choose(
         found = search.from_list(estimate, choice.catalogue, target)
         candidates = [wall for wall, failure in found.curve.items() if failure.verdict(target) == "meets"]
     else:
-        low, high = _range_of(choice, diameter)
+        low, high = wall_range(choice, diameter)
         found = search.in_range(estimate, _scanned_walls(low, high), STEP, target)
         thicker = (min(high, search.on_step(found.best + STEP * (2**k - 1), STEP)) for k in range(1, _RETRIES))
         candidates = [] if found.amount is None else sorted({found.amount, *thicker})

@@ -7,6 +7,7 @@ most, and Q is estimated afresh there. Doubt about the family of the distributio
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from math import exp, expm1, log, log1p, sqrt
 
 import numpy as np
@@ -15,7 +16,7 @@ from scipy import special, stats
 from montecarlo.estimates import Z95
 from montecarlo.variables import Floats
 from studies.inputs.errors import InputError
-from studies.inputs.laws import Distribution, Law
+from studies.inputs.laws import Law, as_written, with_each_law
 from studies.reliability.few_tests import MORE_TESTS, sample_sizes
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import AnyModel
@@ -46,14 +47,11 @@ def _plausible(law: Law, pivots: Floats) -> Law:
 def _with_plausible_laws(study: SampledStudy, pivots: Floats) -> SampledStudy:
     """`pivots` is (keys with a sample size, 2)."""
     pivots_of = dict(zip(sample_sizes(study), pivots, strict=True))
-    changes: dict[str, object] = {}
-    for key, reader, value in study.keyed_values():
-        if key not in pivots_of:
-            continue
-        if isinstance(reader, Distribution):
-            changes[key] = _plausible(value, pivots_of[key]).scaled(1, reader.quantity.dimension.si)
-        else:
-            changes[key] = [listed.entry(_plausible(listed.law, pivots_of[key])) for listed in value]
+    changes = {
+        key: as_written(reader, with_each_law(value, partial(_plausible, pivots=pivots_of[key])))
+        for key, reader, value in study.keyed_values()
+        if key in pivots_of
+    }
     return study.vary(changes)
 
 

@@ -1,6 +1,7 @@
 """The limit states of one wall, and the random inputs that do not enter the solve."""
 
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -30,20 +31,20 @@ class LimitStates:
         self.states = tuple(state for state in STATES if state in study.limits.states)
         self._steel, self._operating = study.steel, OperatingStress.of(study, wall)
         described = [
-            ("pressure", "Pressure", "Pa", study.operation.pressure),
-            ("cooling", "Cooling", "K", study.operation.cooling),
-            ("strength", "Yield strength", "Pa", study.steel.yield_strength),
+            ("pressure", "Pressure", "Pa", "operation.pressure"),
+            ("cooling", "Cooling", "K", "operation.cooling"),
+            ("strength", "Yield strength", "Pa", "steel.yield_strength"),
         ]
         for state in self.states:
             if state in CAPACITY_STATES:
                 name = f"{state.replace('_', ' ').capitalize()} capacity"
-                unit = "m" if state == "settlement" else "m/m"
-                described.append((capacity_of(state), name, unit, getattr(study.limits, state)))
+                described.append((capacity_of(state), name, "m" if state == "settlement" else "m/m", f"limits.{state}"))
+        laws = {key: attrgetter(study_key)(study) for key, _, _, study_key in described}
         self.inputs = {
-            key: RandomInput(name, unit, law.variable(), (column,))
-            for column, (key, name, unit, law) in enumerate(described, ground_scores)
+            key: RandomInput(name, unit, laws[key].variable(), (column,), key=study_key)
+            for column, (key, name, unit, study_key) in enumerate(described, ground_scores)
         }
-        self._means = {key: law.mean for key, _, _, law in described}
+        self._means = {key: law.mean for key, law in laws.items()}
         self.dimension = ground_scores + len(described)
         """How many scores there are in all."""
         loads_integrated = self.states == LONGITUDINAL_ONLY or all(map(self._is_fixed, ("pressure", "cooling")))

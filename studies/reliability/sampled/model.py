@@ -38,6 +38,8 @@ class RandomInput:
     """Where they are many, one value for each row of scores."""
     summary_is_extreme: bool = False
     """Whether that is the worst of many values, to be set beside the median of one."""
+    key: str = ""
+    """That of its law in the study file."""
 
     def at(self, scores: Floats) -> Floats:
         """Its value in each realization: x = F⁻¹(Φ(u)), for the score u and the distribution F."""

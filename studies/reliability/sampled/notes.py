@@ -7,6 +7,7 @@ from scipy import stats
 from montecarlo.fits.large_samples import MIN_SAMPLES
 from studies.reliability.effects import Effects
 from studies.reliability.failure import Failure
+from studies.reliability.few_tests import sample_sizes
 from studies.reliability.operating import OPERATING_ASSUMPTION
 from studies.reliability.results import as_warnings
 from studies.reliability.sampled.results import SampledDesign
@@ -39,6 +40,11 @@ def assumptions(study: SampledStudy) -> Iterator[str]:
         "The distributions are taken as exact far into their tails. "
         "The interval of Q covers the estimator's error only, not that of the inputs, the model or the mesh."
     )
+    if sample_sizes(study):
+        yield (
+            "The predictive Q takes the tests of each law as independent, with no knowledge beyond them of its mean or "
+            "its spread. It takes the family of the law as known."
+        )
 
 
 def warnings(
@@ -58,6 +64,7 @@ def warnings(
             yield from _on_realizations(design, reliability.if_moved)
     yield from _on_fits(study, standing)
     yield from _on_yielding(study, standing)
+    yield from _on_credibility(standing)
     yield from _on_extremes(standing)
     yield from study.table_warnings()
 
@@ -78,6 +85,12 @@ def _on_realizations(design: SampledDesign, if_moved: Failure) -> Iterator[str]:
             f"At {wall}, {counted.failures} of the {counted.samples} plain realizations failed, which does not "
             "agree with the direct estimate. Do not rely on either."
         )
+
+
+def _on_credibility(designs: Sequence[SampledDesign]) -> Iterator[str]:
+    for design in designs:
+        for value in design.design_point.not_credible if design.design_point else ():
+            yield f"At {WALL.text(design.wall)} the most likely failure is not credible: it has {value}."
 
 
 def _on_extremes(designs: Sequence[SampledDesign]) -> Iterator[str]:

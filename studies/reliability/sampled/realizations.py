@@ -29,8 +29,9 @@ class RealizationSampler:
 
     @classmethod
     def of(cls, study: SampledStudy, responses: Sequence[Responses]) -> Self:
-        """With the responses of each of the study's walls."""
-        limits = [LimitStates(study, wall, responses[0].dimension) for wall in study.pipe.wall]
+        """With the responses of each of the study's walls. Their grounds may take different numbers of scores."""
+        ground_scores = max(one.dimension for one in responses)
+        limits = [LimitStates(study, wall, ground_scores) for wall in study.pipe.wall]
         return cls([one.for_realizations for one in responses], limits, study.reliability)
 
     def scores(self, index: int) -> Floats:

@@ -56,6 +56,8 @@ class InputAtFailure(Record):
     value: float
     importance: float
     """Its share of β²."""
+    key: str = ""
+    """That of its law in the study file."""
 
 
 class LikeliestFailure(Record):
@@ -67,6 +69,8 @@ class LikeliestFailure(Record):
     peak_stress: float
     utilisation: float
     """Demand over capacity in a separate full solve of this point. It should be 1."""
+    not_credible: tuple[str, ...] = ()
+    """Each value in it that its law allows and the real world does not, in words."""
 
 
 class DataRange(Record):
@@ -78,6 +82,32 @@ class DataRange(Record):
     high: float | None
     projected: bool
     """True for more tests than were made, supposing that they gave the same mean and spread."""
+
+
+class WhatIf(Record):
+    """One other reasonable assumption, made alone."""
+
+    key: str
+    """Of the study file. One that ends in `distribution` names another law of the same mean and spread."""
+    value: float | str
+    """In SI units, or a word."""
+    probability: float
+    """Q with it, as `failure` has it: for the laws as fitted."""
+    approximate: bool = True
+
+
+class SizedWhatIf(WhatIf):
+    wall: float | None
+    """About the thinnest that `design` would choose with it; None if no wall in range would do."""
+
+
+class MoreTests(Record):
+    """About what more tests would buy, if they gave the same mean and spread."""
+
+    tests: dict[str, int] | None
+    """The sample size behind each key; None for so many that no doubt is left."""
+    wall: float | None
+    """The thinnest that would meet the target; None if no wall in range would."""
 
 
 class SobolIndex(Record):
@@ -106,12 +136,15 @@ class SampledDesign(Design):
     data_range: tuple[DataRange, ...] = ()
     counted: CountedFailures
     solver: SolverCheck
+    what_if: tuple[WhatIf, ...] = ()
 
 
 class SampledRunResult(RunResult):
     seed: int
     sample_count: int
     designs: tuple[SampledDesign, ...]
+    more_tests: tuple[MoreTests, ...] = ()
+    """First with the tests in hand. Empty where no law has a sample size."""
 
     @property
     def study(self) -> SampledStudy:

@@ -101,8 +101,9 @@ def run_shard(model: AnyModel, first: int, step: int, options: RunOptions) -> No
     with one_thread():
         for index, wall in enumerate(study.pipe.wall):
             options.progress("Direct estimates", index, len(study.pipe.wall))
-            responses.append(model.responses(wall))
-            estimator = estimator_for(study, responses[-1], wall, settings.seed, settings.samples, options.workers)
+            case = model.governing(wall)
+            responses.append(case.responses(wall))
+            estimator = estimator_for(case.study, responses[-1], wall, settings.seed, settings.samples, options.workers)
             estimator.blocks(range(first, estimator.planned_blocks, step))
         sampler = RealizationSampler.of(study, responses)
         own = range(first, block_count(settings.samples), step)

@@ -43,6 +43,10 @@ class Limits(StudyTable):
         Annotated[Law, Uncertain(Quantity(units.LENGTH, "300 mm", 0.01, 1e6), roles=("value", "settlement"))] | None
     ) = None
 
+    @property
+    def reads_strain(self) -> bool:
+        return any(state.endswith("strain") for state in self.states)
+
 
 VON_MISES_ONLY = Limits.model_construct(states=("von_mises",))
 

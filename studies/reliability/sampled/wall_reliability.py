@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from montecarlo.blocks.workers import ALONE, Workers
-from montecarlo.estimates import ConvergenceError, Estimate
+from montecarlo.estimates import ConvergenceError
 from montecarlo.variables import Floats, from_normal
 from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
@@ -16,6 +16,7 @@ from studies.reliability.failure import Failure
 from studies.reliability.few_tests import sample_sizes
 from studies.reliability.operating import hot_yield
 from studies.reliability.sampled import stability
+from studies.reliability.sampled.credibility import not_credible
 from studies.reliability.sampled.direct.estimator import DirectEstimate, DirectEstimator
 from studies.reliability.sampled.limit_states import LimitStates, capacity_of
 from studies.reliability.sampled.model import AnyModel, RandomInput, Responses
@@ -33,6 +34,11 @@ def estimator_for(
     """Its saved blocks are filed under all that they depend on."""
     scope = workers.within(study.fingerprint(), wall, seed, responses.identity)
     return DirectEstimator(responses, LimitStates(study, wall, responses.dimension), seed, samples, scope)
+
+
+def failure_if_still(study: SampledStudy, wall: float, seed: int) -> Failure:
+    """Under the operating loads alone."""
+    return Failure.of(estimator_for(study, _STILL_GROUND, wall, seed, 0, ALONE).estimate().estimate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,8 +97,7 @@ class WallReliability:
 
     @cached_property
     def if_still(self) -> Failure:
-        """Under the operating loads alone."""
-        return Failure.of(self._estimate(self.model.study, _STILL_GROUND, ALONE))
+        return failure_if_still(self.model.study, self.wall, self.seed)
 
     @property
     def failure(self) -> Failure:
@@ -102,7 +107,7 @@ class WallReliability:
 
     @cached_property
     def judgement_if_moved(self) -> Judgement:
-        doubts = self._buckling + self._unlisted_yield(self.responses, self.workers) + self.model.doubts(self.wall)
+        doubts = self._buckling + self._unlisted_yield(moved=True) + self.model.doubts(self.wall)
         if not any(doubt.chance >= 0.5 for doubt in self._buckling):
             points = self.direct.design_points
             doubts += stability.magnification(self.model, self.wall, self.limits, points, self.if_moved.probability)
@@ -111,7 +116,7 @@ class WallReliability:
     @cached_property
     def judgement_if_still(self) -> Judgement:
         """Still ground is not trusted to hold a pipe that would buckle once it has moved."""
-        doubts = self._buckling + self._unlisted_yield(_STILL_GROUND, ALONE)
+        doubts = self._buckling + self._unlisted_yield(moved=False)
         return self._judged(self.if_still, doubts, lambda one: one.judgement_if_still)
 
     @property
@@ -123,19 +128,25 @@ class WallReliability:
     def _buckling(self) -> list[Doubt]:
         return stability.buckling(self.whole_model, self.wall)
 
-    def _estimate(self, study: SampledStudy, responses: Responses, workers: Workers) -> Estimate:
-        return estimator_for(study, responses, self.wall, self.seed, 0, workers).estimate().estimate
+    def _by_von_mises(self, *, moved: bool) -> Failure:
+        """In the case that is worst for that limit state."""
+        study = self.whole_model.study.derived({"limits": VON_MISES_ONLY})
+        if not moved:
+            return failure_if_still(study, self.wall, self.seed)
+        if self.whole_model.governing(self.wall) is not self.whole_model:
+            model = self.whole_model.with_laws(study, self.wall)
+            return WallReliability.of(model, self.wall, self.seed, self.workers).if_moved
+        return Failure.of(
+            estimator_for(study, self.responses, self.wall, self.seed, 0, self.workers).estimate().estimate
+        )
 
-    def _by_von_mises(self, responses: Responses, workers: Workers) -> Estimate:
-        return self._estimate(self.model.study.derived({"limits": VON_MISES_ONLY}), responses, workers)
-
-    def _unlisted_yield(self, responses: Responses, workers: Workers) -> list[Doubt]:
+    def _unlisted_yield(self, *, moved: bool) -> list[Doubt]:
         """An elastic strain is right up to yield, so the chance of yield bounds what a strain limit misses."""
         if "von_mises" in self.limits.states:
             return []
         doubts = [hot_yield(self.model.study, self.wall)]
-        if any(state.endswith("strain") for state in self.limits.states):
-            doubts.append(Doubt("yielding", self._by_von_mises(responses, workers).interval[1]))
+        if self.model.study.limits.reads_strain:
+            doubts.append(Doubt("yielding", self._by_von_mises(moved=moved).interval[1]))
         return doubts
 
     def chance_of_first_yield(self, usual: Effects) -> float:
@@ -153,7 +164,7 @@ class WallReliability:
         covered = (limits.demand("von_mises", effects, medians) <= limits.peak_stress(effects, medians)).all()
         if covered and "longitudinal_stress" in limits.states:
             return 0.0
-        return self.model.movement_probability * self._by_von_mises(self.responses, self.workers).probability
+        return self.model.movement_probability * self._by_von_mises(moved=True).probability
 
     def limit_shares(self) -> dict[str, float]:
         """The share of failures in which each limit state is reached."""
@@ -175,11 +186,13 @@ class WallReliability:
         inputs = filter(
             None, (_at_failure(source, point) for source in [*self.model.inputs(), *limits.inputs.values()])
         )
+        drivers = tuple(sorted(inputs, key=lambda one: -one.importance))
         capacity = limits.value(capacity_of(state), scores)[0]
         return LikeliestFailure(
             limit_state=state,
             beta=float(np.linalg.norm(point)),
-            drivers=tuple(sorted(inputs, key=lambda one: -one.importance)),
+            drivers=drivers,
+            not_credible=tuple(not_credible(self.model.study, drivers)),
             peak_stress=limits.peak_stress(effects, scores)[0],
             utilisation=limits.demand(state, effects, scores)[0] / capacity if capacity > 0 else 1.0,
         )
@@ -195,4 +208,6 @@ def _at_failure(source: RandomInput, point: Floats) -> InputAtFailure | None:
         usual, value = source.summary(np.array([0 * point, point]))
         median = median if source.summary_is_extreme else usual
     importance = float(own @ own / (point @ point))
-    return InputAtFailure(name=source.name, unit=source.unit, median=median, value=value, importance=importance)
+    return InputAtFailure(
+        name=source.name, unit=source.unit, median=median, value=value, importance=importance, key=source.key
+    )

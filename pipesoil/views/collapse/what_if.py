@@ -1,0 +1,180 @@
+"""What decides the wall, in words and tables: the soaked zone, the other assumptions, and the tests."""
+
+import re
+from dataclasses import dataclass, replace
+from math import degrees, log
+from typing import Any
+
+from pipesoil.display import text
+from pipesoil.display.parts import TextTable
+from studies.collapse.results import CollapseDesign, CollapseRunResult
+from studies.collapse.schema import CollapseStudy
+from studies.collapse.what_if.explained import ACCURACY
+from studies.reliability.sampled.results import SizedWhatIf, WhatIf
+
+_TOPICS = {
+    "soaking.length": ("Soaked length", ""),
+    "soaking.spread_angle": ("Spread", "the spread of the wetting front, by moisture probes in a trial soaking"),
+    "model.effective_width": ("Width of soil", ""),
+    "vertical_scale": ("Vertical scale", "how the soaked modulus{where} changes with depth, by close soundings"),
+    "horizontal_scale": ("Horizontal scale", "how the soaked modulus{where} changes along the line, by soundings"),
+    "modulus.distribution": ("Law of the modulus", "the soft tail of the modulus{where}, by more soaked tests"),
+    "steel.yield_strength.distribution": ("Law of strength", "the weak tail of the steel, from mill certificates"),
+    "operation.pressure.distribution": ("Law of pressure", "the highest pressures, from operating records"),
+    "operation.cooling.distribution": ("Law of cooling", "the extreme temperatures, from operating records"),
+    "soaking.length.distribution": ("Law of the length", "the lengths that past leaks have soaked"),
+}
+"""By key, less any stratum: its name, and what would measure it."""
+_OF_A_CAPACITY = ("Law of a capacity", "the weak tail of that capacity, by tests")
+_NOTABLE = 2.0
+_FLOOR = 1e-30
+
+
+@dataclass(frozen=True)
+class Topic:
+    """One assumption, with the other values that were tried for it."""
+
+    name: str
+    measurement: str
+    """Empty where nothing on site would settle it."""
+    tried: list[WhatIf]
+    factor: float
+    """The highest Q over the lowest, the study's own included."""
+
+
+def topics(study: CollapseStudy, design: CollapseDesign) -> list[Topic]:
+    """Those that move Q most come first."""
+    by_key: dict[str, list[WhatIf]] = {}
+    for one in design.what_if:
+        by_key.setdefault(one.key, []).append(one)
+    strata = {match[1] for key in by_key if (match := re.match(r"strata\[(\d+)]", key))}
+    found = []
+    for key, tried in by_key.items():
+        of_stratum = re.fullmatch(r"strata\[(\d+)]\.saturated\.(.*)", key)
+        name, measurement = _TOPICS.get(of_stratum[2] if of_stratum else key, _OF_A_CAPACITY)
+        if of_stratum:
+            name += f", stratum {int(of_stratum[1]) + 1}" * (len(strata) > 1)
+            measurement = measurement.format(where=f" of {study.stratum_name(int(of_stratum[1]))}")
+        chances = [max(q, _FLOOR) for q in (design.failure.probability, *(one.probability for one in tried))]
+        found.append(Topic(name, measurement, tried, max(chances) / min(chances)))
+    return sorted(found, key=lambda topic: -topic.factor)
+
+
+def value_of(one: WhatIf) -> str:
+    if isinstance(one.value, str):
+        return one.value
+    return f"{degrees(one.value):.3g}°" if one.key == "soaking.spread_angle" else f"{one.value:.4g} m"
+
+
+def times(factor: float) -> str:
+    return f"{float(f'{factor:.2g}'):,g}" if factor < 1e6 else "over a million"
+
+
+def scenario(result: CollapseRunResult, design: CollapseDesign) -> str:
+    """The zone that a wall's verdict is for, and any other that would overturn it."""
+    length, centre = design.governing_length, design.governing_centre
+    if result.study.soaking.random:
+        own = f"That is for a random soaked length, with a mean of {result.study.extent():.4g} m."
+    elif result.study.soaking.worst:
+        place = "" if centre is None else f" and centred at {centre:.10g} m"
+        own = f"That is for its worst soaked zone, {length:g} m long{place}."
+    else:
+        own = f"That is for a soaked length of {result.study.extent():g} m."
+    worst = next((one for one in design.what_if if one.key == "soaking.length"), None)
+    if worst is None or design.verdict != "meets" or worst.value == length:
+        return own
+    about = f"Q is about {text.chance(worst.probability, 2)}"
+    if design.failing_length(result.target):
+        needs = (
+            f", and it needs about {text.wall(worst.wall)} mm" if isinstance(worst, SizedWhatIf) and worst.wall else ""
+        )
+        return f"{own} With a soaked length of {value_of(worst)} it fails: {about}{needs}."
+    if worst.probability * ACCURACY > result.target and not result.study.soaking.worst:
+        return f"{own} With a soaked length of {value_of(worst)} it may fail: {about}."
+    return own
+
+
+def with_zones(grid: TextTable, result: CollapseRunResult) -> TextTable:
+    """The table of verdicts, with each wall's own zone if that was sought."""
+    if not result.study.soaking.worst:
+        return grid
+    placed = result.designs[0].governing_centre is not None
+    header = (grid.header[0], "Zone, m", *["At, m"] * placed, *grid.header[1:])
+    rows = [
+        (row[0], f"{d.governing_length:g}", *[f"{d.governing_centre or 0:.10g}"] * placed, *row[1:])
+        for row, d in zip(grid.rows, result.designs, strict=True)
+    ]
+    return replace(grid, header=header, rows=rows)
+
+
+def with_zone_columns(rows: list[dict[str, Any]], result: CollapseRunResult) -> list[dict[str, Any]]:
+    """summary.csv. The walls that `design` has only tried come after the one that it has run, and have no zone."""
+    zones = [
+        {"governing_length_m": d.governing_length, "governing_centre_m": d.governing_centre} for d in result.designs
+    ]
+    zones += [dict.fromkeys(zones[0])] * (len(rows) - len(zones))
+    return [row | zone for row, zone in zip(rows, zones, strict=True)]
+
+
+def _wall(wall: float | None) -> str:
+    return "none in range" if wall is None else text.wall(wall)
+
+
+def table(result: CollapseRunResult, design: CollapseDesign) -> list[TextTable]:
+    if not design.what_if:
+        return []
+    rows = [
+        (
+            topic.name,
+            value_of(one),
+            text.chance(one.probability, 2),
+            *([_wall(one.wall)] if isinstance(one, SizedWhatIf) else []),
+        )
+        for topic in topics(result.study, design)
+        for one in topic.tried
+    ]
+    header = ("Assumption", "Instead", "Q, about", "Wall, mm, about")[: len(rows[0])]
+    own = text.chance(design.failure.probability, 2)
+    title = f"What if, at {text.wall(design.wall)} mm: one change at a time, from Q = {own}"
+    note = f"These are approximate: near the target, within a factor of {ACCURACY:g} of a full run."
+    if design.predictive:
+        note += " Q is for the laws as fitted" + ", and the wall for the predictive Q" * (len(header) > 3) + "."
+    return [TextTable(title, header, rows, note, left=2)]
+
+
+def more_tests(result: CollapseRunResult) -> list[TextTable]:
+    if not result.more_tests:
+        return []
+    in_hand = result.more_tests[0]
+    rows = [
+        (
+            " and ".join(map(str, one.tests.values())) + ", as made" * (one is in_hand) if one.tests else "Without end",
+            _wall(one.wall),
+            text.mm(in_hand.wall - one.wall) if in_hand.wall and one.wall and one is not in_hand else text.NONE,
+        )
+        for one in result.more_tests
+    ]
+    note = "Approximate, and only if the new tests give the same mean and spread. They may show a worse one."
+    return [TextTable("What more tests would buy", ("Tests", "Wall, mm, about", "Saved, mm"), rows, note)]
+
+
+def best_measurement(result: CollapseRunResult, design: CollapseDesign) -> str:
+    """Of those that can be made, the one whose assumption moves Q most."""
+    ranked = topics(result.study, design)
+    measurable = [(topic.factor, topic.measurement) for topic in ranked if topic.measurement]
+    if design.predictive:
+        factor = max(design.predictive.probability, _FLOOR) / max(design.failure.probability, _FLOOR)
+        measurable.append((factor, "the mean and the spread of what was tested, by more of the same tests"))
+    factor, measurement = max(measurable)
+    sentence = (
+        f"The measurement that would narrow the answer most is of {measurement}: it moves Q {times(factor)} times."
+    )
+    if abs(log(factor)) < log(_NOTABLE):
+        sentence = "No measurement would narrow the answer much: none of those assumptions moves Q twofold."
+    length = next(topic for topic in ranked if topic.tried[0].key == "soaking.length")
+    if length.factor > _NOTABLE and not result.study.soaking.worst:
+        sentence += (
+            f" The soaked length moves it {times(length.factor)} times, and nothing can measure the next leak's: "
+            'size for it with soaking.length = "worst".'
+        )
+    return sentence

@@ -1,0 +1,118 @@
+"""The quick Q of a whole study, whether its soaked length is fixed, random or the worst."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from montecarlo.variables import from_normal, normal_nodes
+from studies.collapse.ground.width import rough_width, width_of
+from studies.collapse.model.lengths import Lengths
+from studies.collapse.quick.estimate import ROUGH, quick_estimate
+from studies.collapse.schema import CollapseStudy
+from studies.collapse.soaked_length import SOAKED_LENGTH, WorstOf
+from studies.collapse.worst_zone.search import ZoneSearch
+from studies.collapse.worst_zone.zones import Zone, Zones
+from studies.inputs.laws import Law
+from studies.reliability.few_tests import predictive_study, sample_sizes
+from studies.reliability.sampled.schema import VON_MISES_ONLY
+from studies.reliability.sampled.wall_reliability import WallReliability, failure_if_still
+
+_LENGTH_SPACING = 0.4
+"""Between the lengths over which a random one is integrated, in the logarithm."""
+_MOST_CORRECTION = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class QuickStudies:
+    """Studies that differ a little from one that has been computed in full, at one wall."""
+
+    computed: WallReliability
+    study: CollapseStudy
+    """The one that was computed, as the user gave it."""
+
+    @cached_property
+    def ratio(self) -> float:
+        """The full Q over the quick one, given soaking. It is 1 where either is zero."""
+        return self._ratio(self.study, self.computed)
+
+    @cached_property
+    def _predictive_ratio(self) -> float:
+        predictive = self.computed.predictive
+        return self._ratio(predictive_study(self.study), predictive) if predictive else self.ratio
+
+    def _ratio(self, study: CollapseStudy, computed: WallReliability) -> float:
+        full, quick = computed.if_moved.probability, self.if_soaked(study, computed.wall)
+        return full / quick if full and quick else 1.0
+
+    def probability(self, study: CollapseStudy, wall: float, *, predictive: bool = False) -> float:
+        """As `failure` has it. The error that the quick estimate has in the study computed is taken out."""
+        return self.corrected(self.if_soaked(study, wall), study, wall, predictive=predictive)
+
+    def corrected(self, if_soaked: float, study: CollapseStudy, wall: float, *, predictive: bool = False) -> float:
+        """The ratio acts on the odds, so that a Q near 1 stays there."""
+        factor = float(
+            np.clip(self._predictive_ratio if predictive else self.ratio, 1 / _MOST_CORRECTION, _MOST_CORRECTION)
+        )
+        if_soaked = factor * if_soaked / (1 + (factor - 1) * if_soaked)
+        share = study.soaking.probability
+        if_dry = failure_if_still(study, wall, study.reliability.seed).probability if share < 1 else 0.0
+        return share * if_soaked + (1 - share) * if_dry
+
+    def deciding(self, study: CollapseStudy, wall: float, more_tests: int = 1) -> float:
+        """The Q that `design` sizes for: the predictive one if there is one, and with yield if strain is limited."""
+        tested = bool(more_tests and sample_sizes(study))
+        study = predictive_study(study, more_tests) if tested else study
+        studies = [study]
+        if study.limits.reads_strain and "von_mises" not in study.limits.states:
+            studies.append(study.derived({"limits": VON_MISES_ONLY}))
+        return sum(self.probability(one, wall, predictive=tested) for one in studies)
+
+    def if_soaked(self, study: CollapseStudy, wall: float) -> float:
+        if study.soaking.worst:
+            search, zone = self.worst(study, wall)
+            return search.estimate(zone).probability
+        width = self._width(study, wall)
+        if study.soaking.random:
+            return _over_lengths(study, wall, width)
+        return quick_estimate(study, wall, width, ROUGH).probability
+
+    def _width(self, study: CollapseStudy, wall: float) -> float:
+        """That of the study computed is known already."""
+        same_zone = not self.study.soaking.worst and study.soaking.spread_angle == self.study.soaking.spread_angle
+        return width_of(study, wall) if same_zone else rough_width(study, wall)
+
+    def worst(self, study: CollapseStudy, wall: float) -> tuple[ZoneSearch, Zone]:
+        """For a study whose length is the worst. Positions are climbed to from those of the study computed."""
+        known_width = None if self.study.soaking.worst else width_of(self.study, wall)
+        fixed_width = None if study.model.effective_width == "auto" else study.model.effective_width
+        search = ZoneSearch.of(Zones.of(study), wall, fixed_width or known_width)
+        return search, search.roughly_worst(self._peaks if search.zones.movable else None)
+
+    @cached_property
+    def _peaks(self) -> list[Zone]:
+        return ZoneSearch.of(Zones.of(self.study), self.computed.wall).peaks()
+
+    @cached_property
+    def at_any_length(self) -> CollapseStudy:
+        """With the worst of all lengths that the model holds. A zone that the study places stays there."""
+        soaking = self.study.soaking
+        values = {"soaking.length": WorstOf(None), "soaking.fixed_centre": soaking.fixed_centre or not soaking.worst}
+        held = self.study.derived(values)
+        longest = Zones.of(held).longest.length
+        if not soaking.random:
+            longest = max(longest, self.study.extent())
+        return held.derived({"soaking.length": WorstOf((SOAKED_LENGTH.low, longest))})
+
+
+def _over_lengths(study: CollapseStudy, wall: float, width: float) -> float:
+    """The mean over a random length, of a monotone cubic through ln Q. The model keeps its length of dry ground."""
+    assert study.model.length
+    law, dry = study.soaking.law, study.model.length - study.soaking.law.expected()
+    nodes = Lengths(law.as_fitted().variable(), 0).nodes(_LENGTH_SPACING).tolist()
+    fixed = (study.derived({"soaking.length": Law("fixed", node), "model.length": dry + node}) for node in nodes)
+    logs = np.log([max(quick_estimate(one, wall, width, ROUGH).probability, 1e-300) for one in fixed])
+    scores, weights = normal_nodes(reach=8)
+    lengths = np.clip(from_normal(law.variable(), scores), nodes[0], nodes[-1])
+    return float(weights @ np.exp(PchipInterpolator(nodes, logs)(lengths)))

@@ -1,0 +1,116 @@
+"""A result of `run` or `design`, joined by what other assumptions and more tests would make of it."""
+
+from collections.abc import Iterator
+from functools import partial
+from math import inf, log
+from typing import Any, TypeVar
+
+from studies.collapse.ground.mesh_checks import too_coarse
+from studies.collapse.results import CollapseDesign, CollapseDesignResult, CollapseRunResult, LengthPoint, SizedDesign
+from studies.collapse.what_if.alternatives import of_the_ground
+from studies.collapse.what_if.estimates import QuickStudies
+from studies.collapse.worst_zone.zones import Zone
+from studies.reliability.few_tests import MORE_TESTS, predictive_study, sample_sizes
+from studies.reliability.sampled.results import MoreTests, SizedWhatIf, WhatIf
+from studies.reliability.sampled.run import SampledWalls
+from studies.reliability.schema import WALL
+from studies.reliability.what_if.laws import Alternative, other_laws
+from studies.reliability.what_if.walls import quick_wall
+from studies.run_options import Progress
+
+R = TypeVar("R", bound=CollapseRunResult)
+
+ACCURACY = 1.5
+"""The factor within which a what-if is meant to lie of a full run, near the target."""
+_NEAR_TARGET = 100
+_FOLLOWED_QUICKLY = ("hoop_stress", "operating_stress", "few_tests", "yielding")
+"""The doubts that a quick search for the wall follows by itself."""
+
+_ASSUMPTION = (
+    f"The what-ifs change one assumption at a time. They are approximate: near the target, within a factor of "
+    f"{ACCURACY:g} of a full run. None of them enters the verdict."
+)
+
+
+def explained(result: R, progress: Progress) -> R:
+    study, reliabilities = result.study, result.details_as(SampledWalls).reliabilities
+    quick = [QuickStudies(reliability, study) for reliability in reliabilities]
+    least = _least_wall(result)
+    update: dict[str, Any] = {}
+    if sample_sizes(study):
+        nearest = min(range(len(quick)), key=lambda i: _distance(result.designs[i], result.target))
+        update["more_tests"] = tuple(_more_tests(quick[nearest], least))
+    if study.reliability.what_if:
+        designs: list[CollapseDesign] = []
+        for design, studies in zip(result.designs, quick, strict=True):
+            progress("What-ifs", len(designs), len(quick))
+            designs.append(_with_what_ifs(design, studies, least))
+        progress("What-ifs", len(quick), len(quick))
+        warnings = [text for one in zip(designs, quick, strict=True) for text in _warnings(*one)]
+        update |= {
+            "designs": tuple(designs),
+            "warnings": (*result.warnings, *dict.fromkeys(warnings)),
+            "assumptions": (*result.assumptions, _ASSUMPTION),
+        }
+    return result.model_copy(update=update)
+
+
+def _distance(design: CollapseDesign, target: float) -> float:
+    return abs(log(max((design.predictive or design.failure).probability, 1e-300) / target))
+
+
+def _least_wall(result: CollapseRunResult) -> float:
+    """The thinnest wall tried above all that have a reservation which a quick search does not follow."""
+    tried = sorted(result.curve if isinstance(result, CollapseDesignResult) else result.designs, key=lambda d: d.wall)
+    reserved = [
+        one.wall
+        for one in tried
+        if any(chance > result.target for cause, chance in one.left_out.items() if cause not in _FOLLOWED_QUICKLY)
+    ]
+    return next((one.wall for one in tried if one.wall > reserved[-1]), inf) if reserved else 0.0
+
+
+def _more_tests(studies: QuickStudies, least: float) -> Iterator[MoreTests]:
+    study, start = studies.study, studies.computed.wall
+    for factor in (1, *MORE_TESTS, 0):
+        laws = predictive_study(study, factor) if factor else study
+        wall = quick_wall(laws, partial(studies.deciding, study, more_tests=factor), start, least)
+        tests = {key: factor * count for key, count in sample_sizes(study).items()}
+        yield MoreTests(tests=tests if factor else None, wall=wall)
+
+
+def _with_what_ifs(design: CollapseDesign, studies: QuickStudies, least: float) -> CollapseDesign:
+    study, wall = studies.study, design.wall
+    search, worst = studies.worst(studies.at_any_length, wall)
+    alternatives = [
+        Alternative("soaking.length", worst.length, studies.at_any_length),
+        *of_the_ground(study, design.mean_values.effective_width),
+        *other_laws(study, design.design_point),
+    ]
+    what_ifs = []
+    for one in alternatives:
+        what_if = WhatIf(key=one.key, value=one.value, probability=studies.probability(one.study, wall))
+        if isinstance(design, SizedDesign):
+            needed = quick_wall(predictive_study(one.study), partial(studies.deciding, one.study), wall, least)
+            what_if = SizedWhatIf(**dict(what_if), wall=needed)
+        what_ifs.append(what_if)
+    curve = search.curve(worst.centre).items()
+    scan = tuple(LengthPoint(length=length, probability=studies.corrected(q, study, wall)) for length, q in curve)
+    return design.model_copy(update={"what_if": tuple(what_ifs), "length_scan": scan})
+
+
+def _warnings(design: CollapseDesign, studies: QuickStudies) -> Iterator[str]:
+    study, wall, target = studies.study, WALL.text(design.wall), studies.study.reliability.target
+    if worse := design.failing_length(target):
+        yield (
+            f"At {wall} the target is met for the soaked length given, but a zone {worse.value:g} m long gives a Q of "
+            f'about {worse.probability:.1e}. Unless such a leak is ruled out, set soaking.length = "worst".'
+        )
+    if study.mesh and too_coarse(Zone(float(design.what_if[0].value), study.soaking.centre).applied_to(study)):
+        yield "Your mesh is too coarse at the fronts of other soaked lengths, so their Q may be far higher than shown."
+    near = 1 / _NEAR_TARGET < design.failure.probability / target < _NEAR_TARGET
+    if near and not 1 / ACCURACY < studies.ratio < ACCURACY:
+        yield (
+            f"At {wall} the quick estimate behind the what-ifs gives {1 / studies.ratio:.2g} times the full Q of the "
+            "study itself, so they are rougher than usual. Run any that matters in full."
+        )
