@@ -86,3 +86,13 @@ def width_unchecked(request):
         if not getattr(request.module, "CHECKS_WIDTH", False):
             patch.setattr("studies.collapse.notes.width_range", lambda study, wall: (0.0, float("inf")))
         yield
+
+
+@pytest.fixture(autouse=True, scope="module")
+def unexplained(request):
+    """The what-ifs take longer than a small study itself, so most modules skip them."""
+    with pytest.MonkeyPatch.context() as patch:
+        if not getattr(request.module, "EXPLAINS", False):
+            for command in ("run", "design"):
+                patch.setattr(f"studies.collapse.{command}.explained", lambda result, progress: result)
+        yield

@@ -48,6 +48,7 @@ def test_no_folder_is_crowded():
     paths = (path for top in (*PACKAGES, "benchmarks", "docs", "tests") for path in (ROOT / top).rglob("*"))
     counts = Counter(path.parent for path in paths if path.suffix in (".py", ".toml", ".csv", ".md", ".html", ".css"))
     del counts[ROOT / "tests/data/tables"]  # One file for each fault, named after it.
+    del counts[ROOT / "studies/examples"]  # Users ask for each by its bare name.
     assert {folder: count for folder, count in counts.items() if count > MOST_FILES} == {}
 
 

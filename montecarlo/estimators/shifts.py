@@ -21,9 +21,3 @@ def shifted_samples(plain: Floats, shifts: Floats, shares: Floats) -> tuple[Floa
     scores = plain + shifts[component]
     offsets = np.log(counts / count) - np.square(shifts[used]).sum(axis=1) / 2
     return scores, np.exp(-log_sum_exp(shifts[used] @ scores.T + offsets[:, None]))
-
-
-def widened(plain: Floats, mean: float, std: float) -> tuple[Floats, Floats]:
-    """Scores of another mean and standard deviation from `plain` ones, (n, columns), and their weights φ/q, (n,)."""
-    scores = mean + std * plain
-    return scores, np.prod(std * np.exp((plain**2 - scores**2) / 2), axis=1)

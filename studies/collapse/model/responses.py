@@ -128,19 +128,21 @@ def responses_of(
     # Tail samples are far from usual ground, so they skip the smallest rung.
     strict = ReducedSolver(solver.rungs[1:], solver.full, error, solver.agreement / rule.tail_tightening)
     for_realizations = replace(full, solver=solver)
-    rough = None
+    for_tail, rough = replace(full, solver=strict), None
     if isinstance(full.moduli, SeamModuli):
         # The bases for seams are large, so tail samples start on two small rungs. The search keeps to the largest,
         # because a response that changes rungs is not smooth.
         rougher, better = solver.rungs[1:3] if len(solver.rungs) > 4 else solver.rungs[:2]
         rough = replace(full, solver=rougher), replace(full, solver=better)
         for_search = replace(for_search, solver=solver.rungs[-1])
+        # With the doubt from few tests, a seam may be so soft that two rungs agree and are both wrong.
+        for_tail = full if full.moduli.pivots else for_tail
     return Responses(
         dimension=dimension,
         full=full,
         for_search=for_search,
         for_realizations=for_realizations,
-        for_tail=replace(full, solver=strict),
+        for_tail=for_tail,
         rough=rough,
         stress_along_pipe=for_realizations.stress,
         space=space,

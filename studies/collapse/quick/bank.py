@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from montecarlo.blocks.sampling import Stream, generator, sobol_scores
-from montecarlo.estimators.shifts import shifted_samples, widened
+from montecarlo.estimators.shifts import shifted_samples
 from montecarlo.variables import Floats
 from studies.collapse.model.responses import AnyModuli
 from studies.collapse.moduli.uniform import UniformModuli
@@ -23,9 +23,9 @@ _MOST_SPOTS = 24
 _MOST_DIRECTIONS = 6
 """Of each family of outputs."""
 _SAME_DIRECTION = 0.9
-_SPREAD_PIVOT = 1.3, 1.5
-_LOAD = 0.0, 1.6
-"""The mean and the standard deviation with which these scores are drawn."""
+_SPREAD_SHIFTS = (0.0, 1.5, 2.8, 4.0)
+_LOAD_SHIFTS = (0.0, 0.0, -2.5, 2.5)
+"""The same for the pivot of a stratum's spread, and for pressure or cooling; each in turn."""
 _SOBOL_COLUMNS = 12
 _STEP = 1e-3
 
@@ -50,12 +50,14 @@ class Bank:
             # The mean's pivot moves with the ground's own scores, and that of the spread apart from them.
             moved = np.r_[:own, own : moduli.dimension : 2]
             scores[:, moved], weights = shifted_samples(plain[:, moved], shifts[:, moved], shares)
-        for columns, (mean, std) in (
-            (slice(own + 1, own + pivots, 2), _SPREAD_PIVOT),
-            (slice(own + pivots, None), _LOAD),
-        ):
-            scores[:, columns], factors = widened(plain[:, columns], mean, std)
-            weights = weights * factors
+        mixing = generator(seed, Stream.QUICK, 1)
+        spreads, of_loads = np.arange(own + 1, own + pivots, 2), own + pivots + np.arange(loads)
+        for columns, amounts in ((spreads, _SPREAD_SHIFTS), (of_loads, _LOAD_SHIFTS)):
+            if len(columns):
+                rows, shifts = mixing.permutation(count), np.kron(np.array(amounts)[:, None], np.eye(len(columns)))
+                cells = np.ix_(rows, columns)
+                scores[cells], factors = shifted_samples(plain[cells], shifts, np.ones(len(shifts)))
+                weights[rows] *= factors
         compliances = np.ascontiguousarray(1 / moduli.at(scores).T, dtype=np.float32)
         return cls(compliances, scores[:, moduli.dimension :].copy(), weights)
 

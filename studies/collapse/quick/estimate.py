@@ -10,7 +10,7 @@ from math import log
 import numpy as np
 
 from fem.ground.soaking import Embedding, SoakedGround
-from montecarlo.variables import Floats
+from montecarlo.variables import Fixed, Floats
 from studies.collapse.ground.embedding import embedding_of
 from studies.collapse.ground.layers import has_field
 from studies.collapse.ground.meshing import assemble
@@ -19,23 +19,21 @@ from studies.collapse.model.responses import AnyModuli, effects_from
 from studies.collapse.moduli.field import FieldModuli
 from studies.collapse.moduli.uniform import UniformModuli
 from studies.collapse.quick.bank import Bank
+from studies.collapse.quick.correction import corrected, picks
 from studies.collapse.quick.tangent import Tangent
 from studies.collapse.schema import CollapseStudy
 from studies.inputs.laws import Law, laws_in, with_each_law
 from studies.reliability.effects import Effects
 from studies.reliability.operating import ring_of
 from studies.reliability.sampled.limit_states import LimitStates
-from studies.reliability.sampled.schema import SampledStudy, SamplingSettings
+from studies.reliability.sampled.schema import LONGITUDINAL_ONLY, SampledStudy, SamplingSettings
 from studies.reliability.schema import WallChoice
 
 _FLOORS = np.array([[1e4], [1e4], [1e-6]])
 """Of tension and compression in Pa, and of settlement in m, so that each has a logarithm."""
-_USUAL_POWER, _POWER_DOUBT = 0.9, 0.002
-"""A peak goes about as this power of the tangent's. Solves whose logarithms vary by less than the second keep it so."""
-_SETTLED = 1.3
-"""Rounds of solves end when one moves Q by less than this factor."""
-_MOST_ROUNDS = 4
-_FEELERS = 3
+_MOST_ROUNDS = 6
+_LARGEST_GUESS = 0.08
+"""The share of Q that one sample may hold without being solved."""
 _UNSOLVED = 3.0
 """A sample with no solution counts as this many times the tangent's stress."""
 _USUAL_RING, _USUAL_WIDTH = 60, 6
@@ -49,12 +47,14 @@ class Effort:
     samples: int
     """For ground of one draw; ground of many scores takes more."""
     solves: int
-    """After the first few; likewise."""
+    """In each round; likewise."""
+    settled: float
+    """The rounds end when one moves Q by less than this factor."""
 
 
-SCANNING = Effort(coarse=True, samples=512, solves=0)
-ROUGH = Effort(coarse=True, samples=1024, solves=4)
-CLOSE = Effort(coarse=False, samples=4096, solves=32)
+SCANNING = Effort(coarse=True, samples=512, solves=2, settled=1.5)
+ROUGH = Effort(coarse=True, samples=1024, solves=8, settled=1.15)
+CLOSE = Effort(coarse=False, samples=4096, solves=24, settled=1.04)
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def quick_estimate(study: CollapseStudy, wall: float, width: float, effort: Effo
 def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort: Effort) -> QuickEstimate:
     laws = _ground_laws(study, effort)
     ground, moduli, limits = _ground(_geometry(laws)), _moduli(laws), _limits(_line_laws(study), wall)
-    more_samples, more_solves = _needs_of(moduli)
+    more_samples, more_solves = _needs_of(moduli, limits)
     bank = _bank(laws, more_samples * effort.samples, limits.sampled, "settlement" in limits.states, seed)
     line_scores = np.pad(bank.loads, ((0, 0), (0, limits.dimension - limits.sampled)))
     linear = np.maximum(_tangent(_geometry(laws), wall, width).peaks(bank.compliances), _FLOORS)
@@ -88,62 +88,37 @@ def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort
     def terms_of(peaks: Floats) -> Floats:
         return bank.weights * limits.chance(_as_effects(peaks), line_scores)
 
-    def corrected(terms: Floats, solves: int) -> tuple[Floats, Floats]:
-        """The terms anew, and the peaks of the samples that were solved for it."""
-        picked = _picks(terms, linear, solves if moduli.dimension else 1)
-        solved = effects_from(solver.outputs(1 / bank.compliances[:, picked].T.astype(float)), outputs)
-        peaks = np.array([solved.highest, -solved.lowest, solved.deepest])
-        peaks = np.maximum(np.where(solved.unsolved, _UNSOLVED * linear[:, picked], peaks), _FLOORS)
-        return terms_of(_corrected(linear, picked, peaks)), peaks
-
-    # Contact can take the stress far from the tangent's, so the samples that count are first felt for.
-    terms = terms_of(linear)
-    for _ in range(_MOST_ROUNDS if pipe.capacities or pipe.force else 1):
-        before = terms.mean()
-        terms, peaks = corrected(terms, _FEELERS)
-        if before / _SETTLED <= terms.mean() <= before * _SETTLED:
+    terms, picked, peaks = terms_of(linear), np.empty(0, dtype=np.intp), np.empty((3, 0))
+    for _ in range(_MOST_ROUNDS):
+        new = np.setdiff1d(picks(terms, linear, more_solves * effort.solves if moduli.dimension else 1), picked)
+        if not len(new):
             break
-    if effort.solves and moduli.dimension:
-        terms, peaks = corrected(terms, more_solves * effort.solves)
+        solved = effects_from(solver.outputs(1 / bank.compliances[:, new].T.astype(float)), outputs)
+        exact = np.where(solved.unsolved, _UNSOLVED * linear[:, new], [solved.highest, -solved.lowest, solved.deepest])
+        picked, peaks = np.r_[picked, new], np.hstack([peaks, np.maximum(exact, _FLOORS)])
+        before, terms = terms.mean(), terms_of(corrected(linear, picked, peaks))
+        rests_on_a_guess = np.delete(terms, picked).max() > _LARGEST_GUESS * terms.sum()
+        is_settled = before / effort.settled <= terms.mean() <= before * effort.settled and not rests_on_a_guess
+        if is_settled or not moduli.dimension:
+            break
     margins = limits.margins(_as_effects(peaks), np.zeros((peaks.shape[1], limits.dimension)))
     return QuickEstimate(min(1.0, float(terms.mean())), float(margins.min(axis=1).mean()))
 
 
-def _needs_of(moduli: AnyModuli) -> tuple[int, int]:
+def _needs_of(moduli: AnyModuli, limits: LimitStates) -> tuple[int, int]:
     """How many times more samples, and solves, than ground of one score."""
     if isinstance(moduli, UniformModuli):
-        return (1, 1) if moduli.dimension < 2 else (4, 6)
-    if isinstance(moduli, FieldModuli):
-        return 8, 6
-    return 8 if moduli.pivots else 4, 3
+        samples, solves = (1, 1) if moduli.dimension < 2 else (4, 3)
+    else:
+        samples, solves = (8, 4) if isinstance(moduli, FieldModuli) or moduli.pivots else (4, 2)
+    # A chance of failure that is nearly a step takes more samples.
+    is_smooth = limits.states == LONGITUDINAL_ONLY and not isinstance(limits.inputs["strength"].variable, Fixed)
+    return samples if is_smooth else max(16, 2 * samples), solves
 
 
 def _as_effects(peaks: Floats) -> Effects:
     tension, compression, settlement = peaks
     return Effects(tension, tension, -compression, -compression, settlement, settlement, 0 * settlement)
-
-
-def _picks(terms: Floats, peaks: Floats, count: int) -> np.ndarray:
-    """Samples in proportion to their terms, evenly from the least stressed to the most; else the most stressed."""
-    order = np.argsort(peaks[:2].max(axis=0))
-    shares = np.cumsum(terms[order])
-    if not shares[-1] > 0:
-        return order[-count:]
-    return order[np.searchsorted(shares, shares[-1] * (np.arange(count) + 0.5) / count)]
-
-
-def _corrected(linear: Floats, picked: np.ndarray, exact: Floats) -> Floats:
-    """The peaks, (3, n), by a power law through those of the picked samples. Each takes one of its residuals."""
-    logs = np.log(linear)
-    x = logs - logs[:, picked].mean(axis=1, keepdims=True)
-    x_picked, y = x[:, picked], np.log(exact)
-    level = y.mean(axis=1, keepdims=True)
-    power = (np.mean(x_picked * (y - level), axis=1) + _POWER_DOUBT * _USUAL_POWER) / (
-        x_picked.var(axis=1) + _POWER_DOUBT
-    )
-    power = np.clip(power, 0, 1.5)[:, None]
-    residuals = y - level - power * x_picked
-    return np.exp(level + power * x + residuals[:, np.arange(linear.shape[1]) % len(picked)])
 
 
 def _without(study: CollapseStudy, values: dict[str, object]) -> CollapseStudy:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from studies.collapse.ground.mesh_checks import too_coarse
 from studies.collapse.results import CollapseDesign, CollapseDesignResult, CollapseRunResult, LengthPoint, SizedDesign
+from studies.collapse.soaked_length import WorstOf
 from studies.collapse.what_if.alternatives import of_the_ground
 from studies.collapse.what_if.estimates import QuickStudies
 from studies.collapse.worst_zone.zones import Zone
@@ -83,7 +84,7 @@ def _with_what_ifs(design: CollapseDesign, studies: QuickStudies, least: float) 
     study, wall = studies.study, design.wall
     search, worst = studies.worst(studies.at_any_length, wall)
     alternatives = [
-        Alternative("soaking.length", worst.length, studies.at_any_length),
+        _worst_length(design, studies, worst.length),
         *of_the_ground(study, design.mean_values.effective_width),
         *other_laws(study, design.design_point),
     ]
@@ -97,6 +98,15 @@ def _with_what_ifs(design: CollapseDesign, studies: QuickStudies, least: float) 
     curve = search.curve(worst.centre).items()
     scan = tuple(LengthPoint(length=length, probability=studies.corrected(q, study, wall)) for length, q in curve)
     return design.model_copy(update={"what_if": tuple(what_ifs), "length_scan": scan})
+
+
+def _worst_length(design: CollapseDesign, studies: QuickStudies, length: float) -> Alternative[CollapseStudy]:
+    """A study that has sought it in full, in a range that holds it, knows it better."""
+    sought = studies.study.soaking.length
+    if isinstance(sought, WorstOf) and design.governing_length:
+        shortest, longest = sought.worst_of or (0.0, inf)
+        length = design.governing_length if shortest <= length <= longest else length
+    return Alternative("soaking.length", length, studies.at_any_length)
 
 
 def _warnings(design: CollapseDesign, studies: QuickStudies) -> Iterator[str]:

@@ -14,13 +14,14 @@ from scipy import ndimage
 
 from studies.collapse.ground.width import rough_width, width_of
 from studies.collapse.quick.estimate import CLOSE, ROUGH, SCANNING, Effort, QuickEstimate, quick_estimate
-from studies.collapse.worst_zone.zones import Zone, Zones
+from studies.collapse.worst_zone.zones import STRIDE, Zone, Zones
+from studies.inputs.laws import PredictiveLaw
 from studies.reliability.schema import WallChoice
 
 Severity = Callable[[Zone], float]
 
-_SCAN_STEPS, _GRID_STEPS = 10, 14
-"""Between the lengths of a scan: at one centre, and at many."""
+_SCAN_STRIDES = 3
+"""Between the lengths of a scan."""
 _MAY_MATTER, _MAY_GOVERN, _TOO_NEAR_TO_TELL = log(10), log(1.6), log(1.15)
 """How far below the highest a zone may seem and still be followed: after the scan, a rough and a close estimate."""
 _MOST_PEAKS = 4
@@ -45,7 +46,11 @@ class ZoneSearch:
         return cls(zones, wall, scan_width or rough_width(usual, wall))
 
     def scanned(self, zone: Zone) -> QuickEstimate:
-        return quick_estimate(zone.applied_to(self.zones.study), self.wall, self.scan_width, SCANNING)
+        """The doubt from few tests reaches ground so soft that a scan's few solves would not do."""
+        study = self.zones.study
+        laws = (band.law for stratum in study.strata for band in stratum.saturated.modulus or ())
+        effort = ROUGH if any(isinstance(law, PredictiveLaw) for law in laws) else SCANNING
+        return quick_estimate(zone.applied_to(study), self.wall, self.scan_width, effort)
 
     def estimate(self, zone: Zone, effort: Effort = ROUGH) -> QuickEstimate:
         study = zone.applied_to(self.zones.study)
@@ -56,7 +61,7 @@ class ZoneSearch:
         return self.scanned(zone).severity
 
     def _along_length(self, centre: float | None) -> list[Zone]:
-        return [self.zones.at(length, centre) for length in self.zones.scanned_lengths(_SCAN_STEPS)]
+        return [self.zones.at(length, centre) for length in self.zones.scanned_lengths(_SCAN_STRIDES)]
 
     def curve(self, centre: float | None) -> dict[float, float]:
         """Q by rising length, for a figure: the best that is known of each zone tried at about this centre."""
@@ -71,14 +76,26 @@ class ZoneSearch:
             line = self._along_length(starts[0].centre if starts else self.zones.centre)
             starts = [*starts, *_local_maxima([line], self._scanned_severity)]
         allowed = (self.zones.at(zone.length, zone.centre) for zone in starts)
-        steps = (8, 4, 2) if self.zones.movable else (4, 2)
+        steps = (2 * STRIDE, STRIDE) if self.zones.movable else (STRIDE,)
         promising = _leading(allowed, self._scanned_severity, _MAY_MATTER + 1)
         climbed = (self._climb(zone, self._scanned_severity, steps) for zone in promising)
         return _leading(climbed, self._scanned_severity, _MAY_MATTER)
 
     def roughly_worst(self, starts: Sequence[Zone] | None = None) -> Zone:
         """Its Q is within some tens of percent of the highest."""
-        return max(self.peaks(starts), key=lambda zone: self.estimate(zone).severity)
+        return max(map(self._onwards, self.peaks(starts)), key=self._rough_severity)
+
+    def _rough_severity(self, zone: Zone) -> float:
+        return self.estimate(zone).severity
+
+    def _onwards(self, zone: Zone) -> Zone:
+        """The automatic width is greatest a little beyond a peak of the scan, and so may move it to a longer zone."""
+        while self.zones.study.model.effective_width == "auto":
+            longer = self.zones.longer(zone, STRIDE)
+            if self._rough_severity(longer) <= self._rough_severity(zone):
+                break
+            zone = longer
+        return zone
 
     def worst(self) -> Zone:
         """Its Q is within a few percent of the highest."""
@@ -91,9 +108,9 @@ class ZoneSearch:
             return quick_estimate(study, self.wall, width_of(study, self.wall), CLOSE).severity
 
         # The automatic width has peaks of its own, which the scan does not see.
-        peaks = self.peaks()
-        seen = _leading([*peaks, *self._along_length(peaks[0].centre)], self._scanned_severity, _MAY_MATTER, most=8)
-        rivals = _leading(seen, lambda zone: self.estimate(zone).severity, _MAY_GOVERN)
+        peaks = [self._onwards(peak) for peak in self.peaks()]
+        seen = _leading(self._along_length(peaks[0].centre), self._scanned_severity, _MAY_MATTER)
+        rivals = _leading([*peaks, *seen], self._rough_severity, _MAY_GOVERN)
         tops = {self._climb(zone, closely, (2,)): None for zone in _leading(rivals, closely, _TOO_NEAR_TO_TELL)}
         finalists = _leading(tops, closely, _TOO_NEAR_TO_TELL)
         top = max(finalists, key=with_own_width) if len(finalists) > 1 else finalists[0]
@@ -136,7 +153,7 @@ def _for_any_wall(zones: Zones) -> Zones:
 def _grid_peaks(zones: Zones) -> list[Zone]:
     """Over all positions and lengths, for one usual wall; every wall climbs on from there."""
     search = ZoneSearch.of(zones, zones.study.pipe.diameter / _USUAL_RING)
-    lengths = zones.scanned_lengths(_GRID_STEPS)
+    lengths = zones.scanned_lengths(_SCAN_STRIDES)
     grid = [[zones.at(length, centre) for length in lengths] for centre in zones.scanned_centres()]
 
     def severity(zone: Zone) -> float:

@@ -16,6 +16,8 @@ from studies.inputs.laws import Law
 
 _SPACING, _OFFSET = 0.05, 2.0
 """Lengths lie on a lattice that is even in ln(length + 2 m), so that walls and searches share their meshes."""
+STRIDE = 4
+"""In steps of the lattice. The nearest stride to a peak has nine tenths of its Q."""
 _SHORTEST_SCANNED = 1.0
 _CENTRE_STEPS_IN_DEPTH = 8
 _CLEAR_DEPTHS = 4
@@ -70,12 +72,12 @@ class Zones:
     def longest(self) -> Zone:
         return Zone(self.lengths[-1], self.centre)
 
-    def scanned_lengths(self, steps: int) -> list[float]:
-        """About so many steps apart. Very short zones differ little, and are left to the climb."""
-        first = int(np.searchsorted(self.lengths, _SHORTEST_SCANNED)) if self.lengths[-1] > 5 else 0
-        last = len(self.lengths) - 1
-        indices = np.linspace(first, last, max(3, 1 + ceil((last - first) / steps)))
-        return [self.lengths[index] for index in sorted({round(index) for index in indices})]
+    def scanned_lengths(self, strides: int) -> list[float]:
+        """So many strides apart, and the two ends. Very short zones differ little, and are left to the climb."""
+        steps = min(strides, max(1, len(self.lengths) // (3 * STRIDE))) * STRIDE
+        inner = [length for length in self.lengths[1:-1] if round(log(length + _OFFSET) / _SPACING) % steps == 0]
+        lengths = [self.lengths[0], *inner, self.lengths[-1]]
+        return [length for length in lengths if length >= _SHORTEST_SCANNED] if lengths[-1] > 5 else lengths
 
     def scanned_centres(self) -> list[float]:
         """At the boreholes and at a centre that the study gives, and no more than a few depths apart in between."""

@@ -1,6 +1,6 @@
 """The limit states of one wall, and the random inputs that do not enter the solve."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import attrgetter
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from fem.beams.von_mises import von_mises
 from montecarlo.integration.quadrature import TwoSidedExceedance
 from montecarlo.variables import Fixed, Floats, cdf, from_normal
+from studies.inputs.laws import Law
 from studies.reliability.effects import Effects
 from studies.reliability.operating import OperatingStress
 from studies.reliability.sampled.model import RandomInput
@@ -17,6 +18,11 @@ from studies.reliability.sampled.schema import CAPACITY_STATES, LONGITUDINAL_ONL
 def capacity_of(state: str) -> str:
     """The key of the input that a limit state is held against."""
     return "strength" if state in STRESS_STATES else f"{state}_capacity"
+
+
+@lru_cache(maxsize=8)
+def _tabulated_yield(operating: OperatingStress, strength: Law) -> TwoSidedExceedance:
+    return TwoSidedExceedance(operating.axial_variable(), strength.variable())
 
 
 class LimitStates:
@@ -104,7 +110,7 @@ class LimitStates:
 
     @cached_property
     def _longitudinal_yield(self) -> TwoSidedExceedance:
-        return TwoSidedExceedance(self._operating.axial_variable(), self.inputs["strength"].variable)
+        return _tabulated_yield(self._operating, self._steel.yield_strength)
 
     def chances(self, effects: Effects, scores: Floats) -> dict[str, Floats]:
         """The probability of reaching each limit state, given the sampled scores: F(demand), for the capacity's F.

@@ -1,6 +1,7 @@
 """The warnings and assumptions that go with any sampled result."""
 
 from collections.abc import Iterator, Sequence
+from math import log
 
 from scipy import stats
 
@@ -64,7 +65,7 @@ def warnings(
             yield from _on_realizations(design, reliability.if_moved)
     yield from _on_fits(study, standing)
     yield from _on_yielding(study, standing)
-    yield from _on_credibility(standing)
+    yield from _on_credibility(standing, study.reliability.target)
     yield from _on_extremes(standing)
     yield from study.table_warnings()
 
@@ -87,10 +88,16 @@ def _on_realizations(design: SampledDesign, if_moved: Failure) -> Iterator[str]:
         )
 
 
-def _on_credibility(designs: Sequence[SampledDesign]) -> Iterator[str]:
-    for design in designs:
-        for value in design.design_point.not_credible if design.design_point else ():
-            yield f"At {WALL.text(design.wall)} the most likely failure is not credible: it has {value}."
+def _on_credibility(designs: Sequence[SampledDesign], target: float) -> Iterator[str]:
+    """Of the wall that lies nearest to the target among those that have such a value; the others' are much alike."""
+    doubted = [(design, design.design_point) for design in designs if design.design_point]
+    doubted = [(design, point) for design, point in doubted if point.not_credible]
+    if doubted:
+        design, point = min(doubted, key=lambda one: abs(log(max(one[0].failure.probability, 1e-300) / target)))
+        others = listed(other.wall for other, _ in doubted if other is not design)
+        for value in point.not_credible:
+            opening = f"At {WALL.text(design.wall)} the most likely failure is not credible: it has {value}."
+            yield f"{opening} Nor is it credible at {others}." if others else opening
 
 
 def _on_extremes(designs: Sequence[SampledDesign]) -> Iterator[str]:
