@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from studies.collapse.ground.mesh_checks import too_coarse
 from studies.collapse.results import CollapseDesign, CollapseDesignResult, CollapseRunResult, LengthPoint, SizedDesign
+from studies.collapse.schema import CollapseStudy
 from studies.collapse.soaked_length import WorstOf
 from studies.collapse.what_if.alternatives import of_the_ground
 from studies.collapse.what_if.estimates import QuickStudies
