@@ -33,7 +33,7 @@ for index, study in enumerate(s.vary({"model.effective_width": "auto"}) for s in
         ratios.append(np.abs(plane.extremes).max() / np.abs(solid).max())
     if index % 7 == 0:
         moves.append(np.abs(bricks.extremes(study, 1.5 * REFINEMENT)[0] - solid).max() / np.abs(solid).max())
-    sizes = study.pipe.diameter, sum(stratum.thickness for stratum in study.strata), study.soaking.length.mean
+    sizes = study.pipe.diameter, sum(stratum.thickness for stratum in study.strata), study.soaking.law.mean
     print(
         "{:4.2f} {:4.1f} {:5.1f}".format(*sizes),
         f"| {plane.design.effective_width:5.2f} | {solid[0] / 1e6:5.0f} {solid[1] / 1e6:5.0f}",

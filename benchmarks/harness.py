@@ -3,8 +3,11 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -37,6 +40,19 @@ def command(*arguments: object) -> Cost:
     if status:
         raise SystemExit(f"pipesoil {' '.join(map(str, arguments))} failed")
     return Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+
+
+def computation(name: str, study: Any) -> float:
+    """The seconds of one function of pipesoil, with no start-up and no files. A new process has nothing cached."""
+    timed = f"""
+import sys, time, pipesoil, studies.collapse.kind
+study, start = pipesoil.load(sys.argv[1]), time.perf_counter()
+pipesoil.{name}(study)
+print(time.perf_counter() - start)
+"""
+    with tempfile.TemporaryDirectory() as scratch:
+        (file := Path(scratch, "study.toml")).write_text(study.to_toml(), "utf-8")
+        return float(subprocess.check_output([sys.executable, "-c", timed, file], env=os.environ | ONE_THREAD))
 
 
 def goal(name: str, value: float, *, least: float = float("-inf"), most: float = float("inf")) -> None:

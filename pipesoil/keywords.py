@@ -13,6 +13,7 @@ CollapseExample = Literal[
     "poltava-contact",
     "poltava-field",
     "poltava-lab",
+    "poltava-leak",
     "sloping",
 ]
 WinklerExample = Literal["sand-2014", "sand-2017"]

@@ -19,7 +19,7 @@ SeriesSystem = Callable[[Floats], Floats]
 SEARCH_REACH = 12.0
 """No search goes further than this along any axis, in standard deviations. Φ(−12) is 2e-33."""
 
-_MOST_POINTS = 32
+_MANY_POINTS, _MOST_POINTS = 10, 32
 _MOST_STARTS = 48
 """Of the probes that fail, only this many of the nearest may start a search."""
 _MOST_FRUITLESS_SEARCHES = 3
@@ -56,6 +56,7 @@ def survey(g: SeriesSystem, dimension: int, rng: np.random.Generator, probes: in
     2. Evaluate `probes` random points, widened so that a fair share of them fail.
     3. If nothing has failed yet, search from the probes with the smallest margins.
     4. Search from the failing probes that no known point accounts for.
+    5. If that gave many points, probe afresh until no new one is found.
 
     A small failure region that no gradient leads to and no probe hits is missed.
     """
@@ -88,6 +89,11 @@ def survey(g: SeriesSystem, dimension: int, rng: np.random.Generator, probes: in
             _add_if_new(points, local_search(whole_system, start, points, SEARCH_REACH))
 
     _search_from_failures(whole_system, probe_scores[failing], points)
+    # Where the probes show many ways of failing, they have probably missed a few.
+    known = 0
+    while _MANY_POINTS <= len(points) < _MOST_POINTS and len(points) > known:
+        known, probe_scores = len(points), _widened_samples(nearest_distance, probes, dimension, rng)
+        _search_from_failures(whole_system, probe_scores[whole_system(probe_scores) <= 0], points)
     return Survey(tuple(sorted(points, key=lambda point: point.distance)), origin_fails)
 
 

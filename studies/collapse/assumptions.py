@@ -71,7 +71,7 @@ def of_the_probability(study: CollapseStudy) -> Iterator[str]:
 
 
 def of_the_search(shortest: float, longest: float, *, along_pipe: bool) -> str:
-    where = ", anywhere in the model that is clear of its ends" if along_pipe else ""
+    where = ", centred anywhere in the model, which grows where a zone comes near its end" if along_pipe else ""
     return (
         f"Each wall is judged in its own worst zone, from {shortest:g} to {longest:g} m long{where}. "
         "The zone is found by quick estimates, and its Q is then computed in full."

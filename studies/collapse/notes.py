@@ -13,7 +13,7 @@ from studies.collapse.ground.width import CHECKED, SOFTENING, matched_width, wid
 from studies.collapse.model.solved_section import SolvedSection
 from studies.collapse.results import CollapseDesign, SolvedDesign
 from studies.collapse.schema import CollapseStudy
-from studies.collapse.worst_zone.zones import Zones, is_sought_along_pipe
+from studies.collapse.worst_zone.zones import is_sought_along_pipe
 from studies.reliability.schema import WALL, listed
 
 LINEAR_SOIL_STRAIN = 0.10
@@ -40,13 +40,9 @@ def on_zones(study: CollapseStudy, cases: Sequence[CollapseStudy]) -> Iterator[s
             "The ground varies along the pipe, so the worst zone was sought along all of it, and not only at "
             "soaking.centre. To keep it there, set soaking.fixed_centre = true."
         )
-    zones, positions = Zones.of(study), [borehole.position for borehole in study.boreholes]
-    reaches = [zones.reach(case.extent()) + case.extent() / 2 for case in cases]
-    if min(reaches) < max(positions) - study.middle:
-        yield (
-            f"Zones keep clear of the model's ends, so none reached beyond {min(reaches):.0f} m from its middle, "
-            "though the boreholes do. A longer model.length would let the search go there."
-        )
+    assert study.model.length
+    if max(borehole.position for borehole in study.boreholes) - study.middle > study.model.length / 2:
+        yield "The boreholes reach beyond the model, where no zone was tried. A longer model.length would take them in."
 
 
 def on_inputs(study: CollapseStudy) -> Iterator[str]:

@@ -3,13 +3,7 @@
 from studies.collapse.schema import CollapseStudy
 from studies.reliability.failure import Failure
 from studies.reliability.results import OfWall, SolveResult
-from studies.reliability.sampled.results import (
-    SampledDesign,
-    SampledDesignResult,
-    SampledRunResult,
-    SizedWhatIf,
-    WhatIf,
-)
+from studies.reliability.sampled.results import SampledDesign, SampledDesignResult, SampledRunResult, WhatIf
 from studies.results import Record
 
 
@@ -153,12 +147,6 @@ class CollapseDesign(SampledDesign):
         return worst if worst and self.verdict == "meets" and worst.probability > target else None
 
 
-class SizedDesign(CollapseDesign):
-    """The wall that `design` confirms."""
-
-    what_if: tuple[SizedWhatIf, ...] = ()
-
-
 class CollapseRunResult(SampledRunResult):
     """Each wall against the target, with its solve at mean values."""
 
@@ -175,4 +163,3 @@ class CollapseDesignResult(CollapseRunResult, SampledDesignResult):
     """The thinnest wall that meets the target, with a run of it; or else what other change would."""
 
     command: str = "design"
-    designs: tuple[SizedDesign, ...]

@@ -41,12 +41,12 @@ def study(monkeypatch, cli):
     return pipesoil.load("wave.toml")
 
 
-def exact(wall, amplitude=0.08, strength=450e6):
+def exact(wall, amplitude=0.08, strength=450e6, amplitude_std=0.015):
     """The margin is linear in two normal variables."""
     inertia, wavenumber = np.pi * (0.8**4 - (0.8 - 2 * wall) ** 4) / 64, 2 * np.pi / 40
     per_amplitude = 200e9 * 0.4 * wavenumber**2 / (1 + 200e9 * inertia * wavenumber**4 / 2e6)
     operating = 0.3 * 5e6 * (0.8 - 2 * wall) / (2 * wall) + 200e9 * 12e-6 * 30
-    spread = np.hypot(25e6 * strength / 450e6, 0.015 * per_amplitude)
+    spread = np.hypot(25e6 * strength / 450e6, amplitude_std * per_amplitude)
     return stats.norm.sf((strength - operating - amplitude * per_amplitude) / spread)
 
 
@@ -70,19 +70,43 @@ def test_run_gives_the_exact_q_and_a_report(cli, study):
     assert np.load("out/samples.npz")["Amplitude"].std() == pytest.approx(0.015, rel=0.1)
 
 
-def test_design_finds_the_exact_wall(study, undrawn):
-    result = pipesoil.design(study, out="out")
+@pytest.fixture
+def known(study):
+    """With no doubt about its law."""
+    return study.vary({"wave.amplitude.sample_size": None})
+
+
+def test_design_finds_the_exact_wall(known, undrawn):
+    result = pipesoil.design(known, out="out")
     limit = optimize.brentq(lambda wall: np.log(exact(wall) / 1e-6), 0.008, 0.016)
     assert limit <= result.wall <= limit + 3e-4
     assert {index.name for index in result.sobol} == {"Amplitude", "Yield strength"}
     assert pipesoil.load_result("out") == result
 
 
-def test_where_no_wall_will_do_it_finds_the_steel_that_would(study):
-    result = pipesoil.design(study.vary({"wave.amplitude.mean": "120 mm"}, catalogue=["16 mm"]))
+def test_where_no_wall_will_do_it_finds_the_steel_that_would(known):
+    result = pipesoil.design(known.vary({"wave.amplitude.mean": "120 mm"}, catalogue=["16 mm"]))
     needed = optimize.brentq(lambda strength: np.log(exact(0.016, 0.12, strength) / 1e-6), 450e6, 900e6)
     assert result.wall is None
     assert needed <= result.levers[0].needed <= needed + 1e7
+
+
+def predictive(wall, amplitude=0.08, strength=450e6):
+    """The amplitude is Student's t, from its 30 tests."""
+    t = np.linspace(-40, 40, 16001)
+    given_amplitude = exact(wall, amplitude + 0.015 * np.sqrt(1 + 1 / 30) * t, strength, amplitude_std=0)
+    return np.trapezoid(given_amplitude * stats.t.pdf(t, 29), t)
+
+
+def test_design_and_its_levers_size_for_the_predictive_q(study):
+    result = pipesoil.design(study)
+    limit = optimize.brentq(lambda wall: np.log(predictive(wall) / 1e-6), 0.008, 0.016)
+    assert limit <= result.wall <= limit + 3e-4
+    assert result.designs[0].predictive.probability == pytest.approx(predictive(result.wall), rel=0.05)
+
+    lever = pipesoil.design(study.vary({"wave.amplitude.mean": "120 mm"}, catalogue=["16 mm"])).levers[0]
+    needed = optimize.brentq(lambda strength: np.log(predictive(0.016, 0.12, strength) / 1e-6), 450e6, 900e6)
+    assert needed <= lever.needed <= needed + 1e7
 
 
 def test_a_stopped_run_resumes(study, undrawn, monkeypatch):

@@ -105,6 +105,14 @@ def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort
     return QuickEstimate(min(1.0, float(terms.mean())), float(margins.min(axis=1).mean()))
 
 
+def peak_stress_at_means(study: CollapseStudy, wall: float, widths: Floats) -> Floats:
+    """The largest |σ_dif| of a bonded pipe with each effective width, on the coarse mesh."""
+    geometry = _geometry(_ground_laws(study, SCANNING))
+    ground, means = _ground(geometry), _moduli(geometry).means
+    solvers = (ground.bonded_solver(Embedding(ring_of(study, wall), width)) for width in widths.tolist())
+    return np.array([np.abs(solver.outputs(means[None])[0, outputs.stress]).max() for solver, outputs in solvers])
+
+
 def _needs_of(moduli: AnyModuli, limits: LimitStates) -> tuple[int, int]:
     """How many times more samples, and solves, than ground of one score."""
     if isinstance(moduli, UniformModuli):

@@ -13,6 +13,7 @@ from studies.collapse.quick.estimate import ROUGH, quick_estimate
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.soaked_length import SOAKED_LENGTH, WorstOf
 from studies.collapse.worst_zone.search import ZoneSearch
+from studies.collapse.worst_zone.widths import WidthGuess
 from studies.collapse.worst_zone.zones import Zone, Zones
 from studies.inputs.laws import Law
 from studies.reliability.few_tests import predictive_study, sample_sizes
@@ -85,14 +86,16 @@ class QuickStudies:
 
     def worst(self, study: CollapseStudy, wall: float) -> tuple[ZoneSearch, Zone]:
         """For a study whose length is the worst. Positions are climbed to from those of the study computed."""
-        known_width = None if self.study.soaking.worst else width_of(self.study, wall)
-        fixed_width = None if study.model.effective_width == "auto" else study.model.effective_width
-        search = ZoneSearch.of(Zones.of(study), wall, fixed_width or known_width)
+        known = None
+        if not self.study.soaking.worst:
+            own = Zone(self.study.extent(), self.study.soaking.centre).applied_to(self.study)
+            known = WidthGuess(own, width_of(self.study, wall), wall)
+        search = ZoneSearch(Zones.of(study), wall, known)
         return search, search.roughly_worst(self._peaks if search.zones.movable else None)
 
     @cached_property
     def _peaks(self) -> list[Zone]:
-        return ZoneSearch.of(Zones.of(self.study), self.computed.wall).peaks()
+        return ZoneSearch(Zones.of(self.study), self.computed.wall).peaks()
 
     @cached_property
     def at_any_length(self) -> CollapseStudy:

@@ -6,7 +6,7 @@ from math import inf, log
 from typing import Any, TypeVar
 
 from studies.collapse.ground.mesh_checks import too_coarse
-from studies.collapse.results import CollapseDesign, CollapseDesignResult, CollapseRunResult, LengthPoint, SizedDesign
+from studies.collapse.results import CollapseDesign, CollapseDesignResult, CollapseRunResult, LengthPoint
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.soaked_length import WorstOf
 from studies.collapse.what_if.alternatives import of_the_ground
@@ -46,7 +46,7 @@ def explained(result: R, progress: Progress) -> R:
         designs: list[CollapseDesign] = []
         for design, studies in zip(result.designs, quick, strict=True):
             progress("What-ifs", len(designs), len(quick))
-            designs.append(_with_what_ifs(design, studies, least))
+            designs.append(_with_what_ifs(design, studies, least, sized=isinstance(result, CollapseDesignResult)))
         progress("What-ifs", len(quick), len(quick))
         warnings = [text for one in zip(designs, quick, strict=True) for text in _warnings(*one)]
         update |= {
@@ -81,7 +81,7 @@ def _more_tests(studies: QuickStudies, least: float) -> Iterator[MoreTests]:
         yield MoreTests(tests=tests if factor else None, wall=wall)
 
 
-def _with_what_ifs(design: CollapseDesign, studies: QuickStudies, least: float) -> CollapseDesign:
+def _with_what_ifs(design: CollapseDesign, studies: QuickStudies, least: float, *, sized: bool) -> CollapseDesign:
     study, wall = studies.study, design.wall
     search, worst = studies.worst(studies.at_any_length, wall)
     alternatives = [
@@ -92,7 +92,7 @@ def _with_what_ifs(design: CollapseDesign, studies: QuickStudies, least: float) 
     what_ifs = []
     for one in alternatives:
         what_if = WhatIf(key=one.key, value=one.value, probability=studies.probability(one.study, wall))
-        if isinstance(design, SizedDesign):
+        if sized:
             needed = quick_wall(predictive_study(one.study), partial(studies.deciding, one.study), wall, least)
             what_if = SizedWhatIf(**dict(what_if), wall=needed)
         what_ifs.append(what_if)

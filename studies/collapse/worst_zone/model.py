@@ -36,7 +36,7 @@ class WorstZoneModel(PipeModel[CollapseStudy]):
 
     def zone_of(self, wall: float) -> Zone:
         if wall not in self._governing:
-            search = ZoneSearch.of(self.zones, wall)
+            search = ZoneSearch(self.zones, wall)
             rough = search.roughly_worst()
             excess = self.movement_probability * search.estimate(rough).probability / self.study.reliability.target
             will_do = self._searching and not 1 / _FAR_FROM_TARGET < excess < _FAR_FROM_TARGET

@@ -5,7 +5,6 @@ every peak that may matter is climbed, and the highest are then compared and cli
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
 from functools import lru_cache
 from math import log
 
@@ -13,124 +12,156 @@ import numpy as np
 from scipy import ndimage
 
 from studies.collapse.ground.width import rough_width, width_of
-from studies.collapse.quick.estimate import CLOSE, ROUGH, SCANNING, Effort, QuickEstimate, quick_estimate
+from studies.collapse.quick.estimate import CLOSE, ROUGH, SCANNING, QuickEstimate, quick_estimate
+from studies.collapse.worst_zone.widths import WidthGuess
 from studies.collapse.worst_zone.zones import STRIDE, Zone, Zones
 from studies.inputs.laws import PredictiveLaw
 from studies.reliability.schema import WallChoice
 
 Severity = Callable[[Zone], float]
 
-_SCAN_STRIDES = 3
-"""Between the lengths of a scan."""
+_SCAN_STRIDES, _GRID_STRIDES = 2, 3
+"""Between the lengths of a scan: at one centre, and at many."""
 _MAY_MATTER, _MAY_GOVERN, _TOO_NEAR_TO_TELL = log(10), log(1.6), log(1.15)
 """How far below the highest a zone may seem and still be followed: after the scan, a rough and a close estimate."""
 _MOST_PEAKS = 4
-_USUAL_LENGTH, _USUAL_RING = 10.0, 60
-"""The soaked length whose width a scan takes, and D/t of the pipe that the positions are scanned for."""
+_USUAL_RING = 60
+"""D/t of the pipe that the positions are scanned for."""
+_UNEVEN = 1.12
+"""Widths of neighbouring zones that differ by more than this factor lie on the peak of the automatic width."""
+_GUESS_ERROR = 1.6
+"""On that peak, the guess may be too narrow by this factor."""
 
 
-@dataclass(frozen=True)
 class ZoneSearch:
     """For one wall, in m. Every Q is given that the zone is soaked."""
 
-    zones: Zones
-    wall: float
-    scan_width: float
-    """The automatic width takes a 3D solve of each zone, so the scan makes do with one, in m."""
-    estimates: dict[Zone, QuickEstimate] = field(default_factory=dict)
-    """Those better than the scan's."""
+    def __init__(self, zones: Zones, wall: float, known: WidthGuess | None = None) -> None:
+        """`known` saves the 3D solve that the scan's widths are guessed from."""
+        self.zones, self.wall = zones, wall
+        if known is None or zones.study.model.effective_width != "auto":
+            longest = zones.longest.applied_to(zones.study)
+            known = WidthGuess(longest, rough_width(longest, wall), wall)
+        self._guess = known
+        self._widths: dict[Zone, float] = {}
+        self._scanned: dict[Zone, QuickEstimate] = {}
+        self._estimates: dict[Zone, QuickEstimate] = {}
 
-    @classmethod
-    def of(cls, zones: Zones, wall: float, scan_width: float | None = None) -> "ZoneSearch":
-        usual = zones.at(_USUAL_LENGTH, zones.centre).applied_to(zones.study)
-        return cls(zones, wall, scan_width or rough_width(usual, wall))
+    def _guessed_width(self, zone: Zone) -> float:
+        if zone not in self._widths:
+            self._widths[zone] = self._guess.of(zone.applied_to(self.zones.study))
+        return self._widths[zone]
 
-    def scanned(self, zone: Zone) -> QuickEstimate:
+    def _scan(self, zone: Zone, width: float) -> QuickEstimate:
         """The doubt from few tests reaches ground so soft that a scan's few solves would not do."""
         study = self.zones.study
         laws = (band.law for stratum in study.strata for band in stratum.saturated.modulus or ())
         effort = ROUGH if any(isinstance(law, PredictiveLaw) for law in laws) else SCANNING
-        return quick_estimate(zone.applied_to(study), self.wall, self.scan_width, effort)
+        return quick_estimate(zone.applied_to(study), self.wall, width, effort)
 
-    def estimate(self, zone: Zone, effort: Effort = ROUGH) -> QuickEstimate:
+    def scanned_severity(self, zone: Zone) -> float:
+        if zone not in self._scanned:
+            self._scanned[zone] = self._scan(zone, self._guessed_width(zone))
+        return self._scanned[zone].severity
+
+    def estimate(self, zone: Zone) -> QuickEstimate:
         study = zone.applied_to(self.zones.study)
-        self.estimates[zone] = quick_estimate(study, self.wall, rough_width(study, self.wall), effort)
-        return self.estimates[zone]
+        self._estimates[zone] = quick_estimate(study, self.wall, rough_width(study, self.wall), ROUGH)
+        return self._estimates[zone]
 
-    def _scanned_severity(self, zone: Zone) -> float:
-        return self.scanned(zone).severity
+    def _rough_severity(self, zone: Zone) -> float:
+        return self.estimate(zone).severity
+
+    def _close_severity(self, zone: Zone) -> float:
+        study = zone.applied_to(self.zones.study)
+        return quick_estimate(study, self.wall, width_of(study, self.wall), CLOSE).severity
 
     def _along_length(self, centre: float | None) -> list[Zone]:
         return [self.zones.at(length, centre) for length in self.zones.scanned_lengths(_SCAN_STRIDES)]
 
     def curve(self, centre: float | None) -> dict[float, float]:
-        """Q by rising length, for a figure: the best that is known of each zone tried at about this centre."""
-        known = {zone: self.scanned(zone) for zone in self._along_length(centre)}
-        known |= {zone: one for zone, one in self.estimates.items() if zone.centre == centre}
-        return dict(sorted((zone.length, one.probability) for zone, one in known.items()))
+        """Q by rising length, for a figure: the best that is known of each zone tried at this centre."""
+        line = self._along_length(centre)
+        for zone in line:
+            self.scanned_severity(zone)
+        known = (self._scanned | self._estimates).items()
+        return dict(
+            sorted((zone.length, one.probability) for zone, one in known if zone in line or zone.centre == centre)
+        )
 
     def peaks(self, starts: Sequence[Zone] | None = None) -> list[Zone]:
-        """Those that may matter, highest first. They are climbed from `starts`, or else from a scan of all zones."""
+        """Those that may matter, highest first. Movable zones are climbed to from `starts`, or else from a grid."""
         if starts is None:
             starts = _grid_peaks(_for_any_wall(self.zones)) if self.zones.movable else []
-            line = self._along_length(starts[0].centre if starts else self.zones.centre)
-            starts = [*starts, *_local_maxima([line], self._scanned_severity)]
-        allowed = (self.zones.at(zone.length, zone.centre) for zone in starts)
+        allowed = [self.zones.at(zone.length, zone.centre) for zone in starts]
         steps = (2 * STRIDE, STRIDE) if self.zones.movable else (STRIDE,)
-        promising = _leading(allowed, self._scanned_severity, _MAY_MATTER + 1)
-        climbed = (self._climb(zone, self._scanned_severity, steps) for zone in promising)
-        return _leading(climbed, self._scanned_severity, _MAY_MATTER)
+
+        def climbed(zones: Iterable[Zone]) -> list[Zone]:
+            promising = _leading(zones, self.scanned_severity, _MAY_MATTER + 1)
+            return [self._climb(zone, self.scanned_severity, steps) for zone in promising]
+
+        tops = climbed(allowed)
+        line = self._along_length(max(tops, key=self.scanned_severity).centre if tops else self.zones.centre)
+        tops = _leading(
+            [*tops, *climbed(_local_maxima([line], self.scanned_severity))], self.scanned_severity, _MAY_MATTER
+        )
+        found = [self._over_uneven_widths(zone) for zone in tops]
+
+        widest = self._climb(max(line, key=self._guessed_width), self._guessed_width, (STRIDE,), moving=False)
+        if self._has_uneven_widths(widest) and not any(widest in self.zones.around(top, STRIDE) for top in tops):
+            at_worst = self._scan(widest, _GUESS_ERROR * self._guessed_width(widest))
+            if at_worst.severity > max(map(self._rough_severity, found)):
+                found.append(self._over_uneven_widths(widest))
+        return _leading(found, self._rough_severity, _MAY_MATTER)
+
+    def _has_uneven_widths(self, zone: Zone) -> bool:
+        widths = [self._guessed_width(one) for one in (zone, *self.zones.around(zone, STRIDE, moving=False))]
+        return max(widths) > _UNEVEN * min(widths)
+
+    def _over_uneven_widths(self, zone: Zone) -> Zone:
+        """There the guess does not do, so the climb goes on with each zone's own width."""
+        if not self._has_uneven_widths(zone):
+            return zone
+        return self._climb(zone, self._rough_severity, (STRIDE // 2,), moving=False)
 
     def roughly_worst(self, starts: Sequence[Zone] | None = None) -> Zone:
         """Its Q is within some tens of percent of the highest."""
-        return max(map(self._onwards, self.peaks(starts)), key=self._rough_severity)
-
-    def _rough_severity(self, zone: Zone) -> float:
-        return self.estimate(zone).severity
-
-    def _onwards(self, zone: Zone) -> Zone:
-        """The automatic width is greatest a little beyond a peak of the scan, and so may move it to a longer zone."""
-        while self.zones.study.model.effective_width == "auto":
-            longer = self.zones.longer(zone, STRIDE)
-            if self._rough_severity(longer) <= self._rough_severity(zone):
-                break
-            zone = longer
-        return zone
+        return self.peaks(starts)[0]
 
     def worst(self) -> Zone:
         """Its Q is within a few percent of the highest."""
-
-        def closely(zone: Zone) -> float:
-            return self.estimate(zone, CLOSE).severity
-
-        def with_own_width(zone: Zone) -> float:
-            study = zone.applied_to(self.zones.study)
-            return quick_estimate(study, self.wall, width_of(study, self.wall), CLOSE).severity
-
-        # The automatic width has peaks of its own, which the scan does not see.
-        peaks = [self._onwards(peak) for peak in self.peaks()]
-        seen = _leading(self._along_length(peaks[0].centre), self._scanned_severity, _MAY_MATTER)
+        peaks, closely = self.peaks(), self._close_severity
+        # Where Q hardly changes with the length, the scan's peak says little.
+        seen = _leading(self._along_length(peaks[0].centre), self.scanned_severity, _MAY_GOVERN)
         rivals = _leading([*peaks, *seen], self._rough_severity, _MAY_GOVERN)
-        tops = {self._climb(zone, closely, (2,)): None for zone in _leading(rivals, closely, _TOO_NEAR_TO_TELL)}
-        finalists = _leading(tops, closely, _TOO_NEAR_TO_TELL)
-        top = max(finalists, key=with_own_width) if len(finalists) > 1 else finalists[0]
-        return self._at_vertex(top, closely)
+        leaders = _leading(rivals, closely, _MAY_GOVERN if self.zones.movable else _TOO_NEAR_TO_TELL)
+        top = max((self._climb(zone, closely, (2,)) for zone in leaders), key=closely)
+        return self._on_jagged_top(top) if self._has_uneven_widths(top) else self._at_vertex(top)
 
-    def _climb(self, zone: Zone, severity: Severity, steps: Iterable[int]) -> Zone:
+    def _climb(self, zone: Zone, severity: Severity, steps: Iterable[int], *, moving: bool = True) -> Zone:
         """To the highest neighbour until there is none, with ever smaller steps."""
         for step in steps:
-            while (higher := max([zone, *self.zones.around(zone, step)], key=severity)) != zone:
+            while (higher := max([zone, *self.zones.around(zone, step, moving=moving)], key=severity)) != zone:
                 zone = higher
         return zone
 
-    def _at_vertex(self, zone: Zone, severity: Severity) -> Zone:
+    def _at_vertex(self, zone: Zone) -> Zone:
         """One step on, if a parabola through the zone and those two steps shorter and longer has its top there."""
-        shorter, longer = self.zones.longer(zone, -2), self.zones.longer(zone, 2)
+        shorter, longer = self.zones.around(zone, 2, moving=False)
         if zone in (shorter, longer):
             return zone
-        fall_to_shorter, fall_to_longer = severity(zone) - severity(shorter), severity(zone) - severity(longer)
-        steps = (fall_to_shorter - fall_to_longer) / max(fall_to_shorter + fall_to_longer, 1e-12)
-        return self.zones.longer(zone, round(steps))
+        to_shorter, to_longer = (self._close_severity(zone) - self._close_severity(one) for one in (shorter, longer))
+        return self.zones.longer(zone, round((to_shorter - to_longer) / max(to_shorter + to_longer, 1e-12)))
+
+    def _on_jagged_top(self, zone: Zone) -> Zone:
+        """The peak of the automatic width has corners and steps, so every length near it is tried, and then between."""
+        tried = {self.zones.longer(zone, steps) for steps in range(-3, 4)}
+        for _ in range(2):
+            ordered = sorted(tried, key=lambda one: one.length)
+            place = ordered.index(top := max(ordered, key=self._close_severity))
+            beside = ordered[max(place - 1, 0) : place + 2]
+            tried |= {Zone(round((top.length + one.length) / 2, 3), top.centre) for one in beside}
+        return max(sorted(tried, key=lambda one: one.length), key=self._close_severity)
 
 
 def _leading(zones: Iterable[Zone], severity: Severity, within: float, most: int = _MOST_PEAKS) -> list[Zone]:
@@ -152,11 +183,7 @@ def _for_any_wall(zones: Zones) -> Zones:
 @lru_cache(maxsize=8)
 def _grid_peaks(zones: Zones) -> list[Zone]:
     """Over all positions and lengths, for one usual wall; every wall climbs on from there."""
-    search = ZoneSearch.of(zones, zones.study.pipe.diameter / _USUAL_RING)
-    lengths = zones.scanned_lengths(_SCAN_STRIDES)
+    search = ZoneSearch(zones, zones.study.pipe.diameter / _USUAL_RING)
+    lengths = zones.scanned_lengths(_GRID_STRIDES)
     grid = [[zones.at(length, centre) for length in lengths] for centre in zones.scanned_centres()]
-
-    def severity(zone: Zone) -> float:
-        return search.scanned(zone).severity
-
-    return _leading(_local_maxima(grid, severity), severity, within=np.inf, most=2 * _MOST_PEAKS)
+    return _leading(_local_maxima(grid, search.scanned_severity), search.scanned_severity, np.inf, 2 * _MOST_PEAKS)

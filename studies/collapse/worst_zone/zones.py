@@ -21,7 +21,7 @@ STRIDE = 4
 _SHORTEST_SCANNED = 1.0
 _CENTRE_STEPS_IN_DEPTH = 8
 _CLEAR_DEPTHS = 4
-"""A zone that is moved keeps so many depths of dry ground between itself and the end of the model."""
+"""Of dry ground, between a zone that is moved and the end of the model."""
 _SHORTER = 0.7
 
 
@@ -31,7 +31,14 @@ class Zone:
     centre: float | None
 
     def applied_to(self, study: CollapseStudy) -> CollapseStudy:
-        return study.derived({"soaking.length": Law("fixed", self.length), "soaking.centre": self.centre})
+        """A zone that is sought along the pipe may come near an end of the model, which then grows to stay clear."""
+        values = {"soaking.length": Law("fixed", self.length), "soaking.centre": self.centre}
+        if self.centre is not None and study.model.length and is_sought_along_pipe(study):
+            beside = study.greatest_depth * (tan(study.soaking.spread_angle) + _CLEAR_DEPTHS)
+            values["model.length"] = max(
+                study.model.length, 2 * (abs(self.centre - study.middle) + beside) + self.length
+            )
+        return study.derived(values)
 
 
 def lattice(shortest: float, longest: float) -> tuple[float, ...]:
@@ -101,20 +108,20 @@ class Zones:
         )
 
     def reach(self, length: float) -> float:
-        """How far from the middle of the model a zone's centre may lie."""
-        study, depth = self.study, self.study.greatest_depth
+        """How far from the middle a zone's centre may lie: in the model, and no further than the ground varies."""
+        study = self.study
         assert study.model.length
-        dry = (study.model.length - length) / 2 - depth * tan(study.soaking.spread_angle)
-        return max(0.0, dry - min(_CLEAR_DEPTHS * depth, study.model.length / 8))
+        last_borehole = max(hole.position for hole in study.boreholes) - study.middle
+        return min(study.model.length / 2, last_borehole + length / 2 + 2 * study.greatest_depth)
 
     def longer(self, zone: Zone, steps: int) -> Zone:
         index = int(np.clip(self.lengths.index(zone.length) + steps, 0, len(self.lengths) - 1))
         return self.at(self.lengths[index], zone.centre)
 
-    def around(self, zone: Zone, steps: int) -> list[Zone]:
+    def around(self, zone: Zone, steps: int, *, moving: bool = True) -> list[Zone]:
         """Shorter and longer, and moved either way."""
         near = [self.longer(zone, -steps), self.longer(zone, steps)]
-        if self.movable and zone.centre is not None:
+        if moving and self.movable and zone.centre is not None:
             shift = steps * self.study.greatest_depth / _CENTRE_STEPS_IN_DEPTH
             near += [self.at(zone.length, zone.centre - shift), self.at(zone.length, zone.centre + shift)]
         return near

@@ -48,7 +48,7 @@ def design_result(
         study,
         run.samples,
         run.details,
-        **run.own_fields() | {"designs": [dict(best)]},
+        **run.own_fields(),
         wall=chosen.found.amount,
         wall_interval=chosen.found.interval,
         best_wall=best.wall,

@@ -136,7 +136,8 @@ class SampledDesign(Design):
     data_range: tuple[DataRange, ...] = ()
     counted: CountedFailures
     solver: SolverCheck
-    what_if: tuple[WhatIf, ...] = ()
+    what_if: tuple[SizedWhatIf | WhatIf, ...] = ()
+    """In a result of `design`, each has its wall."""
 
 
 class SampledRunResult(RunResult):

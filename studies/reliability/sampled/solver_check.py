@@ -40,7 +40,7 @@ def _errors(reliability: WallReliability, shortcut: Response, scores: Floats) ->
     errors = list(np.nan_to_num(quick.error(responses.full(scores)), nan=1.0)[~quick.unsolved])
     for point in scores[:_REMESHED] if responses.meshes > 1 else ():
         with suppress(SolverError):
-            errors.append(shortcut(point[None]).error(reliability.model.effects_at(reliability.wall, point))[0])
+            errors.append(shortcut(point[None]).error(reliability.whole_model.effects_at(reliability.wall, point))[0])
     return errors
 
 

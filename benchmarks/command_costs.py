@@ -1,4 +1,7 @@
-"""The demo beside that of the first release, whose `averaged` was one draw and whose width was fixed."""
+"""The demo beside that of the first release, and `design` beside a single-wall run of the same study.
+
+That release's `averaged` was one draw, and its width was fixed. It had no what-ifs.
+"""
 
 import os
 import subprocess
@@ -6,7 +9,9 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from harness import command, finish, goal, pin_to_one_core
+from harness import command, computation, finish, goal, pin_to_one_core
+
+import pipesoil
 
 RELEASE = "190e613"
 
@@ -24,5 +29,12 @@ with tempfile.TemporaryDirectory() as scratch:
 # The first attempt compiles the sources.
 then, now = (median(times[1:]) for times in seconds.values())
 print(f"{then:.1f} s at {RELEASE}, and {now:.1f} s now")
-goal("Times as long", now / then, most=2)
+goal("The demo, times as long", now / then, most=2)
+
+with tempfile.TemporaryDirectory() as scratch:
+    run = command("run", "poltava-averaged", "--wall", "19 mm", "--out", Path(scratch, "run")).seconds
+    design = command("design", "poltava-averaged", "--out", Path(scratch, "design")).seconds
+goal("Design over run, whole command", design / run, most=5)
+study = pipesoil.load("poltava-averaged").vary(wall="19 mm")
+goal("The same, computation alone", computation("design", study) / computation("run", study), most=5)
 finish()
