@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse.linalg import spsolve
 
+from fem.beams.beam import Ring
 from fem.ground.soaking import Embedding, SoakedGround
 from fem.solvers.affine import SolverError
 from fem.solvers.full import FullSolver
@@ -74,3 +75,13 @@ def test_no_basis_is_returned_when_the_check_cannot_be_met(full):
         return full.moduli.at(3 * rng.standard_normal((count, 3))), np.ones(count)
 
     assert build_reduced_solver(full.solver, draw, lambda a, b: relative_error(a, b, 1), 1e-15, 10) is None
+
+
+def test_a_pipe_added_to_a_shared_solver_gives_the_plain_solve(kherson):
+    ground = assemble(kherson.vary({"model.refinement": 0.5}))
+    moduli = UniformModuli.of(kherson).means
+    for wall, width, force in ((0.01, 3.0, 0.0), (0.03, 12.0, -2e6)):
+        pipe = Embedding(Ring(1.02, wall, 210e9), width, force)
+        solver, _ = ground.bonded_solver(pipe)
+        _, plain, _ = ground.solve(pipe, moduli)
+        assert solver.outputs(moduli[None])[0] == pytest.approx(plain, abs=1e-8 * np.abs(plain).max())

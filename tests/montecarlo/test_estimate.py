@@ -6,6 +6,7 @@ from scipy import stats
 
 from benchmarks.references.problems import OTHERS, PUBLISHED
 from montecarlo import BudgetError, ConvergenceError, ModelError, Problem, estimate
+from montecarlo.estimators.design_points import survey
 from montecarlo.estimators.methods import METHODS
 from montecarlo.sensitivity import sobol_indices
 
@@ -164,3 +165,10 @@ def test_sobol_indices_of_a_polynomial():
 def test_sorm_that_leaves_no_probability_is_an_error_and_not_a_crash():
     with pytest.raises(ConvergenceError, match="SORM does not apply"):
         estimate(PUBLISHED["RP63"].problem(), method="sorm", seed=3)
+
+
+def test_all_of_many_like_design_points_are_found():
+    def g(u):
+        return 4.5 - np.abs(u).max(axis=1)
+
+    assert [len(survey(g, 10, np.random.default_rng(seed)).points) for seed in range(8)] == [20] * 8

@@ -1,0 +1,137 @@
+"""The what-ifs against full runs, and how they reach the headline and the report."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import pipesoil
+from pipesoil.views.collapse import what_if as words
+from studies.collapse.model.model import CollapseModel
+from studies.reliability.sampled.wall_reliability import WallReliability
+from studies.reliability.what_if.walls import quick_wall
+
+EXPLAINS = True
+
+
+def changed(study, what_if):
+    unit = "rad" if what_if.key.endswith("angle") else "m"
+    return study.vary({what_if.key: what_if.value if isinstance(what_if.value, str) else f"{what_if.value} {unit}"})
+
+
+def in_full(study):
+    return WallReliability.of(CollapseModel(study), study.pipe.wall[0], seed=2).failure.probability
+
+
+@pytest.fixture(scope="module")
+def result(seamed):
+    return pipesoil.run(seamed.vary(wall="23 mm"))
+
+
+def test_each_assumption_is_tried_both_ways(result):
+    (design,) = result.designs
+    tried = {}
+    for one in design.what_if:
+        tried.setdefault(one.key, []).append(one.value)
+    assert 5 < tried.pop("soaking.length")[0] < 15
+    assert tried == {
+        "soaking.spread_angle": pytest.approx([0.4363, 0.9599], rel=1e-3),
+        "strata[1].saturated.vertical_scale": [0.5, 2],
+        "model.effective_width": [6.67, 15],
+        "steel.yield_strength.distribution": ["lognormal"],
+        "strata[1].saturated.modulus.distribution": ["gamma"],
+    }
+    assert any("approximate" in assumption for assumption in result.assumptions)
+
+
+@pytest.mark.parametrize("index", range(9))
+def test_a_what_if_is_near_a_full_run(result, index):
+    one = result.designs[0].what_if[index]
+    assert 1 / 1.5 < one.probability / in_full(changed(result.study, one)) < 1.5
+
+
+def test_they_can_be_turned_off_and_change_no_verdict(result):
+    (design,), (plain,) = result.designs, pipesoil.run(result.study.vary({"reliability.what_if": False})).designs
+    assert plain == design.model_copy(update={"what_if": (), "length_scan": ()})
+
+
+def test_the_headline_names_its_length_and_the_one_that_fails(result):
+    (design,) = result.designs
+    worst = design.what_if[0]
+    assert (design.verdict, design.governing_length) == ("meets", 50)
+    assert words.scenario(result, design).startswith(
+        f"That is for a soaked length of 50 m. With a soaked length of {worst.value:g} m it fails: Q is about "
+    )
+    assert any(f"a zone {worst.value:g} m long" in warning for warning in result.warnings)
+    lenient = result.model_copy(update={"target": 2 * worst.probability})
+    assert words.scenario(lenient, design) == "That is for a soaked length of 50 m."
+
+
+def test_weak_steel_at_failure_is_not_credible_unless_its_law_has_a_least_value(result, small):
+    (value,) = result.designs[0].design_point.not_credible
+    assert "against a mean of 490, which no mill would ship" in value
+    assert any(value in warning for warning in result.warnings)
+    certified = small.vary({"steel.yield_strength.min": "380 MPa", "reliability.what_if": False}, samples=2)
+    assert pipesoil.run(certified).designs[0].design_point.not_credible == ()
+
+
+def test_a_rare_soaking_scales_the_what_ifs(small):
+    sure, rare = (pipesoil.run(small.vary({"soaking.probability": p}, samples=2)).designs[0] for p in (1, 0.01))
+    assert rare.what_if[0].probability == pytest.approx(sure.what_if[0].probability / 100, rel=0.01)
+
+
+@pytest.mark.slow
+def test_a_random_length_is_integrated_over(small):
+    study = small.vary({"soaking.length": {"distribution": "lognormal", "mean": "25 m", "cov": 0.3}}, samples=2)
+    one = pipesoil.run(study).designs[0].what_if[1]
+    assert 1 / 1.5 < one.probability / in_full(changed(study, one)) < 1.5
+
+
+@pytest.mark.slow
+def test_design_gives_the_wall_of_each_and_of_more_tests(small, cli):
+    tests = "strata[1].saturated.modulus[0].sample_size"
+    study = small.vary({tests: 20}, samples=200)
+    Path("site.toml").write_text(study.to_toml(), "utf-8")
+    status, out, _ = cli("design", "site.toml", "--out", "out")
+    result, written = pipesoil.load_result("out"), json.loads(Path("out/result.json").read_text("utf-8"))
+    assert status == 0
+    assert "What more tests would buy" in out
+    assert all({"key", "value", "probability", "wall"} <= one.keys() for one in written["designs"][0]["what_if"])
+
+    def wall_of(varied):
+        return pipesoil.design(varied.vary({"reliability.what_if": False}, samples=2)).wall
+
+    steeper, walls = result.designs[0].what_if[1], [one.wall for one in result.more_tests]
+    assert steeper.wall == pytest.approx(wall_of(changed(study, steeper)), rel=0.04)
+    assert [one.tests and list(one.tests.values()) for one in result.more_tests] == [[20], [40], [80], [200], None]
+    assert walls == sorted(walls, reverse=True)
+    assert [walls[0], walls[-1]] == pytest.approx([result.wall, wall_of(study.vary({tests: None}))], rel=0.04)
+
+    page = Path("out/report.html").read_text("utf-8")
+    assert page.index("What decides the wall") < page.index("would narrow the answer") < page.index("Other assumptions")
+    assert Path("out/figures/what-decides.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize("start", [0.009, 0.02, 0.05])
+def test_the_quick_wall_of_a_power_law(small, start):
+    def probability(wall):
+        return 1e-6 * (0.02345 / wall) ** 9
+
+    assert quick_wall(small, probability, start) == 0.0235
+    assert quick_wall(small, probability, start, least=0.03) == 0.03
+    assert quick_wall(small.vary(catalogue=["20 mm", "25.4 mm", "40 mm"]), probability, start) == 0.0254
+    assert quick_wall(small.vary(max_wall="23 mm"), probability, start) is None
+
+
+def test_the_quick_wall_allows_for_hoop_stress(small):
+    wall = quick_wall(small.vary(min_wall="2 mm"), lambda wall: 1e-12, 0.02)
+    thinner, thicker = (
+        pipesoil.run(small.vary({"reliability.what_if": False}, wall=f"{wall * f} m", samples=2)) for f in (0.97, 1.01)
+    )
+    assert thinner.designs[0].left_out["hoop_stress"] > 1e-6 > thicker.designs[0].left_out["hoop_stress"]
+
+
+def test_the_law_of_every_band_can_be_changed_at_once(kherson):
+    bands = kherson.vary({"strata[1].saturated.modulus.distribution": "gamma"}).strata[1].saturated.modulus
+    assert {band.law.distribution for band in bands} == {"gamma"}
+    assert [band.law.std for band in bands] == [band.law.std for band in kherson.strata[1].saturated.modulus]
