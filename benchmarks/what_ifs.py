@@ -43,14 +43,15 @@ def ratios_of(name: str, study: Any) -> tuple[str, list[tuple[float, float]]]:
 
 
 def near_target(seed: int) -> Any:
-    """A synthetic site, with the steel that its mean stress calls for."""
+    """A synthetic site, with the steel that its mean stress calls for.
+
+    Odd ones are `averaged`, unless they have over two random strata: their full runs then take a quarter of an hour.
+    """
     site = random_site(400 + seed, ((0.2, 1.42), (4, 20), (5, 100))).vary({"model.effective_width": "auto"})
-    if seed % 2:
-        scales = {
-            f"strata[{i}].saturated.vertical_scale": "1 m" for i, one in enumerate(site.strata) if one.saturated.modulus
-        }
-        site = site.vary(scales | {"model.variability": "averaged"})
-    strength = pipesoil.solve(site).designs[0].peak_stress * (3 if seed % 2 else 7)
+    scales = [f"strata[{i}].saturated.vertical_scale" for i, one in enumerate(site.strata) if one.saturated.modulus]
+    if is_averaged := seed % 2 and len(scales) <= 2:
+        site = site.vary(dict.fromkeys(scales, "1 m") | {"model.variability": "averaged"})
+    strength = pipesoil.solve(site).designs[0].peak_stress * (3 if is_averaged else 6)
     return site.vary({"steel.yield_strength": {"distribution": "normal", "mean": f"{strength} Pa", "cov": 0.07}})
 
 

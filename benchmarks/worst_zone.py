@@ -55,6 +55,19 @@ def against_scan(name: str, study: Any, count: int, predictive: bool = False) ->
     return f"{name}: {governing.length:g} m, Q = {own:.2e}, {own / highest:.3f} of the scan's highest", own / highest
 
 
+def small_pipe(diameter: str, wall: str, depth: str, spread: str) -> Any:
+    """Its Q peaks where the automatic width does."""
+    saturated = {"density": "1850 kg/m^3", "modulus": {"distribution": "lognormal", "mean": "4.5 MPa", "cov": 0.26}}
+    loess = {"thickness": depth, "density": "1500 kg/m^3", "modulus": "12 MPa", "poisson": 0.33, "saturated": saturated}
+    changes = {
+        "pipe": {"diameter": diameter, "wall": wall, "axis_depth": "1.1 m"},
+        "steel.yield_strength": {"distribution": "lognormal", "mean": "400 MPa", "cov": 0.06},
+        "soaking.spread_angle": spread,
+        "strata": [loess],
+    }
+    return pipesoil.load("poltava").vary(changes | RANGE)
+
+
 def accuracy() -> None:
     def example(name: str, wall: str, changes: dict[str, Any] | None = None) -> Any:
         return pipesoil.load(name).vary(RANGE | (changes or {}), wall=wall)
@@ -66,9 +79,11 @@ def accuracy() -> None:
         ("Poltava, 12 mm", example("poltava-averaged", "12 mm"), 18),
         ("Poltava, 30 mm", example("poltava-averaged", "30 mm"), 18),
         ("Predictive, 50 mm", example("poltava-leak", "50 mm"), 18, True),
+        ("Small pipe, 6 mm", small_pipe("219 mm", "6 mm", "4 m", "0 deg"), 30),
+        ("Small pipe, 8 mm", small_pipe("325 mm", "8 mm", "5 m", "20 deg"), 30),
         ("Kherson", example("kherson", "40 mm"), 18),
     ]
-    for seed in range(12):
+    for seed in range(10):
         site = random_site(300 + seed, ((0.2, 1.42), (4, 20), (100, 100)))
         width = {"model.effective_width": "auto"} if seed % 2 else {}
         cases.append((f"Synthetic site {seed}", site.vary(RANGE | width), 18))

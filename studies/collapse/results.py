@@ -140,11 +140,19 @@ class CollapseDesign(SampledDesign):
     """The position of that zone, where it was given or sought."""
     length_scan: tuple[LengthPoint, ...] = ()
     """It comes with the what-ifs."""
+    worst_predictive: LengthPoint | None = None
+    """The soaked length with the highest predictive Q. A what-if of a wall that meets without seeking it."""
 
     def failing_length(self, target: float) -> WhatIf | None:
         """The worst soaked length, if that would turn this wall's "meets" into "fails"."""
         worst = next((one for one in self.what_if if one.key == "soaking.length"), None)
-        return worst if worst and self.verdict == "meets" and worst.probability > target else None
+        is_other = worst and worst.value != self.governing_length
+        return worst if worst and self.verdict == "meets" and worst.probability > target and is_other else None
+
+    def doubted_length(self, target: float) -> LengthPoint | None:
+        """The same for the predictive Q, which would turn it into "undecided"."""
+        worst = self.worst_predictive
+        return worst if worst and worst.probability > target else None
 
 
 class CollapseRunResult(SampledRunResult):

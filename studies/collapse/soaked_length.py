@@ -52,7 +52,7 @@ def _range(table: dict[str, Any]) -> tuple[float, float]:
         raise InputError(Mistake(key, f"does not belong here; write {_RANGE}") for key in others)
     ends = table["worst_of"]
     if not isinstance(ends, list) or len(ends) != 2:
-        found = "the range is empty" if ends == [] else f"{shown(ends)} is not a range"
+        found = "the range is empty" if ends == [] else "a range needs two lengths"
         raise InputError([Mistake("worst_of", f"{found}; give its shortest and its longest length, as in {_RANGE}")])
     mistakes: list[Mistake] = []
     lengths = attempt(Several(SOAKED_LENGTH, most=2), ends, "worst_of", mistakes)

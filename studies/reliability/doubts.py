@@ -11,7 +11,10 @@ CAUSES = {
     "buckling": "the operating thrust buckles the pipe{how_likely}.",
     "unheld": "the operating thrust buckles the pipe unless its middle is held.",
     "second_order": "the operating thrust magnifies the bending, which adds about {value} to Q.",
-    "few_tests": "the predictive Q, which allows for the doubt that few tests leave, is up to {value}.",
+    "few_tests": (
+        "the doubt that few tests leave takes the chance of failure up to {value}. "
+        "That is the top of the predictive Q's interval, with all that Q leaves out."
+    ),
     "coarse_mesh": "the mesh is too coarse for the peak of the stress, so Q may be far too low.",
     "yielding": (
         "a strain limit is read from elastic steel beyond yield, which has {chance}. "

@@ -135,3 +135,14 @@ def test_the_law_of_every_band_can_be_changed_at_once(kherson):
     bands = kherson.vary({"strata[1].saturated.modulus.distribution": "gamma"}).strata[1].saturated.modulus
     assert {band.law.distribution for band in bands} == {"gamma"}
     assert [band.law.std for band in bands] == [band.law.std for band in kherson.strata[1].saturated.modulus]
+
+
+def test_a_length_at_which_only_the_predictive_q_misses_is_named(small):
+    result = pipesoil.run(small.vary({"strata[1].saturated.modulus[0].sample_size": 30}, wall="32 mm", samples=2))
+    (design,) = result.designs
+    assert (design.verdict, design.failing_length(1e-6)) == ("meets", None)
+    changes = {"soaking.length": f"{design.worst_predictive.length} m", "reliability.what_if": False}
+    there = pipesoil.run(result.study.vary(changes))
+    assert there.designs[0].verdict == "undecided"
+    assert 1 / 1.5 < design.worst_predictive.probability / there.designs[0].predictive.probability < 1.5
+    assert "it is not shown to meet: the predictive Q is about" in words.scenario(result, design)

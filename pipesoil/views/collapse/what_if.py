@@ -81,7 +81,7 @@ def scenario(result: CollapseRunResult, design: CollapseDesign) -> str:
     else:
         own = f"That is for a soaked length of {result.study.extent():g} m."
     worst = next((one for one in design.what_if if one.key == "soaking.length"), None)
-    if worst is None or design.verdict != "meets" or worst.value == length:
+    if worst is None or design.verdict != "meets":
         return own
     about = f"Q is about {text.chance(worst.probability, 2)}"
     if design.failing_length(result.target):
@@ -89,6 +89,11 @@ def scenario(result: CollapseRunResult, design: CollapseDesign) -> str:
             f", and it needs about {text.wall(worst.wall)} mm" if isinstance(worst, SizedWhatIf) and worst.wall else ""
         )
         return f"{own} With a soaked length of {value_of(worst)} it fails: {about}{needs}."
+    if doubted := design.doubted_length(result.target):
+        return (
+            f"{own} With a soaked length of {doubted.length:g} m it is not shown to meet: the predictive Q is about "
+            f"{text.chance(doubted.probability, 2)}."
+        )
     if worst.probability * ACCURACY > result.target and not result.study.soaking.worst:
         return f"{own} With a soaked length of {value_of(worst)} it may fail: {about}."
     return own

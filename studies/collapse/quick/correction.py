@@ -1,5 +1,7 @@
 """Correcting the tangent's peaks by full solves of a few samples. Peaks are (families, samples), and positive."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from montecarlo.variables import Floats
@@ -7,9 +9,57 @@ from montecarlo.variables import Floats
 _USUAL_POWER, _POWER_DOUBT = 0.9, 0.002
 """A peak goes about as this power of the tangent's. Solves whose logarithms vary by less than the second keep it so."""
 _NEIGHBOURS = 4
+_MOST_ROUNDS = 5
+_HIGHER = 1.2
+_STEEPEST = 20.0
+"""Q goes as a power of the stress. Beyond this one it is too small to matter."""
+_LARGEST_GUESS = 0.08
+"""The share of Q that one sample may hold without being solved."""
+_ERRORS_ALLOWED_FOR = 1.6
 
 
-def picks(terms: Floats, peaks: Floats, count: int) -> np.ndarray:
+def corrected_mean(
+    linear: Floats,
+    terms_of: Callable[[Floats], Floats],
+    solve: Callable[[np.ndarray], Floats],
+    count: int,
+    within: float,
+) -> tuple[float, Floats]:
+    """Q, and the peaks of the samples that were solved for it.
+
+    `terms_of` gives each sample's part in Q from peaks, and `solve` the exact peaks of some samples. Each round solves
+    twice as many as the one before, from `count`, until Q is known `within` a factor. Half of them are picked as if the
+    peaks were higher, to find those that the tangent understates.
+    """
+    peaks, terms = linear, terms_of(linear)
+    picked, exact = np.empty(0, dtype=np.intp), np.empty((len(linear), 0))
+    for done in range(_MOST_ROUNDS):
+        if_higher, before = terms_of(_HIGHER * peaks), terms.mean()
+        new = np.setdiff1d([_picks(wanted, linear, count * 2**done // 2) for wanted in (terms, if_higher)], picked)
+        if not len(new):
+            break
+        picked, exact = np.r_[picked, new], np.hstack([exact, solve(new)])
+        peaks = _corrected(linear, picked, exact)
+        terms = terms_of(peaks)
+
+        power = min(np.log(if_higher.mean() / before) / np.log(_HIGHER), _STEEPEST) if before else 0.0
+        error = power * _scatter(linear[:, picked], exact) / np.sqrt(len(picked))
+        has_moved = not before / within <= terms.mean() <= before * within
+        rests_on_a_guess = np.delete(terms, picked).max(initial=0) > _LARGEST_GUESS * terms.sum()
+        if not (has_moved or rests_on_a_guess or _ERRORS_ALLOWED_FOR * error > np.log(within)):
+            break
+    return float(terms.mean()), exact
+
+
+def _scatter(linear: Floats, exact: Floats) -> float:
+    """Of the logarithm of a stress about its trend. The lesser of tension and compression counts for less."""
+    errors = np.take_along_axis(np.log(exact / linear), np.argsort(linear), axis=1)[:2]
+    sizes = exact[:2].mean(axis=1)
+    steps = np.square(np.diff(errors)).sum(axis=1) / (2 * max(errors.shape[1] - 1, 1))
+    return float((np.sqrt(steps) * (sizes / sizes.max()) ** 2).max())
+
+
+def _picks(terms: Floats, peaks: Floats, count: int) -> np.ndarray:
     """Samples in proportion to their terms, evenly from the least stressed to the most; else the most stressed."""
     order = np.argsort(peaks[:2].max(axis=0))
     shares = np.cumsum(terms[order])
@@ -18,7 +68,7 @@ def picks(terms: Floats, peaks: Floats, count: int) -> np.ndarray:
     return order[np.searchsorted(shares, shares[-1] * (np.arange(count) + 0.5) / count)]
 
 
-def corrected(linear: Floats, picked: np.ndarray, exact: Floats) -> Floats:
+def _corrected(linear: Floats, picked: np.ndarray, exact: Floats) -> Floats:
     """A picked sample has its `exact` peaks. Any other takes the error of one that has about its tangent's peak."""
     peaks = np.exp([_through_neighbours(x, x[picked], y) for x, y in zip(np.log(linear), np.log(exact), strict=True)])
     peaks[:, picked] = exact

@@ -13,13 +13,13 @@ from fem.ground.soaking import Embedding, SoakedGround
 from montecarlo.variables import Fixed, Floats
 from studies.collapse.ground.embedding import embedding_of
 from studies.collapse.ground.layers import has_field
-from studies.collapse.ground.meshing import assemble
+from studies.collapse.ground.meshing import assemble, cell_count
 from studies.collapse.model.model import moduli_of
 from studies.collapse.model.responses import AnyModuli, effects_from
 from studies.collapse.moduli.field import FieldModuli
 from studies.collapse.moduli.uniform import UniformModuli
 from studies.collapse.quick.bank import Bank
-from studies.collapse.quick.correction import corrected, picks
+from studies.collapse.quick.correction import corrected_mean
 from studies.collapse.quick.tangent import Tangent
 from studies.collapse.schema import CollapseStudy
 from studies.inputs.laws import Law, laws_in, with_each_law
@@ -31,9 +31,8 @@ from studies.reliability.schema import WallChoice
 
 _FLOORS = np.array([[1e4], [1e4], [1e-6]])
 """Of tension and compression in Pa, and of settlement in m, so that each has a logarithm."""
-_MOST_ROUNDS = 6
-_LARGEST_GUESS = 0.08
-"""The share of Q that one sample may hold without being solved."""
+_SMALL_MESH, _SMALL_BANK = 400, 1_000_000
+"""In cells, and in numbers."""
 _UNSOLVED = 3.0
 """A sample with no solution counts as this many times the tangent's stress."""
 _USUAL_RING, _USUAL_WIDTH = 60, 6
@@ -47,14 +46,14 @@ class Effort:
     samples: int
     """For ground of one draw; ground of many scores takes more."""
     solves: int
-    """In each round; likewise."""
+    """In the first round; likewise."""
     settled: float
-    """The rounds end when one moves Q by less than this factor."""
+    """The factor within which the solves are to settle Q."""
 
 
-SCANNING = Effort(coarse=True, samples=512, solves=2, settled=1.5)
-ROUGH = Effort(coarse=True, samples=1024, solves=8, settled=1.15)
-CLOSE = Effort(coarse=False, samples=4096, solves=24, settled=1.04)
+SCANNING = Effort(coarse=True, samples=512, solves=2, settled=1.8)
+ROUGH = Effort(coarse=True, samples=1024, solves=8, settled=1.2)
+CLOSE = Effort(coarse=False, samples=4096, solves=24, settled=1.05)
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,9 @@ def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort
     laws = _ground_laws(study, effort)
     ground, moduli, limits = _ground(_geometry(laws)), _moduli(laws), _limits(_line_laws(study), wall)
     more_samples, more_solves = _needs_of(moduli, limits)
-    bank = _bank(laws, more_samples * effort.samples, limits.sampled, "settlement" in limits.states, seed)
+    count = more_samples * effort.samples
+    banks = _large_banks if count * len(moduli.means) > _SMALL_BANK else _small_banks
+    bank = banks(laws, count, limits.sampled, "settlement" in limits.states, seed)
     line_scores = np.pad(bank.loads, ((0, 0), (0, limits.dimension - limits.sampled)))
     linear = np.maximum(_tangent(_geometry(laws), wall, width).peaks(bank.compliances), _FLOORS)
     pipe = embedding_of(study, ground, wall, width)
@@ -88,21 +89,18 @@ def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort
     def terms_of(peaks: Floats) -> Floats:
         return bank.weights * limits.chance(_as_effects(peaks), line_scores)
 
-    terms, picked, peaks = terms_of(linear), np.empty(0, dtype=np.intp), np.empty((3, 0))
-    for _ in range(_MOST_ROUNDS):
-        new = np.setdiff1d(picks(terms, linear, more_solves * effort.solves if moduli.dimension else 1), picked)
-        if not len(new):
-            break
-        solved = effects_from(solver.outputs(1 / bank.compliances[:, new].T.astype(float)), outputs)
-        exact = np.where(solved.unsolved, _UNSOLVED * linear[:, new], [solved.highest, -solved.lowest, solved.deepest])
-        picked, peaks = np.r_[picked, new], np.hstack([peaks, np.maximum(exact, _FLOORS)])
-        before, terms = terms.mean(), terms_of(corrected(linear, picked, peaks))
-        rests_on_a_guess = np.delete(terms, picked).max() > _LARGEST_GUESS * terms.sum()
-        is_settled = before / effort.settled <= terms.mean() <= before * effort.settled and not rests_on_a_guess
-        if is_settled or not moduli.dimension:
-            break
+    def solved_peaks(samples: np.ndarray) -> Floats:
+        solved = effects_from(solver.outputs(1 / bank.compliances[:, samples].T.astype(float)), outputs)
+        peaks = np.array([solved.highest, -solved.lowest, solved.deepest])
+        return np.maximum(np.where(solved.unsolved, _UNSOLVED * linear[:, samples], peaks), _FLOORS)
+
+    if moduli.dimension:
+        probability, peaks = corrected_mean(linear, terms_of, solved_peaks, more_solves * effort.solves, effort.settled)
+    else:
+        peaks = solved_peaks(np.zeros(1, dtype=np.intp))
+        probability = float(terms_of(np.broadcast_to(peaks, linear.shape)).mean())
     margins = limits.margins(_as_effects(peaks), np.zeros((peaks.shape[1], limits.dimension)))
-    return QuickEstimate(min(1.0, float(terms.mean())), float(margins.min(axis=1).mean()))
+    return QuickEstimate(min(1.0, probability), float(margins.min(axis=1).mean()))
 
 
 def peak_stress_at_means(study: CollapseStudy, wall: float, widths: Floats) -> Floats:
@@ -116,7 +114,7 @@ def peak_stress_at_means(study: CollapseStudy, wall: float, widths: Floats) -> F
 def _needs_of(moduli: AnyModuli, limits: LimitStates) -> tuple[int, int]:
     """How many times more samples, and solves, than ground of one score."""
     if isinstance(moduli, UniformModuli):
-        samples, solves = (1, 1) if moduli.dimension < 2 else (4, 3)
+        samples, solves = (1, 1) if moduli.dimension < 2 else (8, 3)
     else:
         samples, solves = (8, 4) if isinstance(moduli, FieldModuli) or moduli.pivots else (4, 2)
     # A chance of failure that is nearly a step takes more samples.
@@ -166,9 +164,17 @@ def _line_laws(study: CollapseStudy) -> SampledStudy:
     return _without(study, dict.fromkeys(("soaking", "model", "contact", "mesh", "strata", "boreholes")))
 
 
-@lru_cache(maxsize=48)
+_small_grounds, _large_grounds = lru_cache(maxsize=48)(assemble), lru_cache(maxsize=8)(assemble)
+
+
 def _ground(geometry: CollapseStudy) -> SoakedGround:
-    return assemble(geometry)
+    """Fewer large ones are kept, to bound the memory."""
+    return (_large_grounds if _is_large(geometry) else _small_grounds)(geometry)
+
+
+@lru_cache(maxsize=512)
+def _is_large(geometry: CollapseStudy) -> bool:
+    return cell_count(geometry) > _SMALL_MESH
 
 
 @lru_cache(maxsize=48)
@@ -186,8 +192,10 @@ def _tangent(geometry: CollapseStudy, wall: float, width: float) -> Tangent:
     return Tangent.of(_ground(geometry), Embedding(ring_of(geometry, wall), width), _moduli(geometry).means)
 
 
-@lru_cache(maxsize=32)
-def _bank(laws: CollapseStudy, count: int, loads: int, settlement: bool, seed: int) -> Bank:
+def _new_bank(laws: CollapseStudy, count: int, loads: int, settlement: bool, seed: int) -> Bank:
     diameter = laws.pipe.diameter
     tangent = _tangent(_geometry(laws), diameter / _USUAL_RING, _USUAL_WIDTH * diameter)
     return Bank.of(_moduli(laws), tangent, count, loads, seed, settlement=settlement)
+
+
+_small_banks, _large_banks = lru_cache(maxsize=32)(_new_bank), lru_cache(maxsize=4)(_new_bank)

@@ -84,8 +84,9 @@ def _more_tests(studies: QuickStudies, least: float) -> Iterator[MoreTests]:
 def _with_what_ifs(design: CollapseDesign, studies: QuickStudies, least: float, *, sized: bool) -> CollapseDesign:
     study, wall = studies.study, design.wall
     search, worst = studies.worst(studies.at_any_length, wall)
+    length = design.governing_length if design.governing_length and _was_sought(study, worst.length) else worst.length
     alternatives = [
-        _worst_length(design, studies, worst.length),
+        Alternative("soaking.length", length, studies.at_any_length),
         *of_the_ground(study, design.mean_values.effective_width),
         *other_laws(study, design.design_point),
     ]
@@ -98,16 +99,26 @@ def _with_what_ifs(design: CollapseDesign, studies: QuickStudies, least: float, 
         what_ifs.append(what_if)
     curve = search.curve(worst.centre).items()
     scan = tuple(LengthPoint(length=length, probability=studies.corrected(q, study, wall)) for length, q in curve)
-    return design.model_copy(update={"what_if": tuple(what_ifs), "length_scan": scan})
+    update: dict[str, Any] = {"what_if": tuple(what_ifs), "length_scan": scan}
+    if design.predictive and design.verdict == "meets":
+        update["worst_predictive"] = _worst_predictive(studies, wall)
+    return design.model_copy(update=update)
 
 
-def _worst_length(design: CollapseDesign, studies: QuickStudies, length: float) -> Alternative[CollapseStudy]:
-    """A study that has sought it in full, in a range that holds it, knows it better."""
-    sought = studies.study.soaking.length
-    if isinstance(sought, WorstOf) and design.governing_length:
-        shortest, longest = sought.worst_of or (0.0, inf)
-        length = design.governing_length if shortest <= length <= longest else length
-    return Alternative("soaking.length", length, studies.at_any_length)
+def _worst_predictive(studies: QuickStudies, wall: float) -> LengthPoint | None:
+    """None if the study has sought it in full."""
+    study = predictive_study(studies.at_any_length)
+    _, zone = studies.worst(study, wall)
+    if _was_sought(studies.study, zone.length):
+        return None
+    return LengthPoint(length=zone.length, probability=studies.probability(study, wall, predictive=True))
+
+
+def _was_sought(study: CollapseStudy, length: float) -> bool:
+    """Whether a length lies in the range of a study that seeks the worst, which then knows better."""
+    sought = study.soaking.length
+    shortest, longest = (sought.worst_of or (0.0, inf)) if isinstance(sought, WorstOf) else (inf, 0.0)
+    return shortest <= length <= longest
 
 
 def _warnings(design: CollapseDesign, studies: QuickStudies) -> Iterator[str]:
@@ -116,6 +127,11 @@ def _warnings(design: CollapseDesign, studies: QuickStudies) -> Iterator[str]:
         yield (
             f"At {wall} the target is met for the soaked length given, but a zone {worse.value:g} m long gives a Q of "
             f'about {worse.probability:.1e}. Unless such a leak is ruled out, set soaking.length = "worst".'
+        )
+    elif doubted := design.doubted_length(target):
+        yield (
+            f"At {wall} the target is met for the soaked length given, but a zone {doubted.length:g} m long gives a "
+            f'predictive Q of about {doubted.probability:.1e}. Unless it is ruled out, set soaking.length = "worst".'
         )
     if study.mesh and too_coarse(Zone(float(design.what_if[0].value), study.soaking.centre).applied_to(study)):
         yield "Your mesh is too coarse at the fronts of other soaked lengths, so their Q may be far higher than shown."

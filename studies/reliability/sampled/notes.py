@@ -20,6 +20,9 @@ from studies.reliability.verdicts import von_mises_warning
 _FITS_PART = 2.0
 """A normal fit whose Q is further than this factor from the direct estimate is pointed out."""
 
+_REMOTE = 1e-6
+"""A Q below this share of the target is too remote for the way of failing to matter."""
+
 _MEANINGS = {
     "longitudinal_stress": "the |total longitudinal stress| reaches the yield strength",
     "von_mises": "the von Mises stress, with the hoop stress, reaches the yield strength",
@@ -90,10 +93,10 @@ def _on_realizations(design: SampledDesign, if_moved: Failure) -> Iterator[str]:
 
 def _on_credibility(designs: Sequence[SampledDesign], target: float) -> Iterator[str]:
     """Of the wall that lies nearest to the target among those that have such a value; the others' are much alike."""
-    doubted = [(design, design.design_point) for design in designs if design.design_point]
-    doubted = [(design, point) for design, point in doubted if point.not_credible]
+    relevant = [design for design in designs if design.failure.probability > target * _REMOTE]
+    doubted = [(design, point) for design in relevant if (point := design.design_point) and point.not_credible]
     if doubted:
-        design, point = min(doubted, key=lambda one: abs(log(max(one[0].failure.probability, 1e-300) / target)))
+        design, point = min(doubted, key=lambda one: abs(log(one[0].failure.probability / target)))
         others = listed(other.wall for other, _ in doubted if other is not design)
         for value in point.not_credible:
             opening = f"At {WALL.text(design.wall)} the most likely failure is not credible: it has {value}."
