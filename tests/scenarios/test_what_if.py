@@ -138,7 +138,7 @@ def test_the_law_of_every_band_can_be_changed_at_once(kherson):
 
 
 def test_a_length_at_which_only_the_predictive_q_misses_is_named(small):
-    result = pipesoil.run(small.vary({"strata[1].saturated.modulus[0].sample_size": 30}, wall="32 mm", samples=2))
+    result = pipesoil.run(small.vary({"strata[1].saturated.modulus[0].sample_size": 30}, wall="52 mm", samples=2))
     (design,) = result.designs
     assert (design.verdict, design.failing_length(1e-6)) == ("meets", None)
     changes = {"soaking.length": f"{design.worst_predictive.length} m", "reliability.what_if": False}

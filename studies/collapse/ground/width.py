@@ -27,7 +27,7 @@ from studies.collapse.ground.profiles import profile_of
 from studies.collapse.schema import CollapseStudy
 from studies.reliability.operating import ring_of
 
-CHECKED = {"diameter": (0.3, 1.4), "depth of ground": (5.0, 30.0), "soaked length": (10.0, 100.0)}
+CHECKED = {"diameter": (0.3, 1.4), "depth of ground": (5.0, 30.0), "soaked length": (3.0, 100.0)}
 """The ranges, in m, over which the width has been held against the bricks."""
 
 SOFTENING = 3
