@@ -143,9 +143,13 @@ class CollapseDesign(SampledDesign):
     worst_predictive: LengthPoint | None = None
     """The soaked length with the highest predictive Q. A what-if of a wall that meets without seeking it."""
 
+    @property
+    def worst_length(self) -> WhatIf | None:
+        return next((one for one in self.what_if if one.key == "soaking.length"), None)
+
     def failing_length(self, target: float) -> WhatIf | None:
         """The worst soaked length, if that would turn this wall's "meets" into "fails"."""
-        worst = next((one for one in self.what_if if one.key == "soaking.length"), None)
+        worst = self.worst_length
         is_other = worst and worst.value != self.governing_length
         return worst if worst and self.verdict == "meets" and worst.probability > target and is_other else None
 

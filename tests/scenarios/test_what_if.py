@@ -146,3 +146,14 @@ def test_a_length_at_which_only_the_predictive_q_misses_is_named(small):
     assert there.designs[0].verdict == "undecided"
     assert 1 / 1.5 < design.worst_predictive.probability / there.designs[0].predictive.probability < 1.5
     assert "it is not shown to meet: the predictive Q is about" in words.scenario(result, design)
+
+
+def test_a_what_if_that_cannot_be_computed_costs_only_itself(small, monkeypatch, tmp_path):
+    def refuse(*_):
+        raise pipesoil.InputError("the strata are too steep")
+
+    monkeypatch.setattr("studies.collapse.worst_zone.search.ZoneSearch.peaks", refuse)
+    result = pipesoil.run(small.vary(samples=2), out=tmp_path / "run")
+    assert result.designs[0].worst_length is None
+    assert len(result.designs[0].what_if) >= 4
+    assert any("other soaked lengths" in warning and "too steep" in warning for warning in result.warnings)

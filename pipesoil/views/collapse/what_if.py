@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from math import degrees, log
+from math import degrees
 from typing import Any
 
 from pipesoil.display import text
@@ -80,7 +80,7 @@ def scenario(result: CollapseRunResult, design: CollapseDesign) -> str:
         own = f"That is for its worst soaked zone, {length:g} m long{place}."
     else:
         own = f"That is for a soaked length of {result.study.extent():g} m."
-    worst = next((one for one in design.what_if if one.key == "soaking.length"), None)
+    worst = design.worst_length
     if worst is None or design.verdict != "meets":
         return own
     about = f"Q is about {text.chance(worst.probability, 2)}"
@@ -170,14 +170,14 @@ def best_measurement(result: CollapseRunResult, design: CollapseDesign) -> str:
     if design.predictive:
         factor = max(design.predictive.probability, _FLOOR) / max(design.failure.probability, _FLOOR)
         measurable.append((factor, "the mean and the spread of what was tested, by more of the same tests"))
-    factor, measurement = max(measurable)
+    factor, measurement = max(measurable, default=(1.0, ""))
     sentence = (
         f"The measurement that would narrow the answer most is of {measurement}: it moves Q {times(factor)} times."
     )
-    if abs(log(factor)) < log(_NOTABLE):
+    if factor < _NOTABLE:
         sentence = "No measurement would narrow the answer much: none of those assumptions moves Q twofold."
-    length = next(topic for topic in ranked if topic.tried[0].key == "soaking.length")
-    if length.factor > _NOTABLE and not result.study.soaking.worst:
+    length = next((topic for topic in ranked if topic.tried[0] == design.worst_length), None)
+    if length and length.factor > _NOTABLE and not result.study.soaking.worst:
         sentence += (
             f" The soaked length moves it {times(length.factor)} times, and nothing can measure the next leak's: "
             'size for it with soaking.length = "worst".'

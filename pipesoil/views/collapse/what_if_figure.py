@@ -23,7 +23,10 @@ def deciding(result: CollapseRunResult, design: CollapseDesign) -> Picture:
     with drawing.style():
         figure = Figure((drawing.WIDTH, 3.1), layout="constrained")
         left, right = figure.subplots(1, 2, width_ratios=(1, 1.1))
-        _against_length(left, result, design, floor)
+        if design.length_scan:
+            _against_length(left, result, design, floor)
+        else:
+            left.set_axis_off()
         _ranked(right, result, design, floor)
         caption = (
             f"Approximate Q of the {text.wall(design.wall)} mm wall. Left: against the soaked length. Right: with one "

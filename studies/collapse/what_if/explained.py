@@ -1,10 +1,13 @@
 """A result of `run` or `design`, joined by what other assumptions and more tests would make of it."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from math import inf, log
 from typing import Any, TypeVar
 
+from fem.solvers.affine import SolverError
+from montecarlo.estimates import ConvergenceError
 from studies.collapse.ground.mesh_checks import too_coarse
 from studies.collapse.results import CollapseDesign, CollapseDesignResult, CollapseRunResult, LengthPoint
 from studies.collapse.schema import CollapseStudy
@@ -12,6 +15,7 @@ from studies.collapse.soaked_length import WorstOf
 from studies.collapse.what_if.alternatives import of_the_ground
 from studies.collapse.what_if.estimates import QuickStudies
 from studies.collapse.worst_zone.zones import Zone
+from studies.inputs.errors import InputError
 from studies.reliability.few_tests import MORE_TESTS, predictive_study, sample_sizes
 from studies.reliability.sampled.results import MoreTests, SizedWhatIf, WhatIf
 from studies.reliability.sampled.run import SampledWalls
@@ -39,22 +43,30 @@ def explained(result: R, progress: Progress) -> R:
     quick = [QuickStudies(reliability, study) for reliability in reliabilities]
     least = _least_wall(result)
     update: dict[str, Any] = {}
+    warnings: list[str] = []
     if sample_sizes(study):
         nearest = min(range(len(quick)), key=lambda i: _distance(result.designs[i], result.target))
-        update["more_tests"] = tuple(_more_tests(quick[nearest], least))
+        with _if_possible("the worth of more tests", warnings):
+            update["more_tests"] = tuple(_more_tests(quick[nearest], least))
     if study.reliability.what_if:
         designs: list[CollapseDesign] = []
         for design, studies in zip(result.designs, quick, strict=True):
             progress("What-ifs", len(designs), len(quick))
-            designs.append(_with_what_ifs(design, studies, least, sized=isinstance(result, CollapseDesignResult)))
+            sizing = least if isinstance(result, CollapseDesignResult) else None
+            designs.append(_with_what_ifs(design, studies, sizing, warnings))
+            warnings += _warnings(designs[-1], studies)
         progress("What-ifs", len(quick), len(quick))
-        warnings = [text for one in zip(designs, quick, strict=True) for text in _warnings(*one)]
-        update |= {
-            "designs": tuple(designs),
-            "warnings": (*result.warnings, *dict.fromkeys(warnings)),
-            "assumptions": (*result.assumptions, _ASSUMPTION),
-        }
-    return result.model_copy(update=update)
+        update |= {"designs": tuple(designs), "assumptions": (*result.assumptions, _ASSUMPTION)}
+    return result.model_copy(update=update | {"warnings": (*result.warnings, *dict.fromkeys(warnings))})
+
+
+@contextmanager
+def _if_possible(what: str, warnings: list[str]) -> Iterator[None]:
+    """A case that the user did not ask for must not cost them their result."""
+    try:
+        yield
+    except (InputError, SolverError, ConvergenceError) as error:
+        warnings.append(f"There is no estimate of {what}, because that case cannot be computed: {error}.")
 
 
 def _distance(design: CollapseDesign, target: float) -> float:
@@ -81,28 +93,34 @@ def _more_tests(studies: QuickStudies, least: float) -> Iterator[MoreTests]:
         yield MoreTests(tests=tests if factor else None, wall=wall)
 
 
-def _with_what_ifs(design: CollapseDesign, studies: QuickStudies, least: float, *, sized: bool) -> CollapseDesign:
+def _with_what_ifs(
+    design: CollapseDesign, studies: QuickStudies, least: float | None, warnings: list[str]
+) -> CollapseDesign:
+    """With a `least` wall, each has the wall that it needs. Any that cannot be had adds to the `warnings`."""
     study, wall = studies.study, design.wall
-    search, worst = studies.worst(studies.at_any_length, wall)
-    length = design.governing_length if design.governing_length and _was_sought(study, worst.length) else worst.length
-    alternatives = [
-        Alternative("soaking.length", length, studies.at_any_length),
-        *of_the_ground(study, design.mean_values.effective_width),
-        *other_laws(study, design.design_point),
-    ]
-    what_ifs = []
+    update: dict[str, Any] = {}
+    alternatives = [*of_the_ground(study, design.mean_values.effective_width), *other_laws(study, design.design_point)]
+    with _if_possible("Q at other soaked lengths", warnings):
+        search, worst = studies.worst(studies.at_any_length, wall)
+        own = design.governing_length
+        length = own if own and _was_sought(study, worst.length) else worst.length
+        alternatives.insert(0, Alternative("soaking.length", length, studies.at_any_length))
+        scan = search.curve(worst.centre).items()
+        update["length_scan"] = tuple(
+            LengthPoint(length=x, probability=studies.corrected(q, study, wall)) for x, q in scan
+        )
+        if design.predictive and design.verdict == "meets":
+            update["worst_predictive"] = _worst_predictive(studies, wall)
+
+    what_ifs: list[WhatIf] = []
     for one in alternatives:
-        what_if = WhatIf(key=one.key, value=one.value, probability=studies.probability(one.study, wall))
-        if sized:
-            needed = quick_wall(predictive_study(one.study), partial(studies.deciding, one.study), wall, least)
-            what_if = SizedWhatIf(**dict(what_if), wall=needed)
-        what_ifs.append(what_if)
-    curve = search.curve(worst.centre).items()
-    scan = tuple(LengthPoint(length=length, probability=studies.corrected(q, study, wall)) for length, q in curve)
-    update: dict[str, Any] = {"what_if": tuple(what_ifs), "length_scan": scan}
-    if design.predictive and design.verdict == "meets":
-        update["worst_predictive"] = _worst_predictive(studies, wall)
-    return design.model_copy(update=update)
+        with _if_possible(f"Q with another {one.key}", warnings):
+            what_if = WhatIf(key=one.key, value=one.value, probability=studies.probability(one.study, wall))
+            if least is not None:
+                needed = quick_wall(predictive_study(one.study), partial(studies.deciding, one.study), wall, least)
+                what_if = SizedWhatIf(**dict(what_if), wall=needed)
+            what_ifs.append(what_if)
+    return design.model_copy(update=update | {"what_if": tuple(what_ifs)})
 
 
 def _worst_predictive(studies: QuickStudies, wall: float) -> LengthPoint | None:
@@ -133,10 +151,11 @@ def _warnings(design: CollapseDesign, studies: QuickStudies) -> Iterator[str]:
             f"At {wall} the target is met for the soaked length given, but a zone {doubted.length:g} m long gives a "
             f'predictive Q of about {doubted.probability:.1e}. Unless it is ruled out, set soaking.length = "worst".'
         )
-    if study.mesh and too_coarse(Zone(float(design.what_if[0].value), study.soaking.centre).applied_to(study)):
+    worst = design.worst_length
+    if study.mesh and worst and too_coarse(Zone(float(worst.value), study.soaking.centre).applied_to(study)):
         yield "Your mesh is too coarse at the fronts of other soaked lengths, so their Q may be far higher than shown."
     near = 1 / _NEAR_TARGET < design.failure.probability / target < _NEAR_TARGET
-    if near and not 1 / ACCURACY < studies.ratio < ACCURACY:
+    if near and design.what_if and not 1 / ACCURACY < studies.ratio < ACCURACY:
         yield (
             f"At {wall} the quick estimate behind the what-ifs gives {1 / studies.ratio:.2g} times the full Q of the "
             "study itself, so they are rougher than usual. Run any that matters in full."

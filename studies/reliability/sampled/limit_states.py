@@ -20,7 +20,7 @@ def capacity_of(state: str) -> str:
     return "strength" if state in STRESS_STATES else f"{state}_capacity"
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def _tabulated_yield(operating: OperatingStress, strength: Law) -> TwoSidedExceedance:
     return TwoSidedExceedance(operating.axial_variable(), strength.variable())
 
