@@ -17,8 +17,8 @@ def test_the_width_that_is_left_out_gives_the_3d_stress_on_the_safe_side(site, h
 
 
 def test_a_site_outside_the_checked_range_is_warned_of(small):
-    result = pipesoil.solve(small.vary({"model.effective_width": "auto", "soaking.length": "4 m"}))
-    assert any("outside the range in which it was checked: soaked length 10 to 100 m" in w for w in result.warnings)
+    result = pipesoil.solve(small.vary({"model.effective_width": "auto", "soaking.length": "2 m"}))
+    assert any("outside the range in which it was checked: soaked length 3 to 100 m" in w for w in result.warnings)
 
 
 @pytest.mark.parametrize(("width", "words"), [("2 m", "Too narrow"), ("10 m", "Too wide"), ("5 m", None)])
