@@ -43,7 +43,7 @@ def from_full_solves(study: Any) -> float:
 
 
 def failure(study: Any, seed: int) -> Any:
-    return pipesoil.run(study.vary(seed=seed)).designs[0].failure
+    return pipesoil.run(study.vary({"reliability.what_if": False}, seed=seed)).designs[0].failure
 
 
 stronger = {"steel.yield_strength.mean": "560 MPa"}

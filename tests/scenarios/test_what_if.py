@@ -157,3 +157,12 @@ def test_a_what_if_that_cannot_be_computed_costs_only_itself(small, monkeypatch,
     assert result.designs[0].worst_length is None
     assert len(result.designs[0].what_if) >= 4
     assert any("other soaked lengths" in warning and "too steep" in warning for warning in result.warnings)
+
+
+def test_a_users_mesh_has_what_ifs_on_its_own_cells(small, tmp_path):
+    pipesoil.export_mesh(small.vary({"model.refinement": 0.7}), tmp_path / "site.msh")
+    own = {"mesh": {"file": str(tmp_path / "site.msh"), "unit": "m"}, "model.refinement": 1}
+    result = pipesoil.run(small.vary(own, wall="25 mm", samples=2))
+    worst = result.designs[0].worst_length
+    assert 1 / 1.5 < worst.probability / in_full(changed(result.study, worst)) < 1.5
+    assert any("too coarse at the fronts of other soaked lengths" in warning for warning in result.warnings)

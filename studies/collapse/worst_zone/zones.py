@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from studies.collapse.ground.mesh_checks import check_model
-from studies.collapse.ground.profiles import imported_section, middle_of, profile_of
+from studies.collapse.ground.profiles import imported_section, middle_of
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.soaked_length import SOAKED_LENGTH, WorstOf
 from studies.inputs.errors import InputError
@@ -130,10 +130,11 @@ class Zones:
 def _longest(study: CollapseStudy, centre: float | None) -> float:
     if not study.mesh:
         return study.longest_zone(centre)
-    x = imported_section(study).points[0]
+    x, y = imported_section(study).points
     offset = 0.0 if centre is None else centre - middle_of(study)
     to_nearer_end = min(x.max() - offset, offset - x.min())
-    return max(to_nearer_end - sum(profile_of(study).deepest) * tan(study.soaking.spread_angle), SOAKED_LENGTH.low)
+    # Half of the way to the nearer end stays dry.
+    return max(to_nearer_end - float(np.ptp(y)) * tan(study.soaking.spread_angle), SOAKED_LENGTH.low)
 
 
 def _is_held(study: CollapseStudy, zone: Zone) -> bool:
