@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from montecarlo.variables import Floats
 
@@ -24,12 +25,16 @@ def corrected_mean(
     solve: Callable[[np.ndarray], Floats],
     count: int,
     within: float,
+    places: Floats | None = None,
 ) -> tuple[float, Floats]:
     """Q, and the peaks of the samples that were solved for it.
 
     `terms_of` gives each sample's part in Q from peaks, and `solve` the exact peaks of some samples. Each round solves
     twice as many as the one before, from `count`, until Q is known `within` a factor. Half of them are picked as if the
     peaks were higher, to find those that the tangent understates.
+
+    Where the ground has few scores, `places` gives them, (samples, few). A sample then takes the error of the nearest
+    solved one, since two soft strata may give one tangent's peak and quite different errors.
     """
     peaks, terms = linear, terms_of(linear)
     picked, exact = np.empty(0, dtype=np.intp), np.empty((len(linear), 0))
@@ -39,7 +44,7 @@ def corrected_mean(
         if not len(new):
             break
         picked, exact = np.r_[picked, new], np.hstack([exact, solve(new)])
-        peaks = _corrected(linear, picked, exact)
+        peaks = _corrected(linear, picked, exact, places)
         terms = terms_of(peaks)
 
         power = min(np.log(if_higher.mean() / before) / np.log(_HIGHER), _STEEPEST) if before else 0.0
@@ -68,8 +73,11 @@ def _picks(terms: Floats, peaks: Floats, count: int) -> np.ndarray:
     return order[np.searchsorted(shares, shares[-1] * (np.arange(count) + 0.5) / count)]
 
 
-def _corrected(linear: Floats, picked: np.ndarray, exact: Floats) -> Floats:
-    """A picked sample has its `exact` peaks. Any other takes the error of one that has about its tangent's peak."""
+def _corrected(linear: Floats, picked: np.ndarray, exact: Floats, places: Floats | None) -> Floats:
+    """A picked sample has its `exact` peaks. Any other takes the error of one that is like it."""
+    if places is not None:
+        _, nearest = KDTree(places[picked]).query(places)
+        return np.asarray(exact[:, nearest] * (linear / linear[:, picked[nearest]]) ** _USUAL_POWER)
     peaks = np.exp([_through_neighbours(x, x[picked], y) for x, y in zip(np.log(linear), np.log(exact), strict=True)])
     peaks[:, picked] = exact
     return np.asarray(peaks)

@@ -82,7 +82,8 @@ def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort
         return np.maximum(np.where(solved.unsolved, _UNSOLVED * linear[:, samples], peaks), _FLOORS)
 
     if moduli.dimension:
-        probability, peaks = corrected_mean(linear, terms_of, solved_peaks, more_solves * effort.solves, effort.settled)
+        solves, places = more_solves * effort.solves, _places(moduli, bank.compliances)
+        probability, peaks = corrected_mean(linear, terms_of, solved_peaks, solves, effort.settled, places)
     else:
         peaks = solved_peaks(np.zeros(1, dtype=np.intp))
         probability = float(terms_of(np.broadcast_to(peaks, linear.shape)).mean())
@@ -107,6 +108,14 @@ def _needs_of(moduli: AnyModuli, limits: LimitStates) -> tuple[int, int]:
     # A chance of failure that is nearly a step takes more samples.
     is_smooth = limits.states == LONGITUDINAL_ONLY and not isinstance(limits.inputs["strength"].variable, Fixed)
     return samples if is_smooth else max(16, 2 * samples), solves
+
+
+def _places(moduli: AnyModuli, compliances: Floats) -> Floats | None:
+    """ln(1/E) of one band of each stratum, (samples, strata), where there are several with one draw each."""
+    if not isinstance(moduli, UniformModuli) or moduli.dimension < 2:
+        return None
+    _, bands = np.unique(moduli.columns, return_index=True)
+    return np.log(compliances[bands].T)
 
 
 def _as_effects(peaks: Floats) -> Effects:
