@@ -29,6 +29,10 @@ _USUAL_RING = 60
 """D/t of the pipe that the positions are scanned for."""
 _UNEVEN = 1.12
 """Widths of neighbouring zones that differ by more than this factor lie on the peak of the automatic width."""
+_WIDE = 1.25
+"""So does a width that is this many times the usual one."""
+_NEAR_THE_TOP = log(4)
+"""That peak is climbed if the zone with the widest guess is no further than this below the highest."""
 _GUESS_ERROR = 1.6
 """On that peak, the guess may be too narrow by this factor."""
 
@@ -105,24 +109,27 @@ class ZoneSearch:
         tops = _leading(
             [*tops, *climbed(_local_maxima([line], self.scanned_severity))], self.scanned_severity, _MAY_MATTER
         )
-        found = [self._over_uneven_widths(zone) for zone in tops]
+        usual_width = float(np.median([self._guessed_width(zone) for zone in line]))
+        found = [self._over_wide_widths(zone, usual_width) for zone in tops]
 
         widest = self._climb(max(line, key=self._guessed_width), self._guessed_width, (STRIDE,), moving=False)
-        if self._has_uneven_widths(widest) and not any(widest in self.zones.around(top, STRIDE) for top in tops):
-            at_worst = self._scan(widest, _GUESS_ERROR * self._guessed_width(widest))
-            if at_worst.severity > max(map(self._rough_severity, found)):
-                found.append(self._over_uneven_widths(widest))
+        if self._has_uneven_widths(widest):
+            highest = max(map(self._rough_severity, found))
+            could_govern = self._scan(widest, _GUESS_ERROR * self._guessed_width(widest)).severity > highest
+            if could_govern and self._rough_severity(widest) > highest - _NEAR_THE_TOP:
+                found.append(self._over_wide_widths(widest, 0.0))
         return _leading(found, self._rough_severity, _MAY_MATTER)
 
     def _has_uneven_widths(self, zone: Zone) -> bool:
         widths = [self._guessed_width(one) for one in (zone, *self.zones.around(zone, STRIDE, moving=False))]
         return max(widths) > _UNEVEN * min(widths)
 
-    def _over_uneven_widths(self, zone: Zone) -> Zone:
-        """There the guess does not do, so the climb goes on with each zone's own width."""
-        if not self._has_uneven_widths(zone):
+    def _over_wide_widths(self, zone: Zone, usual_width: float) -> Zone:
+        """On the peak of the automatic width the guess does not do, so the climb goes on with each zone's own."""
+        width = rough_width(zone.applied_to(self.zones.study), self.wall)
+        if max(width, self._guessed_width(zone)) < _WIDE * usual_width:
             return zone
-        return self._climb(zone, self._rough_severity, (STRIDE // 2,), moving=False)
+        return self._climb(zone, self._rough_severity, (2, 1), moving=False)
 
     def roughly_worst(self, starts: Sequence[Zone] | None = None) -> Zone:
         """Its Q is within some tens of percent of the highest."""

@@ -19,6 +19,8 @@ _SPACING, _OFFSET = 0.05, 2.0
 STRIDE = 4
 """In steps of the lattice. The nearest stride to a peak has nine tenths of its Q."""
 _SHORTEST_SCANNED = 1.0
+_LONG = 60.0
+"""Beyond this length Q changes slowly, and a scan of a wide range takes steps twice as long."""
 _CENTRE_STEPS_IN_DEPTH = 8
 _CLEAR_DEPTHS = 4
 """Of dry ground, between a zone that is moved and the end of the model."""
@@ -82,7 +84,12 @@ class Zones:
     def scanned_lengths(self, strides: int) -> list[float]:
         """So many strides apart, and the two ends. Very short zones differ little, and are left to the climb."""
         steps = min(strides, max(1, len(self.lengths) // (3 * STRIDE))) * STRIDE
-        inner = [length for length in self.lengths[1:-1] if round(log(length + _OFFSET) / _SPACING) % steps == 0]
+
+        def is_scanned(length: float) -> bool:
+            is_long = length > _LONG and self.lengths[0] < _LONG / 2
+            return round(log(length + _OFFSET) / _SPACING) % (2 * steps if is_long else steps) == 0
+
+        inner = filter(is_scanned, self.lengths[1:-1])
         lengths = [self.lengths[0], *inner, self.lengths[-1]]
         return [length for length in lengths if length >= _SHORTEST_SCANNED] if lengths[-1] > 5 else lengths
 
