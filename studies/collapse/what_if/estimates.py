@@ -1,6 +1,6 @@
 """The quick Q of a whole study, whether its soaked length is fixed, random or the worst."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from montecarlo.variables import from_normal, normal_nodes
 from studies.collapse.ground.width import rough_width, width_of
 from studies.collapse.model.lengths import Lengths
 from studies.collapse.quick.estimate import ROUGH, quick_estimate
-from studies.collapse.schema import CollapseStudy
+from studies.collapse.schema import CollapseStudy, Soaking
 from studies.collapse.soaked_length import SOAKED_LENGTH, WorstOf
 from studies.collapse.worst_zone.search import ZoneSearch
 from studies.collapse.worst_zone.widths import WidthGuess
@@ -32,6 +32,10 @@ class QuickStudies:
     computed: WallReliability
     study: CollapseStudy
     """The one that was computed, as the user gave it."""
+    _peaks: dict[Soaking, list[Zone]] = field(default_factory=dict)
+    """Those of the first search of each range and spread."""
+    _worst: dict[tuple[CollapseStudy, float], tuple[ZoneSearch, Zone]] = field(default_factory=dict)
+    """By study and wall."""
 
     @cached_property
     def ratio(self) -> float:
@@ -85,17 +89,23 @@ class QuickStudies:
         return width_of(study, wall) if same_zone else rough_width(study, wall)
 
     def worst(self, study: CollapseStudy, wall: float) -> tuple[ZoneSearch, Zone]:
-        """For a study whose length is the worst. Positions are climbed to from those of the study computed."""
+        """For a study whose length is the worst."""
+        if (study, wall) not in self._worst:
+            self._worst[study, wall] = self._search(study, wall)
+        return self._worst[study, wall]
+
+    def _search(self, study: CollapseStudy, wall: float) -> tuple[ZoneSearch, Zone]:
         known = None
         if not self.study.soaking.worst:
             own = Zone(self.study.extent(), self.study.soaking.centre).applied_to(self.study)
             known = WidthGuess(own, width_of(self.study, wall), wall)
         search = ZoneSearch(Zones.of(study), wall, known)
-        return search, search.roughly_worst(self._peaks if search.zones.movable else None)
-
-    @cached_property
-    def _peaks(self) -> list[Zone]:
-        return ZoneSearch(Zones.of(self.study), self.computed.wall).peaks()
+        if study.soaking not in self._peaks:
+            # Positions are climbed to from those of the first search, and not scanned again.
+            starts = next(iter(self._peaks.values()), None) if search.zones.movable else None
+            self._peaks[study.soaking] = search.peaks(starts)
+            return search, self._peaks[study.soaking][0]
+        return search, search.peaks_near(self._peaks[study.soaking])[0]
 
     @cached_property
     def at_any_length(self) -> CollapseStudy:

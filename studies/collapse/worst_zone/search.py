@@ -97,43 +97,49 @@ class ZoneSearch:
         """Those that may matter, highest first. Movable zones are climbed to from `starts`, or else from a grid."""
         if starts is None:
             starts = _grid_peaks(_for_any_wall(self.zones)) if self.zones.movable else []
-        allowed = [self.zones.at(zone.length, zone.centre) for zone in starts]
-        steps = (2 * STRIDE, STRIDE) if self.zones.movable else (STRIDE,)
-
-        def climbed(zones: Iterable[Zone]) -> list[Zone]:
-            promising = _leading(zones, self.scanned_severity, _MAY_MATTER + 1)
-            return [self._climb(zone, self.scanned_severity, steps) for zone in promising]
-
-        tops = climbed(allowed)
-        line = self._along_length(max(tops, key=self.scanned_severity).centre if tops else self.zones.centre)
-        tops = _leading(
-            [*tops, *climbed(_local_maxima([line], self.scanned_severity))], self.scanned_severity, _MAY_MATTER
-        )
-        usual_width = float(np.median([self._guessed_width(zone) for zone in line]))
-        found = [self._over_wide_widths(zone, usual_width) for zone in tops]
+        tops = self._climbed(starts)
+        line = self._along_length(tops[0].centre if tops else self.zones.centre)
+        tops = self._climbed([*tops, *_local_maxima([line], self.scanned_severity)])
+        found = [self._over_wide_widths(zone) for zone in tops]
 
         widest = self._climb(max(line, key=self._guessed_width), self._guessed_width, (STRIDE,), moving=False)
         if self._has_uneven_widths(widest):
             highest = max(map(self._rough_severity, found))
             could_govern = self._scan(widest, _GUESS_ERROR * self._guessed_width(widest)).severity > highest
             if could_govern and self._rough_severity(widest) > highest - _NEAR_THE_TOP:
-                found.append(self._over_wide_widths(widest, 0.0))
+                found.append(self._climb(widest, self._rough_severity, (2, 1), moving=False))
         return _leading(found, self._rough_severity, _MAY_MATTER)
 
     def _has_uneven_widths(self, zone: Zone) -> bool:
         widths = [self._guessed_width(one) for one in (zone, *self.zones.around(zone, STRIDE, moving=False))]
         return max(widths) > _UNEVEN * min(widths)
 
-    def _over_wide_widths(self, zone: Zone, usual_width: float) -> Zone:
-        """On the peak of the automatic width the guess does not do, so the climb goes on with each zone's own."""
-        width = rough_width(zone.applied_to(self.zones.study), self.wall)
-        if max(width, self._guessed_width(zone)) < _WIDE * usual_width:
-            return zone
-        return self._climb(zone, self._rough_severity, (2, 1), moving=False)
+    def peaks_near(self, starts: Sequence[Zone]) -> list[Zone]:
+        """With no scan, for a wall or a study that is much like one whose peaks are `starts`."""
+        tops = self._climbed([*starts, self.zones.at(self.zones.longest.length, starts[0].centre)])
+        highest_before = self.zones.at(starts[0].length, starts[0].centre)
+        return _leading(map(self._over_wide_widths, [highest_before, *tops]), self._rough_severity, _MAY_MATTER)
 
-    def roughly_worst(self, starts: Sequence[Zone] | None = None) -> Zone:
+    def _climbed(self, starts: Iterable[Zone]) -> list[Zone]:
+        steps = (2 * STRIDE, STRIDE) if self.zones.movable else (STRIDE,)
+        allowed = (self.zones.at(zone.length, zone.centre) for zone in starts)
+        promising = _leading(allowed, self.scanned_severity, _MAY_MATTER + 1)
+        tops = (self._climb(zone, self.scanned_severity, steps) for zone in promising)
+        return _leading(tops, self.scanned_severity, _MAY_MATTER)
+
+    def _is_wide(self, zone: Zone) -> bool:
+        """Whether it lies on the peak of the automatic width."""
+        usual = np.median([self._guessed_width(one) for one in self._along_length(zone.centre)])
+        own = rough_width(zone.applied_to(self.zones.study), self.wall)
+        return bool(max(own, self._guessed_width(zone)) >= _WIDE * usual)
+
+    def _over_wide_widths(self, zone: Zone) -> Zone:
+        """There the guess does not do, so the climb goes on with each zone's own width."""
+        return self._climb(zone, self._rough_severity, (2, 1), moving=False) if self._is_wide(zone) else zone
+
+    def roughly_worst(self) -> Zone:
         """Its Q is within some tens of percent of the highest."""
-        return self.peaks(starts)[0]
+        return self.peaks()[0]
 
     def worst(self) -> Zone:
         """Its Q is within a few percent of the highest."""
@@ -143,7 +149,7 @@ class ZoneSearch:
         rivals = _leading([*peaks, *seen], self._rough_severity, _MAY_GOVERN)
         leaders = _leading(rivals, closely, _MAY_GOVERN if self.zones.movable else _TOO_NEAR_TO_TELL)
         top = max((self._climb(zone, closely, (2,)) for zone in leaders), key=closely)
-        return self._on_jagged_top(top) if self._has_uneven_widths(top) else self._at_vertex(top)
+        return self._on_jagged_top(top) if self._is_wide(top) else self._at_vertex(top)
 
     def _climb(self, zone: Zone, severity: Severity, steps: Iterable[int], *, moving: bool = True) -> Zone:
         """To the highest neighbour until there is none, with ever smaller steps."""
