@@ -170,3 +170,10 @@ def test_the_lengths_tried_rise_in_small_steps_from_end_to_end(shortest, ratio):
     steps = np.diff(np.log(lengths + 2))
     assert steps.min() > 0
     assert steps.max() < 0.09
+
+
+@pytest.mark.slow
+def test_shards_of_a_worst_zone_merge_into_the_whole_run(worst, cli, tmp_path, undrawn):
+    (tmp_path / "site.toml").write_text(worst.study.to_toml(), "utf-8")
+    assert [cli("run", "site.toml", "--shard", f"{i}/2", "--out", f"shards/{i}")[0] for i in (1, 2)] == [0, 0]
+    assert pipesoil.merge("shards", "merged").designs == worst.designs
