@@ -141,7 +141,7 @@ def table(result: CollapseRunResult, design: CollapseDesign) -> list[TextTable]:
     header = ("Assumption", "Instead", "Q, about", "Wall, mm, about")[: len(rows[0])]
     own = text.chance(design.failure.probability, 2)
     title = f"What if, at {text.wall(design.wall)} mm: one change at a time, from Q = {own}"
-    note = f"These are approximate: near the target, within a factor of {ACCURACY:g} of a full run."
+    note = f"These are approximate: near the target, mostly within a factor of {ACCURACY:g} of a full run."
     if design.predictive:
         note += " Q is for the laws as fitted" + ", and the wall for the predictive Q" * (len(header) > 3) + "."
     return [TextTable(title, header, rows, note, left=2)]

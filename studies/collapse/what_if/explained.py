@@ -33,7 +33,7 @@ _FOLLOWED_QUICKLY = ("hoop_stress", "operating_stress", "few_tests", "yielding")
 """The doubts that a quick search for the wall follows by itself."""
 
 _ASSUMPTION = (
-    f"The what-ifs change one assumption at a time. They are approximate: near the target, within a factor of "
+    "The what-ifs change one assumption at a time. They are approximate: near the target, mostly within a factor of "
     f"{ACCURACY:g} of a full run. None of them enters the verdict."
 )
 
