@@ -5,6 +5,7 @@ through `sf` and `isf`, because `1 - cdf` has no digits left beyond 1e-16.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import exp, inf, log, log1p, pi, sqrt
 from typing import Any, NamedTuple, Protocol
 
@@ -120,6 +121,7 @@ class Tabulated:
         return np.interp(-special.ndtri(q), self.scores, self.values)
 
 
+@lru_cache(maxsize=256)
 def from_moments(family: str, mean: float, std: float) -> Variable:
     """The law in one of `FAMILIES` with this mean and standard deviation, of the variable itself and in its unit.
 
@@ -208,11 +210,14 @@ def from_normal(variable: Variable, scores: ArrayLike) -> Floats:
 
 
 def cdf(variable: Variable, x: ArrayLike, *, upper: bool = False) -> Floats:
-    """P(X ≤ x), or P(X > x) if `upper`, without scipy's overhead for a normal law or its overflow warnings."""
+    """P(X ≤ x), or P(X > x) if `upper`, without scipy's overflow warnings, or its overhead for the commonest laws."""
     values = np.asarray(x)
     if normal := normal_parameters(variable):
         return special.ndtr((values - normal.mean) / (-normal.std if upper else normal.std))
     with np.errstate(over="ignore", divide="ignore"):
+        if logarithm := lognormal_parameters(variable):
+            logs = np.log(np.maximum(values, 0))
+            return special.ndtr((logs - logarithm.mean) / (-logarithm.std if upper else logarithm.std))
         return np.asarray(variable.sf(values) if upper else variable.cdf(values), dtype=float)
 
 

@@ -145,30 +145,31 @@ def fibre_stress(axis: Floats, ring: Ring) -> tuple[Floats, sparse.csr_array]:
     reaches them lumped 1:4:1. That leaves N and M right at the cell's ends but not between. Spreading the
     middle force over the cell again gives a linear N and a parabolic M, read at five points of each cell.
     """
-    axial, left, right = strains(axis)
-    shares = np.linspace(0, 1, _INTERVALS_PER_CELL + 1)
+    # Each is (unknowns of a cell, cells), of the cell's first element or of its second.
+    factors = _element_strains(axis)[:3]
+    first_axial, start, left_of_middle = np.pad(factors[:, :, ::2], ((0, 0), (0, PER_NODE), (0, 0)))
+    second_axial, right_of_middle, end = np.pad(factors[:, :, 1::2], ((0, 0), (PER_NODE, 0), (0, 0)))
+    s = np.linspace(0, 1, _INTERVALS_PER_CELL + 1)[:, None, None]
 
     # The middle node takes 2/3 of a cell's axial load, so N changes over the cell by 3/2 of its jump there.
-    first_half, second_half = axial[::2], axial[1::2]
-    mean, jump = (first_half + second_half) / 2, second_half - first_half
-    strain_by_cell = sparse.vstack([mean + 1.5 * (s - 0.5) * jump for s in shares])
+    axial_strain = (first_axial + second_axial) / 2 + 1.5 * (s - 0.5) * (second_axial - first_axial)
 
     # At mid-cell a uniform load gives q·l²/8, which is 3/4 of the q·l²/6 that its middle force gives.
-    start, end = left[::2], right[1::2]
-    bulge = 0.75 * (right[::2] + left[1::2] - start - end) / 2
-    curvature_by_cell = sparse.vstack([(1 - s) * start + s * end + 4 * s * (1 - s) * bulge for s in shares])
+    bulge = 0.75 * (left_of_middle + right_of_middle - start - end) / 2
+    bending_strain = ((1 - s) * start + s * end + 4 * s * (1 - s) * bulge) * (ring.diameter / 2)
 
     # Neighbouring cells share a station; it takes the mean of their two values.
-    cells = first_half.shape[0]
-    station = (np.arange(len(shares))[:, None] + _INTERVALS_PER_CELL * np.arange(cells)).ravel()
-    to_stations = sparse.csr_array((1 / np.bincount(station)[station], (station, np.arange(len(station)))))
-    axial_strain = to_stations @ strain_by_cell
-    bending_strain = to_stations @ curvature_by_cell * (ring.diameter / 2)
-    stress = ring.modulus * sparse.vstack([axial_strain - bending_strain, axial_strain + bending_strain])
+    point, unknown, cell = np.indices(axial_strain.shape)
+    station, column = (point + _INTERVALS_PER_CELL * cell).ravel(), (unknown + 2 * PER_NODE * cell).ravel()
+    sharing = np.bincount(station) / (3 * PER_NODE)
+    by_fibre = ring.modulus * np.array([axial_strain - bending_strain, axial_strain + bending_strain]).reshape(2, -1)
+    places = np.r_[station, len(sharing) + station], np.tile(column, 2)
+    stress = sparse.csr_array(((by_fibre / sharing[station]).ravel(), places))
+    stress.eliminate_zeros()
 
     node_x = np.atleast_2d(axis)[0]
-    nodes_along = np.arange(_INTERVALS_PER_CELL * cells + 1) / (_INTERVALS_PER_CELL / 2)
-    return np.interp(nodes_along, np.arange(len(node_x)), node_x), sparse.csr_array(stress)
+    nodes_along = np.arange(len(sharing)) / (_INTERVALS_PER_CELL / 2)
+    return np.interp(nodes_along, np.arange(len(node_x)), node_x), stress
 
 
 def _element_strains(axis: Floats) -> Floats:

@@ -117,7 +117,7 @@ class SoakedGround:
         self._numbering = Numbering.of(self.soil, self.pipe_nodes, section.sweep)
         self._frames: dict[tuple[float, float, bool], _Frame] = {}
         self._pipe_matrices: dict[tuple[beam.Ring, float], sparse.csr_array] = {}
-        self._bonded_pipes: dict[tuple[beam.Ring, float], sparse.csr_array] = {}
+        self._bonded_pipes: dict[tuple[beam.Ring, float], sparse.coo_array] = {}
 
         _, natural_poisson, _ = self._natural_properties()
         _, wet_poisson, _ = self.cell_properties(section.soaked)
@@ -140,6 +140,13 @@ class SoakedGround:
         table = np.array([[(s.modulus, s.poisson, s.density) for s in pair] for pair in dry_and_wet], dtype=float)
         return table[self.section.layer, soaked.astype(int)].T
 
+    def soaked_moduli(self, coefficients: Floats) -> Floats:
+        """Of each cell once the zone is soaked, in Pa, unless the coefficients are `cellwise`."""
+        moduli, _, _ = self.cell_properties(self.section.soaked)
+        for region, modulus in zip(self._regions(), coefficients, strict=True):
+            moduli[region] = modulus
+        return moduli
+
     def with_pipe(self, pipe: Embedding) -> tuple[AffineSystem, OutputLayout]:
         """The system for du, and which of its outputs is what. With contact, its border is the slips."""
         frame = self._frame(pipe.ring, slipping=pipe.capacities is not None)
@@ -160,7 +167,8 @@ class SoakedGround:
         """For a few realizations of each of many pipes, which share its set-up. The pipe's capacities are ignored."""
         frame, key = self._frame(pipe.ring, slipping=False), (pipe.ring, pipe.force)
         if key not in self._bonded_pipes:
-            self._bonded_pipes[key] = sparse.csr_array(frame.to_beam.T @ self._pipe_stiffness(*key) @ frame.to_beam)
+            matrix = frame.to_beam.T @ self._pipe_stiffness(*key) @ frame.to_beam
+            self._bonded_pipes[key] = sparse.tril(matrix, format="coo")
         return frame.soil_solver.stiffened(self._bonded_pipes[key], 1 / pipe.width), frame.outputs
 
     def springs(self, pipe: Embedding) -> Springs:

@@ -22,7 +22,7 @@ from scipy import sparse
 
 from fem.beams import beam
 from fem.ground.soaking import SoakedGround
-from fem.ground.soil import NODES_PER_CELL, SoilMesh, assembled, lame, node_ranks
+from fem.ground.soil import NODES_PER_CELL, SoilMesh, lame, node_ranks
 from fem.solvers import banded
 from meshes.section import Floats, Indices
 
@@ -36,36 +36,72 @@ _LONGEST_WAVE = 0.03
 """The least wavenumber, times the depth of the ground."""
 _SHORTEST_WAVE = 12
 """The greatest wavenumber, times the pipe's radius."""
+_WAVE_STEP = 0.7
+"""In ln k."""
+_FEW_LONGEST, _FEW_SHORTEST, _FEW_STEP = 0.7, 5.0, 1.6
+"""The same for a sum of few waves. The integrand swings with k·R, so these are counted down from the shortest, which
+keeps their error alike for all pipes: some tenths of a percent in stress."""
 
 
 class WideGround:
-    """The soil's 3D stiffness against a pipe of one diameter, and the motion that soaking forces on that pipe.
+    """The 3D ground round a pipe of one diameter, whatever its wall and the moduli of the layers that vary.
 
-    The ground must have no layer that varies, and a section of level rows whose vertices are numbered column by column,
-    as the layered mesh has them. `wave_step` is the step of the sum in ln k.
+    The ground must have a section of level rows whose vertices are numbered column by column, as the layered mesh has
+    them. With `few_waves` the sum takes under half of the time.
     """
 
-    def __init__(self, ground: SoakedGround, diameter: float, wave_step: float = 0.6) -> None:
-        self.axis = ground.axis
-        hats = _hats(self.axis)
-        circumference = _Circumference.of(ground, diameter / 2, hats)
-        flexibility = _flexibility(ground, circumference, wave_step)
+    def __init__(self, ground: SoakedGround, diameter: float, *, few_waves: bool = False) -> None:
+        self._ground = ground
+        hats = _hats(ground.axis)
+        self._circumference = _Circumference.of(ground, diameter / 2, hats)
+        self._waves = _waves(float(np.ptp(ground.soil.points[1])), diameter / 2, few=few_waves)
+        self._free = _free_amplitudes(ground)
+        self._unit_terms = _wave_stiffness(ground)
 
         # The ends hold the pipe axially and in rotation, so those tractions do nothing there.
         count = len(hats)
         axial_ends, turning_ends = [0, count - 1], [2 * count, 3 * count - 1]
-        active = np.setdiff1d(range(3 * count), axial_ends + turning_ends)
-
-        # Without the pipe the ground is in plane strain: the wave k = 0, with no displacement along s.
-        in_plane = ground.without_pipe(np.empty(0))
-        amplitudes = np.pad(in_plane, ((0, 1), (0, 0))).T.ravel()
-        free_field = (circumference.motions(0.0) @ amplitudes)[active]
-
+        self._active = np.setdiff1d(range(3 * count), axial_ends + turning_ends)
         by_kind = [np.kron(hats, _picking(unknown)) for unknown in (beam.X, beam.Y, beam.ROTATION)]
-        to_motions = np.vstack(by_kind)[active]
-        to_forces = to_motions.T @ np.linalg.inv(flexibility[np.ix_(active, active)])
-        self._soil_stiffness, self._load = to_forces @ to_motions, to_forces @ free_field
-        _, self._to_strain = beam.fibre_stress(self.axis, beam.Ring(diameter, diameter / 2, modulus=1.0))
+        self._to_motions = np.vstack(by_kind)[self._active]
+        _, self._to_strain = beam.fibre_stress(ground.axis, beam.Ring(diameter, diameter / 2, modulus=1.0))
+
+    def support(self, coefficients: Floats) -> "WideSupport":
+        """For one set of the ground's coefficients."""
+        # Without the pipe the ground is in plane strain: the wave k = 0, with no displacement along s.
+        in_plane = self._ground.without_pipe(coefficients)
+        amplitudes = np.pad(in_plane, ((0, 1), (0, 0))).T.ravel()
+        free_field = (self._circumference.motions(0.0) @ amplitudes)[self._active]
+
+        to_forces = self._to_motions.T @ np.linalg.inv(self._flexibility(coefficients))
+        return WideSupport(self._ground.axis, to_forces @ self._to_motions, to_forces @ free_field, self._to_strain)
+
+    def _flexibility(self, coefficients: Floats) -> Floats:
+        """G of the active tractions."""
+        soil, free = self._ground.soil, self._free
+        place = np.full(3 * soil.points.shape[1], -1)
+        place[free] = np.arange(len(free))
+        unknowns = place[3 * soil.cells.T[:, :, None] + np.arange(3)].reshape(-1, 3 * NODES_PER_CELL)
+        moduli = self._ground.soaked_moduli(coefficients)[:, None, None]
+        bands = banded.packed_sums(moduli * self._unit_terms, unknowns, len(free))
+
+        flexibility = np.zeros((len(self._active),) * 2)
+        for k, dk in zip(*self._waves, strict=True):
+            # With K = L·Lᵀ and W = L⁻¹Pᵀ, the integrand is WᵀW.
+            factor = banded.Cholesky(np.tensordot([1, k, k**2], bands, 1), banded=True)
+            half_solved = factor.forward(self._circumference.motions(k)[self._active].T.toarray()[free])
+            flexibility += dk / np.pi * (half_solved.T @ half_solved)
+        return flexibility
+
+
+@dataclass(frozen=True, eq=False)
+class WideSupport:
+    """The soil's 3D stiffness against the pipe, and the load that soaking puts on it, on the beam's unknowns."""
+
+    axis: Floats
+    stiffness: Floats
+    load: Floats
+    to_strain: sparse.csr_array
 
     def stress(self, ring: beam.Ring) -> Floats:
         """σ_dif in Pa, tension positive, at the stations of the top fibre, then of the bottom one.
@@ -73,14 +109,14 @@ class WideGround:
         H·q is the motion of the ring for the beam's unknowns q, and m₀ is that of the ground without the pipe.
         The tractions G⁻¹(H·q − m₀) make the ground follow the pipe, so (K_pipe + HᵀG⁻¹H)·q = HᵀG⁻¹m₀.
         """
-        matrix, load = beam.stiffness(self.axis, ring).toarray() + self._soil_stiffness, self._load
+        matrix, load = beam.stiffness(self.axis, ring).toarray() + self.stiffness, self.load
         size = len(load)
         last_node = size - beam.PER_NODE
         held = [beam.X, beam.ROTATION, last_node + beam.X, last_node + beam.ROTATION]
         free = np.setdiff1d(range(size), held)
         state = np.zeros(size)
         state[free] = np.linalg.solve(matrix[np.ix_(free, free)], load[free])
-        return np.asarray(ring.modulus * (self._to_strain @ state))
+        return np.asarray(ring.modulus * (self.to_strain @ state))
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,27 +193,17 @@ def _interpolation(ground: SoakedGround, x: Floats, y: float) -> sparse.csr_arra
     return sparse.csr_array((shapes.ravel(), (points, nodes)), shape=(len(x), soil.points.shape[1]))
 
 
-def _flexibility(ground: SoakedGround, circumference: _Circumference, wave_step: float) -> Floats:
-    """G, (3·hats, 3·hats), summed at even steps of ln k, so that dk = k·step."""
-    depth = np.ptp(ground.soil.points[1])
-    least, greatest = _LONGEST_WAVE / depth, _SHORTEST_WAVE / circumference.radius
-    wavenumbers = np.exp(np.arange(np.log(least), np.log(greatest), wave_step))
+def _waves(depth: float, radius: float, *, few: bool) -> tuple[Floats, Floats]:
+    """Rising wavenumbers k at even steps of ln k, and the dk = k·step of each."""
+    if few:
+        step = _FEW_STEP
+        logs = np.arange(np.log(_FEW_SHORTEST / radius), np.log(_FEW_LONGEST / depth) - step, -step)[::-1]
+    else:
+        step = _WAVE_STEP
+        logs = np.arange(np.log(_LONGEST_WAVE / depth), np.log(_SHORTEST_WAVE / radius), step)
     # The first wave also stands for all longer ones, which the ground meets alike. Their dk are a geometric series.
-    with_longer_waves = 1 / -np.expm1(-wave_step)
-    widths = wave_step * wavenumbers * np.r_[with_longer_waves, np.ones(len(wavenumbers) - 1)]
-
-    free = _free_amplitudes(ground)
-    terms = [term[free][:, free] for term in _wave_stiffness(ground)]
-    band = max(map(banded.band_width, terms))
-    bands = np.array([banded.packed(term, band) for term in terms])
-    size = 3 * circumference.integrals.shape[0] // _POINTS_AROUND
-    flexibility = np.zeros((size, size))
-    for k, dk in zip(wavenumbers, widths, strict=True):
-        # With K = L·Lᵀ and W = L⁻¹Pᵀ, the integrand is WᵀW.
-        factor = banded.Cholesky(np.tensordot([1, k, k**2], bands, 1), banded=True)
-        half_solved = factor.forward(circumference.motions(k)[:, free].toarray().T)
-        flexibility += dk / np.pi * (half_solved.T @ half_solved)
-    return flexibility
+    with_longer_waves = 1 / -np.expm1(-step)
+    return np.exp(logs), step * np.exp(logs) * np.r_[with_longer_waves, np.ones(len(logs) - 1)]
 
 
 def _free_amplitudes(ground: SoakedGround) -> Indices:
@@ -190,15 +216,15 @@ def _free_amplitudes(ground: SoakedGround) -> Indices:
     return in_band_order[~np.isin(in_band_order, held)]
 
 
-def _wave_stiffness(ground: SoakedGround) -> list[sparse.csr_array]:
-    """The three terms of K(k) = K₀ + k·K₁ + k²·K₂ for the soaked ground, each (3·nodes, 3·nodes).
+def _wave_stiffness(ground: SoakedGround) -> Floats:
+    """The three terms of K(k) = K₀ + k·K₁ + k²·K₂ for each cell of the soaked ground with E = 1, (3, cells, 27, 27).
 
     K(k) = ∫ BᵀD·B dA over the section, with the strains B = B₀ + k·B₁ and Hooke's law D.
     """
     soil = ground.soil
     b0, b1 = _strain_matrices(soil)
-    modulus, poisson, _ = ground.cell_properties(ground.section.soaked)
-    hooke = _hookes_law(modulus, poisson)
+    _, poisson, _ = ground.cell_properties(ground.section.soaked)
+    hooke = _hookes_law(poisson)
     areas = soil.basis.dx[:, :, None, None]
 
     def integral(left: Floats, right: Floats) -> Floats:
@@ -207,9 +233,7 @@ def _wave_stiffness(ground: SoakedGround) -> list[sparse.csr_array]:
         return left.reshape(all_points).swapaxes(1, 2) @ (hooke[:, None] @ right * areas).reshape(all_points)
 
     mixed = integral(b0, b1)
-    cell_terms = integral(b0, b0), mixed + mixed.swapaxes(1, 2), integral(b1, b1)
-    unknowns = (3 * soil.cells.T[:, :, None] + np.arange(3)).reshape(-1, 3 * NODES_PER_CELL)
-    return [assembled(term, unknowns, 3 * soil.points.shape[1]) for term in cell_terms]
+    return np.array([integral(b0, b0), mixed + mixed.swapaxes(1, 2), integral(b1, b1)])
 
 
 def _strain_matrices(soil: SoilMesh) -> tuple[Floats, Floats]:
@@ -243,8 +267,8 @@ def _strain_matrices(soil: SoilMesh) -> tuple[Floats, Floats]:
     return by_cell(b0), by_cell(b1)
 
 
-def _hookes_law(modulus: Floats, poisson: Floats) -> Floats:
-    """D of each cell, (cells, 6, 6) in Pa: σ = λ·(ε_xx + ε_yy + ε_ss) + 2μ·ε for normal stresses, τ = μ·γ for shear."""
-    lam, mu = lame(modulus, poisson)
+def _hookes_law(poisson: Floats) -> Floats:
+    """D/E of each cell, (cells, 6, 6): σ = λ·(ε_xx + ε_yy + ε_ss) + 2μ·ε for normal stresses, τ = μ·γ for shear."""
+    lam, mu = lame(1.0, poisson)
     is_normal = np.array([1, 1, 1, 0, 0, 0.0])
     return lam[:, None, None] * np.outer(is_normal, is_normal) + mu[:, None, None] * np.diag(1 + is_normal)

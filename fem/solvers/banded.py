@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from fem.solvers.affine import SolverError
-from meshes.section import Floats
+from meshes.section import Floats, Indices
 
 _FEW_LOADS = 6
 """Up to this many right-hand sides go faster through LAPACK's own solve than by blocks."""
@@ -29,6 +29,19 @@ def packed(matrix: sparse.csr_array, width: int | None = None) -> Floats:
     band = np.zeros((matrix.shape[0], width or band_width(lower)))
     band[lower.col, lower.row - lower.col] = lower.data
     return band
+
+
+def packed_sums(terms: Floats, unknowns: Indices, size: int) -> Floats:
+    """For each of the terms, (terms, cells, n, n), the sum of its cells' matrices as a band: (terms, size, width).
+
+    `unknowns`, (cells, n), is -1 where one is held.
+    """
+    rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
+    lower = (rows >= columns) & (columns >= 0)
+    rows, columns = rows[lower], columns[lower]
+    width = int((rows - columns).max()) + 1
+    places = columns * width + rows - columns
+    return np.array([np.bincount(places, term[lower], size * width) for term in terms]).reshape(-1, size, width)
 
 
 class Cholesky:

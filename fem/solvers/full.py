@@ -43,23 +43,24 @@ class FullSolver:
         loads_by_term = sparse.hstack([system.loads.T, system.cells.load_map(system.size)])
         self._to_load = sparse.csc_array(loads_by_term)[: self.size]
         self._to_outputs = system.outputs[:, : self.size]
-        self._added = sparse.coo_array((self.size, self.size))
+        self._added: tuple[sparse.coo_array, float] | None = None
 
-    def stiffened(self, matrix: sparse.csr_array, share: float = 1.0) -> Self:
-        """A solver with a share of a matrix added to K₀, for no further set-up.
+    def stiffened(self, lower: sparse.coo_array, share: float) -> Self:
+        """A solver with a share of a matrix, given as its `lower` triangle, added to K₀, for no further set-up.
 
         This one must not be condensed, and its band must hold the matrix.
         """
         solver = copy(self)
-        solver._added = sparse.tril(matrix, format="coo") * share  # noqa: SLF001 - a copy of itself
+        solver._added = lower, share  # noqa: SLF001 - a copy of itself
         return solver
 
     def factor(self, coefficients: Floats) -> tuple[Cholesky, Floats]:
         """The factored matrix and the load of one realization, without the border. Raises SolverError if unstable."""
         factors = np.append(1.0, coefficients)
         packed = (self._to_packed_matrix @ factors).reshape(self.size, -1)
-        if (added := self._added).nnz:
-            packed[added.col, added.row - added.col] += added.data
+        if self._added:
+            lower, share = self._added
+            packed[lower.col, lower.row - lower.col] += share * lower.data
         return Cholesky(packed, banded=self._banded), self._to_load @ factors
 
     def states(self, coefficients: Floats) -> Floats:

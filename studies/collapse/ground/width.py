@@ -7,7 +7,7 @@ plane stresses to the 3D ones, interpolated in logarithms.
 benchmarks/effective_width.py holds it against an independent model of bricks.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from math import tan
 from typing import Self
@@ -16,7 +16,7 @@ import numpy as np
 
 from fem.beams.beam import Ring
 from fem.ground.soaking import Embedding, Layer, SoakedGround
-from fem.ground.wide_ground import WideGround
+from fem.ground.wide_ground import WideGround, WideSupport
 from meshes.layered import build_section, plan_grid
 from meshes.layered_ground import LayeredGround
 from meshes.pipe_line import check_pipe
@@ -37,7 +37,6 @@ _LEAST_MARGIN, _MOST_MARGIN = 1.04, 1.11
 """The range allowed for the plane peak |σ_dif| over the 3D one, at mean moduli."""
 _TRIED = np.geomspace(0.5, 64, 8)
 """Widths in pipe diameters."""
-_WAVE_STEP, _ROUGH_WAVE_STEP = 0.7, 1.6
 _NOTABLE_EXTREME = 0.3
 """The lesser of tension and compression counts if it is over this share of the greater."""
 
@@ -54,11 +53,11 @@ class _LevelGround:
     soaked_length: float
     spread: float
     """The tangent of the spread angle."""
-    wave_step: float
-    """Of the 3D solve's sum over waves."""
+    few_waves: bool
+    """In the 3D solve's sum."""
 
     @classmethod
-    def of(cls, study: CollapseStudy, wave_step: float = _WAVE_STEP) -> Self:
+    def of(cls, study: CollapseStudy, *, few_waves: bool = False) -> Self:
         """The deepest column under the soaked zone, taken as level."""
         profile, radius = profile_of(study), study.pipe.diameter / 2
         parts = [part for part in slices_of(study, profile.deepest) if part.bottom > part.top + 1e-6]
@@ -70,8 +69,13 @@ class _LevelGround:
             pipe_depth=round(float(np.clip(profile.pipe_depth, radius, parts[-1].bottom - radius)), 6),
             soaked_length=study.soaking.law.expected(),
             spread=tan(study.soaking.spread_angle),
-            wave_step=wave_step,
+            few_waves=few_waves,
         )
+
+    @property
+    def random_moduli(self) -> Floats:
+        """The means, in Pa, of the saturated moduli that vary."""
+        return np.array([layer.saturated.modulus for layer in self.layers if layer.varies])
 
 
 @dataclass(frozen=True)
@@ -102,7 +106,7 @@ def width_of(study: CollapseStudy, wall: float) -> float:
 def rough_width(study: CollapseStudy, wall: float) -> float:
     """As `width_of`, from a 3D solve with fewer waves."""
     if isinstance(study.model.effective_width, str):
-        return _matched(_LevelGround.of(study, _ROUGH_WAVE_STEP), ring_of(study, wall)).width
+        return _matched(_LevelGround.of(study, few_waves=True), ring_of(study, wall)).width
     return study.model.effective_width
 
 
@@ -122,7 +126,7 @@ def width_range(study: CollapseStudy, wall: float) -> tuple[float, float]:
 @lru_cache(maxsize=256)
 def _matched(level: _LevelGround, ring: Ring) -> MatchedWidth:
     at_means = _ratios(level, ring, softening=1)
-    softened = _ratios(level, ring, SOFTENING) if any(layer.varies for layer in level.layers) else at_means
+    softened = _ratios(level, ring, SOFTENING) if len(level.random_moduli) else at_means
     never_below_3d = max(_log_width_at(at_means.worse_extreme, 1.0), _log_width_at(softened.peak, 1.0))
     least = _log_width_at(at_means.peak, _LEAST_MARGIN)
     most = _log_width_at(at_means.peak, _MOST_MARGIN)
@@ -149,13 +153,13 @@ def _log_width_at(ratios: Floats, wanted: float) -> float:
 
 
 def _ratios(level: _LevelGround, ring: Ring, softening: float) -> _PlaneOver3D:
-    plane, wide = _plane_and_wide(level, softening)
+    plane, moduli = _plane(level), level.random_moduli / softening
 
     def plane_stress(width: float) -> Floats:
         solver, outputs = plane.bonded_solver(Embedding(ring, width))
-        return solver.outputs(np.empty((1, 0)))[0, outputs.stress]
+        return solver.outputs(moduli[None])[0, outputs.stress]
 
-    in_3d = _extremes(wide.stress(ring))
+    in_3d = _extremes(_support(level, softening).stress(ring))
     in_plane = np.array([_extremes(plane_stress(width)) for width in _TRIED * ring.diameter])  # (widths, 2)
     notable = in_3d > _NOTABLE_EXTREME * in_3d.max()
     return _PlaneOver3D(
@@ -168,9 +172,9 @@ def _extremes(stress: Floats) -> Floats:
     return np.maximum([stress.max(), -stress.min()], 1)
 
 
-@lru_cache(maxsize=48)
-def _plane_and_wide(level: _LevelGround, softening: float) -> tuple[SoakedGround, WideGround]:
-    """The ground in 2D and in 3D. They share one coarse mesh, so that its error largely cancels in their ratio."""
+@lru_cache(maxsize=24)
+def _plane(level: _LevelGround) -> SoakedGround:
+    """The ground in 2D. That in 3D shares its coarse mesh, so that the mesh's error largely cancels in their ratio."""
     depth, half = level.bottoms[-1], level.soaked_length / 2
     dry_length = max(200.0, 12 * depth)
     length = level.soaked_length + 2 * depth * level.spread + dry_length
@@ -178,11 +182,14 @@ def _plane_and_wide(level: _LevelGround, softening: float) -> tuple[SoakedGround
     finest = min(level.diameter / 4, depth / 10)
     section = build_section(plan_grid(layered, finest, 0.5))
     check_pipe(section)
-    plane = SoakedGround(section, [_fixed(layer, softening) for layer in level.layers])
-    return plane, WideGround(plane, level.diameter, level.wave_step)
+    return SoakedGround(section, level.layers)
 
 
-def _fixed(layer: Layer, softening: float) -> Layer:
-    """The layer with a random saturated modulus fixed at its mean over `softening`."""
-    modulus = layer.saturated.modulus / softening if layer.varies else layer.saturated.modulus
-    return Layer(layer.natural, replace(layer.saturated, modulus=modulus))
+@lru_cache(maxsize=1)
+def _wide(level: _LevelGround) -> WideGround:
+    return WideGround(_plane(level), level.diameter, few_waves=level.few_waves)
+
+
+@lru_cache(maxsize=48)
+def _support(level: _LevelGround, softening: float) -> WideSupport:
+    return _wide(level).support(level.random_moduli / softening)

@@ -12,6 +12,7 @@ the zone that lies in that seam. A zone is a group of cells that span the same d
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import ceil
 from typing import Self
 
@@ -56,8 +57,9 @@ class Seams:
     """The law of one seam's modulus, for each of the stratum's random layers."""
 
     @classmethod
-    def of(cls, top: float, bottom: float, scale: float, laws: dict[int, Variable], first_column: int) -> Self:
-        """Between two depths, for the scale of fluctuation θ, all in m. `laws` are those at a point, by layer.
+    @lru_cache(maxsize=32)
+    def of(cls, top: float, bottom: float, scale: float, laws: tuple[tuple[int, Law], ...], first_column: int) -> Self:
+        """Between two depths, for the scale of fluctuation θ, all in m. `laws` are each layer with its law at a point.
 
         A seam is an average itself: its law keeps the mean of 1/E, and has the variance of that average.
         """
@@ -67,9 +69,10 @@ class Seams:
         thickness = (bottom - top) / count
         covariance = covariance_of_averages(edges[1:] - thickness / 2, np.full(count, thickness), scale)
         correlation = covariance / covariance[0, 0]
-        seam_laws = {
-            layer: harmonic_average(law, inverse_variance_ratio(law, thickness, scale)) for layer, law in laws.items()
-        }
+        seam_laws = {}
+        for layer, law in laws:
+            at_point = law.variable()
+            seam_laws[layer] = harmonic_average(at_point, inverse_variance_ratio(at_point, thickness, scale))
         return cls(edges, karhunen_loeve_modes(correlation), slice(first_column, first_column + count), seam_laws)
 
     def shares(self, ranges: Floats) -> Floats:
@@ -93,7 +96,7 @@ def seams_of(study: CollapseStudy, section: Section) -> dict[int, Seams]:
     next_column = 0
     for stratum in np.unique(stratum_of_cell).tolist():
         own = {i: part for i, part in enumerate(parts) if part.random and part.stratum == stratum}
-        laws = {i: part.modulus.as_fitted().variable() for i, part in own.items()}
+        laws = tuple((i, part.modulus.as_fitted()) for i, part in own.items())
         depths = ranges[:, stratum_of_cell == stratum]
         scale = study.strata[stratum].saturated.vertical_scale
         assert scale

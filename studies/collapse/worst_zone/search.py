@@ -33,6 +33,8 @@ _WIDE = 1.25
 """So does a width that is this many times the usual one."""
 _NEAR_THE_TOP = log(4)
 """That peak is climbed if the zone with the widest guess is no further than this below the highest."""
+_LITTLE_GAIN, _SHARP_FALL = log(1.1), log(1.5)
+"""In Q, over two steps of the lattice."""
 _GUESS_ERROR = 1.6
 """On that peak, the guess may be too narrow by this factor."""
 
@@ -107,7 +109,7 @@ class ZoneSearch:
             highest = max(map(self._rough_severity, found))
             could_govern = self._scan(widest, _GUESS_ERROR * self._guessed_width(widest)).severity > highest
             if could_govern and self._rough_severity(widest) > highest - _NEAR_THE_TOP:
-                found.append(self._climb(widest, self._rough_severity, (2, 1), moving=False))
+                found.append(self._climb_roughly(widest))
         return _leading(found, self._rough_severity, _MAY_MATTER)
 
     def _has_uneven_widths(self, zone: Zone) -> bool:
@@ -135,7 +137,18 @@ class ZoneSearch:
 
     def _over_wide_widths(self, zone: Zone) -> Zone:
         """There the guess does not do, so the climb goes on with each zone's own width."""
-        return self._climb(zone, self._rough_severity, (2, 1), moving=False) if self._is_wide(zone) else zone
+        return self._climb_roughly(zone) if self._is_wide(zone) else zone
+
+    def _climb_roughly(self, zone: Zone) -> Zone:
+        """Along the length. Each zone takes a 3D solve, so no step is taken that could gain little."""
+        severity = self._rough_severity
+        while True:
+            lower, higher = sorted(self.zones.around(zone, 2, moving=False), key=severity)
+            if severity(higher) < severity(zone) + _LITTLE_GAIN:
+                break
+            zone = higher
+        is_sharp = severity(lower) < severity(zone) - _SHARP_FALL
+        return self._climb(zone, severity, (1,), moving=False) if is_sharp else max(zone, higher, key=severity)
 
     def roughly_worst(self) -> Zone:
         """Its Q is within some tens of percent of the highest."""
