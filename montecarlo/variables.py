@@ -223,6 +223,8 @@ def cdf(variable: Variable, x: ArrayLike, *, upper: bool = False) -> Floats:
 
 def to_normal(variable: Variable, x: ArrayLike) -> Floats:
     """The scores u = Φ⁻¹(F(x)) of values x of any shape, accurate in both tails. Beyond the law's range, ±∞."""
+    if normal := normal_parameters(variable):
+        return (np.asarray(x, dtype=float) - normal.mean) / normal.std
     return score_from_tails(cdf(variable, x), cdf(variable, x, upper=True))
 
 

@@ -1,6 +1,7 @@
 """Linear elastic soil in plane strain, on nine-node quadrilaterals. x runs along the pipe and y points up."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,9 +32,9 @@ class Soil:
 
 
 @LinearForm
-def _weight(v: Any, w: Any) -> Any:
-    """−ρ·g·v_y: the work of gravity."""
-    return -w.density * GRAVITY * v[1]
+def _weight(v: Any, _: Any) -> Any:
+    """−g·v_y: the work of gravity on a unit density."""
+    return -GRAVITY * v[1]
 
 
 class SoilMesh:
@@ -76,9 +77,14 @@ class SoilMesh:
         cells = np.flatnonzero(modulus)
         return assembled(unit[cells] * modulus[cells, None, None], self.unknowns[cells], self.size)
 
+    @cached_property
+    def _unit_weight(self) -> Floats:
+        """Each cell's forces for ρ = 1, (cells, 18)."""
+        return np.asarray(_weight.assemble(self.basis)[self.basis.element_dofs.T])
+
     def weight(self, density: Floats) -> Floats:
         """Nodal forces of gravity, (unknowns,) in N/m and positive up, for a density in each cell in kg/m³."""
-        by_cell = _weight.assemble(self.basis, density=density[:, None])[self.basis.element_dofs.T]
+        by_cell = density[:, None] * self._unit_weight
         return np.bincount(self.unknowns.ravel(), by_cell.ravel(), self.size).astype(float)
 
     def supports(self) -> Indices:

@@ -110,11 +110,12 @@ class Cholesky:
         item = self._factor.itemsize
         square = as_strided(self._factor, (size, size), (item, item * (width - 1)), writeable=False)
         # The band covers the upper triangle of a left block, or none of it if L is diagonal.
-        first_in_band = 1 if width == 1 else 0
+        in_band = ~np.tri(block_size, k=0 if width == 1 else -1, dtype=bool)
         for start in range(0, size, block_size):
             rows = slice(start, min(start + block_size, size))
             rows_before = slice(max(0, start - block_size), start)
-            yield rows, rows_before, square[rows, rows], np.triu(square[rows, rows_before], first_in_band)
+            left = square[rows, rows_before]
+            yield rows, rows_before, square[rows, rows], np.where(in_band[: len(left), : left.shape[1]], left, 0)
 
 
 def solve(matrix: sparse.csr_array, load: Floats) -> Floats:

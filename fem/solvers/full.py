@@ -43,7 +43,8 @@ class FullSolver:
         loads_by_term = sparse.hstack([system.loads.T, system.cells.load_map(system.size)])
         self._to_load = sparse.csc_array(loads_by_term)[: self.size]
         self._to_outputs = system.outputs[:, : self.size]
-        self._added: tuple[sparse.coo_array, float] | None = None
+        self._added: tuple[Indices, Floats] | None = None
+        """Places in the flattened band, and what to add there."""
 
     def stiffened(self, lower: sparse.coo_array, share: float) -> Self:
         """A solver with a share of a matrix, given as its `lower` triangle, added to K₀, for no further set-up.
@@ -51,17 +52,19 @@ class FullSolver:
         This one must not be condensed, and its band must hold the matrix.
         """
         solver = copy(self)
-        solver._added = lower, share  # noqa: SLF001 - a copy of itself
+        row, column = lower.coords
+        width = self._to_packed_matrix.shape[0] // self.size
+        solver._added = column * (width - 1) + row, share * lower.data  # noqa: SLF001 - a copy of itself
         return solver
 
     def factor(self, coefficients: Floats) -> tuple[Cholesky, Floats]:
         """The factored matrix and the load of one realization, without the border. Raises SolverError if unstable."""
         factors = np.append(1.0, coefficients)
-        packed = (self._to_packed_matrix @ factors).reshape(self.size, -1)
+        packed = self._to_packed_matrix @ factors
         if self._added:
-            lower, share = self._added
-            packed[lower.col, lower.row - lower.col] += share * lower.data
-        return Cholesky(packed, banded=self._banded), self._to_load @ factors
+            places, values = self._added
+            packed[places] += values
+        return Cholesky(packed.reshape(self.size, -1), banded=self._banded), self._to_load @ factors
 
     def states(self, coefficients: Floats) -> Floats:
         """(realizations, size) from (realizations, coefficients); a row of NaN where the system is unstable."""

@@ -150,7 +150,7 @@ class _IntegralAboveCut:
     def __call__(self, offset: Floats, cut: Floats) -> Floats:
         """The integral for each pair, (n,). The whole is 0 for an offset below the table, and 1 above it."""
         row = np.interp(offset, self._offsets, np.arange(len(self._offsets)))
-        column = np.interp(cut, _NODES, np.arange(len(_NODES)))
+        column = np.interp(cut, _NODES[[0, -1]], [0, len(_NODES) - 1])
         share_above = ndimage.map_coordinates(self._share_above, [row, column], order=1, mode="nearest")
         whole = special.ndtr(np.interp(offset, self._offsets, self._score_of_whole, left=-np.inf, right=np.inf))
         return whole * share_above

@@ -49,7 +49,8 @@ def corrected_mean(
 
         power = min(np.log(if_higher.mean() / before) / np.log(_HIGHER), _STEEPEST) if before else 0.0
         error = power * _scatter(linear[:, picked], exact) / np.sqrt(len(picked))
-        has_moved = not before / within <= terms.mean() <= before * within
+        # The picks were made before this correction. A small one leaves them good.
+        has_moved = not before / within**2 <= terms.mean() <= before * within**2
         rests_on_a_guess = np.delete(terms, picked).max(initial=0) > _LARGEST_GUESS * terms.sum()
         if not (has_moved or rests_on_a_guess or _ERRORS_ALLOWED_FOR * error > np.log(within)):
             break

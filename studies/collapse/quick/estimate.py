@@ -1,5 +1,6 @@
 """Q of one wall over one zone, from the tangent, the bank and a few full solves."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from math import log
@@ -91,12 +92,13 @@ def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort
     return QuickEstimate(min(1.0, probability), float(margins.min(axis=1).mean()))
 
 
-def peak_stress_at_means(study: CollapseStudy, wall: float, widths: Floats) -> Floats:
+def peak_stresses_at_means(study: CollapseStudy, wall: float, widths: Floats) -> Iterator[float]:
     """The largest |σ_dif| of a bonded pipe with each effective width, on the coarse mesh."""
     shared = SharedGround.of(study, coarse=True)
-    ground, means = shared.ground, shared.moduli.means
-    solvers = (ground.bonded_solver(Embedding(ring_of(study, wall), width)) for width in widths.tolist())
-    return np.array([np.abs(solver.outputs(means[None])[0, outputs.stress]).max() for solver, outputs in solvers])
+    ground, means, ring = shared.ground, shared.moduli.means, ring_of(study, wall)
+    for width in widths.tolist():
+        solver, outputs = ground.bonded_solver(Embedding(ring, width))
+        yield float(np.abs(solver.outputs(means[None])[0, outputs.stress]).max())
 
 
 def _needs_of(moduli: AnyModuli, limits: LimitStates) -> tuple[int, int]:

@@ -142,11 +142,10 @@ class ZoneSearch:
     def _climb_roughly(self, zone: Zone) -> Zone:
         """Along the length. Each zone takes a 3D solve, so no step is taken that could gain little."""
         severity = self._rough_severity
-        while True:
-            lower, higher = sorted(self.zones.around(zone, 2, moving=False), key=severity)
-            if severity(higher) < severity(zone) + _LITTLE_GAIN:
-                break
-            zone = higher
+        for steps in (-2, 2):
+            while severity(further := self.zones.longer(zone, steps)) > severity(zone) + _LITTLE_GAIN:
+                zone = further
+        lower, higher = sorted(self.zones.around(zone, 2, moving=False), key=severity)
         is_sharp = severity(lower) < severity(zone) - _SHARP_FALL
         return self._climb(zone, severity, (1,), moving=False) if is_sharp else max(zone, higher, key=severity)
 

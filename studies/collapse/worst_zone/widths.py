@@ -5,13 +5,15 @@ highest stress, the stress hardly grows with the width, so the margin takes a wi
 the stress does grow with it, and Q has a narrow peak there. The guess asks the plane model alone for a like margin.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, islice
+from math import log
 
 import numpy as np
 
-from montecarlo.variables import Floats
-from studies.collapse.quick.estimate import peak_stress_at_means
+from studies.collapse.quick.estimate import peak_stresses_at_means
 from studies.collapse.schema import CollapseStudy
 
 _TRIED = 1.4 ** np.array([-1.0, 0.0, 1.0, 2.5])
@@ -27,16 +29,22 @@ class WidthGuess:
 
     @cached_property
     def _margin(self) -> float:
-        narrower, own, *_ = self._log_stresses(self.known)
-        return float(own - narrower)
+        narrower, own = islice(self._log_stresses(self.known), 2)
+        return own - narrower
 
-    def _log_stresses(self, study: CollapseStudy) -> Floats:
-        stresses = peak_stress_at_means(study, self.wall, self.width * _TRIED)
-        return np.log(np.maximum.accumulate(np.maximum(stresses, 1.0)))
+    def _log_stresses(self, study: CollapseStudy) -> Iterator[float]:
+        """They never fall, and each is solved only when it is asked for."""
+        stresses = peak_stresses_at_means(study, self.wall, self.width * _TRIED)
+        return accumulate((log(max(stress, 1.0)) for stress in stresses), max)
 
     def of(self, study: CollapseStudy) -> float:
         """In m, for the same study with another zone."""
         if study.model.effective_width != "auto" or self._margin < 1e-3:
             return self.width
-        logs = self._log_stresses(study)
-        return float(f"{self.width * np.exp(np.interp(logs[0] + self._margin, logs, np.log(_TRIED))):.3g}")
+        logs: list[float] = []
+        for value in self._log_stresses(study):
+            logs.append(value)
+            if value > logs[0] + self._margin:
+                break
+        log_factor = np.interp(logs[0] + self._margin, logs, np.log(_TRIED[: len(logs)]))
+        return float(f"{self.width * np.exp(log_factor):.3g}")

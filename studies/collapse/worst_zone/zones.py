@@ -89,7 +89,9 @@ class Zones:
             is_long = length > _LONG and self.lengths[0] < _LONG / 2
             return round(log(length + _OFFSET) / _SPACING) % (2 * steps if is_long else steps) == 0
 
-        inner = filter(is_scanned, self.lengths[1:-1])
+        # Where Q changes slowly, the end stands for the lengths just short of it.
+        left_to_the_end = 2 * STRIDE if self.lengths[-1] > 2 * _LONG else 1
+        inner = filter(is_scanned, self.lengths[1:-left_to_the_end])
         lengths = [self.lengths[0], *inner, self.lengths[-1]]
         return [length for length in lengths if length >= _SHORTEST_SCANNED] if lengths[-1] > 5 else lengths
 
