@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import log
 
 import numpy as np
@@ -14,6 +14,7 @@ from studies.collapse.ground.layers import has_field
 from studies.collapse.model.responses import AnyModuli, effects_from
 from studies.collapse.moduli.field import FieldModuli
 from studies.collapse.moduli.uniform import UniformModuli
+from studies.collapse.quick.bank import Bank
 from studies.collapse.quick.correction import corrected_mean
 from studies.collapse.quick.shared import SharedGround, bare
 from studies.collapse.schema import CollapseStudy
@@ -26,6 +27,8 @@ _FLOORS = np.array([[1e4], [1e4], [1e-6]])
 """Of tension and compression in Pa, and of settlement in m, so that each has a logarithm."""
 _UNSOLVED = 3.0
 """A sample with no solution counts as this many times the tangent's stress."""
+_MOST_VARIATION, _MORE_IF_NOISY, _LARGE_BANK = 0.15, 6, 1_000_000
+"""A rough estimate that varies more than this takes so many times the samples, unless they hold so many numbers."""
 
 
 @dataclass(frozen=True)
@@ -68,14 +71,17 @@ def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort
     shared = SharedGround.of(study, coarse=effort == SCANNING if has_field(study) else effort.coarse)
     ground, moduli, limits = shared.ground, shared.moduli, LimitStates(study, wall, 0)
     more_samples, more_solves = _needs_of(moduli, limits)
-    bank = shared.bank(more_samples * effort.samples, limits, seed)
-    line_scores = np.pad(bank.loads, ((0, 0), (0, limits.dimension - limits.sampled)))
-    linear = np.maximum(shared.tangent(wall, width).peaks(bank.compliances), _FLOORS)
     pipe = embedding_of(study, ground, wall, width)
     solver, outputs = ground.bonded_solver(pipe) if effort.coarse and not pipe.capacities else ground.solver(pipe)
 
-    def terms_of(peaks: Floats) -> Floats:
-        return bank.weights * limits.chance(_as_effects(peaks), line_scores)
+    def sampled(count: int) -> tuple[Bank, Floats]:
+        bank = shared.bank(count, limits, seed)
+        return bank, np.maximum(shared.tangent(wall, width).peaks(bank.compliances), _FLOORS)
+
+    bank, linear = sampled(more_samples * effort.samples)
+    if effort == ROUGH and bank.compliances.size <= _LARGE_BANK and _is_noisy(_terms(limits, bank, linear)):
+        bank, linear = sampled(_MORE_IF_NOISY * len(bank.weights))
+    terms_of = partial(_terms, limits, bank)
 
     def solved_peaks(samples: np.ndarray) -> Floats:
         solved = effects_from(solver.outputs(1 / bank.compliances[:, samples].T.astype(float)), outputs)
@@ -99,6 +105,17 @@ def peak_stresses_at_means(study: CollapseStudy, wall: float, widths: Floats) ->
     for width in widths.tolist():
         solver, outputs = ground.bonded_solver(Embedding(ring, width))
         yield float(np.abs(solver.outputs(means[None])[0, outputs.stress]).max())
+
+
+def _terms(limits: LimitStates, bank: Bank, peaks: Floats) -> Floats:
+    """Each sample's part in Q, times their number."""
+    line_scores = np.pad(bank.loads, ((0, 0), (0, limits.dimension - limits.sampled)))
+    return bank.weights * limits.chance(_as_effects(peaks), line_scores)
+
+
+def _is_noisy(terms: Floats) -> bool:
+    """Whether their sum rests on too few of them."""
+    return bool(np.linalg.norm(terms) > _MOST_VARIATION * terms.sum())
 
 
 def _needs_of(moduli: AnyModuli, limits: LimitStates) -> tuple[int, int]:
