@@ -33,16 +33,11 @@ _NOTABLE_CUT = 0.02
 def on_zones(study: CollapseStudy, cases: Sequence[CollapseStudy]) -> Iterator[str]:
     """`cases` has the study of each wall's own zone, which is the study itself unless the worst is sought."""
     yield from dict.fromkeys(text for case in dict.fromkeys(cases) for text in on_inputs(case))
-    if not is_sought_along_pipe(study):
-        return
-    if study.soaking.centre is not None:
+    if is_sought_along_pipe(study) and study.soaking.centre is not None:
         yield (
             "The ground varies along the pipe, so the worst zone was sought along all of it, and not only at "
             "soaking.centre. To keep it there, set soaking.fixed_centre = true."
         )
-    assert study.model.length
-    if max(borehole.position for borehole in study.boreholes) - study.middle > study.model.length / 2:
-        yield "The boreholes reach beyond the model, where no zone was tried. A longer model.length would take them in."
 
 
 def on_inputs(study: CollapseStudy) -> Iterator[str]:

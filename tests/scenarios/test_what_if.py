@@ -8,6 +8,7 @@ import pytest
 import pipesoil
 from pipesoil.views.collapse import what_if as words
 from studies.collapse.model.model import CollapseModel
+from studies.collapse.quick.estimate import ROUGH, Effort, quick_estimate
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.reliability.what_if.walls import quick_wall
 
@@ -48,6 +49,32 @@ def test_each_assumption_is_tried_both_ways(result):
 def test_a_what_if_is_near_a_full_run(result, index):
     one = result.designs[0].what_if[index]
     assert 1 / 1.5 < one.probability / in_full(changed(result.study, one)) < 1.5
+
+
+@pytest.mark.slow
+def test_a_deep_stratum_of_many_seams_gets_the_samples_that_it_needs(poltava):
+    """A few thousand samples leave such an estimate a factor of two or more in doubt."""
+    law = {"distribution": "lognormal", "mean": "8.4 MPa", "cov": 0.57}
+    saturated = {"density": "1850 kg/m^3", "poisson": 0.42, "vertical_scale": "1 m", "modulus": law}
+    loess = {
+        "thickness": "18 m",
+        "density": "1550 kg/m^3",
+        "modulus": "25 MPa",
+        "poisson": 0.25,
+        "saturated": saturated,
+    }
+    changes = {
+        "pipe": {"diameter": "283 mm", "wall": "7.8 mm", "axis_depth": "0.75 m"},
+        "steel.yield_strength": {"distribution": "normal", "mean": "400 MPa", "cov": 0.07},
+        "soaking": {"length": "11.5 m", "spread_angle": "54 deg"},
+        "model": {"length": "260 m", "variability": "averaged", "effective_width": "5.5 m", "refinement": 0.5},
+        "strata": [loess | {"saturated": saturated}],
+    }
+    many = Effort(coarse=True, samples=16384, solves=8, settled=1.2)
+    for seed in range(3):
+        study = poltava.vary(changes, seed=seed)
+        rough, close = (quick_estimate(study, 0.0078, 5.5, effort).probability for effort in (ROUGH, many))
+        assert 1 / 1.4 < rough / close < 1.4
 
 
 def test_they_can_be_turned_off_and_change_no_verdict(result):

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 import pipesoil
 from studies.collapse.model.model import CollapseModel
 from studies.collapse.worst_zone.model import WorstZoneModel
-from studies.collapse.worst_zone.zones import lattice
+from studies.collapse.worst_zone.search import ZoneSearch
+from studies.collapse.worst_zone.zones import Zones, lattice
 from studies.reliability.sampled.wall_reliability import WallReliability
 
 RANGE = {"soaking.length": {"worst_of": ["2 m", "100 m"]}}
@@ -72,6 +73,36 @@ def test_the_peak_of_the_automatic_width_is_found(poltava):
     )
     own, *others = scan(study, [WorstZoneModel(study).zone_of(0.006).length, 5.4, 5.8, 6.2, 6.6, 9])
     assert own > 0.95 * max(others) > 20 * others[-1]
+
+
+@pytest.mark.slow
+def test_a_peak_of_the_width_that_its_guess_does_not_show_is_found_roughly(poltava):
+    """At 3 m the width is 5.8 m, against a guess of 3.6 m, and Q is ten times that at 2 m."""
+    saturated = {"density": "1850 kg/m^3", "modulus": {"distribution": "lognormal", "mean": "4.5 MPa", "cov": 0.25}}
+    loess = {"thickness": "6 m", "density": "1500 kg/m^3", "modulus": "12 MPa", "poisson": 0.33, "saturated": saturated}
+    study = poltava.vary(
+        {
+            "pipe": {"diameter": "325 mm", "wall": "9 mm", "axis_depth": "1.2 m"},
+            "steel.yield_strength": {"distribution": "normal", "mean": "450 MPa", "cov": 0.07},
+            "soaking": {"length": {"worst_of": ["2 m", "60 m"]}, "spread_angle": "50 deg"},
+            "model": {"length": "200 m", "refinement": 0.5},
+            "strata": [loess],
+        }
+    )
+    own, *others = scan(study, [ZoneSearch(Zones.of(study), 0.009).roughly_worst().length, 2, 2.7, 3.05, 3.4])
+    assert 1.5 * own > max(others) > 5 * others[0]
+
+
+@pytest.mark.slow
+def test_the_search_follows_boreholes_beyond_the_model(small):
+    holes = [
+        {"position": f"{x} m", "thicknesses": ["1.1 m", loess, "2 m"]}
+        for x, loess in ((0, "4 m"), (300, "4 m"), (400, "8 m"))
+    ]
+    soaking = {"length": {"worst_of": ["8 m", "12 m"]}, "spread_angle": "40 deg"}
+    study = small.vary({"boreholes": holes, "soaking": soaking, "model.length": "200 m"})
+    there = {"soaking.length": "10 m", "soaking.centre": "400 m", "model.length": "600 m"}
+    assert pipesoil.run(study.vary(samples=2)).designs[0].failure.probability > 0.95 * q_of(study, there)
 
 
 @pytest.mark.slow

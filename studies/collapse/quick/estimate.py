@@ -27,8 +27,10 @@ _FLOORS = np.array([[1e4], [1e4], [1e-6]])
 """Of tension and compression in Pa, and of settlement in m, so that each has a logarithm."""
 _UNSOLVED = 3.0
 """A sample with no solution counts as this many times the tangent's stress."""
-_MOST_VARIATION, _MORE_IF_NOISY, _LARGE_BANK = 0.15, 6, 1_000_000
-"""A rough estimate that varies more than this takes so many times the samples, unless they hold so many numbers."""
+_MOST_VARIATION = 0.1
+"""A rough estimate begins with half of its usual samples, and takes four times those if it varies more than this."""
+_LARGE_BANK = 1_000_000
+"""In numbers. A larger one keeps its usual size."""
 
 
 @dataclass(frozen=True)
@@ -78,9 +80,11 @@ def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort
         bank = shared.bank(count, limits, seed)
         return bank, np.maximum(shared.tangent(wall, width).peaks(bank.compliances), _FLOORS)
 
-    bank, linear = sampled(more_samples * effort.samples)
-    if effort == ROUGH and bank.compliances.size <= _LARGE_BANK and _is_noisy(_terms(limits, bank, linear)):
-        bank, linear = sampled(_MORE_IF_NOISY * len(bank.weights))
+    usual = more_samples * effort.samples
+    adapts = effort == ROUGH and usual * len(moduli.means) <= _LARGE_BANK
+    bank, linear = sampled(usual // 2 if adapts else usual)
+    if adapts and _is_noisy(_terms(limits, bank, linear)):
+        bank, linear = sampled(4 * usual)
     terms_of = partial(_terms, limits, bank)
 
     def solved_peaks(samples: np.ndarray) -> Floats:

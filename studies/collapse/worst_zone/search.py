@@ -33,6 +33,8 @@ _WIDE = 1.25
 """So does a width that is this many times the usual one."""
 _NEAR_THE_TOP = log(4)
 """That peak is climbed if the zone with the widest guess is no further than this below the highest."""
+_MISLEADING = log(1.5)
+"""A guessed width that moves Q by more than this is not trusted near by."""
 _LITTLE_GAIN, _SHARP_FALL = log(1.1), log(1.5)
 """In Q, over two steps of the lattice."""
 _GUESS_ERROR = 1.6
@@ -136,8 +138,16 @@ class ZoneSearch:
         return bool(max(own, self._guessed_width(zone)) >= _WIDE * usual)
 
     def _over_wide_widths(self, zone: Zone) -> Zone:
-        """There the guess does not do, so the climb goes on with each zone's own width."""
-        return self._climb_roughly(zone) if self._is_wide(zone) else zone
+        """Where the guess does not do, the climb goes on with each zone's own width."""
+        has_misled = abs(self._rough_severity(zone) - self.scanned_severity(zone)) > _MISLEADING
+        is_guessed = self.zones.study.model.effective_width == "auto"
+        return self._climb_roughly(zone) if is_guessed and (has_misled or self._is_wide(zone)) else zone
+
+    def _beyond(self, zone: Zone) -> list[Zone]:
+        """The tops of any peak of the automatic width that lies just beyond a zone, unseen by the guess."""
+        longer = (self.zones.longer(zone, strides * STRIDE) for strides in (1, 2))
+        least = self._rough_severity(zone) - _NEAR_THE_TOP
+        return [self._climb_roughly(one) for one in longer if self._is_wide(one) and self._rough_severity(one) > least]
 
     def _climb_roughly(self, zone: Zone) -> Zone:
         """Along the length. Each zone takes a 3D solve, so no step is taken that could gain little."""
@@ -158,7 +168,7 @@ class ZoneSearch:
         peaks, closely = self.peaks(), self._close_severity
         # Where Q hardly changes with the length, the scan's peak says little.
         seen = _leading(self._along_length(peaks[0].centre), self.scanned_severity, _MAY_GOVERN)
-        rivals = _leading([*peaks, *seen], self._rough_severity, _MAY_GOVERN)
+        rivals = _leading([*peaks, *seen, *self._beyond(peaks[0])], self._rough_severity, _MAY_GOVERN)
         leaders = _leading(rivals, closely, _MAY_GOVERN if self.zones.movable else _TOO_NEAR_TO_TELL)
         top = max((self._climb(zone, closely, (2,)) for zone in leaders), key=closely)
         return self._on_jagged_top(top) if self._is_wide(top) else self._at_vertex(top)

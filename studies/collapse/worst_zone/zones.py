@@ -117,11 +117,10 @@ class Zones:
         )
 
     def reach(self, length: float) -> float:
-        """How far from the middle a zone's centre may lie: in the model, and no further than the ground varies."""
+        """How far from the middle a zone's centre may lie: as far as the ground varies, however short the model."""
         study = self.study
-        assert study.model.length
         last_borehole = max(hole.position for hole in study.boreholes) - study.middle
-        return min(study.model.length / 2, last_borehole + length / 2 + 2 * study.greatest_depth)
+        return last_borehole + length / 2 + 2 * study.greatest_depth
 
     def longer(self, zone: Zone, steps: int) -> Zone:
         index = int(np.clip(self.lengths.index(zone.length) + steps, 0, len(self.lengths) - 1))

@@ -92,6 +92,11 @@ def warnings(chosen: ChosenWall[R]) -> Iterator[str]:
     thinner = [judgement for wall, judgement in chosen.tried.items() if wall < found.amount]
     if thinner and thinner[-1].reservations:
         yield f"A reservation rules out a thinner wall. {' '.join(thinner[-1].reservations)}"
+    if thinner and thinner[-1].verdict == "meets":
+        yield (
+            f"A thinner wall only just meets the target in the search. {WALL.text(found.amount)} is the thinnest that "
+            "does so with room to spare for an independent run, and that such a run confirmed."
+        )
     if found.amount == min(found.curve):
         yield "The thinnest wall considered already meets the target, so this limit state does not set the wall."
     if worse := [x for x, judgement in chosen.tried.items() if x > found.amount and judgement.verdict == "fails"]:
