@@ -29,7 +29,7 @@ _USUAL_RING = 60
 """D/t of the pipe that the positions are scanned for."""
 _UNEVEN = 1.12
 """Widths of neighbouring zones that differ by more than this factor lie on the peak of the automatic width."""
-_WIDE = 1.25
+_WIDE = 1.15
 """So does a width that is this many times the usual one."""
 _NEAR_THE_TOP = log(4)
 """That peak is climbed if the zone with the widest guess is no further than this below the highest."""
