@@ -41,7 +41,8 @@ def packed_sums(terms: Floats, unknowns: Indices, size: int) -> Floats:
     rows, columns = rows[lower], columns[lower]
     width = int((rows - columns).max()) + 1
     places = columns * width + rows - columns
-    return np.array([np.bincount(places, term[lower], size * width) for term in terms]).reshape(-1, size, width)
+    sums = [np.bincount(places, term[lower], size * width) for term in terms]
+    return np.array(sums, dtype=float).reshape(-1, size, width)
 
 
 class Cholesky:

@@ -1,19 +1,15 @@
-"""`method="auto"` beside OpenTURNS on the published problems: python openturns_peer.py [SEEDS]
+"""Four methods of OpenTURNS on the published problems.
 
-Each entry is the median number of calls, and in how many seeds the 95% interval held the truth. OpenTURNS
-works on the same limit state in standard normal space, which spares it the badly scaled variables. Its sample
-sizes are set to reach about the same 5%. A run that raises an error counts as a miss.
+They work on the same limit state in standard normal space, which spares them the badly scaled variables. Their sample
+sizes are set to reach about 5%. A run that raises an error counts as a miss.
 """
 
-import sys
 from collections.abc import Callable
 
 import numpy as np
 import openturns as ot
-from joblib import Parallel, delayed
-from references.problems import PUBLISHED
 
-import montecarlo
+from references.problems import PUBLISHED
 
 COV = 0.05
 MOST_CALLS = 2_000_000
@@ -52,7 +48,8 @@ def subset(event: ot.ThresholdEvent, dimension: int) -> ot.ProbabilitySimulation
     return finished(ot.SubsetSampling(event), 50_000)
 
 
-def theirs(name: str, method: Callable[..., ot.ProbabilitySimulationResult], seed: int) -> tuple[int, bool]:
+def attempt(name: str, method: Callable[..., ot.ProbabilitySimulationResult], seed: int) -> tuple[int, bool]:
+    """The number of calls, and whether the 95% interval holds the truth."""
     ot.Log.Show(ot.Log.NONE)
     ot.TBB.Disable()
     ot.RandomGenerator.SetSeed(seed)
@@ -74,24 +71,3 @@ def theirs(name: str, method: Callable[..., ot.ProbabilitySimulationResult], see
         return calls[0], abs(result.getProbabilityEstimate() - case.probability) <= result.getConfidenceLength(0.95) / 2
     except (RuntimeError, TypeError, ValueError):
         return calls[0], False
-
-
-def ours(name: str, seed: int) -> tuple[int, bool]:
-    found = montecarlo.estimate(PUBLISHED[name].problem(), target_cov=COV, seed=seed)
-    return found.calls, found.interval[0] <= PUBLISHED[name].probability <= found.interval[1]
-
-
-def entry(runs: list[tuple[int, bool]]) -> str:
-    return f"{np.median([calls for calls, _ in runs]):,.0f} ({sum(covered for _, covered in runs)})"
-
-
-if __name__ == "__main__":
-    seeds, parallel = range(int(sys.argv[1]) if len(sys.argv) > 1 else 20), Parallel(n_jobs=-1)
-    print("| Problem | auto | MultiFORM and sampling | NAIS | Cross-entropy | Subset |")
-    for name, case in PUBLISHED.items():
-        cells = [entry(parallel(delayed(ours)(name, seed) for seed in seeds))]
-        for method in (form_then_importance, nais, cross_entropy, subset):
-            # These two fit a density in every dimension, and are not meant for twenty or a hundred.
-            skipped = method in (nais, cross_entropy) and len(case.laws) > 10
-            cells.append("not run" if skipped else entry(parallel(delayed(theirs)(name, method, s) for s in seeds)))
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)

@@ -1,0 +1,117 @@
+"""The solve: on ever finer cells, steps and fibres, until the peaks of strain and stress no longer change."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem.yielding.batch import Batch
+from fem.yielding.cells import Sizes
+from fem.yielding.movement import Movement
+from fem.yielding.pipes import Pipes
+from fem.yielding.response import PipeResponse, on_cells
+from meshes.section import Floats, Indices, Mask
+
+
+@dataclass(frozen=True)
+class _Level:
+    steps: int
+    fibres: int
+    allowed_jump: float
+    """Of the strain between cells, over its peak, on the level after this one."""
+
+
+_LEVELS = (
+    _Level(2, 8, 0.04),
+    _Level(3, 16, 0.02),
+    _Level(4, 24, 0.01),
+    _Level(6, 36, 0.005),
+    _Level(10, 48, 0.0025),
+    _Level(16, 64, 0.0012),
+    _Level(24, 96, 0.0),
+)
+"""Far beyond yield the neutral axis clings to the nearest fibre, so it takes many of them."""
+_STRAIN_CHANGE, _STRESS_CHANGE = 0.02, 0.004
+"""Two levels agree if their peaks differ by less than these shares of the largest. Stress is the s of `steel`."""
+_LEAST_STRAIN = 1e-7
+_GIVE_UP_AFTER = 3
+"""Levels in a row with no equilibrium."""
+
+_COUNTS = np.round(8 * 2 ** np.arange(0, 8, 0.25)).astype(int)
+"""The numbers of cells in use. Pipes with the same number are solved together."""
+_CELLS_AT_ONCE = 20_000
+"""Of all pipes in a batch, to bound the memory."""
+
+
+def solve(pipes: Pipes, movement: Movement) -> PipeResponse:
+    """All is NaN for a pipe that finds no stable equilibrium, or whose levels never agree."""
+    n = len(pipes)
+    if len(movement.ends) != n:
+        raise ValueError("the pipes and the movement must be given for the same number of realizations")
+    response = PipeResponse.unsolved(n)
+    sizes = Sizes.first(pipes, movement)
+    pending = [_Pending(np.arange(n)[:, None], sizes, PipeResponse.unsolved(n), np.zeros((n, 1)))]
+    for level in _LEVELS:
+        finer = []
+        for count, group in _grouped(pending):
+            rows = group.rows[:, 0]
+            own_pipes, own_movement = pipes.only(rows), movement.only(rows)
+            nodes = group.sizes.nodes(count, own_movement)
+            found, strains = on_cells(own_pipes, own_movement, nodes, level.steps, level.fibres)
+
+            agreed = _agree(found, group.last, own_pipes)
+            response.put(rows[agreed], found.only(np.flatnonzero(agreed)))
+            failures = np.where(found.final.solved[:, None], 0, group.failures + 1)
+            after = _Pending(group.rows, Sizes.after(nodes, strains, level.allowed_jump), found, failures)
+            finer.append(after.only(np.flatnonzero(~agreed & (failures[:, 0] < _GIVE_UP_AFTER))))
+        pending = _joined(finer)
+    return response
+
+
+@dataclass(frozen=True, eq=False)
+class _Pending(Batch):
+    """Pipes that need a finer level."""
+
+    rows: Indices
+    """Which, (n, 1)."""
+    sizes: Sizes
+    last: PipeResponse
+    """On the level before."""
+    failures: Floats
+
+
+def _joined(groups: list[_Pending]) -> list[_Pending]:
+    """Those whose sizes have as many corners become one."""
+    by_corners: dict[int, list[_Pending]] = {}
+    for group in groups:
+        by_corners.setdefault(group.sizes.x.shape[1], []).append(group)
+    return [_Pending.joined(alike) for alike in by_corners.values()]
+
+
+def _grouped(pending: list[_Pending]) -> Iterator[tuple[int, _Pending]]:
+    """In batches with one number of cells. A pipe that needs more than the most is dropped, and so stays unsolved."""
+    for group in pending:
+        rungs = np.searchsorted(_COUNTS, group.sizes.counts())
+        for rung in np.unique(rungs[rungs < len(_COUNTS)]):
+            rows, count = np.flatnonzero(rungs == rung), int(_COUNTS[rung])
+            for batch in np.array_split(rows, 1 + (len(rows) - 1) * count // _CELLS_AT_ONCE):
+                yield count, group.only(batch)
+
+
+def _agree(fine: PipeResponse, coarse: PipeResponse, pipes: Pipes) -> Mask:
+    """A lesser peak of stress that comes and goes between steps is not asked to agree."""
+
+    def strains(response: PipeResponse) -> Floats:
+        return np.hstack([response.final.strain, response.reached.strain])
+
+    def stresses(response: PipeResponse) -> Floats:
+        final, reached = (peaks.stress - pipes.steel.hoop / 2 for peaks in (response.final, response.reached))
+        return np.column_stack([final, np.abs(reached).max(axis=1)])
+
+    def change(of: Callable[[PipeResponse], Floats]) -> Floats:
+        return np.asarray(np.abs(of(fine) - of(coarse)).max(axis=1))
+
+    strain = np.maximum(np.abs(strains(fine)).max(axis=1), _LEAST_STRAIN)
+    # Where the steel has unloaded, its stress is a small difference of large strains.
+    stress = np.maximum(np.abs(stresses(fine)).max(axis=1), pipes.ring.modulus * strain / 3)
+    return np.asarray((change(strains) <= _STRAIN_CHANGE * strain) & (change(stresses) <= _STRESS_CHANGE * stress))
