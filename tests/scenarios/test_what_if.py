@@ -9,6 +9,7 @@ import pipesoil
 from pipesoil.views.collapse import what_if as words
 from studies.collapse.model.model import CollapseModel
 from studies.collapse.quick.estimate import ROUGH, Effort, quick_estimate
+from studies.collapse.what_if.estimates import QuickStudies
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.reliability.what_if.walls import quick_wall
 
@@ -193,3 +194,10 @@ def test_a_users_mesh_has_what_ifs_on_its_own_cells(small, tmp_path):
     worst = result.designs[0].worst_length
     assert 1 / 1.5 < worst.probability / in_full(changed(result.study, worst)) < 1.5
     assert any("too coarse at the fronts of other soaked lengths" in warning for warning in result.warnings)
+
+
+def test_an_error_at_a_negligible_q_does_not_scale_the_what_ifs(result):
+    study = result.study.vary({"steel.yield_strength": {"distribution": "lognormal", "mean": "700 MPa", "cov": 0.03}})
+    computed = WallReliability.of(CollapseModel(study), 0.023, seed=1)
+    assert 0 < computed.if_moved.probability < 1e-14
+    assert QuickStudies(computed, study).ratio == 1

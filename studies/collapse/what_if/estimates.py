@@ -23,6 +23,8 @@ from studies.reliability.sampled.wall_reliability import WallReliability, failur
 _LENGTH_SPACING = 0.4
 """Between the lengths over which a random one is integrated, in the logarithm."""
 _MOST_CORRECTION = 2.0
+_LEAST_COMPARED = 1e-14
+"""The quick estimate's error at a lower Q says nothing of its error near a target."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ class QuickStudies:
 
     @cached_property
     def ratio(self) -> float:
-        """The full Q over the quick one, given soaking. It is 1 where either is zero."""
+        """The full Q over the quick one, given soaking. It is 1 where they are too small to compare."""
         return self._ratio(self.study, self.computed)
 
     @cached_property
@@ -49,7 +51,7 @@ class QuickStudies:
 
     def _ratio(self, study: CollapseStudy, computed: WallReliability) -> float:
         full, quick = computed.if_moved.probability, self.if_soaked(study, computed.wall)
-        return full / quick if full and quick else 1.0
+        return full / quick if full > _LEAST_COMPARED and quick else 1.0
 
     def probability(self, study: CollapseStudy, wall: float, *, predictive: bool = False) -> float:
         """As `failure` has it. The error that the quick estimate has in the study computed is taken out."""
