@@ -23,7 +23,7 @@ from studies.reliability.sampled.wall_reliability import WallReliability, failur
 _LENGTH_SPACING = 0.4
 """Between the lengths over which a random one is integrated, in the logarithm."""
 _MOST_CORRECTION = 2.0
-_LEAST_COMPARED = 1e-14
+_LEAST_COMPARED = 1e-10
 """The quick estimate's error at a lower Q says nothing of its error near a target."""
 
 
