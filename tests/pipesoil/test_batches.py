@@ -19,6 +19,7 @@ from montecarlo.blocks.workers import Workers
 from studies.reliability.sampled.realizations import RealizationSampler
 
 CHECKS_WIDTH = True
+EXPLAINS = True
 pytestmark = pytest.mark.usefixtures("undrawn")
 
 SLOW_PATHS = {
