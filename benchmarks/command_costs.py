@@ -20,16 +20,20 @@ checkout = Path(__file__).parents[1].absolute()
 with tempfile.TemporaryDirectory() as scratch:
     tree = subprocess.run(["git", "archive", RELEASE], cwd=checkout, check=True, capture_output=True).stdout
     subprocess.run(["tar", "-x", "-C", scratch], input=tree, check=True)
-    seconds: dict[Path, list[float]] = {Path(scratch): [], checkout: []}
+    bare = Path(scratch, "bare.toml")
+    bare.write_text(pipesoil.load("poltava-averaged").vary({"reliability.what_if": False}).to_toml(), encoding="utf-8")
+    variants = [(Path(scratch), "poltava-averaged"), (checkout, "poltava-averaged"), (checkout, str(bare))]
+    seconds: list[list[float]] = [[] for _ in variants]
     for attempt in range(6):
-        for i, (folder, times) in enumerate(seconds.items()):
+        for i, (folder, source) in enumerate(variants):
             # `python -m` takes the packages of the folder that it starts in.
             os.chdir(folder)
-            times.append(command("run", "poltava-averaged", "--out", Path(scratch, f"run-{attempt}-{i}")).seconds)
+            seconds[i].append(command("run", source, "--out", Path(scratch, f"run-{attempt}-{i}")).seconds)
 # The first attempt compiles the sources.
-then, now = (median(times[1:]) for times in seconds.values())
-print(f"{then:.1f} s at {RELEASE}, and {now:.1f} s now")
+then, now, unexplained = (median(times[1:]) for times in seconds)
+print(f"{then:.1f} s at {RELEASE}, and {now:.1f} s now, or {unexplained:.1f} s without what-ifs")
 goal("The demo, times as long", now / then, most=2)
+goal("The same without what-ifs", unexplained / then, most=2)
 
 with tempfile.TemporaryDirectory() as scratch:
     run = command("run", "poltava-averaged", "--wall", "19 mm", "--out", Path(scratch, "run")).seconds
