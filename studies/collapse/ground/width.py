@@ -90,10 +90,16 @@ class MatchedWidth:
 class _PlaneOver3D:
     """Ratios of the plane model's stress to the 3D one. Each field is (widths tried,)."""
 
+    log_widths: Floats
+    """ln(B/D), rising."""
     peak: Floats
     """Of the largest |σ_dif|."""
     worse_extreme: Floats
     """Of the tension or of the compression, whichever notable one has the lower ratio."""
+
+    def log_width_at(self, ratios: Floats, wanted: float) -> float:
+        """ln(B/D) at which one of these ratios first reaches a value, kept within the widths tried."""
+        return float(np.interp(np.log(wanted), np.log(np.maximum.accumulate(ratios)), self.log_widths))
 
 
 def width_of(study: CollapseStudy, wall: float) -> float:
@@ -125,45 +131,48 @@ def width_range(study: CollapseStudy, wall: float) -> tuple[float, float]:
 
 @lru_cache(maxsize=256)
 def _matched(level: _LevelGround, ring: Ring) -> MatchedWidth:
-    at_means = _ratios(level, ring, softening=1)
-    softened = _ratios(level, ring, SOFTENING) if len(level.random_moduli) else at_means
-    never_below_3d = max(_log_width_at(at_means.worse_extreme, 1.0), _log_width_at(softened.peak, 1.0))
-    least = _log_width_at(at_means.peak, _LEAST_MARGIN)
-    most = _log_width_at(at_means.peak, _MOST_MARGIN)
+    at_means = _ratios(level, ring)
+    least, most = (at_means.log_width_at(at_means.peak, margin) for margin in (_LEAST_MARGIN, _MOST_MARGIN))
+    softened = at_means
+    if len(level.random_moduli):
+        # Only the widths that span the range allowed can matter.
+        first = np.searchsorted(at_means.log_widths, least, side="right") - 1
+        softened = _ratios(level, ring, SOFTENING, _TRIED[first : len(at_means.peak)])
+    never_below_3d = max(at_means.log_width_at(at_means.worse_extreme, 1.0), softened.log_width_at(softened.peak, 1.0))
     log_width = np.clip(never_below_3d, least, most)
     return MatchedWidth(
         width=float(f"{np.exp(log_width) * ring.diameter:.3g}"),
-        ratio_if_softened=float(np.exp(np.interp(log_width, np.log(_TRIED), np.log(softened.peak)))),
+        ratio_if_softened=float(np.exp(np.interp(log_width, softened.log_widths, np.log(softened.peak)))),
     )
 
 
 @lru_cache(maxsize=256)
 def _width_range(level: _LevelGround, ring: Ring) -> tuple[float, float]:
     with one_thread():
-        peak = _ratios(level, ring, softening=1).peak
+        ratios = _ratios(level, ring)
+    peak = ratios.peak
     # A pipe that just follows the ground gains little stress from more width, and then no width is too wide.
-    least = np.exp(_log_width_at(peak, min(_LEAST_MARGIN, 0.98 * peak.max())))
-    most = np.exp(_log_width_at(peak, _MOST_MARGIN)) if peak.max() > _MOST_MARGIN else np.inf
+    least = np.exp(ratios.log_width_at(peak, min(_LEAST_MARGIN, 0.98 * peak.max())))
+    most = np.exp(ratios.log_width_at(peak, _MOST_MARGIN)) if peak.max() > _MOST_MARGIN else np.inf
     return float(least * ring.diameter), float(most * ring.diameter)
 
 
-def _log_width_at(ratios: Floats, wanted: float) -> float:
-    """ln(B/D) at which the ratios first reach a value, kept within the widths tried."""
-    return float(np.interp(np.log(wanted), np.log(np.maximum.accumulate(ratios)), np.log(_TRIED)))
-
-
-def _ratios(level: _LevelGround, ring: Ring, softening: float) -> _PlaneOver3D:
+def _ratios(level: _LevelGround, ring: Ring, softening: float = 1, widths: Floats = _TRIED) -> _PlaneOver3D:
+    """At rising `widths`, in diameters. At mean moduli they stop with the first that is past the margin allowed."""
     plane, moduli = _plane(level), level.random_moduli / softening
-
-    def plane_stress(width: float) -> Floats:
-        solver, outputs = plane.bonded_solver(Embedding(ring, width))
-        return solver.outputs(moduli[None])[0, outputs.stress]
-
     in_3d = _extremes(_support(level, softening).stress(ring))
-    in_plane = np.array([_extremes(plane_stress(width)) for width in _TRIED * ring.diameter])  # (widths, 2)
+    solved = []
+    for width in widths * ring.diameter:
+        solver, outputs = plane.bonded_solver(Embedding(ring, width))
+        solved.append(_extremes(solver.outputs(moduli[None])[0, outputs.stress]))
+        if softening == 1 and solved[-1].max() > _MOST_MARGIN * in_3d.max():
+            break
+    in_plane = np.array(solved)  # (widths, 2)
     notable = in_3d > _NOTABLE_EXTREME * in_3d.max()
     return _PlaneOver3D(
-        peak=in_plane.max(axis=1) / in_3d.max(), worse_extreme=(in_plane / in_3d)[:, notable].min(axis=1)
+        log_widths=np.log(widths[: len(solved)]),
+        peak=in_plane.max(axis=1) / in_3d.max(),
+        worse_extreme=(in_plane / in_3d)[:, notable].min(axis=1),
     )
 
 
