@@ -94,7 +94,7 @@ def cost() -> None:
             files = [Path(scratch, f"{wanted}.toml") for wanted in (False, True)]
             for wanted, file in zip((False, True), files, strict=True):
                 file.write_text(study.vary({"reliability.what_if": wanted}).to_toml(), "utf-8")
-            whole = [[command("run", file, "--out", f"{file}-{i}").seconds for file in files] for i in range(3)]
+            whole = [[command("run", file, "--out", f"{file}-{i}").seconds for file in files] for i in range(5)]
             alone = [computation("run", pipesoil.load(file)) for file in files]
         off, on = map(median, zip(*whole, strict=True))
         print(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
-from skfem import Basis, ElementQuad2, ElementVector, LinearForm, MeshQuad
+from skfem import Basis, ElementQuad2, LinearForm, MeshQuad
 
 from meshes.section import Floats, Indices, Section
 from meshes.topology import Topology
@@ -16,6 +16,8 @@ GRAVITY = 9.81
 """m/s²."""
 NODES_PER_CELL = 9
 
+_ALONG, _UP = slice(0, None, 2), slice(1, None, 2)
+"""A cell's unknowns along x, and along y."""
 _ON_LEFT_SIDE = 1e-7
 """A node is on the left side if it is within this share of the section's length from it."""
 
@@ -33,8 +35,8 @@ class Soil:
 
 @LinearForm
 def _weight(v: Any, _: Any) -> Any:
-    """−g·v_y: the work of gravity on a unit density."""
-    return -GRAVITY * v[1]
+    """−g·v: the work of gravity on a unit density, for an upward displacement v."""
+    return -GRAVITY * v
 
 
 class SoilMesh:
@@ -54,7 +56,8 @@ class SoilMesh:
         """The number of unknowns, held ones included."""
         self.unknowns = (2 * self.cells.T[:, :, None] + np.arange(2)).reshape(-1, 2 * NODES_PER_CELL)
         """Those of each cell, (cells, 18)."""
-        self.basis = Basis(_separate_cells(section), ElementVector(ElementQuad2()), intorder=4)
+        self.basis = Basis(_separate_cells(section), ElementQuad2(), intorder=4)
+        """The scalar shape functions, which every component of the displacement shares."""
 
     def unit_stiffness(self, poisson: Floats) -> Floats:
         """Each cell's stiffness matrix for E = 1, (cells, 18, 18), from its Poisson's ratio.
@@ -63,14 +66,17 @@ class SoilMesh:
         takes them one pair at a time, which is most of the cost of a small mesh.
         """
         lam, mu = lame(1.0, poisson[:, None, None])
-        # By component and direction, each (cells, 18, Gauss points) and weighted so that a product integrates.
+        # Each is (cells, 9, Gauss points), and weighted so that a product integrates.
         gradients = np.array([function.grad for (function,) in self.basis.basis]) * np.sqrt(self.basis.dx)
-        (xx, xy), (yx, yy) = gradients.transpose(1, 2, 3, 0, 4)
+        d_dx, d_dy = gradients.transpose(1, 2, 0, 3)
+        xx, yy, xy = (left @ right.swapaxes(1, 2) for left, right in ((d_dx, d_dx), (d_dy, d_dy), (d_dx, d_dy)))
 
-        def squared(strain: Floats) -> Floats:
-            return strain @ strain.swapaxes(1, 2)
-
-        return lam * squared(xx + yy) + mu * (2 * squared(xx) + 2 * squared(yy) + squared(xy + yx))
+        unit = np.empty((len(poisson), 2 * NODES_PER_CELL, 2 * NODES_PER_CELL))
+        unit[:, _ALONG, _ALONG] = (lam + 2 * mu) * xx + mu * yy
+        unit[:, _UP, _UP] = (lam + 2 * mu) * yy + mu * xx
+        unit[:, _ALONG, _UP] = lam * xy + mu * xy.swapaxes(1, 2)
+        unit[:, _UP, _ALONG] = unit[:, _ALONG, _UP].swapaxes(1, 2)
+        return unit
 
     def stiffness(self, unit: Floats, modulus: Floats) -> sparse.csr_array:
         """K = Σ E·unit over the cells, for a modulus E in each, in Pa. Cells with E = 0 leave no entries."""
@@ -79,13 +85,13 @@ class SoilMesh:
 
     @cached_property
     def _unit_weight(self) -> Floats:
-        """Each cell's forces for ρ = 1, (cells, 18)."""
+        """Each cell's upward forces for ρ = 1, (cells, 9)."""
         return np.asarray(_weight.assemble(self.basis)[self.basis.element_dofs.T])
 
     def weight(self, density: Floats) -> Floats:
         """Nodal forces of gravity, (unknowns,) in N/m and positive up, for a density in each cell in kg/m³."""
         by_cell = density[:, None] * self._unit_weight
-        return np.bincount(self.unknowns.ravel(), by_cell.ravel(), self.size).astype(float)
+        return np.bincount(self.unknowns[:, _UP].ravel(), by_cell.ravel(), self.size).astype(float)
 
     def supports(self) -> Indices:
         """The unknowns held by a fixed base and rolling sides."""

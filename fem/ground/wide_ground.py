@@ -61,7 +61,9 @@ class WideGround:
         # The ends hold the pipe axially and in rotation, so those tractions do nothing there.
         count = len(hats)
         axial_ends, turning_ends = [0, count - 1], [2 * count, 3 * count - 1]
-        self._active = np.setdiff1d(range(3 * count), axial_ends + turning_ends)
+        active = np.setdiff1d(range(3 * count), axial_ends + turning_ends)
+        self._active = active[np.argsort(active % count, kind="stable")]
+        """Hat by hat, as the band runs, so that forward substitution can skip those that it has not yet reached."""
         by_kind = [np.kron(hats, _picking(unknown)) for unknown in (beam.X, beam.Y, beam.ROTATION)]
         self._to_motions = np.vstack(by_kind)[self._active]
         _, self._to_strain = beam.fibre_stress(ground.axis, beam.Ring(diameter, diameter / 2, modulus=1.0))
@@ -186,8 +188,7 @@ def _interpolation(ground: SoakedGround, x: Floats, y: float) -> sparse.csr_arra
     column = np.minimum(columns_along.astype(int), column_lines - 2)
 
     in_cell = np.array([columns_along - column, np.full(len(x), 1 - through_row)])
-    scalar_element = soil.basis.elem.elem
-    shapes = np.array([scalar_element.lbasis(in_cell, i)[0] for i in range(NODES_PER_CELL)])
+    shapes = np.array([soil.basis.elem.lbasis(in_cell, i)[0] for i in range(NODES_PER_CELL)])
     points = np.tile(np.arange(len(x)), NODES_PER_CELL)
     nodes = soil.cells[:, column * rows + row].ravel()
     return sparse.csr_array((shapes.ravel(), (points, nodes)), shape=(len(x), soil.points.shape[1]))
@@ -244,10 +245,9 @@ def _strain_matrices(soil: SoilMesh) -> tuple[Floats, Floats]:
         ε_xx = ∂U/∂x            ε_yy = ∂V/∂y          ε_ss = k·W
         γ_xy = ∂U/∂y + ∂V/∂x    γ_xs = ∂W/∂x − k·U    γ_ys = ∂W/∂y − k·V
     """
-    # scikit-fem's basis is of vectors. Every second function is a node's scalar shape function times (1, 0).
-    functions = [soil.basis.basis[2 * node][0] for node in range(NODES_PER_CELL)]
-    shape = np.array([np.asarray(function)[0] for function in functions])
-    d_dx, d_dy = np.array([function.grad[0] for function in functions]).transpose(1, 0, 2, 3)
+    functions = [function for (function,) in soil.basis.basis]
+    shape = np.array([np.asarray(function) for function in functions])
+    d_dx, d_dy = np.array([function.grad for function in functions]).swapaxes(0, 1)
     cells_and_points = shape.shape[1:]
 
     b0, b1 = np.zeros((2, 6, NODES_PER_CELL, 3, *cells_and_points))

@@ -83,9 +83,13 @@ class Cholesky:
         if not self._banded:
             return np.asarray(blas.dtrsm(1.0, self._factor, load, lower=1))
         x = np.array(load, dtype=float, order="C")
+        begun = 0  # The loads from this one on are zero so far, and so is their solution.
         for rows, rows_before, diagonal_block, left_block in self._blocks():
-            x[rows] -= left_block @ x[rows_before]
-            x[rows] = blas.dtrsm(1.0, diagonal_block, x[rows].T, side=1, lower=1, trans_a=1).T
+            if begun < x.shape[1]:
+                begun += int(np.flatnonzero(x[rows, begun:].any(axis=0)).max(initial=-1)) + 1
+            if begun:
+                rest = x[rows, :begun] - left_block @ x[rows_before, :begun]
+                x[rows, :begun] = blas.dtrsm(1.0, diagonal_block, rest.T, side=1, lower=1, trans_a=1).T
         return x
 
     def backward(self, load: Floats) -> Floats:

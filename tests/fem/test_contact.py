@@ -28,6 +28,9 @@ def test_blocked_band_solves(size, width, columns):
     factor = Cholesky.of(sparse.csr_array(matrix))
     assert matrix @ factor.solve(load) == pytest.approx(load)
     assert matrix @ factor.backward(factor.forward(load)) == pytest.approx(load)
+    beginning_late = load * (np.arange(size)[:, None] >= rng.integers(0, size + 1, columns))
+    expected = np.linalg.solve(np.linalg.cholesky(matrix), beginning_late)
+    assert factor.forward(beginning_late) == pytest.approx(expected, abs=1e-14)
 
 
 def test_capacities_against_a_worked_example():
