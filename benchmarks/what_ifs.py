@@ -16,6 +16,7 @@ from references.sites import random_site
 import pipesoil
 from montecarlo.blocks.workers import one_thread
 from studies.collapse.worst_zone.model import model_of
+from studies.collapse.worst_zone.zones import Zone
 from studies.reliability.sampled.wall_reliability import WallReliability
 
 NEAR = 100
@@ -27,9 +28,12 @@ def in_full(study: Any) -> float:
         return WallReliability.of(model_of(study), study.pipe.wall[0], seed=2).failure.probability
 
 
-def changed(study: Any, what_if: Any) -> Any:
+def changed(study: Any, what_if: Any, worst_centre: float | None) -> Any:
     if what_if.key == "soaking.length":
-        return study.vary({what_if.key: "worst" if study.soaking.worst else f"{what_if.value} m"})
+        worst = study.vary({what_if.key: "worst"})
+        if worst_centre is not None and not study.soaking.worst:
+            return Zone(what_if.value, worst_centre).applied_to(worst)
+        return worst if study.soaking.worst else study.vary({what_if.key: f"{what_if.value} m"})
     unit = "rad" if what_if.key.endswith("angle") else "m"
     return study.vary({what_if.key: what_if.value if isinstance(what_if.value, str) else f"{what_if.value} {unit}"})
 
@@ -37,7 +41,7 @@ def changed(study: Any, what_if: Any) -> Any:
 def ratios_of(name: str, study: Any) -> tuple[str, list[tuple[float, float]]]:
     """The full Q of each what-if, and the approximate one over it."""
     design = pipesoil.run(study.vary(samples=2)).designs[0]
-    full = [in_full(changed(study, one)) for one in design.what_if]
+    full = [in_full(changed(study, one, design.worst_centre)) for one in design.what_if]
     pairs = [(q, one.probability / q) for one, q in zip(design.what_if, full, strict=True) if q]
     return f"{name}: Q = {design.failure.probability:.1e}; " + " ".join(f"{ratio:.2f}" for _, ratio in pairs), pairs
 
@@ -88,6 +92,7 @@ def cost() -> None:
         "The demo": pipesoil.load("poltava-averaged"),
         "Its 17 mm wall alone": pipesoil.load("poltava-averaged").vary(wall="17 mm"),
         "One draw, one wall": pipesoil.load("poltava").vary(wall="17 mm"),
+        "Boreholes, one wall": pipesoil.load("sloping").vary(wall="17 mm"),
     }
     for name, study in cases.items():
         with tempfile.TemporaryDirectory() as scratch:

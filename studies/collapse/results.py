@@ -124,6 +124,8 @@ class LengthPoint(Record):
 
     length: float
     probability: float
+    centre: float | None = None
+    """Of `worst_predictive`, if its position was sought."""
 
 
 class CollapseDesign(SampledDesign):
@@ -140,6 +142,8 @@ class CollapseDesign(SampledDesign):
     """The position of that zone, where it was given or sought."""
     length_scan: tuple[LengthPoint, ...] = ()
     """It comes with the what-ifs."""
+    worst_centre: float | None = None
+    """Where the zones of `length_scan` and `worst_length` lie, if their position was sought."""
     worst_predictive: LengthPoint | None = None
     """The soaked length with the highest predictive Q. A what-if of a wall that meets without seeking it."""
 

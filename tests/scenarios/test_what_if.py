@@ -52,6 +52,34 @@ def test_a_what_if_is_near_a_full_run(result, index):
     assert 1 / 1.5 < one.probability / in_full(changed(result.study, one)) < 1.5
 
 
+@pytest.fixture(scope="module")
+def thickening(small):
+    holes = [{"position": f"{x} m", "thicknesses": ["1.1 m", loess, "2 m"]} for x, loess in ((0, "2 m"), (120, "8 m"))]
+    return small.vary({"boreholes": holes, "soaking.length": "30 m", "model.length": "400 m"}, samples=200)
+
+
+@pytest.mark.slow
+def test_the_worst_length_is_sought_along_the_boreholes(thickening):
+    result = pipesoil.run(thickening)
+    (design,) = result.designs
+    at_the_thickest = in_full(thickening.vary({"soaking.length": "10 m", "soaking.centre": "120 m"}))
+    assert at_the_thickest > 10 * in_full(thickening.vary({"soaking.length": "10 m"}))
+    assert design.worst_length.probability > at_the_thickest / 1.5
+    there = changed(thickening, design.worst_length).vary({"soaking.centre": f"{design.worst_centre} m"})
+    assert 1 / 1.5 < design.worst_length.probability / in_full(there) < 1.5
+    headline = words.scenario(result, design)
+    assert "30 m, centred at 60 m." in headline
+    assert f"centred at {design.worst_centre:g} m it fails" in headline
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("change", [{"soaking.centre": "20 m"}, {"reliability.what_if": False}])
+def test_the_headline_says_when_one_place_alone_was_tried(thickening, change):
+    result = pipesoil.run(thickening.vary(change))
+    assert result.designs[0].worst_centre is None
+    assert "no other place was tried" in words.scenario(result, result.designs[0])
+
+
 @pytest.mark.slow
 def test_a_deep_stratum_of_many_seams_gets_the_samples_that_it_needs(poltava):
     """A few thousand samples leave such an estimate a factor of two or more in doubt."""

@@ -126,6 +126,24 @@ def test_the_zone_is_sought_along_the_boreholes_unless_it_is_held(small, deepest
 
 
 @pytest.mark.slow
+def test_the_search_follows_a_ridge_where_an_edge_meets_a_pocket(small):
+    saturated = {"density": "1850 kg/m^3", "modulus": {"distribution": "lognormal", "mean": "6 MPa", "cov": 0.3}}
+    depths = {-900: 4, -860: 7, -800: 7, -760: 4, -736: 4, -730: 8.5, -724: 4, -700: 4}
+    changes = {
+        "pipe": {"diameter": "325 mm", "wall": "8 mm", "axis_depth": "1.2 m"},
+        "steel.yield_strength": {"distribution": "normal", "mean": "450 MPa", "cov": 0.06},
+        "operation": {"pressure": "6 MPa", "cooling": "20 K"},
+        "soaking": {"length": {"worst_of": ["25 m", "60 m"]}, "spread_angle": "25 deg"},
+        "model": {"length": "300 m"},
+        "strata": [{"density": "1500 kg/m^3", "modulus": "14 MPa", "poisson": 0.33, "saturated": saturated}],
+        "boreholes": [{"position": f"{x} m", "thicknesses": [f"{depth} m"]} for x, depth in depths.items()],
+    }
+    study = small.vary(changes, samples=2)
+    on_the_ridge = q_of(study, {"soaking.length": "25 m", "soaking.centre": "-721.5 m"})
+    assert pipesoil.run(study).designs[0].failure.probability > 0.95 * on_the_ridge
+
+
+@pytest.mark.slow
 def test_design_meets_at_every_length(small):
     result = pipesoil.design(small.vary(RANGE, samples=2))
     assert max(scan(small.vary(wall=f"{result.wall} m"), [4, 7, 9, 11, 14, 50])) < 1.03e-6

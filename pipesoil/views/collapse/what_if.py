@@ -9,7 +9,8 @@ from pipesoil.display import text
 from pipesoil.display.parts import TextTable
 from studies.collapse.results import CollapseDesign, CollapseRunResult
 from studies.collapse.schema import CollapseStudy
-from studies.collapse.what_if.explained import ACCURACY
+from studies.collapse.what_if.explained import ACCURACY, centred
+from studies.collapse.worst_zone.zones import boreholes_differ, is_sought_along_pipe
 from studies.reliability.sampled.results import SizedWhatIf, WhatIf
 
 _TOPICS = {
@@ -70,32 +71,40 @@ def times(factor: float) -> str:
     return f"{float(f'{factor:.2g}'):,g}" if factor < 1e6 else "over a million"
 
 
+def _own_zone(study: CollapseStudy, design: CollapseDesign) -> str:
+    centre = design.governing_centre
+    if study.soaking.worst:
+        place = "" if centre is None else f" and{centred(centre)}"
+        zone = f"its worst soaked zone, {design.governing_length:g} m long{place}"
+    else:
+        zone = f"a soaked length of {study.extent():g} m"
+        if study.soaking.random:
+            zone = f"a random soaked length, with a mean of {study.extent():.4g} m"
+        if boreholes_differ(study):
+            zone += f",{centred(study.middle if study.soaking.centre is None else study.soaking.centre)}"
+    is_one_place = boreholes_differ(study) and not is_sought_along_pipe(study) and design.worst_centre is None
+    return f"That is for {zone}." + " The ground varies along the pipe, and no other place was tried." * is_one_place
+
+
 def scenario(result: CollapseRunResult, design: CollapseDesign) -> str:
     """The zone that a wall's verdict is for, and any other that would overturn it."""
-    length, centre = design.governing_length, design.governing_centre
-    if result.study.soaking.random:
-        own = f"That is for a random soaked length, with a mean of {result.study.extent():.4g} m."
-    elif result.study.soaking.worst:
-        place = "" if centre is None else f" and centred at {centre:.10g} m"
-        own = f"That is for its worst soaked zone, {length:g} m long{place}."
-    else:
-        own = f"That is for a soaked length of {result.study.extent():g} m."
-    worst = design.worst_length
+    own, worst = _own_zone(result.study, design), design.worst_length
     if worst is None or design.verdict != "meets":
         return own
+    other = f"With a soaked length of {value_of(worst)}{centred(design.worst_centre)}"
     about = f"Q is about {text.chance(worst.probability, 2)}"
     if design.failing_length(result.target):
         needs = (
             f", and it needs about {text.wall(worst.wall)} mm" if isinstance(worst, SizedWhatIf) and worst.wall else ""
         )
-        return f"{own} With a soaked length of {value_of(worst)} it fails: {about}{needs}."
+        return f"{own} {other} it fails: {about}{needs}."
     if doubted := design.doubted_length(result.target):
         return (
-            f"{own} With a soaked length of {doubted.length:g} m it is not shown to meet: the predictive Q is about "
-            f"{text.chance(doubted.probability, 2)}."
+            f"{own} With a soaked length of {doubted.length:g} m{centred(doubted.centre)} it is not shown to meet: "
+            f"the predictive Q is about {text.chance(doubted.probability, 2)}."
         )
     if worst.probability * ACCURACY > result.target and not result.study.soaking.worst:
-        return f"{own} With a soaked length of {value_of(worst)} it may fail: {about}."
+        return f"{own} {other} it may fail: {about}."
     return own
 
 
@@ -131,7 +140,7 @@ def table(result: CollapseRunResult, design: CollapseDesign) -> list[TextTable]:
     rows = [
         (
             topic.name,
-            value_of(one),
+            value_of(one) + centred(design.worst_centre if one == design.worst_length else None),
             text.chance(one.probability, 2),
             *([_wall(one.wall)] if isinstance(one, SizedWhatIf) else []),
         )

@@ -11,6 +11,7 @@ from pipesoil.display.parts import Picture
 from pipesoil.views.collapse import what_if
 from studies.collapse.results import CollapseDesign, CollapseRunResult
 from studies.collapse.soaked_length import WorstOf
+from studies.collapse.what_if.explained import centred
 
 _MOST_BARS = 8
 _DECADES_BELOW = 6
@@ -29,8 +30,9 @@ def deciding(result: CollapseRunResult, design: CollapseDesign) -> Picture:
             left.set_axis_off()
         _ranked(right, result, design, floor)
         caption = (
-            f"Approximate Q of the {text.wall(design.wall)} mm wall. Left: against the soaked length. Right: with one "
-            "assumption changed at a time, from the one that matters most."
+            f"Approximate Q of the {text.wall(design.wall)} mm wall. "
+            f"Left: against the soaked length of a zone{centred(design.worst_centre)}. "
+            "Right: with one assumption changed at a time, from the one that matters most."
         )
         return Picture("what-decides", drawing.png(figure), caption)
 

@@ -111,10 +111,10 @@ class QuickStudies:
 
     @cached_property
     def at_any_length(self) -> CollapseStudy:
-        """With the worst of all lengths that the model holds. A zone that the study places stays there."""
+        """With the worst of all lengths that the model holds. Its position is sought too, unless it is given."""
         soaking = self.study.soaking
-        values = {"soaking.length": WorstOf(None), "soaking.fixed_centre": soaking.fixed_centre or not soaking.worst}
-        held = self.study.derived(values)
+        is_placed = soaking.fixed_centre or (soaking.centre is not None and not soaking.worst)
+        held = self.study.derived({"soaking.length": WorstOf(None), "soaking.fixed_centre": is_placed})
         longest = Zones.of(held).longest.length
         if not soaking.random:
             longest = max(longest, self.study.extent())

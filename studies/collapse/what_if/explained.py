@@ -105,6 +105,8 @@ def _with_what_ifs(
         own = design.governing_length
         length = own if own and _was_sought(study, worst.length) else worst.length
         alternatives.insert(0, Alternative("soaking.length", length, studies.at_any_length))
+        if search.zones.movable:
+            update["worst_centre"] = worst.centre
         scan = search.curve(worst.centre).items()
         update["length_scan"] = tuple(
             LengthPoint(length=x, probability=studies.corrected(q, study, wall)) for x, q in scan
@@ -126,10 +128,18 @@ def _with_what_ifs(
 def _worst_predictive(studies: QuickStudies, wall: float) -> LengthPoint | None:
     """None if the study has sought it in full."""
     study = predictive_study(studies.at_any_length)
-    _, zone = studies.worst(study, wall)
+    search, zone = studies.worst(study, wall)
     if _was_sought(studies.study, zone.length):
         return None
-    return LengthPoint(length=zone.length, probability=studies.probability(study, wall, predictive=True))
+    probability = studies.probability(study, wall, predictive=True)
+    return LengthPoint(
+        length=zone.length, probability=probability, centre=zone.centre if search.zones.movable else None
+    )
+
+
+def centred(centre: float | None) -> str:
+    """Words to follow a zone's length."""
+    return "" if centre is None else f" centred at {centre:.10g} m"
 
 
 def _was_sought(study: CollapseStudy, length: float) -> bool:
@@ -143,13 +153,15 @@ def _warnings(design: CollapseDesign, studies: QuickStudies) -> Iterator[str]:
     study, wall, target = studies.study, WALL.text(design.wall), studies.study.reliability.target
     if worse := design.failing_length(target):
         yield (
-            f"At {wall} the target is met for the soaked length given, but a zone {worse.value:g} m long gives a Q of "
-            f'about {worse.probability:.1e}. Unless such a leak is ruled out, set soaking.length = "worst".'
+            f"At {wall} the target is met for the soaked length given, but a zone {worse.value:g} m long"
+            f"{centred(design.worst_centre)} gives a Q of about {worse.probability:.1e}. "
+            'Unless such a leak is ruled out, set soaking.length = "worst".'
         )
     elif doubted := design.doubted_length(target):
         yield (
-            f"At {wall} the target is met for the soaked length given, but a zone {doubted.length:g} m long gives a "
-            f'predictive Q of about {doubted.probability:.1e}. Unless it is ruled out, set soaking.length = "worst".'
+            f"At {wall} the target is met for the soaked length given, but a zone {doubted.length:g} m long"
+            f"{centred(doubted.centre)} gives a predictive Q of about {doubted.probability:.1e}. "
+            'Unless it is ruled out, set soaking.length = "worst".'
         )
     worst = design.worst_length
     if study.mesh and worst and too_coarse(Zone(float(worst.value), study.soaking.centre).applied_to(study)):

@@ -171,6 +171,8 @@ class ZoneSearch:
         rivals = _leading([*peaks, *seen, *self._beyond(peaks[0])], self._rough_severity, _MAY_GOVERN)
         leaders = _leading(rivals, closely, _MAY_GOVERN if self.zones.movable else _TOO_NEAR_TO_TELL)
         top = max((self._climb(zone, closely, (2,)) for zone in leaders), key=closely)
+        if self.zones.movable:
+            top = self._along_ridge(top)
         return self._on_jagged_top(top) if self._is_wide(top) else self._at_vertex(top)
 
     def _climb(self, zone: Zone, severity: Severity, steps: Iterable[int], *, moving: bool = True) -> Zone:
@@ -179,6 +181,15 @@ class ZoneSearch:
             while (higher := max([zone, *self.zones.around(zone, step, moving=moving)], key=severity)) != zone:
                 zone = higher
         return zone
+
+    def _along_ridge(self, zone: Zone) -> Zone:
+        """Where an edge of the zone meets a pocket of soft ground, Q rises only if length and centre move together."""
+        while True:
+            beside = [one for one in self.zones.around(zone, 1) if one.length == zone.length]
+            higher = max([zone, *self.zones.with_an_edge_held(zone, 2), *beside], key=self._close_severity)
+            if higher == zone:
+                return zone
+            zone = higher
 
     def _at_vertex(self, zone: Zone) -> Zone:
         """One step on, if a parabola through the zone and those two steps shorter and longer has its top there."""

@@ -49,10 +49,13 @@ def lattice(shortest: float, longest: float) -> tuple[float, ...]:
     return shortest, *(float(f"{length:.3g}") for length in np.exp(steps * _SPACING) - _OFFSET), longest
 
 
+def boreholes_differ(study: CollapseStudy) -> bool:
+    return len({(hole.ground_level, hole.thicknesses, hole.axis_depth) for hole in study.boreholes}) > 1
+
+
 def is_sought_along_pipe(study: CollapseStudy) -> bool:
-    """Whether the worst zone's position is sought too: the boreholes differ, and its centre is not fixed."""
-    grounds = {(hole.ground_level, hole.thicknesses, hole.axis_depth) for hole in study.boreholes}
-    return study.soaking.worst and len(grounds) > 1 and not study.soaking.fixed_centre
+    """Whether the worst zone's position is sought too."""
+    return study.soaking.worst and boreholes_differ(study) and not study.soaking.fixed_centre
 
 
 @dataclass(frozen=True)
@@ -133,6 +136,14 @@ class Zones:
             shift = steps * self.study.greatest_depth / _CENTRE_STEPS_IN_DEPTH
             near += [self.at(zone.length, zone.centre - shift), self.at(zone.length, zone.centre + shift)]
         return near
+
+    def with_an_edge_held(self, zone: Zone, steps: int) -> list[Zone]:
+        """Shorter and longer, with either edge where it is. The zone must be movable."""
+        assert zone.centre is not None
+        lengths = (self.longer(zone, change).length for change in (-steps, steps))
+        return [
+            self.at(length, zone.centre + side * (length - zone.length) / 2) for length in lengths for side in (-1, 1)
+        ]
 
 
 def _longest(study: CollapseStudy, centre: float | None) -> float:
