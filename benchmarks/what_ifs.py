@@ -93,6 +93,9 @@ def cost() -> None:
         "Its 17 mm wall alone": pipesoil.load("poltava-averaged").vary(wall="17 mm"),
         "One draw, one wall": pipesoil.load("poltava").vary(wall="17 mm"),
         "Boreholes, one wall": pipesoil.load("sloping").vary(wall="17 mm"),
+        "The same with one draw, and no centre given": pipesoil.load("sloping").vary(
+            {"model.variability": "uniform", "soaking": {"length": "50 m", "spread_angle": "40 deg"}}, wall="17 mm"
+        ),
     }
     for name, study in cases.items():
         with tempfile.TemporaryDirectory() as scratch:
