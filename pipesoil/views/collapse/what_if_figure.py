@@ -42,7 +42,10 @@ def _against_length(ax: Axes, result: CollapseRunResult, design: CollapseDesign,
     chances, own = np.maximum(chances, floor), max(design.failure.probability, floor)
     ax.plot(lengths, chances, "o-", color=INK, markersize=3, label="Quick estimates")
     if design.governing_length:
-        ax.plot(design.governing_length, own, "*", color=ORANGE, markersize=13, label="This study", zorder=5)
+        # The curve is for the worst place along the pipe, so a zone that lies elsewhere is off it.
+        is_elsewhere = design.worst_centre not in (None, design.governing_centre)
+        label = "This study, in its own place" if is_elsewhere else "This study"
+        ax.plot(design.governing_length, own, "*", color=ORANGE, markersize=13, label=label, zorder=5)
     if isinstance(sought := result.study.soaking.length, WorstOf) and sought.worst_of:
         ax.axvspan(*sought.worst_of, color="#0072b212", linewidth=0, label="Lengths allowed")
     ax.axhline(result.target, color=RED, label=f"Target, {text.target(result.target)}")
