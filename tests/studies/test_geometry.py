@@ -201,7 +201,7 @@ def test_a_run_folder_keeps_its_mesh_and_knows_when_it_changes(cli, small):
         ({"boreholes[1].position": "2050 m"}, "earlier borehole"),
         ({"boreholes[1].thicknesses": ["0 m", "0 m", "1 m"]}, "below the strata"),
         ({"soaking.centre": "0 m"}, "2150 m from the model's middle"),
-        ({"boreholes[2].position": "2134 m", "boreholes[2].ground_level": "80 m"}, "too steeply"),
+        ({"boreholes[2].position": "2134 m", "boreholes[2].ground_level": "80 m"}, "too steeply.* 2130 and 2134 m"),
     ],
 )
 def test_bad_boreholes(sloping, changes, words):

@@ -5,12 +5,15 @@ Level strata and boreholes go from `LayeredGround` through `Grid` to `Section`; 
 length in m other than the mean, and `mirror` lets half of a symmetric section stand for the whole.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from math import inf, log2, tan
 
 import numpy as np
 
 from fem.ground.soaking import SoakedGround
+from meshes.columns import TOO_STEEP
 from meshes.imported import halved
 from meshes.layered import Grid, build_section, plan_grid
 from meshes.layered_ground import LayeredGround
@@ -34,6 +37,7 @@ from studies.collapse.ground.profiles import (
     orientation_doubt,
     profile_of,
     soaked_ends,
+    steepest_stretch,
 )
 from studies.collapse.ground.zones import zones_of
 from studies.collapse.schema import CollapseStudy
@@ -144,11 +148,27 @@ def grid_of(
     )
 
 
+@contextmanager
+def _meshing(study: CollapseStudy) -> Iterator[None]:
+    """Turns the mesher's refusal into an InputError about the study."""
+    try:
+        yield
+    except MeshError as error:
+        message = str(error)
+        if message == TOO_STEEP and len(study.boreholes) > 1:
+            message += (
+                f"; {steepest_stretch(study)}. Check those boreholes. "
+                "If they are right, study a zone there on a mesh of your own"
+            )
+        raise InputError([Mistake("mesh.file" if study.mesh else "boreholes", message)]) from None
+
+
 def cell_count(study: CollapseStudy, refinement: float = 1.0) -> int:
-    """Of the draft, without building it."""
+    """Of the draft, without building it. Raises InputError if it cannot be planned."""
     if study.mesh:
         return len(imported_section(study).layer) * round(refinement * study.model.refinement) ** 2
-    return grid_of(study, refinement, draft=True).cell_count
+    with _meshing(study):
+        return grid_of(study, refinement, draft=True).cell_count
 
 
 def beyond_front(study: CollapseStudy, topology: Topology, places: Floats) -> Floats:
@@ -200,20 +220,19 @@ def section_of(
     study: CollapseStudy, refinement: float = 1.0, *, mirror: bool = True, length: float | None = None
 ) -> Section:
     """The mesh, whose layers are the study's slices. Raises InputError if it cannot be built."""
-    try:
+    with _meshing(study):
         if study.mesh:
             section = _own_section(study, refinement)
         else:
             section = build_section(grid_of(study, refinement, mirror=mirror, length=length))
         check_pipe(section)
-    except MeshError as error:
-        raise InputError([Mistake("mesh.file" if study.mesh else "boreholes", str(error))]) from None
     return section
 
 
 def draft_section(study: CollapseStudy) -> Section:
-    """A mesh that is good enough to check a study with."""
-    return _own_section(study, 1) if study.mesh else build_section(grid_of(study, draft=True))
+    """A mesh that is good enough to check a study with. Raises InputError if it cannot be built."""
+    with _meshing(study):
+        return _own_section(study, 1) if study.mesh else build_section(grid_of(study, draft=True))
 
 
 def assemble(

@@ -94,6 +94,17 @@ def from_boreholes(study: CollapseStudy, x: Floats) -> BoreholeColumns:
     )
 
 
+def steepest_stretch(study: CollapseStudy) -> str:
+    """In words, for a study with two boreholes or more: where the surface or a stratum's bottom slopes most."""
+    x = borehole_positions(study)
+    columns = from_boreholes(study, x)
+    depths = np.pad(columns.thicknesses.cumsum(axis=1), ((0, 0), (1, 0)))
+    slopes = np.abs(np.diff(columns.ground_level[:, None] - depths, axis=0)).max(axis=1) / np.diff(x)
+    first = int(slopes.argmax())
+    start, end = x[first : first + 2] + middle_of(study)
+    return f"it is steepest between the boreholes at {start:.10g} and {end:.10g} m, at {slopes[first]:.2g} m per m"
+
+
 def profile_of(study: CollapseStudy) -> Profile:
     as_listed = tuple(range(len(study.strata)))
     if study.level:
