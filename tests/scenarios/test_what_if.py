@@ -80,6 +80,45 @@ def test_the_headline_says_when_one_place_alone_was_tried(thickening, change):
     assert "no other place was tried" in words.scenario(result, result.designs[0])
 
 
+def with_a_pocket(small, depth, spread):
+    """Thin loess, which is `depth` m thick at 220 m alone."""
+    saturated = {"density": "1840 kg/m^3", "poisson": 0.35}
+    saturated["modulus"] = {"distribution": "lognormal", "mean": "2.79 MPa", "std": "0.4 MPa"}
+    strata = [
+        {"density": "1500 kg/m^3", "modulus": "6 MPa", "poisson": 0.31, "saturated": {"density": "1840 kg/m^3"}},
+        {"density": "1495 kg/m^3", "modulus": "12 MPa", "poisson": 0.33, "saturated": saturated},
+        {"density": "1860 kg/m^3", "modulus": "14 MPa", "poisson": 0.31},
+    ]
+    holes = [
+        {"position": f"{x} m", "thicknesses": ["1.5 m", f"{loess} m", f"{11 - loess} m"]}
+        for x, loess in ((140, 1.5), (214, 1.5), (220, depth), (226, 1.5), (300, 1.5))
+    ]
+    changes = {
+        "pipe": {"diameter": "1020 mm", "wall": "20.8 mm", "axis_depth": "1.5 m"},
+        "soaking": {"length": "50 m", "spread_angle": spread, "centre": "220 m"},
+        "model": {"length": "300 m", "effective_width": "auto"},
+    }
+    return small.vary(changes | {"strata": strata, "boreholes": holes}, samples=200)
+
+
+@pytest.mark.slow
+def test_the_worst_length_reaches_the_peak_of_the_automatic_width_over_a_pocket(small):
+    study = with_a_pocket(small, 8, "30 deg")
+    (design,) = pipesoil.run(study).designs
+    on_the_peak = in_full(study.vary({"soaking.length": "19.9 m"}))
+    assert on_the_peak > 1.5 * in_full(study.vary({"soaking.length": "15 m"}))
+    assert design.worst_length.probability > on_the_peak / 1.25
+
+
+@pytest.mark.slow
+def test_a_what_if_that_cannot_be_meshed_costs_only_a_warning(small):
+    study = with_a_pocket(small, 8, "40 deg").vary({"soaking.centre": "190 m", "model.effective_width": "5 m"})
+    result = pipesoil.run(study)
+    assert result.designs[0].verdict == "meets"
+    (warning,) = (one for one in result.warnings if "another soaking.spread_angle" in one)
+    assert "between the boreholes at 214 and 220 m, at 1.1 m per m" in warning
+
+
 @pytest.mark.slow
 def test_a_deep_stratum_of_many_seams_gets_the_samples_that_it_needs(poltava):
     """A few thousand samples leave such an estimate a factor of two or more in doubt."""

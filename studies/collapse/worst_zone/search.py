@@ -14,7 +14,7 @@ from scipy import ndimage
 from studies.collapse.ground.width import rough_width, width_of
 from studies.collapse.quick.estimate import CLOSE, ROUGH, SCANNING, QuickEstimate, quick_estimate
 from studies.collapse.worst_zone.widths import WidthGuess
-from studies.collapse.worst_zone.zones import STRIDE, Zone, Zones
+from studies.collapse.worst_zone.zones import STRIDE, Zone, Zones, boreholes_differ
 from studies.inputs.laws import PredictiveLaw
 from studies.reliability.schema import WallChoice
 
@@ -112,6 +112,9 @@ class ZoneSearch:
             could_govern = self._scan(widest, _GUESS_ERROR * self._guessed_width(widest)).severity > highest
             if could_govern and self._rough_severity(widest) > highest - _NEAR_THE_TOP:
                 found.append(self._climb_roughly(widest))
+        if boreholes_differ(self.zones.study):
+            # Over a pocket of soft ground the guess does not show the peak of the automatic width at all.
+            found += self._beyond(max(found, key=self._rough_severity))
         return _leading(found, self._rough_severity, _MAY_MATTER)
 
     def _has_uneven_widths(self, zone: Zone) -> bool:
