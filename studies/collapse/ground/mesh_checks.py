@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from meshes.imported import group_key
-from meshes.section import MeshError, Section
+from meshes.section import Section
 from meshes.topology import Topology, centroids
 from studies.collapse.ground.coarseness import coarseness
 from studies.collapse.ground.embedding import cells_beside_pipe, needs_strength
@@ -61,8 +61,6 @@ def _of_the_mesh(study: CollapseStudy) -> Iterator[Mistake]:
             yield from _fits_section(study, draft_section(study))
     except InputError as error:
         yield from error.mistakes
-    except MeshError as error:
-        yield Mistake("boreholes", str(error))
 
 
 def _fits_own_mesh(study: CollapseStudy) -> Iterator[Mistake]:
