@@ -47,6 +47,14 @@ SYNTHETIC = {f"Synthetic site {seed}": (seed, scale) for seed, scale in enumerat
 sloping = pipesoil.load("sloping").vary({"model.effective_width": "6 m"}, wall="17 mm", samples=100)
 
 
+def reference(model: LayeredModel) -> tuple[float, float]:
+    """Q and its variation. Over 4%, the chains have not mixed, and the estimate is made anew with longer ones."""
+    probability, cov = model.probability(np.random.default_rng(1))
+    if cov <= 0.04:
+        return probability, cov
+    return model.probability(np.random.default_rng(2), chains=2400, sweeps=20, count=64_000)
+
+
 def against_layers(name: str) -> tuple[float, float, float]:
     with one_thread():
         if name in SYNTHETIC:
@@ -55,7 +63,7 @@ def against_layers(name: str) -> tuple[float, float, float]:
         else:
             study = LEVEL[name]
         ours = pipesoil.run(study.vary(samples=100)).designs[0].failure.probability
-        return ours, *LayeredModel(study).probability(np.random.default_rng(1))
+        return ours, *reference(LayeredModel(study))
 
 
 def against_field(study: Any) -> tuple[float, float, float]:

@@ -60,7 +60,9 @@ class LayeredModel:
         peak = np.maximum(stress.max(axis=1)[:, None] + operating, -stress.min(axis=1)[:, None] - operating)
         return special.ndtr((peak - steel.yield_strength.mean) / steel.yield_strength.std) @ weights / weights.sum()
 
-    def probability(self, rng: np.random.Generator, chains: int = 1200, count: int = 16_000) -> tuple[float, float]:
+    def probability(
+        self, rng: np.random.Generator, chains: int = 1200, sweeps: int = 5, count: int = 16_000
+    ) -> tuple[float, float]:
         """Q and its variation. Chains find the failing grounds, by Crank-Nicolson steps on φ·chanceᵗ as t rises to 1.
 
         Then the smoothest modes are sampled from a normal law a little wider than the chains'.
@@ -89,7 +91,7 @@ class LayeredModel:
             weights, power = np.exp(step * logs), power + step + 1e-12
             rows = rng.choice(chains, chains, p=weights / weights.sum())
             u, logs = u[rows], logs[rows]
-            for _ in range(5):
+            for _ in range(sweeps):
                 tried = 0.87 * u + np.sqrt(1 - 0.87**2) * rng.standard_normal(u.shape)
                 new = log_chance(tried)
                 moves = np.log(rng.random(chains)) < power * (new - logs)
