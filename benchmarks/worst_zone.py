@@ -96,7 +96,8 @@ def accuracy() -> None:
 
 def cost() -> None:
     pin_to_one_core()
-    for name, changes in (("poltava-averaged", {}), ("poltava", {"strata[1].saturated.modulus[0].std": "0.6 MPa"})):
+    cases = {"poltava-averaged": {}, "poltava": {"strata[1].saturated.modulus[0].std": "0.6 MPa"}, "sloping": {}}
+    for name, changes in cases.items():
         with tempfile.TemporaryDirectory() as scratch:
             seconds, alone = [], []
             for i, length in enumerate(({}, RANGE)):
