@@ -16,6 +16,9 @@ from montecarlo.variables import Floats
 SeriesSystem = Callable[[Floats], Floats]
 """From scores, (n, dimension), to the margin of each part, (n, parts). With one part it may return (n,)."""
 
+Search = Callable[[LimitState, Floats, Sequence[Point], float], Point | None]
+"""A search for one design point, such as `local_search`."""
+
 SEARCH_REACH = 12.0
 """No search goes further than this along any axis, in standard deviations. Φ(−12) is 2e-33."""
 
@@ -49,7 +52,9 @@ def system_margin(margins: Floats) -> Floats:
     return margins if margins.ndim == 1 else margins.min(axis=1)
 
 
-def survey(g: SeriesSystem, dimension: int, rng: np.random.Generator, probes: int = 300) -> Survey:
+def survey(
+    g: SeriesSystem, dimension: int, rng: np.random.Generator, probes: int = 300, search: Search = local_search
+) -> Survey:
     """Look for every design point of g, a function of `dimension` scores.
 
     1. Search from the origin, once for each part of the system.
@@ -78,7 +83,7 @@ def survey(g: SeriesSystem, dimension: int, rng: np.random.Generator, probes: in
         searched = [one_part(column) for column in range(part_count)]
     points: list[Point] = []
     for limit_state in searched:
-        _add_if_new(points, local_search(limit_state, origin, points, SEARCH_REACH))
+        _add_if_new(points, search(limit_state, origin, points, SEARCH_REACH))
 
     nearest_distance = min((point.distance for point in points if point.stationary), default=SEARCH_REACH)
     probe_scores = _widened_samples(nearest_distance, probes, dimension, rng)
@@ -86,14 +91,14 @@ def survey(g: SeriesSystem, dimension: int, rng: np.random.Generator, probes: in
     failing = probe_margins <= 0
     if not points and not failing.any():
         for start in probe_scores[np.argsort(probe_margins)[:_MOST_FRUITLESS_SEARCHES]]:
-            _add_if_new(points, local_search(whole_system, start, points, SEARCH_REACH))
+            _add_if_new(points, search(whole_system, start, points, SEARCH_REACH))
 
-    _search_from_failures(whole_system, probe_scores[failing], points)
+    _search_from_failures(whole_system, probe_scores[failing], points, search)
     # Where the probes show many ways of failing, they have probably missed a few.
     known = 0
     while _MANY_POINTS <= len(points) < _MOST_POINTS and len(points) > known:
         known, probe_scores = len(points), _widened_samples(nearest_distance, probes, dimension, rng)
-        _search_from_failures(whole_system, probe_scores[whole_system(probe_scores) <= 0], points)
+        _search_from_failures(whole_system, probe_scores[whole_system(probe_scores) <= 0], points, search)
     return Survey(tuple(sorted(points, key=lambda point: point.distance)), origin_fails)
 
 
@@ -112,7 +117,7 @@ def _widened_samples(beta: float, count: int, dimension: int, rng: np.random.Gen
     return np.clip(rng.standard_normal((count, dimension)) * stds[:, None], -SEARCH_REACH, SEARCH_REACH)
 
 
-def _search_from_failures(g: LimitState, failures: Floats, points: list[Point]) -> None:
+def _search_from_failures(g: LimitState, failures: Floats, points: list[Point], search: Search) -> None:
     """Search from the nearest failures, (n, dimension), that lie behind no known point, and extend `points`.
 
     It stops after a few searches that give no new stationary point.
@@ -122,7 +127,7 @@ def _search_from_failures(g: LimitState, failures: Floats, points: list[Point]) 
     fruitless = 0
     while len(starts) and fruitless < _MOST_FRUITLESS_SEARCHES and len(points) < _MOST_POINTS:
         start = starts[0]
-        point = local_search(g, start, points, SEARCH_REACH)
+        point = search(g, start, points, SEARCH_REACH)
         # The start itself fails, so a search that ends nowhere, or farther out, was misled by the gradient.
         if point is None or (point not in points and point.distance > np.linalg.norm(start)):
             point = _point_without_gradient(g, start, unexplained)
