@@ -129,7 +129,7 @@ def versions() -> dict[str, str]:
         except metadata.PackageNotFoundError:
             return "not installed"
 
-    names = ("pipesoil", "numpy", "scipy", "scikit-fem", "joblib")
+    names = ("pipesoil", "numpy", "scipy", "scikit-fem", "joblib", "numba")
     # Two checkouts may share a version number and still compute different numbers.
     root = Path(__file__).parents[1]
     files = sorted(

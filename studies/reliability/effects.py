@@ -43,11 +43,11 @@ class Effects:
 
     @classmethod
     def none(cls, count: int) -> Self:
-        return cls.from_table(np.zeros((len(fields(cls)), count)))
+        return cls(*np.zeros((len(fields(cls)), count)))
 
-    @classmethod
-    def from_table(cls, table: Floats) -> Self:
-        return cls(*table)
+    @staticmethod
+    def from_table(table: Floats) -> "Effects":
+        return Effects(*table) if len(table) == len(fields(Effects)) else YieldingEffects(*table)
 
     @property
     def table(self) -> Floats:
@@ -63,6 +63,11 @@ class Effects:
         return np.minimum(self.top_lowest, self.bottom_lowest)
 
     @property
+    def real_extremes(self) -> Floats:
+        """The highest and the lowest σ_dif that the steel really carries, (2, realizations)."""
+        return np.array([self.highest, self.lowest])
+
+    @property
     def unsolved(self) -> np.ndarray:
         """Which realizations have no solution. They count as failures."""
         return np.isnan(self.settlement + self.deepest + self.highest + self.lowest)
@@ -71,6 +76,22 @@ class Effects:
         """In the extreme stresses of each realization, as a share of the largest exact |σ_dif|, or of 1 MPa."""
         mine, theirs = (np.column_stack([effects.highest, effects.lowest]) for effects in (self, exact))
         return relative_error(mine, theirs, floor=1e6)
+
+
+@dataclass(frozen=True, eq=False)
+class YieldingEffects(Effects):
+    """Of steel that may yield. The four stresses of `Effects` are then E times the strain that the movement adds.
+
+    So every limit state reads them as it does those of elastic steel. Under pressure the real compressive stress
+    levels off below the yield strength, and a limit on it would pass a pipe at any strain.
+    """
+
+    real_highest: Floats
+    real_lowest: Floats
+
+    @property
+    def real_extremes(self) -> Floats:
+        return np.array([self.real_highest, self.real_lowest])
 
 
 def relative_error(approximate: Floats, exact: Floats, floor: float) -> Floats:

@@ -1,7 +1,7 @@
 """The tables of a study file that describe the pipeline and its goal, whatever the ground."""
 
 from collections.abc import Iterable, Iterator
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from studies.inputs import units
 from studies.inputs.errors import Mistake
@@ -15,6 +15,9 @@ WALL = Quantity(units.LENGTH, "17 mm", 0.1, 1000)
 STRENGTH = Quantity(units.STRESS, "490 MPa", 0.1, 1e6)
 Poisson = Annotated[float, Number(0.3, 0, 0.5, "[)")]
 Seed = Annotated[int, Count(1, 0, 2**63 - 1)]
+
+STRONGEST_STEEL = 1e9
+"""A mean yield strength, in Pa, a little above that of grade X120."""
 
 YEAR = 31_557_600.0
 PERIOD = Quantity(units.TIME, "50 years", 1e-3, 1000)
@@ -42,6 +45,14 @@ class Steel(StudyTable):
     expansion: Annotated[float, Quantity(units.EXPANSION, "12e-6 1/K", 0, 1e-3)]
     yield_strength: Annotated[Law, Uncertain(STRENGTH, roles=("strength", "value"))]
     density: Annotated[float, Quantity(units.DENSITY, "7850 kg/m^3", 100, 25_000)] = 7850.0
+
+    def strongest(self) -> float:
+        """The highest mean yield strength that a lever tries, in Pa."""
+        return STRONGEST_STEEL
+
+    def stronger(self, factor: float) -> dict[str, Any]:
+        """The changes to a study that give a grade so many times as strong."""
+        return {"steel.yield_strength": self.yield_strength.scaled(factor, "Pa")}
 
 
 class Operation(StudyTable):

@@ -32,6 +32,7 @@ from studies.collapse.moduli.uniform import UniformModuli
 from studies.collapse.schema import CollapseStudy
 from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
+from studies.reliability.effort import COSTLY, USUAL
 from studies.reliability.few_tests import predictive_study
 from studies.reliability.sampled.model import PipeModel, RandomInput, Responses
 
@@ -213,7 +214,7 @@ class CollapseModel(PipeModel[CollapseStudy]):
 
         def with_shortcuts(full: SectionResponse, *, reduced: bool) -> Responses:
             found = responses_of(full, study.reliability.seed, space, reduced=reduced, care=accuracy.care)
-            return replace(found, costly=self.slow and space is not NO_FIELD)
+            return replace(found, effort=COSTLY if self.slow and space is not NO_FIELD else USUAL)
 
         at_mean_length = with_shortcuts(exact, reduced=accuracy.reduced)
         if not self.lengths:

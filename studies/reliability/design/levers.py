@@ -2,20 +2,16 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from studies.inputs.laws import Law
 from studies.reliability.design import search
 from studies.reliability.design.walls import search_seed
 from studies.reliability.failure import Failure
 from studies.reliability.results import Lever
 from studies.reliability.schema import PipeStudy
 from studies.reliability.verdicts import Judgement
-
-STRONGEST_STEEL = 1e9
-"""A mean yield strength, in Pa, a little above that of grade X120."""
 
 _CONFIRMATIONS = 6
 
@@ -84,19 +80,30 @@ class LeverSearch(Generic[S]):
 
     def of_the_line(self, judge: Callable[[S, int], Judgement]) -> Iterator[Lever]:
         """Steel grade and pressure, which every kind has. `judge` takes a varied study and a seed."""
-        strength, pressure = self.study.steel.yield_strength, self.study.operation.pressure
+        steel, pressure = self.study.steel, self.study.operation.pressure
         grade = LeverLabel("steel grade", "steel.yield_strength", "Pa")
-        yield self._scale(grade, strength, judge, start=strength.mean, stop=STRONGEST_STEEL, step=5e6)
+        yield self.scale(
+            grade, steel.stronger, judge, start=steel.yield_strength.mean, stop=steel.strongest(), step=5e6
+        )
         lowering = LeverLabel("pressure", "operation.pressure", "Pa")
-        yield self._scale(lowering, pressure, judge, start=-pressure.mean, stop=0.0, step=1e4)
 
-    def _scale(
-        self, label: LeverLabel, law: Law, judge: Callable[[S, int], Judgement], start: float, stop: float, step: float
+        def lowered(factor: float) -> dict[str, Any]:
+            return {lowering.key: pressure.scaled(factor, "Pa")}
+
+        yield self.scale(lowering, lowered, judge, start=-pressure.mean, stop=0.0, step=1e4)
+
+    def scale(
+        self,
+        label: LeverLabel,
+        changes: Callable[[float], dict[str, Any]],
+        judge: Callable[[S, int], Judgement],
+        start: float,
+        stop: float,
+        step: float,
     ) -> Lever:
-        """A lever that moves the mean of a distribution, and keeps its coefficient of variation."""
+        """A lever that moves a mean from |start|. `changes` gives the keys that multiply it by a factor."""
 
         def with_mean(mean: float, seed: int) -> Judgement:
-            factor = abs(mean) / law.mean if law.mean else 1.0
-            return judge(self.study.vary({label.key: law.scaled(factor, label.unit)}), seed)
+            return judge(self.study.vary(changes(abs(mean / start) if start else 1.0)), seed)
 
         return self.pull(label, with_mean, amounts_between(start, stop, 4, step), step)

@@ -68,10 +68,10 @@ def _levers(best: WallReliability, ground_levers: Sequence[GroundLever], progres
     model = best.whole_model
 
     def judge(varied: SampledStudy, seed: int) -> Judgement:
-        """Steel and pressure do not enter the solve, unless the operating thrust does or they move the worst case."""
+        """Steel and pressure do not enter the solve, unless the model reads them or they move the worst case."""
         changed = model.with_laws(varied, best.wall)
         changed = changed if seed == best.seed else changed.for_search()
-        same_case = changed.governing(best.wall) is changed
+        same_case = not varied.loads_in_solve and changed.governing(best.wall) is changed
         same_solve = same_case and (not model.follows_thrust or varied.operation == model.study.operation)
         responses = best.responses if same_solve else None
         return WallReliability.of(changed, best.wall, seed, best.workers, responses=responses).judgement

@@ -1,4 +1,4 @@
-"""The limit states of one wall, and the random inputs that do not enter the solve."""
+"""The limit states of one wall, and the random inputs of the line: its loads, its strength and its capacities."""
 
 from functools import cached_property, lru_cache
 from operator import attrgetter
@@ -13,6 +13,9 @@ from studies.reliability.effects import Effects
 from studies.reliability.operating import OperatingStress
 from studies.reliability.sampled.model import RandomInput
 from studies.reliability.sampled.schema import CAPACITY_STATES, LONGITUDINAL_ONLY, STATES, STRESS_STATES, SampledStudy
+
+_LINEAR_BELOW = 0.1
+"""The share of a capacity below which its logarithm gives way to a line, since a demand may be negative."""
 
 
 def capacity_of(state: str) -> str:
@@ -46,6 +49,10 @@ class LimitStates:
                 name = f"{state.replace('_', ' ').capitalize()} capacity"
                 described.append((capacity_of(state), name, "m" if state == "settlement" else "m/m", f"limits.{state}"))
         laws = {key: attrgetter(study_key)(study) for key, _, _, study_key in described}
+        if "compressive_strain" in self.states and isinstance(study.limits.compressive_strain, str):
+            key = capacity_of("compressive_strain")
+            laws[key] = study.compressive_capacity(wall)
+            described[list(laws).index(key)] = key, "Compressive strain capacity", "m/m", "limits.compressive_factor"
         self.inputs = {
             key: RandomInput(name, unit, laws[key].variable(), (column,), key=study_key)
             for column, (key, name, unit, study_key) in enumerate(described, ground_scores)
@@ -56,6 +63,12 @@ class LimitStates:
         loads_integrated = self.states == LONGITUDINAL_ONLY or all(map(self._is_fixed, ("pressure", "cooling")))
         self.sampled = ground_scores if loads_integrated else ground_scores + 2
         """How many leading scores `chance` reads; it integrates over the others."""
+        in_solve = list(self.inputs)[: study.loads_in_solve]
+        self.solved_columns = [self.inputs[key].columns[0] for key in in_solve if not self._is_fixed(key)]
+        """Those of the line's scores that the effects depend on. They cannot be integrated out."""
+        if self.solved_columns:
+            self.sampled = max(ground_scores + 2, self.solved_columns[-1] + 1)
+        self._strength_sampled = self.sampled > ground_scores + 2
 
     def _is_fixed(self, key: str) -> bool:
         return isinstance(self.inputs[key].variable, Fixed)
@@ -93,8 +106,8 @@ class LimitStates:
         return von_mises(self._operating.hoop(self.value("pressure", scores)), longitudinal).max(axis=0)
 
     def peak_stress(self, effects: Effects, scores: Floats) -> Floats:
-        """The largest |σ_l|."""
-        return self.demand("longitudinal_stress", effects, scores)
+        """The largest |σ_l| that the steel carries."""
+        return np.abs(effects.real_extremes + self.operating_stress(scores)).max(axis=0)
 
     def margins(self, effects: Effects, scores: Floats) -> Floats:
         """g = (capacity − demand)/mean capacity, (n, states). The pipe fails where any is zero or less."""
@@ -102,6 +115,16 @@ class LimitStates:
         for state in self.states:
             key = capacity_of(state)
             columns.append((self.value(key, scores) - self.demand(state, effects, scores)) / self._means[key])
+        return np.where(effects.unsolved[:, None], -1.0, np.column_stack(columns))
+
+    def log_margins(self, effects: Effects, scores: Floats) -> Floats:
+        """With the signs of `margins`, and about ln(capacity/demand): nearly linear where strain runs away."""
+        columns = []
+        for state in self.states:
+            key = capacity_of(state)
+            sizes = np.array([self.value(key, scores), self.demand(state, effects, scores)])
+            capacity, demand = np.arcsinh(sizes / (_LINEAR_BELOW * self._means[key]))
+            columns.append(capacity - demand)
         return np.where(effects.unsolved[:, None], -1.0, np.column_stack(columns))
 
     def least_margin(self, effects: Effects, point: Floats) -> float:
@@ -116,15 +139,17 @@ class LimitStates:
         """The probability of reaching each limit state, given the sampled scores: F(demand), for the capacity's F.
 
         With the longitudinal stress alone, the operating stress S is integrated out as well as the strength R:
-        P(max(S + σ_dif,max, −S − σ_dif,min) ≥ R).
+        P(max(S + σ_dif,max, −S − σ_dif,min) ≥ R). Neither is, where it has entered the solve.
         """
         effects = Effects.from_table(np.nan_to_num(effects.table))
-        if self.states == LONGITUDINAL_ONLY:
+        if self.states == LONGITUDINAL_ONLY and not self.solved_columns:
             return {"longitudinal_stress": self._longitudinal_yield(effects.highest, -effects.lowest)}
-        return {
-            state: cdf(self.inputs[capacity_of(state)].variable, self.demand(state, effects, scores))
-            for state in self.states
-        }
+        return {state: self._chance_of(state, self.demand(state, effects, scores), scores) for state in self.states}
+
+    def _chance_of(self, state: str, demand: Floats, scores: Floats) -> Floats:
+        if state in STRESS_STATES and self._strength_sampled:
+            return (demand >= self.value("strength", scores)).astype(float)
+        return cdf(self.inputs[capacity_of(state)].variable, demand)
 
     def chance(self, effects: Effects, scores: Floats) -> Floats:
         """The probability of reaching any: 1 − Π(1 − P) over the capacities, which are independent.

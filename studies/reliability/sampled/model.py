@@ -2,12 +2,12 @@
 
 Randomness enters as scores: independent standard normal numbers, a row for each realization. A model reads the
 first columns of a row, which are those of its own inputs. Pressure, cooling and strength come after them, and are
-the pipeline's business.
+the pipeline's business, unless the study has `loads_in_solve`: its model then reads them from the end of the row.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
 from typing import Any, Generic, Self, TypeVar
 
@@ -16,6 +16,7 @@ from montecarlo.estimators.subspace import NO_FIELD, Subspace
 from montecarlo.variables import Floats, Variable, from_normal
 from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
+from studies.reliability.effort import USUAL, Effort
 from studies.reliability.few_tests import predictive_study
 from studies.reliability.operating import Thrust
 from studies.reliability.sampled.schema import SampledStudy
@@ -163,8 +164,8 @@ class Responses:
     """σ_dif at every station, for a kind's figures."""
     space: Subspace = NO_FIELD
     """For ground of many scores, the few combinations of them that drive failure."""
-    costly: bool = False
-    """Whether every tail sample takes a full solve of many scores, so that a wider interval is accepted."""
+    effort: Effort = USUAL
+    """Where every tail sample is dear, a wider interval is accepted."""
     basis: tuple[int, ...] = ()
     """The sizes of the nested reduced bases; empty where there are none."""
     meshes: int = 1
@@ -176,10 +177,10 @@ class Responses:
     """The worst stress error, and the number of full solves compared, when the bases were built."""
 
     @classmethod
-    def exact(cls, dimension: int, response: Response) -> Self:
-        return cls(dimension, response, response, response, response)
+    def exact(cls, dimension: int, response: Response, effort: Effort = USUAL) -> Self:
+        return cls(dimension, response, response, response, response, effort=effort)
 
     @property
     def identity(self) -> tuple[object, ...]:
         """What tells its saved blocks from those of another attempt at the same wall."""
-        return self.basis, self.meshes, self.care
+        return self.basis, self.meshes, self.care, astuple(self.effort)

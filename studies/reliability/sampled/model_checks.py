@@ -12,6 +12,7 @@ from fem.solvers.affine import SolverError
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.estimates import ModelError
 from studies.reliability.operating import Thrust
+from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import AnyModel
 
 _PROBES = 64
@@ -26,7 +27,10 @@ def check_conventions(model: AnyModel) -> None:
             f"{name}.inputs must take each column from 0 to {model.dimension - 1} once, and takes {columns}"
         )
 
-    scores = generator(0, Stream.PLAIN).standard_normal((_PROBES, model.dimension))
+    columns_read = (
+        LimitStates(model.study, wall, model.dimension).dimension if model.study.loads_in_solve else model.dimension
+    )
+    scores = generator(0, Stream.PLAIN).standard_normal((_PROBES, columns_read))
     effects = model.effects(wall, scores, 0.0)
     if any(np.shape(values) != (_PROBES,) for values in astuple(effects)):
         raise ModelError(f"{name}.effects must give one value of each effect for each row of scores")

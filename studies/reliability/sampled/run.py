@@ -50,8 +50,12 @@ class SampledWalls:
 def run(model: AnyModel, options: RunOptions) -> SampledRunResult:
     with one_thread():
         sampled = sample_walls(model, options)
-        usual = [model.effects_at(wall, np.zeros(model.dimension)) for wall in model.study.pipe.wall]
-        return run_result(SampledRunResult, sampled, usual)
+        return run_result(SampledRunResult, sampled, usual_effects(sampled))
+
+
+def usual_effects(sampled: SampledWalls) -> list[Effects]:
+    """On each wall, with every input at its median."""
+    return [one.model.effects_at(one.wall, np.zeros(one.limits.dimension)) for one in sampled.reliabilities]
 
 
 def run_result(
@@ -134,7 +138,8 @@ def _describe(
     stress = solved_only(realizations["stress"][:, column], model, wall)
     settlement = solved_only(realizations["settlement"][:, column], model, wall)
     moments = _moments(stress)
-    fittable = len(stress) >= MIN_SAMPLES and moments.std > 1e-7 * moments.mean
+    # The stress in steel that yields follows its strength, and a fit would hold the two independent.
+    fittable = len(stress) >= MIN_SAMPLES and moments.std > 1e-7 * moments.mean and not study.yields
     fits = fit_all(stress, study.steel.yield_strength.variable()) if fittable else {}
     failures, count = int(realizations["failed"][:, column].sum()), study.reliability.samples
     design = SampledDesign(

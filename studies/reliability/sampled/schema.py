@@ -1,6 +1,7 @@
 """The tables of a study file that every sampled kind has."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 from montecarlo.blocks.sampling import Sampling
@@ -10,7 +11,8 @@ from studies.inputs.laws import Law
 from studies.inputs.study_tables import Draft, StudyTable
 from studies.inputs.values import Choice, Count, Flag, Quantity, Several
 from studies.laboratory.laws import Uncertain
-from studies.reliability.schema import GoalWithPeriod, PipeStudy, Seed
+from studies.reliability import wrinkling
+from studies.reliability.schema import WALL, GoalWithPeriod, PipeStudy, Seed
 
 STRESS_STATES = ("longitudinal_stress", "von_mises")
 """The limit states that are held against the yield strength."""
@@ -21,7 +23,10 @@ CAPACITY_STATES = ("tensile_strain", "compressive_strain", "settlement")
 STATES = (*STRESS_STATES, *CAPACITY_STATES)
 LONGITUDINAL_ONLY = ("longitudinal_stress",)
 
-Strain = Annotated[Law, Uncertain(Quantity(units.STRAIN, "0.5 %", 1e-4, 100), roles=("value", "strain"))]
+STRAIN_STATES = ("tensile_strain", "compressive_strain")
+
+_STRAIN, _STRAIN_ROLES = Quantity(units.STRAIN, "0.5 %", 1e-4, 100), ("value", "strain")
+_OF_A_FORMULA = ("compressive_factor", "lowest_pressure", "ovality")
 
 
 class SamplingSettings(GoalWithPeriod):
@@ -37,8 +42,14 @@ class Limits(StudyTable):
     """The limit states, in series. The stresses are held against yield, and the others against these capacities."""
 
     states: Annotated[tuple[str, ...], Several(Choice(*STATES), most=len(STATES))] = LONGITUDINAL_ONLY
-    tensile_strain: Strain | None = None
-    compressive_strain: Strain | None = None
+    tensile_strain: Annotated[Law, wrinkling.TensileCapacity(_STRAIN, roles=_STRAIN_ROLES)] | None = None
+    compressive_strain: Annotated[Law | str, wrinkling.CompressiveCapacity(_STRAIN, roles=_STRAIN_ROLES)] | None = None
+    """It may be the name of a formula, which then takes the three keys below."""
+    compressive_factor: Annotated[Law, Uncertain(Quantity(units.STRAIN, "100 %", 5, 300))] | None = None
+    """The real capacity over the formula's."""
+    lowest_pressure: Annotated[float, Quantity(units.STRESS, "2 MPa", 0, 500)] | None = None
+    """That can coincide with the strain. By default it is zero, since a bent line may be blown down."""
+    ovality: Annotated[float, Quantity(units.STRAIN, "1 %", 0, 5)] | None = None
     settlement: (
         Annotated[Law, Uncertain(Quantity(units.LENGTH, "300 mm", 0.01, 1e6), roles=("value", "settlement"))] | None
     ) = None
@@ -57,10 +68,45 @@ class SampledStudy(PipeStudy):
     reliability: SamplingSettings = SamplingSettings()
     limits: Limits = Limits()
 
+    @property
+    def yields(self) -> bool:
+        """Whether the model follows the steel beyond yield."""
+        return False
+
+    @property
+    def loads_in_solve(self) -> int:
+        """How many of pressure, cooling and yield strength, in that order, the model's effects depend on."""
+        return 3 if self.yields else 0
+
+    def compressive_capacity(self, wall: float) -> Law:
+        """Of a study that limits that strain, for a wall in m."""
+        limits = self.limits
+        if not isinstance(limits.compressive_strain, str):
+            assert limits.compressive_strain
+            return limits.compressive_strain
+        size = wrinkling.capacity(
+            limits.compressive_strain,
+            self.pipe.diameter,
+            wall,
+            pressure=self.lowest_pressure,
+            strength=self.steel.yield_strength.expected(),
+            modulus=self.steel.youngs_modulus,
+            ovality=limits.ovality or 0.0,
+        )
+        factor = limits.compressive_factor or Law("fixed", 1.0)
+        low, high = (None if end is None else size * end for end in (factor.min, factor.max))
+        return replace(factor, mean=size * factor.mean, std=size * factor.std, min=low, max=high)
+
+    @property
+    def lowest_pressure(self) -> float:
+        """For a named compressive capacity, in Pa. It is never above the mean operating pressure."""
+        return min(self.limits.lowest_pressure or 0.0, self.operation.pressure.expected())
+
     @classmethod
     def conflicts(cls, draft: Draft) -> Iterator[Mistake]:
         yield from super().conflicts(draft)
         yield from _capacities(draft)
+        yield from _named_capacity(draft)
 
 
 def _capacities(draft: Draft) -> Iterator[Mistake]:
@@ -72,3 +118,30 @@ def _capacities(draft: Draft) -> Iterator[Mistake]:
             yield Mistake(f"limits.{state}", f'is missing, and limits.states names it; add {state} = "{example}"')
         elif given and state not in states:
             yield Mistake(f"limits.{state}", f'would not be checked; add "{state}" to limits.states, or remove it')
+
+
+def _named_capacity(draft: Draft) -> Iterator[Mistake]:
+    name, diameter = draft["limits.compressive_strain"], draft["pipe.diameter"]
+    if not isinstance(name, str):
+        is_unreadable = name is None and draft.raw("limits.compressive_strain") is not None
+        for key in () if is_unreadable else sorted(draft.given("limits", *_OF_A_FORMULA) or ()):
+            yield Mistake(f"limits.{key}", 'goes only with a formula, such as compressive_strain = "ALA operable"')
+        return
+    if draft.raw("limits.tensile_strain") is None and "tensile_strain" not in (draft["limits.states"] or ()):
+        yield Mistake(
+            "limits.tensile_strain",
+            f"is missing. {name} limits wrinkling alone, and the tensile capacity belongs to your girth welds; add it, "
+            'such as tensile_strain = "0.5 %", and name it in limits.states',
+        )
+    most = wrinkling.MOST_SLENDER.get(name)
+    if not (most and diameter):
+        return
+    for key in ("pipe.wall", "design.min_wall", "design.max_wall", "design.catalogue"):
+        walls = draft[key] or ()
+        for wall in walls if isinstance(walls, tuple) else (walls,):
+            if diameter / wall > most * (1 + 1e-9):
+                yield Mistake(
+                    key,
+                    f"{WALL.text(wall)} has a D/t of {diameter / wall:.4g}, and {name} holds only up to {most:g}; take "
+                    "a thicker wall, or give limits.compressive_strain as a strain",
+                )

@@ -133,7 +133,7 @@ class WallReliability:
         study = self.whole_model.study.derived({"limits": VON_MISES_ONLY})
         if not moved:
             return failure_if_still(study, self.wall, self.seed)
-        if self.whole_model.governing(self.wall) is not self.whole_model:
+        if study.loads_in_solve or self.whole_model.governing(self.wall) is not self.whole_model:
             model = self.whole_model.with_laws(study, self.wall)
             return WallReliability.of(model, self.wall, self.seed, self.workers).if_moved
         return Failure.of(
@@ -145,7 +145,7 @@ class WallReliability:
         if "von_mises" in self.limits.states:
             return []
         doubts = [hot_yield(self.model.study, self.wall)]
-        if self.model.study.limits.reads_strain:
+        if self.model.study.limits.reads_strain and not self.model.study.yields:
             doubts.append(Doubt("yielding", self._by_von_mises(moved=moved).interval[1]))
         return doubts
 
@@ -157,11 +157,12 @@ class WallReliability:
         limits, judgement = self.limits, self.judgement
         if "von_mises" in limits.states or judgement.verdict != "meets":
             return 0.0
-        if any(doubt.cause == "yielding" for doubt in judgement.doubts):
+        if self.model.study.limits.reads_strain:
             return 0.0
         # Failure comes with about twice the usual differential stress.
         effects, medians = Effects.from_table(usual.table * [1.0, 2.0]), np.zeros((1, limits.dimension))
-        covered = (limits.demand("von_mises", effects, medians) <= limits.peak_stress(effects, medians)).all()
+        by_von_mises, longitudinal = (limits.demand(s, effects, medians) for s in ("von_mises", "longitudinal_stress"))
+        covered = (by_von_mises <= longitudinal).all()
         if covered and "longitudinal_stress" in limits.states:
             return 0.0
         return self.model.movement_probability * self._by_von_mises(moved=True).probability
@@ -171,7 +172,7 @@ class WallReliability:
         tail, limits = self.direct.tail, self.limits
         if self.direct.estimate.probability == 0:
             return {}
-        scores = tail.line_scores if tail else np.empty((1, 0))
+        scores = tail.line_scores if tail else np.zeros((1, limits.dimension))
         effects, weights = (tail.effects, tail.weights) if tail else (self.responses.full(scores), np.ones(1))
         total = weights @ limits.chance(effects, scores)
         return {state: float(weights @ chance / total) for state, chance in limits.chances(effects, scores).items()}

@@ -7,7 +7,6 @@ from math import ceil
 import numpy as np
 from scipy import special
 
-from montecarlo.blocks.sampling import BLOCK_SIZE, block_count
 from montecarlo.blocks.store import Arrays
 from montecarlo.blocks.workers import ALONE, Workers
 from montecarlo.estimates import ConvergenceError, Estimate, binomial_interval, estimate_from_terms
@@ -23,28 +22,15 @@ QUADRATURE_ERROR = 5e-3
 """A bound on the relative error of the tables that integrate out strength, pressure and cooling."""
 
 WORST_COV = 0.1
-"""With a larger coefficient of variation than this there is no result."""
+"""With a larger coefficient of variation than this there is no result, unless a rough one was asked for."""
+_ROUGH, _ROUGH_SLACK = 0.1, 4
+"""A variation that was asked for is rough from the first on, and may then be missed by the second, a factor."""
 
-_FEWEST_BLOCKS = 4
 _MOST_BLOCKS = 48
-_MOST_COSTLY_SOLVES = 20_000
 _BLOCKS_KEPT_HERE = 8
 """So few blocks of a quick response are not worth sending to workers."""
 
 _NOTHING_FOUND = 1e-15
-
-
-@dataclass(frozen=True)
-class _Precision:
-    """Coefficients of variation of Q."""
-
-    aim: float
-    """It sets the number of samples to begin with."""
-    enough: float
-    """The samples are doubled until it is reached."""
-
-
-_USUAL, _COSTLY = _Precision(aim=0.013, enough=0.018), _Precision(aim=0.025, enough=0.045)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,20 +58,22 @@ class DirectEstimator:
         stored = workers.load_or_compute("plan", lambda: plan_sampling(responses, limits, seed).to_arrays())
         self._plan = plan = SamplingPlan.from_arrays(stored)
         self._sampler = TailSampler(responses, limits, plan, seed)
-        self._precision = _COSTLY if responses.costly else _USUAL
+        self._effort = effort = responses.effort
 
-        fewest = max(_FEWEST_BLOCKS, block_count(samples // 10))
-        affordable = (_MOST_COSTLY_SOLVES - plan.calls) // BLOCK_SIZE if responses.costly else _MOST_BLOCKS
+        fewest = max(effort.fewest_blocks, ceil(samples // 10 / effort.block))
+        affordable = (effort.most_solves - plan.calls) // effort.block if effort.most_solves else _MOST_BLOCKS
         self._most_blocks = max(fewest, affordable)
         # The mean of n terms has cov² = relative variance/n.
-        needed = ceil(plan.relative_variance / self._precision.aim**2 / BLOCK_SIZE)
+        needed = ceil(plan.relative_variance / effort.aim**2 / effort.block)
+        if effort.nonlinear:
+            needed = 0  # Its few pilots judge the variance badly, and its blocks are small enough to add as needed.
         self.planned_blocks = max(fewest, min(self._most_blocks // 2, needed)) if plan.density else 0
 
     def blocks(self, indices: Sequence[int]) -> list[Arrays]:
         """From the workers' store, or else computed and put there."""
         if self._plan.density is None:
             return []
-        quick = self._responses.basis or not self._responses.dimension
+        quick = (self._responses.basis or not self._responses.dimension) and not self._effort.nonlinear
         workers = self._workers.alone() if quick and len(indices) <= _BLOCKS_KEPT_HERE else self._workers
         found = dict(workers.map(self._sampler, indices, "tail-{}".format))
         return [found[index] for index in indices]
@@ -116,10 +104,12 @@ class DirectEstimator:
             calls = self._plan.calls + len(tail.terms)
             estimate = _mean(tail.terms, calls, weighted=weighted) if tail.terms.sum() > 0 else None
             cov = np.inf if estimate is None else estimate.cov or 0.0
-            if cov <= self._precision.enough or wanted >= self._most_blocks:
+            enough = self._effort.enough_at(estimate.probability if estimate else 0.0)
+            if cov <= enough or wanted >= self._most_blocks:
                 break
-            wanted = min(self._most_blocks, 2 * wanted)
-        if estimate is None or cov > WORST_COV:
+            growth = min(2.0, (cov / enough) ** 2) if self._effort.nonlinear else 2
+            wanted = min(self._most_blocks, ceil(growth * wanted))
+        if estimate is None or cov > (WORST_COV if enough < _ROUGH else _ROUGH_SLACK * enough):
             raise ConvergenceError(
                 f"the direct estimate did not converge in {len(tail.terms):,} tail samples; "
                 "try more samples or another seed"
@@ -150,11 +140,11 @@ def _mean(terms: Floats, calls: int, *, weighted: bool) -> Estimate:
 
 def _without_sampling(response: Response, limits: LimitStates) -> Estimate:
     """For fixed ground, where Q = h itself."""
-    nothing = np.empty((1, 0))
-    effects = response(nothing)
+    medians = np.zeros((1, limits.dimension))
+    effects = response(medians)
     if effects.unsolved.any():
-        raise ConvergenceError("the contact solve did not converge, even in small steps")
-    probability = float(limits.chance(effects, nothing)[0])
+        raise ConvergenceError("the solve did not converge, even in small steps; the pipe may buckle or break out")
+    probability = float(limits.chance(effects, medians)[0])
     if not limits.random:
         return Estimate(probability, (probability, probability), 0.0, "deterministic", 1)
     if probability < SMALLEST_PROBABILITY:

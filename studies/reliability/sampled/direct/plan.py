@@ -4,10 +4,18 @@ from dataclasses import astuple, dataclass, field, replace
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.blocks.store import Arrays
-from montecarlo.estimators.adaptation import SampleBatch, adapt_mixture, defensive_mixture, mixture_at_design_points
+from montecarlo.estimators.adaptation import (
+    FEWEST_ROUNDS,
+    SampleBatch,
+    adapt_mixture,
+    defensive_mixture,
+    mixture_at_design_points,
+)
+from montecarlo.estimators.coarse_search import coarse_search
 from montecarlo.estimators.design_points import SEARCH_REACH, survey
 from montecarlo.estimators.mixture import Mixture, effective_size
 from montecarlo.estimators.subspace import adapt_spots
@@ -17,6 +25,8 @@ from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import Responses
 
 _POINTS_KEPT = 4
+_FAR_BY_FORM = 50
+"""A first-order Q that is this many times off a search's target needs no pilot samples."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +63,7 @@ class SamplingPlan:
 class _SearchMargins:
     """The safety margins at points of the search space, where ground of many scores has only its driving directions.
 
-    Points that differ only in their loads or strength share one solve.
+    Points that differ only in what does not enter the solve share one.
     """
 
     def __init__(self, responses: Responses, limits: LimitStates) -> None:
@@ -65,17 +75,23 @@ class _SearchMargins:
         space = self._responses.space
         scores = space.scores(points)
         grounds = points[:, : self._responses.dimension - space.dropped_dimensions]
+        grounds = np.hstack([grounds, scores[:, self._limits.solved_columns]])
         _, distinct, ground_of_point = np.unique(grounds, axis=0, return_index=True, return_inverse=True)
         self.solves += len(distinct)
         solved = self._responses.for_search(scores[distinct])
-        return self._limits.margins(Effects.from_table(solved.table[:, ground_of_point]), scores)
+        margins = self._limits.log_margins if self._responses.effort.nonlinear else self._limits.margins
+        return margins(Effects.from_table(solved.table[:, ground_of_point]), scores)
 
 
 def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> SamplingPlan:
     rng, space = generator(seed, Stream.SEARCH), responses.space
     sampled = limits.sampled - space.dropped_dimensions
     margins = _SearchMargins(responses, limits)
-    found = survey(margins, limits.dimension - space.dropped_dimensions, rng, probes=40 + 30 * sampled)
+    effort, searched = responses.effort, limits.dimension - space.dropped_dimensions
+    if effort.nonlinear:
+        found = survey(margins, searched, rng, probes=(10 + 4 * sampled) * (1 + effort.pilots), search=coarse_search)
+    else:
+        found = survey(margins, searched, rng, probes=40 + 30 * sampled)
 
     no_points = np.empty((0, limits.dimension))
     if found.origin_fails:
@@ -92,6 +108,9 @@ def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> Sampl
         return plan
     centres = np.array([point.scores[:sampled] for point in found.points])
     start = mixture_at_design_points(centres, [point.distance for point in found.points])
+    is_rough = not effort.pilots or effort.is_far(special.ndtr(-found.points[0].distance), _FAR_BY_FORM)
+    if is_rough and not len(space.spots):
+        return replace(plan, density=defensive_mixture(start))
     return _with_fitted_density(plan, start, responses, limits, rng)
 
 
@@ -101,7 +120,8 @@ def _with_fitted_density(
     """Rounds of pilot samples move the density from `start` towards the ideal one, h·φ/Q."""
     space = responses.space
     response = responses.rough[0] if responses.rough else responses.for_realizations
-    per_round = 400 + 60 * (limits.sampled - space.dropped_dimensions)
+    dimension, nonlinear = limits.sampled - space.dropped_dimensions, responses.effort.nonlinear
+    per_round = 200 + 20 * dimension if nonlinear else 400 + 60 * dimension
 
     def chance(sampled: Floats) -> Floats:
         scores = np.pad(sampled, ((0, 0), (0, limits.dimension - sampled.shape[1])))
@@ -112,7 +132,7 @@ def _with_fitted_density(
         plan = replace(plan, density=fitted.mixture, spot_shares=fitted.shares)
     else:
         pilots: list[SampleBatch] = []
-        rounds = 3 if space.dropped_dimensions else 6
+        rounds = FEWEST_ROUNDS + 1 if space.dropped_dimensions or nonlinear else 6
         mixture = adapt_mixture(lambda points: chance(space.scores(points, rng)), start, per_round, rng, pilots, rounds)
         terms, calls = pilots[-1].terms, per_round * len(pilots)
         plan = replace(plan, density=defensive_mixture(mixture))

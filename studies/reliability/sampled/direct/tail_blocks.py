@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from montecarlo.blocks.sampling import BLOCK_SIZE, Stream, generator
+from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.blocks.store import Arrays
 from montecarlo.estimators.subspace import SpotDensity
 from montecarlo.variables import Floats
@@ -63,20 +63,22 @@ class TailSampler:
 
     def scores_of(self, samples: Sequence[int]) -> Floats:
         """The whole rows of scores of some samples, drawn again."""
-        blocks = {index: self._draw(index)[0] for index in {sample // BLOCK_SIZE for sample in samples}}
-        return np.array([blocks[sample // BLOCK_SIZE][sample % BLOCK_SIZE] for sample in samples])
+        size = self.responses.effort.block
+        blocks = {index: self._draw(index)[0] for index in {sample // size for sample in samples}}
+        return np.array([blocks[sample // size][sample % size] for sample in samples])
 
     def _draw(self, index: int) -> tuple[Floats, Floats]:
-        """Scores, (BLOCK_SIZE, all scores), and weights φ/q. Those that are integrated out are drawn plainly."""
+        """Scores, (samples, all scores), and weights φ/q. Those that are integrated out are drawn plainly."""
         rng, mixture, space = generator(self.seed, Stream.TAIL, index), self.plan.density, self.responses.space
+        size = self.responses.effort.block
         assert mixture
         if len(self.plan.spot_shares):
-            sampled, weights = SpotDensity(space, mixture, self.plan.spot_shares).draw(BLOCK_SIZE, rng)
+            sampled, weights = SpotDensity(space, mixture, self.plan.spot_shares).draw(size, rng)
         else:
-            points = mixture.sample(BLOCK_SIZE, rng)
+            points = mixture.sample(size, rng)
             sampled = space.scores(points, rng)
-            weights = mixture.weights(points) if len(mixture.shares) > 1 else np.ones(BLOCK_SIZE)
-        others = rng.standard_normal((BLOCK_SIZE, self.limits.dimension - sampled.shape[1]))
+            weights = mixture.weights(points) if len(mixture.shares) > 1 else np.ones(size)
+        others = rng.standard_normal((size, self.limits.dimension - sampled.shape[1]))
         return np.hstack([sampled, others]), weights
 
     def _rough_and_corrected(self, index: int, scores: Floats, weights: Floats) -> tuple[Effects, Floats]:
@@ -98,7 +100,7 @@ class TailSampler:
         pick_chance = np.clip(likely_error / max(terms.mean(), 1e-300), _LEAST_RESOLVED, 1)
         pick_chance[rough.unsolved] = 1.0
 
-        picked = generator(self.seed, Stream.SOLVE_AGAIN, index).random(BLOCK_SIZE) < pick_chance
+        picked = generator(self.seed, Stream.SOLVE_AGAIN, index).random(len(scores)) < pick_chance
         table = rough.table
         if picked.any():
             exact = self.responses.for_tail(scores[picked])

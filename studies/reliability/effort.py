@@ -1,0 +1,48 @@
+"""How much work a direct estimate of Q may take, and how precise it must be."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from montecarlo.blocks.sampling import BLOCK_SIZE
+
+_FAR_FROM_TARGET = 5
+_ENOUGH_WHEN_FAR = 0.2
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The first two are coefficients of variation of Q."""
+
+    aim: float
+    """It sets the number of samples to begin with."""
+    enough: float
+    """Samples are added until it is reached."""
+    block: int = BLOCK_SIZE
+    """Tail samples in one block."""
+    fewest_blocks: int = 4
+    most_solves: int | None = None
+    """With those of the search. None allows 48 blocks."""
+    nonlinear: bool = False
+    """Whether every solve is dear, and smooth only to about 1%. The search then takes few, long steps."""
+    pilots: bool = True
+    """Whether the density is fitted to pilot samples, and not just put on the design points."""
+    target: float | None = None
+    """If it is given, a Q far from it is needed only roughly."""
+
+    def searching(self, target: float) -> Self:
+        """For a search, which needs to know only on which side of the target a far Q lies."""
+        return replace(self, target=target, fewest_blocks=1)
+
+    def is_far(self, probability: float, factor: float = _FAR_FROM_TARGET) -> bool:
+        return self.target is not None and not self.target / factor < probability < self.target * factor
+
+    def enough_at(self, probability: float) -> float:
+        return max(self.enough, _ENOUGH_WHEN_FAR) if self.is_far(probability) else self.enough
+
+
+USUAL = Effort(aim=0.013, enough=0.018)
+COSTLY = Effort(aim=0.025, enough=0.045, most_solves=20_000)
+"""Where every tail sample takes a full solve of many scores."""
+NONLINEAR = Effort(aim=0.05, enough=0.05, block=256, most_solves=20_000, nonlinear=True)
+ROUGH = Effort(aim=0.15, enough=0.15, block=256, fewest_blocks=1, most_solves=4000, nonlinear=True, pilots=False)
+"""For a nonlinear model's curves and what-ifs, which enter no verdict."""
