@@ -53,22 +53,28 @@ class SharpStep(Movement):
 
 @dataclass(frozen=True, eq=False)
 class _Trough(Movement):
-    """S deep at x = 0, and with the width w."""
+    """S deep at x = 0, and with the width w. The ground moves towards the middle in proportion to its slope."""
 
     settlement: Floats
     width: Floats
+    inward: Floats
+    """The largest movement towards the middle."""
 
     @classmethod
-    def between(cls, start: ArrayLike, end: ArrayLike, settlement: ArrayLike, width: ArrayLike) -> Self:
-        start, end, settlement, width = columns(start, end, settlement, width)
-        return cls(np.hstack([start, end]), settlement, width)
+    def between(
+        cls, start: ArrayLike, end: ArrayLike, settlement: ArrayLike, width: ArrayLike, inward: ArrayLike = 0.0
+    ) -> Self:
+        start, end, *own = columns(start, end, settlement, width, inward)
+        return cls(np.hstack([start, end]), *own)
 
 
 class Gaussian(_Trough):
     """S·exp(−x²/2w²)."""
 
     def at(self, x: Floats) -> tuple[Floats, Floats]:
-        return 0 * x, self.settlement * np.exp(-np.square(x / self.width) / 2)
+        across = x / self.width
+        shape = np.exp(-np.square(across) / 2)
+        return -np.sqrt(np.e) * self.inward * across * shape, self.settlement * shape
 
     def features(self) -> tuple[Floats, Floats]:
         return self.width * np.arange(-3, 4), self.width * np.ones(7)
@@ -78,8 +84,31 @@ class Cosine(_Trough):
     """S·(1 + cos(πx/w))/2 out to |x| = w."""
 
     def at(self, x: Floats) -> tuple[Floats, Floats]:
-        return 0 * x, self.settlement * (1 + np.cos(np.pi * np.minimum(np.abs(x) / self.width, 1))) / 2
+        angle = np.pi * np.clip(x / self.width, -1, 1)
+        return -self.inward * np.sin(angle), self.settlement * (1 + np.cos(angle)) / 2
 
     def features(self) -> tuple[Floats, Floats]:
         places = np.linspace(-1, 1, 9)
         return self.width * places, self.width / np.pi * (np.abs(places) < 1)
+
+
+@dataclass(frozen=True, eq=False)
+class FlatBowl(Movement):
+    """A cosine bowl that is drawn apart by a level floor, as is usual in design for soaked loess."""
+
+    sides: Cosine
+    floor: Floats
+    """Its whole length."""
+
+    @classmethod
+    def of(cls, sides: Cosine, floor: ArrayLike) -> Self:
+        return cls(sides.ends, sides, *columns(floor))
+
+    def at(self, x: Floats) -> tuple[Floats, Floats]:
+        return self.sides.at(x - np.clip(x, -self.floor / 2, self.floor / 2))
+
+    def features(self) -> tuple[Floats, Floats]:
+        """The floor's edge is no break, since a short floor would put two of them in one cell."""
+        places, lengths = self.sides.features()
+        sides = np.sign(np.arange(10) - 4.5)
+        return np.insert(places, 4, 0, axis=1) + sides * self.floor / 2, np.insert(lengths, 4, lengths[:, 4], axis=1)

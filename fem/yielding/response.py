@@ -66,9 +66,21 @@ def on_cells(pipes: Pipes, movement: Movement, nodes: Floats, steps: int, fibres
 
     The final strains at the top and the bottom come too: (2, n, Gauss points).
     """
+    response, profiles = with_profiles(pipes, movement, nodes, steps, fibres)
+    return response, profiles[:, [kernel.TOP_STRAIN, kernel.BOTTOM_STRAIN]].swapaxes(0, 1)
+
+
+def gauss_points(nodes: Floats) -> Floats:
+    """Their x, (n, 2·cells)."""
+    return (nodes[:, :-1, None] + np.diff(nodes)[:, :, None] * kernel.GAUSS).reshape(len(nodes), -1)
+
+
+def with_profiles(
+    pipes: Pipes, movement: Movement, nodes: Floats, steps: int, fibres: int
+) -> tuple[PipeResponse, Floats]:
+    """As `on_cells`, with all of the kernel's final profiles: (n, series, Gauss points)."""
     steel, soil = pipes.steel, pipes.soil
-    points = (nodes[:, :-1, None] + np.diff(nodes)[:, :, None] * kernel.GAUSS).reshape(len(nodes), -1)
-    along, settlement = movement.at(points)
+    along, settlement = movement.at(gauss_points(nodes))
     inputs = kernel.Inputs(
         hardening=steel.hardening,
         at_rest=steel.at_rest,
@@ -86,8 +98,7 @@ def on_cells(pipes: Pipes, movement: Movement, nodes: Floats, steps: int, fibres
     profiles, *peaks = found = kernel.follow(_ring_of(pipes, fibres), inputs, shares)
     for part in found:
         part[~pipes.stand()] = np.nan
-    strains = profiles[:, [kernel.TOP_STRAIN, kernel.BOTTOM_STRAIN]].swapaxes(0, 1)
-    return PipeResponse(*(Peaks.of_series(part, steel.hoop) for part in peaks)), strains
+    return PipeResponse(*(Peaks.of_series(part, steel.hoop) for part in peaks)), profiles
 
 
 def _ring_of(pipes: Pipes, fibres: int) -> kernel.FibreRing:

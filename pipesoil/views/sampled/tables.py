@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from pipesoil.display import text
 from pipesoil.display.parts import TextTable
+from studies.reliability.failure import Failure
 from studies.reliability.sampled.results import SampledDesign, SampledDesignResult, SampledRunResult
 
 MOST_PANELS = 6
@@ -38,6 +39,20 @@ def drivers(design: SampledDesign) -> list[TextTable]:
     return grids
 
 
+def wrinkling_and_rupture(designs: Sequence[SampledDesign]) -> list[TextTable]:
+    def cells(failure: Failure | None) -> tuple[str, str]:
+        return (text.chance(failure.probability, 2), text.interval(failure.interval)) if failure else (text.NONE,) * 2
+
+    rows = [
+        (text.wall(d.wall), text.fixed(d.compressive_capacity, 3, 100), *cells(d.wrinkling), *cells(d.rupture))
+        for d in designs
+        if d.wrinkling or d.rupture
+    ]
+    header = "Wall, mm", "Compressive capacity, %", "Wrinkling", "Interval", "Rupture", "Interval"
+    note = "Each is the chance that its strain reaches its capacity. Q is the chance of any limit state."
+    return [TextTable("Wrinkling and rupture apart", header, rows, note, left=0)] * bool(rows)
+
+
 def data_ranges(designs: Sequence[SampledDesign]) -> list[TextTable]:
     rows = [
         (
@@ -65,6 +80,8 @@ def moments_and_fits(result: SampledRunResult) -> TextTable:
             *(text.chance(fitted.get(name), 2) for name in text.FIT_NAMES),
         ))  # fmt: skip
     header = ("Wall, mm", "Settlement, mm", "Peak stress, MPa", *(f"Q, {name}" for name in text.FIT_NAMES.values()))
+    if result.study.yields:
+        return TextTable(f"{result.sample_count:,} realizations", header[:3], [row[:3] for row in rows], left=0)
     title = f"{result.sample_count:,} realizations, and Q from distributions fitted to their peak stress"
     return TextTable(title, header, rows, left=0)
 

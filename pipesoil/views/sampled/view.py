@@ -18,7 +18,7 @@ class SampledRunView(WallsView):
 
     def asked_for(self) -> list[TextTable]:
         """The terminal's tables that only some studies have."""
-        return tables.data_ranges(self.result.designs)
+        return [*tables.wrinkling_and_rupture(self.result.designs), *tables.data_ranges(self.result.designs)]
 
     def walls_drawn(self) -> list[int]:
         designs = self.result.designs
@@ -33,8 +33,13 @@ class SampledRunView(WallsView):
 
         result, drawn = self.result, self.walls_drawn()
         distribution = [tables.moments_and_fits(result), *tables.goodness_of_fit(result)]
-        yield Chapter("Distribution of the peak stress", [figures.histogram(result, drawn), *distribution])
-        yield Chapter("The tail", [figures.tail(result, drawn)])
+        if apart := tables.wrinkling_and_rupture(result.designs):
+            yield Chapter("Strain limits", apart)
+        if result.study.yields:
+            yield Chapter("Usual ground", distribution)  # Beyond yield the stress says little of failure.
+        else:
+            yield Chapter("Distribution of the peak stress", [figures.histogram(result, drawn), *distribution])
+            yield Chapter("The tail", [figures.tail(result, drawn)])
         yield from self.risk_chapters()
         if ranges := tables.data_ranges(result.designs):
             yield Chapter("What the tests allow", ranges)
@@ -53,6 +58,11 @@ class SampledRunView(WallsView):
                 "settlement_std_m": d.settlement.std,
                 "stress_mean_Pa": d.stress.mean,
                 "stress_std_Pa": d.stress.std,
+                **{
+                    f"{name}_probability": failure.probability
+                    for name, failure in (("wrinkling", d.wrinkling), ("rupture", d.rupture))
+                    if failure
+                },
                 **{
                     f"{fit.distribution}_{key}": getattr(fit, key)
                     for fit in d.fits

@@ -107,6 +107,10 @@ class PipeModel(ABC, Generic[S]):
         """A model that may be rougher, for a search whose outcome is confirmed with this one."""
         return self
 
+    def roughly(self) -> Self:
+        """A model whose Q need be good only to about 15%, for curves and what-ifs that enter no verdict."""
+        return self
+
     def more_exact(self) -> Self:
         """The model to try next, when the stand-ins of this one have missed their check."""
         raise ConvergenceError("the model's shortcuts do not agree with its full solves")

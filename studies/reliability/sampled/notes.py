@@ -13,6 +13,7 @@ from studies.reliability.operating import OPERATING_ASSUMPTION
 from studies.reliability.results import as_warnings
 from studies.reliability.sampled.results import SampledDesign
 from studies.reliability.sampled.schema import LONGITUDINAL_ONLY, STATES, STRESS_STATES, SampledStudy
+from studies.reliability.sampled.strain import notes as strain_notes
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.reliability.schema import WALL, listed
 from studies.reliability.verdicts import von_mises_warning
@@ -26,20 +27,22 @@ _REMOTE = 1e-6
 _MEANINGS = {
     "longitudinal_stress": "the |total longitudinal stress| reaches the yield strength",
     "von_mises": "the von Mises stress, with the hoop stress, reaches the yield strength",
-    "tensile_strain": "the tensile strain σ_dif/E + α·cooling reaches its capacity",
-    "compressive_strain": "the compressive strain −(σ_dif/E + α·cooling) reaches its capacity",
+    "tensile_strain": "the tensile strain, with the α·cooling that restraint adds, reaches its capacity",
+    "compressive_strain": "the compressive strain, with that of restrained heating, reaches its capacity",
     "settlement": "the settlement that the movement adds reaches its limit",
 }
 
 
 def assumptions(study: SampledStudy) -> Iterator[str]:
     meanings = [_MEANINGS[state] for state in STATES if state in study.limits.states]
+    only_through = "enter only through the strain capacities" if study.limits.reads_strain else "are not checked"
     yield OPERATING_ASSUMPTION
     yield (
         f"Failure means that, anywhere along the pipe, {', or '.join(meanings)}. "
         "Hoop stress alone and buckling under the operating thrust are checked beside Q. "
-        "Local buckling, welds and corrosion are not modelled."
+        f"Local buckling and welds {only_through}, and corrosion is not modelled."
     )
+    yield from strain_notes.assumptions(study)
     yield (
         "The distributions are taken as exact far into their tails. "
         "The interval of Q covers the estimator's error only, not that of the inputs, the model or the mesh."
@@ -66,8 +69,10 @@ def warnings(
         if not reliability.model.buckles(design.wall):
             standing.append(design)
             yield from _on_realizations(design, reliability.if_moved)
-    yield from _on_fits(study, standing)
-    yield from _on_yielding(study, standing)
+    if not study.yields:
+        yield from _on_fits(study, standing)
+        yield from _on_yielding(study, standing)
+    yield from strain_notes.warnings(study, reliabilities)
     yield from _on_credibility(standing, study.reliability.target)
     yield from _on_extremes(standing)
     yield from study.table_warnings()

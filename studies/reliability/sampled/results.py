@@ -1,5 +1,6 @@
 """The results that every sampled kind has. The fields of these records are the keys of result.json."""
 
+from studies.reliability.failure import Failure
 from studies.reliability.results import Design, DesignResult, RunResult
 from studies.reliability.sampled.schema import SampledStudy
 from studies.results import Record
@@ -138,6 +139,12 @@ class SampledDesign(Design):
     solver: SolverCheck
     what_if: tuple[SizedWhatIf | WhatIf, ...] = ()
     """In a result of `design`, each has its wall."""
+    wrinkling: Failure | None = None
+    """That the compressive strain reaches its capacity, whatever else does. None where it is not limited."""
+    rupture: Failure | None = None
+    """The same of the tensile strain."""
+    compressive_capacity: float | None = None
+    """Its mean for this wall, as a strain."""
 
 
 class SampledRunResult(RunResult):

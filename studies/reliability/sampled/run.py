@@ -26,6 +26,7 @@ from studies.reliability.sampled.results import (
     SolverCheck,
 )
 from studies.reliability.sampled.solver_check import check_shortcuts
+from studies.reliability.sampled.strain.apart import failure_by
 from studies.reliability.sampled.wall_reliability import WallReliability, estimator_for
 from studies.run_options import RunOptions
 
@@ -142,6 +143,7 @@ def _describe(
     fittable = len(stress) >= MIN_SAMPLES and moments.std > 1e-7 * moments.mean and not study.yields
     fits = fit_all(stress, study.steel.yield_strength.variable()) if fittable else {}
     failures, count = int(realizations["failed"][:, column].sum()), study.reliability.samples
+    limits_compression = "compressive_strain" in study.limits.states
     design = SampledDesign(
         wall=wall,
         **reliability.judgement.fields(),
@@ -154,6 +156,9 @@ def _describe(
         data_range=tuple(data_ranges(reliability)),
         counted=CountedFailures(failures=failures, samples=count, interval=binomial_interval(failures, count)),
         solver=check.model_copy(update={"unconverged": count - len(stress)}),
+        wrinkling=failure_by("compressive_strain", reliability),
+        rupture=failure_by("tensile_strain", reliability),
+        compressive_capacity=study.compressive_capacity(wall).expected() if limits_compression else None,
     )
     return design, fits
 
