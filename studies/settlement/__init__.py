@@ -1,0 +1,1 @@
+"""A pipe that yields, under a given movement of the ground."""

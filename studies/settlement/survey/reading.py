@@ -1,0 +1,205 @@
+"""Reading a survey: the ground's settlement, and any movement along the pipe, at each chainage."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from montecarlo.variables import Floats
+from studies.inputs.errors import InputError, Mistake
+from studies.inputs.tables import Column, DataTable, read_table
+from studies.inputs.tables.reading import ColumnRead, TableReading, as_ranges
+from studies.settlement.survey.chainage import chainages_in, check_order, lengths_in
+from studies.settlement.survey.choice import SurveyColumns, cut, refuse, refuse_several_series, rows_of_series
+from studies.settlement.survey.headings import SurveyRole, role_of
+from studies.settlement.survey.schema import ERROR, SurveyKeys, survey_keys_of
+from studies.settlement.survey.sign import positive_way
+
+FEWEST_READINGS, MOST_READINGS = 5, 5000
+_LARGEST_MOVEMENT = 10.0
+_SHORTEST_SURVEY, _LONGEST_SURVEY = 1.0, 20_000.0
+"""All three are in m."""
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyReadings:
+    """Each array is in m, with one value for each row that is used. NaN stands for a reading that was not taken."""
+
+    chainage: Floats
+    """Rising."""
+    settlement: Floats
+    """Positive downwards."""
+    along: Floats | None
+    """Positive towards higher chainages."""
+    error: Floats | None
+    """The standard deviation of each settlement, if the user gave any."""
+    along_error: Floats | None
+    axis: float | None
+    """The chainage about which the readings are to be mirrored, if they are."""
+    reading: TableReading
+
+
+def read_survey(keys: SurveyKeys) -> SurveyReadings:
+    """Raises InputError, with mistakes at the keys of [movement]. Do not change the result, since it is cached."""
+    return _read(survey_keys_of(keys))
+
+
+@lru_cache(maxsize=16)
+def _read(keys: SurveyKeys) -> SurveyReadings:
+    if keys.table is None:
+        refuse("table", 'is missing; name the file of readings, such as table = "survey.csv"')
+    try:
+        return _readings_in(read_table(keys.table.data, sheet=keys.sheet, decimal=keys.decimal), keys, keys.table.name)
+    except InputError as error:
+        mistakes = (Mistake(m.key or "movement.table", f"{keys.table.name}: {m.message}") for m in error.mistakes)
+        raise InputError(mistakes) from None
+
+
+def _readings_in(table: DataTable, keys: SurveyKeys, file: str) -> SurveyReadings:
+    columns = SurveyColumns.of(table, keys)
+    chosen, series_column = rows_of_series(table, columns, keys)
+    rows, cautions = np.array(table.rows), list(table.notes)
+
+    chainage = chainages_in(table, cut(columns.chainage, chosen))
+    if series_column is None:
+        refuse_several_series(columns, chainage)
+    vertical = _movements(table, cut(columns.settlement, chosen))
+    along = _movements(table, cut(columns.along, chosen)) if columns.along else np.full(len(rows), np.nan)
+    is_read = ~(np.isnan(vertical) & np.isnan(along))
+    if (unplaced := is_read & np.isnan(chainage)).any():
+        raise InputError(f"rows {as_ranges(rows[unplaced])} have a reading but no chainage; give it, or delete them")
+    used = np.flatnonzero(is_read)
+    check_order(chainage[used], rows[used].tolist())
+    used = used[np.argsort(chainage[used])]
+    _check_length(chainage[~np.isnan(vertical)])
+
+    way = positive_way(table, columns.settlement, vertical[~np.isnan(vertical)], keys.positive, cautions)
+    error, along_error = _errors(table, columns, keys, vertical, along)
+    axis = _axis(chainage[used], keys)
+    cautions += [caution for c in columns.others if c is not series_column and (caution := _caution(c, columns))]
+    left_out = table.skipped | dict.fromkeys(table.rows, "another series")
+    left_out |= dict.fromkeys(rows[chosen].tolist(), "no reading")
+    for row in rows[used]:
+        del left_out[row]
+    reading = TableReading(
+        file,
+        *_account(columns, series_column, way),
+        labels=(),
+        rows_used=as_ranges(rows[used].tolist()),
+        rows_left_out=tuple(
+            (as_ranges(row for row in left_out if left_out[row] == why), why)
+            for why in dict.fromkeys(left_out.values())
+        ),
+        steps=() if axis is None else (f"The readings were mirrored about the chainage {axis:.10g} m.",),
+        cautions=tuple(cautions),
+    )
+    return SurveyReadings(
+        chainage[used],
+        (vertical if way == "down" else 0.0 - vertical)[used],
+        along[used] if columns.along else None,
+        None if error is None else error[used],
+        None if along_error is None else along_error[used],
+        axis,
+        reading,
+    )
+
+
+def _movements(table: DataTable, column: Column) -> Floats:
+    values = lengths_in(table, column, "mm")
+    count = int(np.sum(~np.isnan(values)))
+    if count < FEWEST_READINGS:
+        raise InputError(f'column "{column.heading}" has {count} readings, and a profile needs {FEWEST_READINGS}')
+    if count > MOST_READINGS:
+        raise InputError(f"it has {count:,} readings, and the limit is {MOST_READINGS:,}; study it in stretches")
+    is_code = np.isin(table.numbers(column), (-999, -999.9, -999.99, -9999, 9999))
+    if (wild := is_code | (np.abs(values) > _LARGEST_MOVEMENT)).any():
+        i = int(wild.argmax())
+        raise InputError(
+            f'row {table.rows[i]}, column "{column.heading}": {values[i]:.6g} m is not taken for a movement. Check '
+            "the unit, and that it is not a level; if it stands for no reading, empty the cell"
+        )
+    return values
+
+
+def _check_length(chainage: Floats) -> None:
+    if not _SHORTEST_SURVEY <= (length := np.ptp(chainage)) <= _LONGEST_SURVEY:
+        raise InputError(
+            f"the readings cover {length:.6g} m, and allowed are {_SHORTEST_SURVEY:g} to {_LONGEST_SURVEY:,.0f} m; "
+            "check the unit of the chainage"
+        )
+
+
+def _errors(
+    table: DataTable, columns: SurveyColumns, keys: SurveyKeys, vertical: Floats, along: Floats
+) -> tuple[Floats | None, Floats | None]:
+    """Of the settlements and of the horizontal readings. The key `error` serves for both; a column for its own."""
+
+    def either(key: str, column: Column | None, readings: Floats) -> Floats | None:
+        given = getattr(keys, key)
+        if column is None:
+            return None if given is None else np.full(len(readings), given)
+        if given is not None:
+            refuse(key, f'column "{column.heading}" gives it too; leave out the key, or list the column in `ignore`')
+        errors = lengths_in(table, cut(column, np.flatnonzero(~np.isnan(readings)).tolist()), "mm")
+        allowed = (errors >= ERROR.low * ERROR.factor) & (errors <= ERROR.high * ERROR.factor)
+        if (wrong := ~allowed & ~np.isnan(readings)).any():
+            raise InputError(
+                f'rows {as_ranges(np.array(table.rows)[wrong])}, column "{column.heading}": each reading needs an '
+                f"error of {ERROR.low:g} to {ERROR.high:g} {ERROR.unit}"
+            )
+        return errors
+
+    error = either("error", columns.error, vertical)
+    if columns.along is None:
+        if keys.horizontal_error is not None:
+            refuse("horizontal_error", "no column holds horizontal movement; name it with `horizontal_column`")
+        return error, None
+    along_error = either("horizontal_error", columns.along_error, along)
+    return error, error if along_error is None and keys.error is not None else along_error
+
+
+def _axis(chainage: Floats, keys: SurveyKeys) -> float | None:
+    if not keys.mirror:
+        if keys.axis is not None:
+            refuse("axis", "it has no effect without mirror = true; add that, or leave it out")
+        return None
+    axis, spacing = keys.axis or 0.0, float(np.median(np.diff(chainage)))
+    covered = f"the readings run from {chainage[0]:.10g} to {chainage[-1]:.10g} m"
+    if min(axis - chainage[0], chainage[-1] - axis) > spacing / 2:
+        refuse("mirror", f"{covered}, on both sides of the axis at {axis:.10g} m; leave it out, or correct `axis`")
+    if np.abs(chainage - axis).min() > 2 * spacing:
+        refuse("axis", f"{covered}, far from the axis at {axis:.10g} m; give the chainage of the trough's middle")
+    return axis
+
+
+def _caution(column: Column, columns: SurveyColumns) -> str | None:
+    """For a column that is left out, though it may hold a movement that strains the pipe."""
+    role, start = role_of(column.name), f'Column "{column.heading}" was left out'
+    if role is SurveyRole.ACROSS:
+        return f"{start}: only movement along the pipe is modelled, and movement across it adds bending."
+    if role is SurveyRole.ALONG and any(cell != "" for cell in column.cells):
+        return f"{start}, though it looks like horizontal movement. List it in `ignore` if that is meant."
+    is_unclear = role in (SurveyRole.MOVEMENT, SurveyRole.UNKNOWN) and (column.numeric or column.unit)
+    if columns.along is None and (is_unclear or (role is SurveyRole.POSITION and column.unit)):
+        return f"{start}. If it is horizontal movement, name it with `horizontal_column`; if not, list it in `ignore`."
+    return None
+
+
+def _account(
+    columns: SurveyColumns, series: Column | None, way: str
+) -> tuple[tuple[ColumnRead, ...], tuple[ColumnRead, ...]]:
+    """The columns that were used, and those that were not."""
+    meanings = (
+        (columns.chainage, "chainage"),
+        (columns.settlement, f"vertical movement, positive {way}wards"),
+        (columns.along, "movement along the pipe, positive towards higher chainages"),
+        (columns.error, "standard deviation of a reading"),
+        (columns.along_error, "standard deviation of a horizontal reading"),
+        (series, "the series"),
+    )
+    reasons = {role: role.value for role in SurveyRole} | dict.fromkeys(
+        (SurveyRole.CHAINAGE, SurveyRole.VERTICAL, SurveyRole.ALONG, SurveyRole.ERROR), "another was chosen"
+    )
+    left_out = [ColumnRead(column.heading, "listed in `ignore`") for column in columns.ignored]
+    left_out += [ColumnRead(c.heading, reasons[role_of(c.name)]) for c in columns.others if c is not series]
+    return tuple(ColumnRead(c.heading, meaning, c.unit or "") for c, meaning in meanings if c), tuple(left_out)
