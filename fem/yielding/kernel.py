@@ -427,3 +427,76 @@ def follow(ring: FibreRing, pipes: Inputs, shares: Floats) -> tuple[Floats, Floa
         if not _follow(ring, pipe, shares, profiles[i], final[i], reached[i]):
             profiles[i], final[i], reached[i] = np.nan, np.nan, np.nan
     return profiles, final, reached
+
+
+# The steel alone, for a pipe whose equations are solved elsewhere
+
+
+@njit(cache=True, **_FLAGS)
+def ring_forces(
+    ring: FibreRing,
+    hardening: float,
+    moduli: Floats,
+    yield_strains: Floats,
+    plastic_strains: Floats,
+    has_slid: Mask,
+    strains: Floats,
+) -> Floats:
+    """N and M, and their tangents ∂N/∂ε, ∂N/∂κ and ∂M/∂κ, (points, 5), for ε and κ in `strains`, (points, 2).
+
+    ε includes the strain at rest, and N is the integral of the s of `steel`. `plastic_strains` is (points, sliders,
+    heights). `has_slid`, (points, sliders), is False where they are all zero.
+    """
+    area, inertia, radius, heights, _ = ring
+    found = np.empty((len(strains), 5))
+    for point in range(len(strains)):
+        strain, curvature = strains[point, 0], strains[point, 1]
+        elastic, force, moment, axial, mixed, bending = hardening, 0.0, 0.0, 0.0, 0.0, 0.0
+        for slider in range(len(moduli)):
+            limit = yield_strains[slider]
+            if has_slid[point, slider] or abs(strain) + radius * abs(curvature) > limit:
+                sums = _slider_sums(heights, plastic_strains[point, slider], limit, strain, curvature)
+                k = moduli[slider] * area / (len(heights) - 2)
+                force, moment = force + k * sums[0], moment + k * sums[1]
+                axial, mixed, bending = axial + k * sums[2], mixed + k * sums[3], bending + k * sums[4]
+            else:
+                elastic += moduli[slider]
+        found[point, 0], found[point, 1] = force + elastic * area * strain, moment + elastic * inertia * curvature
+        found[point, 2], found[point, 3], found[point, 4] = axial + elastic * area, mixed, bending + elastic * inertia
+    return found
+
+
+@njit(cache=True, **_FLAGS)
+def yield_rings(
+    ring: FibreRing,
+    hardening: float,
+    moduli: Floats,
+    yield_strains: Floats,
+    plastic_strains: Floats,
+    has_slid: Mask,
+    strains: Floats,
+) -> Floats:
+    """Make lasting what has yielded, with the arguments of `ring_forces`. Gives s at top and bottom, (2, points)."""
+    radius, heights = ring.radius, ring.heights
+    stress = np.empty((2, len(strains)))
+    for point in range(len(strains)):
+        strain, curvature = strains[point, 0], strains[point, 1]
+        top, bottom = strain - radius * curvature, strain + radius * curvature
+        stress[0, point], stress[1, point] = hardening * top, hardening * bottom
+        for slider in range(len(moduli)):
+            limit, plastic = yield_strains[slider], plastic_strains[point, slider]
+            if has_slid[point, slider] or max(abs(top), abs(bottom)) > limit:
+                has_slid[point, slider] = True
+                for fibre in range(len(heights)):
+                    whole = strain - heights[fibre] * curvature
+                    plastic[fibre] = min(max(plastic[fibre], whole - limit), whole + limit)
+            stress[0, point] += moduli[slider] * (top - plastic[len(heights) - 2])
+            stress[1, point] += moduli[slider] * (bottom - plastic[len(heights) - 1])
+    return stress
+
+
+def fibre_ring(area: float, inertia: float, diameter: float, fibres: int, *, large_sag: bool = True) -> FibreRing:
+    """With so many fibres in half of the ring, on the circle that gives its own inertia."""
+    angles = np.pi * (np.arange(fibres) + 0.5) / fibres
+    heights = np.r_[np.sqrt(2 * inertia / area) * np.cos(angles), diameter / 2, -diameter / 2]
+    return FibreRing(float(area), float(inertia), float(diameter / 2), heights, bool(large_sag))
