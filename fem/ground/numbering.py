@@ -57,7 +57,7 @@ class Numbering:
         with_soil = self.from_beam.T
         if not slipping:
             return sparse.csr_array(with_soil)
-        cos, sin = (sparse.diags_array(component) for component in _tangents(axis))
+        cos, sin = (sparse.diags_array(component) for component in tangents(axis))
         identity = sparse.eye_array(beam.PER_NODE * axis.shape[1], format="csc")
         in_x = identity[:, beam.X :: beam.PER_NODE]
         in_y = identity[:, beam.Y :: beam.PER_NODE]
@@ -66,7 +66,7 @@ class Numbering:
         return sparse.csr_array(sparse.hstack([with_soil, across, along[:, 1:-1]]))
 
 
-def _tangents(axis: Floats) -> Floats:
+def tangents(axis: Floats) -> Floats:
     """The pipe's unit tangent at each node, (2, nodes): midway between those of its elements, and level at the ends."""
     _, cos, sin = beam.directions(axis)
     summed = np.array([np.r_[1, cos[1:] + cos[:-1], 1], np.r_[0, sin[1:] + sin[:-1], 0]])

@@ -19,15 +19,13 @@ from scipy import sparse
 
 from fem.beams import beam
 from fem.ground.numbering import Numbering
+from fem.ground.outputs import OutputLayout, column_gauges, outputs_of, padded
 from fem.ground.soil import Soil, SoilMesh
 from fem.solvers import banded
 from fem.solvers.affine import AffineSystem, CellTerms, SolverError
 from fem.solvers.contact import Capacities, ContactSolver, Springs
 from fem.solvers.full import FullSolver
 from meshes.section import Floats, Indices, Mask, Section
-
-_THINNEST_LAYER = 1e-3
-"""In m. Strains are found by dividing by a layer's thickness, so one that has thinned out counts as this thick."""
 
 
 @dataclass(frozen=True)
@@ -51,32 +49,6 @@ class Embedding:
     """The effective axial force in N, for second-order theory. Tension is positive, and stiffens it in bending."""
     capacities: Capacities | None = None
     """None for a bonded pipe."""
-
-
-@dataclass(frozen=True, eq=False)
-class OutputLayout:
-    """Which of a system's outputs is what. Settlements are in m, positive down, and are those added by soaking."""
-
-    stations: Floats
-    """The x of the places along the pipe at which stress is read: its nodes, and midway between them."""
-    thicknesses: Floats
-    """Of the layers under the centre of the soaked zone, from the top down, in m."""
-
-    @property
-    def stress(self) -> slice:
-        """σ_dif in Pa, tension positive, at each station of the top fibre, then of the bottom one."""
-        return slice(0, 2 * len(self.stations))
-
-    @property
-    def pipe_settlement(self) -> slice:
-        """At the centre of the soaked zone, then at each node of the pipe."""
-        nodes = len(self.stations) // 2 + 1
-        return slice(self.stress.stop, self.stress.stop + 1 + nodes)
-
-    @property
-    def column(self) -> slice:
-        """Under that centre: the settlement of the surface, then of the bottom of each layer."""
-        return slice(self.pipe_settlement.stop, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,11 +144,11 @@ class SoakedGround:
         return frame.soil_solver.stiffened(self._bonded_pipes[key], 1 / pipe.width), frame.outputs
 
     def springs(self, pipe: Embedding) -> Springs:
-        """The contact springs of a pipe that is not bonded, per metre of effective width."""
-        assert pipe.capacities
+        """The contact springs, per metre of effective width. Those of a bonded pipe have a nominal capacity."""
+        capacities = pipe.capacities or Capacities(*np.ones((3, len(self.pipe_nodes))))
         natural_modulus, _, _ = self._natural_properties()
         soil_stiffness = pipe.width * natural_modulus.max() / pipe.ring.diameter
-        return Springs.of(pipe.capacities, beam.tributary(self.axis) / pipe.width, soil_stiffness)
+        return Springs.of(capacities, beam.tributary(self.axis) / pipe.width, soil_stiffness)
 
     def solve(self, pipe: Embedding, coefficients: Floats) -> tuple[Floats, Floats, OutputLayout]:
         """For one realization: the whole state with nothing condensed away, its outputs, and which of them is what."""
@@ -192,15 +164,28 @@ class SoakedGround:
         state = np.r_[banded.solve(matrix[band, band], load), slips]
         return state, system.outputs @ state, outputs
 
-    def without_pipe(self, coefficients: Floats) -> Floats:
-        """du of the ground alone, (2, nodes) in m."""
-        from_soil = self._numbering.from_soil
+    def alone(self) -> AffineSystem:
+        """The system for du with no pipe. Its outputs are those of `OutputLayout.column`."""
         # Nothing resists the pipe's rotations now, so a one on the diagonal holds each at zero.
-        is_rotation = np.diff(from_soil.indptr) == 0
+        is_rotation = np.diff(self._numbering.from_soil.indptr) == 0
         constant, *varying = self._matrices
         matrices = (sparse.csr_array(constant + sparse.diags_array(is_rotation.astype(float))), *varying)
-        system = AffineSystem(matrices, self._loads, outputs=from_soil[:0], offset=np.zeros(0), cells=self._cell_terms)
-        return self.displacement(banded.solve(system.matrix(coefficients), system.load(coefficients)))
+        column, heights = column_gauges(self.section, self.soil, self._numbering)
+        return AffineSystem(matrices, self._loads, column, np.zeros(len(heights)), self._cell_terms)
+
+    def without_pipe(self, coefficients: Floats, forces: Floats | None = None) -> Floats:
+        """du of the ground alone, (2, nodes) in m; or under `forces` in N/m, where the contact springs act."""
+        system = self.alone()
+        load = system.load(coefficients) + (0 if forces is None else self.from_springs() @ forces)
+        return self.displacement(banded.solve(system.matrix(coefficients), load))
+
+    def from_springs(self) -> sparse.csr_array:
+        """The map from forces in the order of `Springs` to loads on the soil, (unknowns, springs)."""
+        slips_to_beam = self._numbering.to_beam(self.axis, slipping=True)[:, self.unknowns :]
+        return sparse.csr_array(self._numbering.from_beam @ slips_to_beam)
+
+    def layout(self, ring: beam.Ring) -> OutputLayout:
+        return self._frame(ring, slipping=False).outputs
 
     def stands(self, pipe: Embedding, coefficients: Floats) -> bool:
         """False if the pipe's thrust leaves it no stable shape. Raises SolverError if it has none without thrust."""
@@ -291,9 +276,9 @@ class SoakedGround:
             to_beam = self._numbering.to_beam(self.axis, slipping=slipping)
             size = to_beam.shape[1]
             border = size - self.unknowns
-            output_map, outputs = self._output_map(ring, to_beam)
+            output_map, outputs = outputs_of(self.section, self.soil, self._numbering, ring, to_beam)
             soil_alone = AffineSystem(
-                matrices=tuple(_padded(matrix, (size, size)) for matrix in self._matrices),
+                matrices=tuple(padded(matrix, (size, size)) for matrix in self._matrices),
                 loads=np.pad(self._loads, ((0, 0), (0, border))),
                 outputs=output_map,
                 offset=np.zeros(output_map.shape[0]),
@@ -302,26 +287,3 @@ class SoakedGround:
             )
             self._frames[key] = _Frame(soil_alone, to_beam, outputs)
         return self._frames[key]
-
-    def _output_map(self, ring: beam.Ring, to_beam: sparse.csr_array) -> tuple[sparse.csr_array, OutputLayout]:
-        """The matrix from a state to the outputs, and which of them is what."""
-        soil, section = self.soil, self.section
-        beam_size, state_size = to_beam.shape
-
-        stations, stress = beam.fibre_stress(self.axis, ring)
-        node_settlement = -sparse.eye_array(beam_size, format="csr")[beam.Y :: beam.PER_NODE]
-        # The pipe's settlement is interpolated between its nodes with the same weights as the soil's.
-        soil_at_centre, _ = soil.settlement_on(soil.topology.edges_along(section.pipe), section.centre)
-        centre_settlement = -soil_at_centre[:, 2 * self.pipe_nodes + 1] @ node_settlement
-        of_pipe = sparse.vstack([stress, centre_settlement, node_settlement]) @ to_beam
-
-        at_interfaces, heights = soil.settlement_on(soil.topology.interfaces(section.layer), section.centre)
-        of_column = _padded(at_interfaces @ self._numbering.from_soil.T, (len(heights), state_size))
-        thicknesses = np.maximum(-np.diff(heights), _THINNEST_LAYER)
-        return sparse.csr_array(sparse.vstack([of_pipe, of_column])), OutputLayout(stations, thicknesses)
-
-
-def _padded(matrix: sparse.csr_array, shape: tuple[int, int]) -> sparse.csr_array:
-    """The matrix with zeros added below and to the right."""
-    entries = matrix.tocoo()
-    return sparse.csr_array((entries.data, (entries.row, entries.col)), shape=shape)

@@ -11,7 +11,8 @@ from typing import Self
 
 import numpy as np
 
-from fem.ground.soaking import OutputLayout, SoakedGround
+from fem.ground.outputs import OutputLayout
+from fem.ground.soaking import SoakedGround
 from fem.solvers.affine import Solver
 from fem.solvers.full import FullSolver
 from fem.solvers.reduced import Draw, ReducedSolver, build_reduced_solver

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.ground.soaking import OutputLayout
+from fem.ground.outputs import OutputLayout
 from fem.solvers.full import FullSolver
 from meshes.section import Floats, Indices
 from studies.collapse.moduli.field import FieldModuli
