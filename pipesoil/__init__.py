@@ -39,6 +39,13 @@ from studies.reliability.sweep import SweepResult, SweepStudy
 from studies.results import Result
 from studies.route.results import RouteResult
 from studies.route.schema import RouteStudy
+from studies.settlement.results import (
+    SettlementDesign,
+    SettlementDesignResult,
+    SettlementRunResult,
+    SettlementSolveResult,
+)
+from studies.settlement.schema import SettlementStudy
 from studies.swamp.results import SwampDesign, SwampDesignResult, SwampRunResult, SwampSolveResult
 from studies.swamp.schema import SwampStudy
 from studies.winkler.results import WinklerDesign, WinklerDesignResult, WinklerRunResult, WinklerSolveResult
@@ -71,6 +78,11 @@ __all__ = [
     "RunResult",
     "SampledDesignResult",
     "SampledRunResult",
+    "SettlementDesign",
+    "SettlementDesignResult",
+    "SettlementRunResult",
+    "SettlementSolveResult",
+    "SettlementStudy",
     "SolveResult",
     "Study",
     "SwampDesign",

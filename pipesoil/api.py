@@ -18,6 +18,7 @@ from pipesoil.keywords import (
     FitKeywords,
     RouteExample,
     RunKeywords,
+    SettlementExample,
     SolveKeywords,
     SwampExample,
     WinklerExample,
@@ -41,6 +42,8 @@ from studies.results import Result
 from studies.route.results import RouteResult
 from studies.route.schema import RouteStudy
 from studies.run_options import RunOptions
+from studies.settlement.results import SettlementDesignResult, SettlementRunResult, SettlementSolveResult
+from studies.settlement.schema import SettlementStudy
 from studies.swamp.results import SwampDesignResult, SwampRunResult, SwampSolveResult
 from studies.swamp.schema import SwampStudy
 from studies.winkler.results import WinklerDesignResult, WinklerRunResult, WinklerSolveResult
@@ -56,6 +59,8 @@ def examples() -> list[str]:
 
 @overload
 def load(source: CollapseExample, expected: None = None) -> CollapseStudy: ...
+@overload
+def load(source: SettlementExample, expected: None = None) -> SettlementStudy: ...
 @overload
 def load(source: WinklerExample, expected: None = None) -> WinklerStudy: ...
 @overload
@@ -83,6 +88,8 @@ def load(source: str | os.PathLike[str], expected: type[Study] | None = None) ->
 @overload
 def solve(study: CollapseStudy | CollapseExample, **options: Unpack[SolveKeywords]) -> CollapseSolveResult: ...
 @overload
+def solve(study: SettlementStudy | SettlementExample, **options: Unpack[SolveKeywords]) -> SettlementSolveResult: ...
+@overload
 def solve(study: WinklerStudy | WinklerExample, **options: Unpack[SolveKeywords]) -> WinklerSolveResult: ...
 @overload
 def solve(study: AbovegroundStudy | AbovegroundExample, **options: Unpack[SolveKeywords]) -> AbovegroundSolveResult: ...
@@ -97,6 +104,8 @@ def solve(study: Source, *, check_mesh: bool = False, out: Folder = None, overwr
 
 @overload
 def run(study: CollapseStudy | CollapseExample, **options: Unpack[RunKeywords]) -> CollapseRunResult: ...
+@overload
+def run(study: SettlementStudy | SettlementExample, **options: Unpack[RunKeywords]) -> SettlementRunResult: ...
 @overload
 def run(study: WinklerStudy | WinklerExample, **options: Unpack[RunKeywords]) -> WinklerRunResult: ...
 @overload
@@ -130,6 +139,8 @@ def run(
 
 @overload
 def design(study: CollapseStudy | CollapseExample, **options: Unpack[RunKeywords]) -> CollapseDesignResult: ...
+@overload
+def design(study: SettlementStudy | SettlementExample, **options: Unpack[RunKeywords]) -> SettlementDesignResult: ...
 @overload
 def design(study: WinklerStudy | WinklerExample, **options: Unpack[RunKeywords]) -> WinklerDesignResult: ...
 @overload

@@ -8,6 +8,7 @@ from pipesoil.commands import Folder
 CollapseExample = Literal[
     "kherson",
     "kherson-averaged",
+    "kherson-strain",
     "poltava",
     "poltava-averaged",
     "poltava-contact",
@@ -16,6 +17,7 @@ CollapseExample = Literal[
     "poltava-leak",
     "sloping",
 ]
+SettlementExample = Literal["survey", "trough"]
 WinklerExample = Literal["sand-2014", "sand-2017"]
 AbovegroundExample = Literal["arctic", "long-span"]
 SwampExample = Literal["swamp"]

@@ -21,7 +21,7 @@ from studies.inputs.toml_text import parse_toml
 from studies.results import Result
 from studies.run_options import RunOptions
 
-BUILT_IN = ("collapse", "winkler", "route", "aboveground", "swamp")
+BUILT_IN = ("collapse", "settlement", "winkler", "route", "aboveground", "swamp")
 """Each is a subpackage of `studies`, with `SCHEMA` in its schema.py and `KIND` in its kind.py."""
 
 LARGEST_FILE = 1_000_000

@@ -73,6 +73,15 @@ def probability_axis(ax: Axes, low: float, high: float) -> None:
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: "1" if value == 1 else text.target(value)))
 
 
+def plain_log_ticks(ax: Axes) -> None:
+    """Label a logarithmic x axis with plain numbers, as closely as its span allows."""
+    low, high = ax.get_xlim()
+    within_a_decade = (1, 1.5, 2, 3, 4, 5, 7) if high < 12 * low else (1, 2, 5) if high < 300 * low else (1,)
+    ax.xaxis.set_major_locator(LogLocator(subs=within_a_decade))
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.xaxis.set_major_formatter("{x:g}")
+
+
 def png(figure: Figure, *, legend: bool = True) -> bytes:
     """The figure as an image, with one legend for all of its panels."""
     entries: dict[str, Any] = {}

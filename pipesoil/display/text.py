@@ -1,9 +1,19 @@
 """Numbers and users' text, made fit to show."""
 
 import unicodedata
+from math import degrees
 
 NONE = "–"
 FIT_NAMES = {"normal": "Normal", "lognormal": "Lognormal", "gumbel": "Gumbel", "gev": "GEV"}
+_USUAL_UNITS = {
+    "Pa": (1e-6, "MPa"),
+    "m/m": (100, "%"),
+    "N/m": (1e-3, "kN/m"),
+    "rad": (degrees(1), "deg"),
+    "m/s": (1e3 * 31_557_600, "mm/year"),
+    "kg/m^3": (1, "kg/m³"),
+}
+"""By the SI unit: the factor, and the unit that is shown."""
 
 
 def visible(text: str, *, keep: str = "") -> str:
@@ -59,7 +69,7 @@ def percent(share: float | None, decimals: int = 1) -> str:
 
 def quantity(value: float, unit: str) -> str:
     """An SI value in the unit that an engineer would use."""
-    scale, shown = {"Pa": (1e-6, "MPa"), "m/m": (100, "%")}.get(unit, (1, unit))
+    scale, shown = _USUAL_UNITS.get(unit, (1, unit))
     return f"{value * scale:.4g} {shown}" if unit else f"{value:.3g}"
 
 

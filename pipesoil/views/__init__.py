@@ -5,7 +5,7 @@ from importlib import import_module
 from pipesoil.display.parts import View
 from studies.results import Result
 
-_OWN_VIEWS = ("collapse", "winkler", "route", "aboveground", "swamp", "fit", "sweep")
+_OWN_VIEWS = ("collapse", "settlement", "winkler", "route", "aboveground", "swamp", "fit", "sweep")
 """Each is a module of this package, with `VIEWS` by command. Any other kind is shown as `sampled` has it."""
 
 

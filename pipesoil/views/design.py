@@ -64,6 +64,9 @@ _ACTIONS = {
     "pressure": "Lower the mean pressure",
     "ground improvement": "Improve the ground, to a depth",
     "preventing soaking": "Lower the chance of soaking",
+    "less settlement": "Limit the mean settlement",
+    "lighter backfill": "Lower the mean uplift capacity",
+    "less cover": "Lay the pipe's axis at a depth",
 }
 
 

@@ -72,5 +72,5 @@ class File(Reader):
         return folder.attachments[value]
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        record = core_schema.plain_serializer_function_ser_schema(lambda a: {"name": a.name, "sha256": a.sha256})
+        record = core_schema.plain_serializer_function_ser_schema(lambda a: a and {"name": a.name, "sha256": a.sha256})
         return core_schema.no_info_plain_validator_function(self.read, serialization=record)

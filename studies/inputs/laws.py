@@ -64,6 +64,11 @@ class Law:
         """With no doubt about its mean and spread."""
         return self
 
+    def times(self, factor: float) -> Self:
+        """This variable times a positive factor."""
+        low, high = (None if end is None else factor * end for end in (self.min, self.max))
+        return replace(self, mean=factor * self.mean, std=factor * self.std, min=low, max=high)
+
     def scaled(self, factor: float, unit: str) -> str | dict[str, str | int]:
         """This variable times a factor, as a study file would give it. `unit` names the SI unit."""
         if not self.random or factor == 0:

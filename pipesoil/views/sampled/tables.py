@@ -69,6 +69,26 @@ def data_ranges(designs: Sequence[SampledDesign]) -> list[TextTable]:
     ] * bool(rows)
 
 
+def wall_or_none(wall: float | None) -> str:
+    return "none in range" if wall is None else text.wall(wall)
+
+
+def more_tests(result: SampledRunResult) -> list[TextTable]:
+    if not result.more_tests:
+        return []
+    in_hand = result.more_tests[0]
+    rows = [
+        (
+            " and ".join(map(str, one.tests.values())) + ", as made" * (one is in_hand) if one.tests else "Without end",
+            wall_or_none(one.wall),
+            text.mm(in_hand.wall - one.wall) if in_hand.wall and one.wall and one is not in_hand else text.NONE,
+        )
+        for one in result.more_tests
+    ]
+    note = "Approximate, and only if the new tests give the same mean and spread. They may show a worse one."
+    return [TextTable("What more tests would buy", ("Tests", "Wall, mm, about", "Saved, mm"), rows, note)]
+
+
 def moments_and_fits(result: SampledRunResult) -> TextTable:
     rows = []
     for d in result.designs:

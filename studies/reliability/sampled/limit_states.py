@@ -77,6 +77,10 @@ class LimitStates:
     def random(self) -> bool:
         return not all(map(self._is_fixed, self.inputs))
 
+    def mean(self, key: str) -> float:
+        """Of one of `inputs`, in SI, before any min and max cut it."""
+        return self._means[key]
+
     def value(self, key: str, scores: Floats) -> Floats:
         """Of one of `inputs`, in SI."""
         if self._is_fixed(key):

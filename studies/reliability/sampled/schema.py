@@ -1,7 +1,6 @@
 """The tables of a study file that every sampled kind has."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Annotated
 
 from montecarlo.blocks.sampling import Sampling
@@ -93,9 +92,7 @@ class SampledStudy(PipeStudy):
             modulus=self.steel.youngs_modulus,
             ovality=limits.ovality or 0.0,
         )
-        factor = limits.compressive_factor or Law("fixed", 1.0)
-        low, high = (None if end is None else size * end for end in (factor.min, factor.max))
-        return replace(factor, mean=size * factor.mean, std=size * factor.std, min=low, max=high)
+        return (limits.compressive_factor or Law("fixed", 1.0)).times(size)
 
     @property
     def lowest_pressure(self) -> float:

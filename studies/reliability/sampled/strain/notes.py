@@ -11,7 +11,7 @@ from studies.reliability.schema import listed
 _WAYS = {"tensile_strain": "rupture", "compressive_strain": "wrinkling"}
 
 
-def assumptions(study: SampledStudy) -> Iterator[str]:
+def of_the_capacity(study: SampledStudy) -> Iterator[str]:
     limits = study.limits
     if isinstance(name := limits.compressive_strain, str):
         sentence = f"The compressive capacity is that of {name}: {wrinkling.FORMULAS[name]}."
@@ -22,6 +22,11 @@ def assumptions(study: SampledStudy) -> Iterator[str]:
             )
         has_scatter = limits.compressive_factor and limits.compressive_factor.random
         yield sentence + " It is taken as exact; limits.compressive_factor gives it a scatter." * (not has_scatter)
+
+
+def assumptions(study: SampledStudy) -> Iterator[str]:
+    limits = study.limits
+    yield from of_the_capacity(study)
     if study.yields and limits.reads_strain:
         yield "Each strain is the largest that the pipe bears on its way to the whole movement."
     if study.yields and set(limits.states) & set(STRESS_STATES):

@@ -1,0 +1,136 @@
+"""The random inputs of a settlement study's ground, and the movement that follows from them."""
+
+from collections.abc import Mapping
+from operator import attrgetter
+
+import numpy as np
+
+from fem.yielding.movement import Cosine, FlatBowl, Gaussian, Movement, SharpStep
+from fem.yielding.tabulated import Tabulated
+from montecarlo.variables import Floats, from_moments, from_normal
+from studies.inputs.laws import Law
+from studies.reliability.sampled.model import RandomInput
+from studies.settlement.schema import SettlementStudy
+from studies.settlement.survey.profile import SurveyProfile
+
+INPUTS = {
+    "movement.settlement": ("Settlement", "m"),
+    "movement.width": ("Width", "m"),
+    "movement.floor": ("Length of the floor", "m"),
+    "movement.horizontal": ("Horizontal movement", "m/m"),
+    "movement.rate": ("Rate of settlement", "m/s"),
+    "contact.axial": ("Axial capacity", "N/m"),
+    "contact.uplift": ("Uplift capacity", "N/m"),
+    "contact.bearing": ("Bearing capacity", "N/m"),
+    "contact.axial_stiffness": ("Axial stiffness", "Pa"),
+    "contact.vertical_stiffness": ("Vertical stiffness", "Pa"),
+    "soil.density": ("Density of the soil", "kg/m^3"),
+    "soil.cohesion": ("Cohesion", "Pa"),
+    "soil.friction_angle": ("Friction angle", "rad"),
+}
+"""The name and the SI unit of each, by its key. Those that are random take their scores in this order."""
+
+_NARROWEST = 0.02
+"""Of the mean width. A normal law reaches below zero, far out."""
+_CLEAR_OF_NOISE = 4
+"""In standard deviations: a survey's peak must stand out so far for its shape to be scaled."""
+
+
+class MovingGround:
+    """A survey's scores come first, and then one for each random input."""
+
+    def __init__(self, study: SettlementStudy) -> None:
+        self.study = study
+        self.profile = SurveyProfile.of(study.movement) if study.movement.table else None
+        unused = unused_keys(study)
+        keys = [key for key in INPUTS if key not in unused and (study.soil or not key.startswith("soil."))]
+        self.laws: dict[str, Law] = {key: law for key in keys if (law := attrgetter(key)(study))}
+        self._survey_scores = self.profile.dimension if self.profile else 0
+        random = [key for key, law in self.laws.items() if law.random and (key != "movement.rate" or study.period())]
+        self._variables = {key: self.laws[key].variable() for key in random}
+        self._means = {key: law.expected() for key, law in self.laws.items()}
+
+    @property
+    def size(self) -> float:
+        """Today's mean, as `movement.settlement` would give it."""
+        if "movement.settlement" in self._means:
+            return self._means["movement.settlement"]
+        assert self.profile
+        return self.profile.peak
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.size < 0 else 1.0
+
+    @property
+    def is_scalable(self) -> bool:
+        """False for a survey that shows no movement beyond its noise, and so has no shape."""
+        if self.profile is None:
+            return True
+        at_peak = np.abs(self.profile.settlement.best).argmax()
+        return bool(abs(self.profile.peak) > _CLEAR_OF_NOISE * self.profile.spread[at_peak])
+
+    def inputs(self) -> list[RandomInput]:
+        inputs = [
+            RandomInput(*INPUTS[key], variable, (column,), key=key)
+            for column, (key, variable) in enumerate(self._variables.items(), self._survey_scores)
+        ]
+        if not (self.profile and self._survey_scores):
+            return inputs
+        about = from_moments("normal", self.profile.peak, self.profile.error)
+        columns = tuple(range(self._survey_scores))
+        return [RandomInput("Surveyed profile, at its peak", "m", about, columns, self._surveyed_peak), *inputs]
+
+    def _surveyed_peak(self, scores: Floats) -> Floats:
+        assert self.profile
+        _, settlement = self.profile.at(scores)
+        return np.take_along_axis(settlement, np.abs(settlement).argmax(axis=1)[:, None], axis=1)[:, 0]
+
+    def values(self, scores: Floats) -> dict[str, Floats]:
+        """Of every input by its key, each (n,)."""
+        values = {key: np.full(len(scores), mean) for key, mean in self._means.items()}
+        for column, (key, variable) in enumerate(self._variables.items(), self._survey_scores):
+            values[key] = from_normal(variable, scores[:, column])
+        return values
+
+    def means(self) -> dict[str, Floats]:
+        return {key: np.array([mean]) for key, mean in self._means.items()}
+
+    def movement(self, values: Mapping[str, Floats], scores: Floats, beyond: Floats) -> Movement:
+        """At the end of the study's period. Unless its length is given, the pipe goes on so far `beyond`, in m."""
+        study, size = self.study, values.get("movement.settlement", np.full(len(beyond), self.size))
+        if "movement.rate" in values:
+            size = size + self.sign * values["movement.rate"] * (study.period() or 0.0)
+
+        def half_length(reach: Floats | float) -> Floats:
+            return np.full_like(beyond, study.model.length / 2) if study.model.length else reach + beyond
+
+        if self.profile:
+            x, scale = self.profile.x, size / self.profile.peak if self.is_scalable else np.ones_like(size)
+            middle, half = (x[0] + x[-1]) / 2, half_length((x[-1] - x[0]) / 2)
+            along, settlement = (scale[:, None] * part for part in self.profile.at(scores))
+            return Tabulated.between(middle - half, middle + half, x, along, settlement)
+
+        size = -size if study.movement.upwards else size
+        share = values.get("movement.horizontal", 0 * size)
+        if study.movement.shape == "step":
+            return SharpStep.between(-half_length(0.0), half_length(0.0), size, share * np.abs(size))
+        width = np.maximum(values["movement.width"], _NARROWEST * self._means["movement.width"])
+        if study.movement.shape == "gaussian":
+            return Gaussian.between(0, half_length(4 * width), size, width, share * size)
+        if study.movement.shape == "cosine":
+            return Cosine.between(0, half_length(width), size, width, share * size)
+        floor = np.maximum(values.get("movement.floor", width), 0)
+        return FlatBowl.of(Cosine.between(0, half_length(width + floor / 2), size, width, share * size), floor)
+
+    @property
+    def is_halved(self) -> bool:
+        """Whether half of the pipe, from x = 0, stands for the whole."""
+        return self.study.movement.shape not in (None, "step")
+
+
+def unused_keys(study: SettlementStudy) -> list[str]:
+    """Those that are given, and that the shape has no use for."""
+    movement = study.movement
+    unused = {"width": movement.shape == "step", "floor": movement.shape != "loess"}
+    return [f"movement.{key}" for key, is_unused in unused.items() if is_unused and getattr(movement, key)]

@@ -1,0 +1,163 @@
+"""A settlement study as a `PipeModel`: one nonlinear solve for each realization."""
+
+from collections.abc import Iterator, Mapping
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+
+from fem.yielding import adaptive
+from fem.yielding.movement import Movement
+from fem.yielding.pipes import Pipes, SoilSprings
+from fem.yielding.response import PipeResponse
+from montecarlo.estimators.subspace import NO_FIELD, Subspace
+from montecarlo.variables import Floats
+from studies.reliability.effects import Effects, YieldingEffects
+from studies.reliability.effort import NONLINEAR, ROUGH, Effort
+from studies.reliability.few_tests import predictive_study
+from studies.reliability.operating import ring_of
+from studies.reliability.sampled.model import PipeModel, RandomInput, Responses
+from studies.reliability.yielding.steel import LoadedSteel
+from studies.settlement import assumptions
+from studies.settlement.ground import MovingGround
+from studies.settlement.schema import SettlementStudy
+from studies.settlement.springs import springs_of
+
+STEEPEST_SLOPE = 0.5
+"""Beyond this the beam's kinematics say nothing, and a solve counts as unconverged."""
+
+_ANCHORED_STRAIN = 0.003
+"""The pipe goes on until friction could hold this strain, which is beyond yield, and `_DECAYS` further."""
+_DECAYS = 6
+"""Of the lengths over which an elastic disturbance dies away, along the pipe and across it."""
+_FARTHEST = 5000.0
+_VALUES_AT_ONCE = 2_000_000
+"""Of a survey's grid, over all realizations of a batch, to bound the memory."""
+
+
+@dataclass(frozen=True, eq=False)
+class LaidPipes:
+    """Realizations, ready to solve."""
+
+    steel: LoadedSteel
+    springs: dict[str, Floats]
+    pipes: Pipes
+    movement: Movement
+
+    def solve(self) -> PipeResponse:
+        response = adaptive.solve(self.pipes, self.movement)
+        too_steep = np.flatnonzero(np.abs(response.reached.slope).max(axis=1) > STEEPEST_SLOPE)
+        response.put(too_steep, PipeResponse.unsolved(len(too_steep)))
+        return response
+
+
+class SettlementModel(PipeModel[SettlementStudy]):
+    """Each realization's own effective force acts on its bending, so the `thrust` that it is handed is not used."""
+
+    follows_thrust = True
+    buckling_remark = ", in soil at mean values that has not yet yielded"
+    slow = True
+
+    def __init__(self, study: SettlementStudy, effort: Effort = NONLINEAR) -> None:
+        super().__init__(study)
+        self.ground, self._effort = MovingGround(study), effort
+
+    def inputs(self) -> list[RandomInput]:
+        return self.ground.inputs()
+
+    @cached_property
+    def dimension(self) -> int:
+        return sum(len(source.columns) for source in self.inputs())
+
+    def input_values(self, scores: Floats) -> dict[str, Floats]:
+        """By their keys in the study file."""
+        return {source.key.replace(".", "_") or "surveyed_peak": source.at(scores) for source in self.inputs()}
+
+    def laid(self, wall: float, scores: Floats) -> LaidPipes:
+        """For whole rows of scores. A wall that buckles at mean values is shown with linear geometry."""
+        steel, values = LoadedSteel.at(self.study, wall, scores), self.ground.values(scores)
+        return self._laid(wall, steel, values, scores, large_sag=not self.buckles(wall))
+
+    def laid_at_means(self, wall: float) -> LaidPipes:
+        steel, no_scores = LoadedSteel.at_means(self.study, wall), np.zeros((1, self.dimension))
+        return self._laid(wall, steel, self.ground.means(), no_scores, large_sag=True)
+
+    def _laid(
+        self, wall: float, steel: LoadedSteel, values: Mapping[str, Floats], scores: Floats, *, large_sag: bool
+    ) -> LaidPipes:
+        ring, springs = ring_of(self.study, wall), springs_of(self.study, wall, values)
+        pipes = Pipes(ring, steel.law(), SoilSprings.given(**springs), large_sag)
+        rigidity = ring.modulus * ring.area
+        decay = np.maximum(np.sqrt(rigidity / springs["axial_stiffness"]), pipes.bending_length[:, 0])
+        beyond = np.minimum(_ANCHORED_STRAIN * rigidity / springs["axial"] + _DECAYS * decay, _FARTHEST)
+        return LaidPipes(steel, springs, pipes, self.ground.movement(values, scores, beyond))
+
+    def effects(self, wall: float, scores: Floats, thrust: float) -> Effects:
+        at_once = max(1, _VALUES_AT_ONCE // len(self.ground.profile.x)) if self.ground.profile else len(scores)
+        batches = (scores[start : start + at_once] for start in range(0, len(scores), at_once))
+        return Effects.from_table(np.hstack([_effects_of(self.laid(wall, batch)).table for batch in batches]))
+
+    def bending_length(self, wall: float) -> float:
+        """1/λ in m, in soil at mean values."""
+        stiffness = springs_of(self.study, wall, self.ground.means())["vertical_stiffness"][0]
+        ring = ring_of(self.study, wall)
+        return float((4 * ring.modulus * ring.inertia / stiffness) ** 0.25)
+
+    def stands(self, wall: float, thrust: float) -> bool:
+        """Below 2·√(k·EI), which is 4·EI·λ². Yielding soil and steel give way sooner, and the solves follow that."""
+        ring = ring_of(self.study, wall)
+        return thrust <= 0 or thrust < 4 * ring.modulus * ring.inertia / self.bending_length(wall) ** 2
+
+    def assumptions(self) -> Iterator[str]:
+        yield from assumptions.of_the_model(self.ground)
+        yield "All random inputs are independent, and each is the same all along the pipe."
+
+    def responses(self, wall: float) -> Responses:
+        exact = Responses.exact(self.dimension, partial(self.effects, wall, thrust=0.0), self._effort)
+        profile = self.ground.profile
+        if not (profile and profile.dimension):
+            return replace(exact, space=NO_FIELD)
+        directions = profile.directions(self.bending_length(wall), most=6)
+        return replace(exact, space=Subspace.of(directions, np.empty((0, profile.dimension))))
+
+    def _with_effort(self, effort: Effort) -> Self:
+        model = copy(self)
+        model._effort = effort  # noqa: SLF001 - a copy of itself
+        return model
+
+    def for_search(self) -> Self:
+        return self._with_effort(self._effort.searching(self.study.reliability.target))
+
+    def roughly(self) -> Self:
+        return self._with_effort(ROUGH)
+
+    def with_laws(self, study: SettlementStudy, wall: float) -> Self:
+        return type(self)(study, self._effort)
+
+    def predictive(self) -> Self:
+        return type(self)(predictive_study(self.study), self._effort)
+
+
+def furthest(extremes: Floats) -> Floats:
+    """Of the greatest and the least, (n, 2), that which is further from zero."""
+    return np.where(extremes[:, 0] >= -extremes[:, 1], extremes[:, 0], extremes[:, 1])
+
+
+def _effects_of(laid: LaidPipes) -> YieldingEffects:
+    """The worst on the way to the whole movement. The search needs no fibre apart from the other."""
+    response = laid.solve()
+    highest, lowest = laid.pipes.ring.modulus * response.reached.strain.T
+    real_highest, real_lowest = response.reached.stress.T - laid.steel.axial
+    return YieldingEffects(
+        top_highest=highest,
+        bottom_highest=highest,
+        top_lowest=lowest,
+        bottom_lowest=lowest,
+        settlement=furthest(response.final.settlement),
+        deepest=response.reached.settlement[:, 0],
+        soil_strain=0 * highest,
+        real_highest=real_highest,
+        real_lowest=real_lowest,
+    )
