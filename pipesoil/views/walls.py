@@ -21,6 +21,7 @@ _REASONS = {
     "second_order": "the operating thrust adds to the bending",
     "few_tests": "the predictive Q misses the target",
     "coarse_mesh": "the mesh is too coarse",
+    "finer_strain": "a finer mesh raises the strain",
     "yielding": "its strain is read from elastic steel beyond yield",
 }
 

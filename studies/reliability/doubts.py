@@ -16,6 +16,7 @@ CAUSES = {
         "That is the top of the predictive Q's interval, with all that Q leaves out."
     ),
     "coarse_mesh": "the mesh is too coarse for the peak of the stress, so Q may be far too low.",
+    "finer_strain": "finer cells and load steps raise the strain, which adds about {value} to Q.",
     "yielding": (
         "a strain limit is read from elastic steel beyond yield, which has {chance}. "
         "Real strain gathers where steel yields, so Q may be far too low."

@@ -6,7 +6,7 @@ the pipeline's business, unless the study has `loads_in_solve`: its model then r
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass
 from functools import partial
 from typing import Any, Generic, Self, TypeVar
@@ -101,6 +101,10 @@ class PipeModel(ABC, Generic[S]):
 
     def doubts(self, wall: float) -> list[Doubt]:
         """Any of its own. Those of hoop stress, thrust and yield are found for every model."""
+        return []
+
+    def doubts_at_failure(self, wall: float, points: Sequence[Floats], probability: float) -> list[Doubt]:
+        """Any that are judged at the most likely failures, `points`, of a Q that is given that the ground moves."""
         return []
 
     def for_search(self) -> Self:

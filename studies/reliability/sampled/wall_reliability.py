@@ -111,6 +111,7 @@ class WallReliability:
         if not any(doubt.chance >= 0.5 for doubt in self._buckling):
             points = self.direct.design_points
             doubts += stability.magnification(self.model, self.wall, self.limits, points, self.if_moved.probability)
+            doubts += self.model.doubts_at_failure(self.wall, points, self.if_moved.probability)
         return self._judged(self.if_moved, doubts, lambda one: one.judgement_if_moved)
 
     @cached_property

@@ -60,7 +60,7 @@ class SamplingPlan:
         )
 
 
-class _SearchMargins:
+class SearchMargins:
     """The safety margins at points of the search space, where ground of many scores has only its driving directions.
 
     Points that differ only in what does not enter the solve share one.
@@ -86,7 +86,7 @@ class _SearchMargins:
 def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> SamplingPlan:
     rng, space = generator(seed, Stream.SEARCH), responses.space
     sampled = limits.sampled - space.dropped_dimensions
-    margins = _SearchMargins(responses, limits)
+    margins = SearchMargins(responses, limits)
     effort, searched = responses.effort, limits.dimension - space.dropped_dimensions
     if effort.nonlinear:
         found = survey(margins, searched, rng, probes=(10 + 4 * sampled) * (1 + effort.pilots), search=coarse_search)
