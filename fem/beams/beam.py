@@ -167,9 +167,14 @@ def fibre_stress(axis: Floats, ring: Ring) -> tuple[Floats, sparse.csr_array]:
     stress = sparse.csr_array(((by_fibre / sharing[station]).ravel(), places))
     stress.eliminate_zeros()
 
+    return stations(axis), stress
+
+
+def stations(axis: Floats) -> Floats:
+    """The x of the places at which stress is read: the nodes, and midway between them."""
     node_x = np.atleast_2d(axis)[0]
-    nodes_along = np.arange(len(sharing)) / (_INTERVALS_PER_CELL / 2)
-    return np.interp(nodes_along, np.arange(len(node_x)), node_x), stress
+    nodes_along = np.arange(_INTERVALS_PER_CELL * (len(node_x) // 2) + 1) / (_INTERVALS_PER_CELL / 2)
+    return np.interp(nodes_along, np.arange(len(node_x)), node_x)
 
 
 def _element_strains(axis: Floats) -> Floats:

@@ -76,8 +76,8 @@ class Equilibrium:
         self._soil_give = 1 / soil.diagonal()
 
     def at_rest(self) -> PipeState:
-        shapes = len(self._follows), len(self._soil), (len(self.cells.lengths), FORCES), (len(self._weights), 2)
-        return PipeState(*map(np.zeros, shapes))
+        forces, strains = np.zeros((len(self.cells.lengths), FORCES)), np.zeros((len(self._weights), 2))
+        return PipeState(np.zeros(len(self._follows)), np.zeros(len(self._soil)), forces, strains)
 
     def slips(self, state: PipeState) -> Floats:
         return np.asarray(state.nodal[self.cells.at_springs] - state.soil)

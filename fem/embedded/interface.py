@@ -42,8 +42,9 @@ class SoilInterface:
     the flexibility S⁻¹ = CᵀK⁻¹C and g = CᵀK⁻¹f.
     """
 
-    def __init__(self, ground: SoakedGround) -> None:
-        self._full = full = FullSolver(_loaded_at_pipe(ground))
+    def __init__(self, ground: SoakedGround, *, reused: bool = True) -> None:
+        """For one realization alone, which is not `reused`, it is quicker to condense nothing beforehand."""
+        self._full = full = FullSolver(_loaded_at_pipe(ground), condensed=reused)
         constant_term, size = full.system.matrices[0], full.size
         self._coupling = constant_term[:size, size:].toarray()
         # What has been condensed away for good is in the border's own matrix and load, with a minus sign.
@@ -62,8 +63,8 @@ class SoilInterface:
         stiffness += np.triu(stiffness, 1).T
         return CondensedSoil(stiffness.T, product[:-1, -1] + self._fixed_movement, factor, half_solved)
 
-    def column(self, soil: CondensedSoil, forces: Floats) -> Floats:
-        """The settlements of `OutputLayout.column` under the whole soaking and the forces r."""
+    def layer_strains(self, soil: CondensedSoil, forces: Floats) -> Floats:
+        """The compression of each layer under the centre of the zone, from the whole soaking and the forces r."""
         system = self._full.system
         state = soil.factor.backward((soil.half_solved @ np.append(forces, 1))[:, None])
         return np.asarray(system.outputs @ np.append(state, -forces) + system.offset)

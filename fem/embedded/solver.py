@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem.beams import beam
 from fem.embedded.cells import OF_CELL, PER_CELL, pipe_cells
 from fem.embedded.equilibrium import Equilibrium, PipeState
 from fem.embedded.interface import SoilInterface
@@ -27,17 +28,20 @@ _NEVER = 1e100
 
 @dataclass(frozen=True, eq=False)
 class PipeSolution:
-    """All is what soaking adds. A profile is (2, stations): the top fibre and the bottom one, at the end of the path."""
+    """All is what soaking adds."""
 
     strain: Floats
     stress: Floats
-    """Profiles; the stress is in Pa."""
+    """Of the top fibre and of the bottom one under the whole soaking, (2, stations). Stress is in Pa."""
+    envelope: Floats
+    """The highest and the lowest strain of either fibre at any step, (2, stations)."""
     strain_reached: Floats
     stress_reached: Floats
     """The highest and the lowest at any point and step, each of the top and the bottom: (2, 2)."""
     settlement: Floats
-    column: Floats
-    """As `pipe_settlement` and `column` of `OutputLayout`, in m."""
+    """As `OutputLayout.pipe_settlement`, in m."""
+    soil_strain: float
+    """The largest of any layer under the centre of the zone."""
     slips: Floats
     """In m, in the order of `Springs`."""
     on_soil: Floats
@@ -54,7 +58,7 @@ class EmbeddedPipe:
         self._interface, self._width, self._fineness = interface, pipe.width, fineness
         self._cells = pipe_cells(ground.axis, ring, _PANELS * fineness)
         self._ring = fibre_ring(ring.area, ring.inertia, ring.diameter, _FIBRES * fineness)
-        self.outputs = ground.layout(ring)
+        self.stations = beam.stations(ground.axis)
 
         springs = ground.springs(pipe)
         stiffness, upper, lower = (pipe.width * part for part in (springs.stiffness, springs.upper, springs.lower))
@@ -73,25 +77,26 @@ class EmbeddedPipe:
         stiffness = self._width * soil.stiffness
         equilibrium = Equilibrium(cells, rings, SpringLaw(*self._springs), stiffness, soil.free_field, tension)
 
-        highest, lowest = np.full((2, 2), -np.inf), np.full((2, 2), np.inf)
-        for state, stress in load_path(equilibrium, self._fineness):
-            profiles = self._joined(np.array([rings.outer_strains(state.strains), stress]))
-            # Elastic steel is read at the stations of the elastic beam. Where it yields, its peaks are sharper.
-            is_read = self._joined(rings.has_yielded.astype(float)) > 0
-            is_read[:: _PANELS * self._fineness] = True
-            read = profiles[..., is_read]
-            highest, lowest = np.maximum(highest, read.max(axis=2)), np.minimum(lowest, read.min(axis=2))
+        steps = list(load_path(equilibrium, self._fineness))
+        state, _ = steps[-1]
+        # (steps, strain or stress, fibres, points)
+        profiles = self._joined(np.array([(rings.outer_strains(one.strains), stress) for one, stress in steps]))
+        at_stations = slice(None, None, _PANELS * self._fineness)
+        # Elastic steel is read at the stations of the elastic beam. Where it yields, its peaks are sharper.
+        is_read = self._joined(rings.has_yielded.astype(float)) > 0
+        is_read[at_stations] = True
+        read, strains = profiles[..., is_read], profiles[:, 0, :, at_stations]
+        strain_reached, stress_reached = np.stack([read.max(axis=(0, 3)), read.min(axis=(0, 3))], axis=1)
 
         on_soil, settlement = equilibrium.on_soil(state, 1.0) / self._width, self._settlement(state)
-        strain, stress = profiles[..., :: _PANELS * self._fineness]
-        strain_reached, stress_reached = np.stack([highest, lowest], axis=1)
         return PipeSolution(
-            strain=strain,
-            stress=stress,
+            strain=strains[-1],
+            stress=profiles[-1, 1, :, at_stations],
+            envelope=np.array([strains.max(axis=(0, 1)), strains.min(axis=(0, 1))]),
             strain_reached=strain_reached,
             stress_reached=stress_reached,
             settlement=np.r_[self._to_centre @ settlement, settlement],
-            column=self._interface.column(soil, on_soil),
+            soil_strain=float(np.abs(self._interface.layer_strains(soil, on_soil)).max()),
             slips=equilibrium.slips(state),
             on_soil=on_soil,
             slope=self._slope(state),

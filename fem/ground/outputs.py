@@ -49,9 +49,8 @@ def outputs_of(
     node_settlement = -sparse.eye_array(beam_size, format="csr")[beam.Y :: beam.PER_NODE]
     of_pipe = sparse.vstack([stress, centre_of_pipe(section, soil) @ node_settlement, node_settlement]) @ to_beam
 
-    column, heights = column_gauges(section, soil, numbering)
-    of_column = padded(column, (len(heights), state_size))
-    thicknesses = np.maximum(-np.diff(heights), _THINNEST_LAYER)
+    column, thicknesses = column_gauges(section, soil, numbering)
+    of_column = padded(column, (column.shape[0], state_size))
     return sparse.csr_array(sparse.vstack([of_pipe, of_column])), OutputLayout(stations, thicknesses)
 
 
@@ -62,9 +61,9 @@ def centre_of_pipe(section: Section, soil: SoilMesh) -> sparse.csr_array:
 
 
 def column_gauges(section: Section, soil: SoilMesh, numbering: Numbering) -> tuple[sparse.csr_array, Floats]:
-    """The map from a state with no slips to the settlements of `OutputLayout.column`, and their heights in m."""
+    """The map from a state with no slips to `OutputLayout.column`, and the thicknesses of the layers there."""
     at_interfaces, heights = soil.settlement_on(soil.topology.interfaces(section.layer), section.centre)
-    return sparse.csr_array(at_interfaces @ numbering.from_soil.T), heights
+    return sparse.csr_array(at_interfaces @ numbering.from_soil.T), np.maximum(-np.diff(heights), _THINNEST_LAYER)
 
 
 def padded(matrix: sparse.csr_array, shape: tuple[int, int]) -> sparse.csr_array:

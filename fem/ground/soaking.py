@@ -165,13 +165,14 @@ class SoakedGround:
         return state, system.outputs @ state, outputs
 
     def alone(self) -> AffineSystem:
-        """The system for du with no pipe. Its outputs are those of `OutputLayout.column`."""
+        """The system for du with no pipe. Its outputs are the compression of each layer under the centre."""
         # Nothing resists the pipe's rotations now, so a one on the diagonal holds each at zero.
         is_rotation = np.diff(self._numbering.from_soil.indptr) == 0
         constant, *varying = self._matrices
         matrices = (sparse.csr_array(constant + sparse.diags_array(is_rotation.astype(float))), *varying)
-        column, heights = column_gauges(self.section, self.soil, self._numbering)
-        return AffineSystem(matrices, self._loads, column, np.zeros(len(heights)), self._cell_terms)
+        column, thicknesses = column_gauges(self.section, self.soil, self._numbering)
+        strains = sparse.csr_array(sparse.diags_array(1 / thicknesses) @ (column[:-1] - column[1:]))
+        return AffineSystem(matrices, self._loads, strains, np.zeros(len(thicknesses)), self._cell_terms)
 
     def without_pipe(self, coefficients: Floats, forces: Floats | None = None) -> Floats:
         """du of the ground alone, (2, nodes) in m; or under `forces` in N/m, where the contact springs act."""
@@ -183,9 +184,6 @@ class SoakedGround:
         """The map from forces in the order of `Springs` to loads on the soil, (unknowns, springs)."""
         slips_to_beam = self._numbering.to_beam(self.axis, slipping=True)[:, self.unknowns :]
         return sparse.csr_array(self._numbering.from_beam @ slips_to_beam)
-
-    def layout(self, ring: beam.Ring) -> OutputLayout:
-        return self._frame(ring, slipping=False).outputs
 
     def stands(self, pipe: Embedding, coefficients: Floats) -> bool:
         """False if the pipe's thrust leaves it no stable shape. Raises SolverError if it has none without thrust."""

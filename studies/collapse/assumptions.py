@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from studies.collapse.ground.layers import has_field, slices_of
 from studies.collapse.schema import CollapseStudy
+from studies.reliability.yielding.steel import steel_assumptions
 
 _CONTACTS = {
     "bonded": "bonded to the soil with no slip or gap",
     "frictional": "held up to the soil's uplift, bearing and axial capacities, and free to leave a gap",
     "frictionless": "held up to the soil's uplift and bearing capacities, free to leave a gap and to slide",
 }
+_FIRST_ORDER = "The operating force does not act on bending; the report shows what that term would change."
 
 
 def of_the_model(study: CollapseStudy) -> Iterator[str]:
@@ -31,16 +33,31 @@ def of_the_model(study: CollapseStudy) -> Iterator[str]:
         "The soaked zone is a strip across the pipe. A round zone can be worse: in one 3D comparison it raised the "
         "tension near failure by a third, and Q 2.6 times."
     )
-    yield f"The pipe is an elastic beam, {_CONTACTS[study.model.contact]}."
-    if study.model.second_order:
-        yield "The mean effective operating force acts on bending. Its scatter, and stretching from sag, do not."
-    else:
-        yield "The operating force does not act on bending; the report shows what that term would change."
+    yield from _of_a_yielding_pipe(study) if study.yields else _of_an_elastic_pipe(study)
     if study.boreholes and not study.mesh:
         yield "Strata, surface and pipe run straight between boreholes, and level beyond the outermost."
     if study.soaking.improved_depth:
         depth = study.soaking.improved_depth
         yield f"Down to {depth:g} m the ground is improved: it gains weight, but does not soften or weaken."
+
+
+def _of_an_elastic_pipe(study: CollapseStudy) -> Iterator[str]:
+    yield f"The pipe is an elastic beam, {_CONTACTS[study.model.contact]}."
+    if study.model.second_order:
+        yield "The mean effective operating force acts on bending. Its scatter, and stretching from sag, do not."
+    else:
+        yield _FIRST_ORDER
+
+
+def _of_a_yielding_pipe(study: CollapseStudy) -> Iterator[str]:
+    yield (
+        f"The pipe is a beam whose steel yields, {_CONTACTS[study.model.contact]}. Sag stretches it, and that force "
+        "acts on its bending. All of the zone softens at once, and the extremes on the way count."
+    )
+    yield from steel_assumptions(study)
+    if study.model.effective_width == "auto":
+        yield "The width of soil is matched for an elastic pipe. No 3D solve has checked it beyond yield."
+    yield "Each realization's own operating force acts on bending." if study.model.second_order else _FIRST_ORDER
 
 
 def of_the_probability(study: CollapseStudy) -> Iterator[str]:
@@ -70,9 +87,10 @@ def of_the_probability(study: CollapseStudy) -> Iterator[str]:
     yield "Strata, strength, pressure and cooling are independent; the bands of one stratum vary together."
 
 
-def of_the_search(shortest: float, longest: float, *, along_pipe: bool) -> str:
+def of_the_search(shortest: float, longest: float, *, along_pipe: bool, yields: bool) -> str:
     where = ", centred anywhere in the model, which grows where a zone comes near its end" if along_pipe else ""
+    how = "first-order estimates with the yielding pipe" if yields else "quick estimates"
     return (
         f"Each wall is judged in its own worst zone, from {shortest:g} to {longest:g} m long{where}. "
-        "The zone is found by quick estimates, and its Q is then computed in full."
+        f"The zone is found by {how}, and its Q is then computed in full."
     )

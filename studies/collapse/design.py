@@ -5,11 +5,11 @@ from math import floor, log10
 
 from montecarlo.blocks.workers import one_thread
 from studies.collapse.ground.layers import slices_of
-from studies.collapse.ground.mesh_checks import refuse_oversized_check
 from studies.collapse.ground.profiles import profile_of
 from studies.collapse.results import CollapseDesignResult
 from studies.collapse.run import verdicts
 from studies.collapse.schema import CollapseStudy
+from studies.collapse.solve import checks_mesh
 from studies.collapse.what_if.explained import explained
 from studies.collapse.worst_zone.model import largest_case, model_of
 from studies.collapse.worst_zone.zones import is_sought_along_pipe
@@ -27,8 +27,7 @@ _IMPROVEMENT = "Improved ground keeps its natural stiffness and strength when so
 
 
 def design(study: CollapseStudy, options: RunOptions) -> CollapseDesignResult:
-    if options.check_mesh:
-        refuse_oversized_check(largest_case(study))
+    checks_mesh(study, options)
     levers = (
         sampled.GroundLever(partial(_improvement, study), _IMPROVEMENT),
         sampled.GroundLever(partial(_prevention, study)),

@@ -1,6 +1,6 @@
 """The warnings that go with a collapse result."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -26,6 +26,8 @@ _NOTABLY_BELOW_3D = 0.97
 _NOTABLE_SECOND_ORDER = 1.03
 _NOTABLE_END_STRESS = 0.05
 """As a share of the largest |σ_dif|."""
+_STEEPEST = 0.25
+"""The slope of a pipe up to which its stretching is right."""
 _NOTABLE_CUT = 0.02
 """A front cuts a cell if at least this share of the cell's width lies on each side."""
 
@@ -159,10 +161,22 @@ def on_solves(
         yield "Soaking does not strain the pipe: no stratum has saturated values that differ from its natural ones."
     elif any(np.abs(stress[:, ends]).max() > _NOTABLE_END_STRESS * np.abs(stress).max() for stress in stresses):
         yield "The stress has not died away at the ends of the model, which hold the pipe; try a longer model.length."
-    if yielded := [d.wall for d in designs if d.peak_stress >= study.steel.yield_strength.expected()]:
+    yielded = [d.wall for d in designs if d.peak_stress >= study.steel.yield_strength.expected()]
+    if yielded and not study.yields:
         yield f"At mean values the stress is beyond yield ({listed(yielded)}); an elastic pipe overstates it there."
     if coarse := [d.wall for d in designs if d.mesh_check and not d.mesh_check.converged]:
-        yield f"Halving the cells moves the result by over 1% ({listed(coarse)}); raise model.refinement."
+        what = "the strain by over 3%, or stress or settlement" if study.yields else "the result"
+        yield f"Halving the cells moves {what} by over 1% ({listed(coarse)}); raise model.refinement."
+    yield from on_slopes(sections, "at mean values")
+
+
+def on_slopes(sections: Iterable[SolvedSection], when: str) -> Iterator[str]:
+    if steep := [one for one in sections if (one.slope or 0) > _STEEPEST]:
+        slopes = ", ".join(f"{one.slope:.2f} at {WALL.text(one.design.wall)}" for one in steep)
+        yield (
+            f"The pipe's slope {when} is over {_STEEPEST:g} ({slopes}). Its stretching and bending are followed for "
+            "moderate slopes only, so the strain there is an extrapolation."
+        )
 
 
 def _on_one_wall(study: CollapseStudy, design: SolvedDesign, as_solved: CollapseStudy) -> Iterator[str]:
@@ -175,9 +189,12 @@ def _on_one_wall(study: CollapseStudy, design: SolvedDesign, as_solved: Collapse
                 f"{1 - ratio:.0%} less stress than 3D. Q may be too low; try a larger effective_width."
             )
     if not study.model.second_order:
-        with_second_order = design.variants[-1]
-        if (with_second_order.peak_stress or 0) > _NOTABLE_SECOND_ORDER * design.peak_stress:
-            yield f"At {wall} the operating force raises the stress by over 3%; set model.second_order = true."
+        changed = design.variants[-1]
+        what, before, after = "stress", design.peak_stress, changed.peak_stress or 0
+        if study.yields and design.strain and changed.strain:
+            what, before, after = "strain", design.strain.size, changed.strain.size
+        if after > _NOTABLE_SECOND_ORDER * before:
+            yield f"At {wall} the operating force raises the {what} by over 3%; set model.second_order = true."
     if design.buckles:
         yield f"At {wall} the pipe buckles, so its stresses are shown without the thrust."
 

@@ -17,7 +17,7 @@ class MeshSize(Record):
 
 
 class MeshCheck(Record):
-    """The same solves with every cell halved in both directions."""
+    """The same solves with every cell halved in both directions; and, where the steel yields, every load step."""
 
     unknowns: int
     stress_change: float
@@ -27,14 +27,21 @@ class MeshCheck(Record):
     probability_factor: float | None
     """About how many times larger Q is on the finer mesh, where that can be told."""
     converged: bool
-    """Whether neither change is over 1%."""
+    """Whether neither change is over 1%, nor that of the strain over 3%."""
+    strain_change: float | None = None
+    """The same of the highest and the lowest strain, each against its own size."""
 
 
 class Extremes(Record):
-    """Of a stress along the pipe, over both fibres; in Pa, tension positive."""
+    """Of a stress in Pa, or of a strain, along the pipe and over both fibres. Tension is positive."""
 
     max: float
     min: float
+
+    @property
+    def size(self) -> float:
+        """The larger, whatever its sign."""
+        return max(abs(self.max), abs(self.min))
 
 
 class GroundSettlement(Record):
@@ -69,6 +76,8 @@ class Variant(Record):
     """At mean values, in Pa. None where the changed pipe buckles or its solve does not converge."""
     probability_factor: float | None = None
     """About how many times larger Q would be, judged at the most likely failure."""
+    strain: Extremes | None = None
+    """At mean values."""
 
 
 class SolvedDesign(OfWall):
@@ -78,11 +87,15 @@ class SolvedDesign(OfWall):
     """What soaking adds at the centre of the zone, in m."""
     ground_settlement: GroundSettlement
     differential_stress: Extremes
-    """σ_dif = N/A ± M/W, which soaking adds."""
+    """σ_dif, which soaking adds: N/A ± M/W, unless the steel yields."""
     operating_stress: float
     """From pressure and cooling in the restrained pipe, in Pa, tension positive."""
     peak_stress: float
     """The largest |total longitudinal stress|, in Pa."""
+    strain: Extremes | None = None
+    """At the outer fibre: that which soaking adds, plus α·cooling."""
+    total_stress: Extremes | None = None
+    """σ_l there. Where the steel yields, all extremes are those reached at any time as the ground is soaked."""
     effective_width: float
     """B, the width of soil that acts on the pipe, in m: as given, or as matched to 3D."""
     contact: ContactState | None = None

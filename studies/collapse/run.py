@@ -9,14 +9,13 @@ from montecarlo.blocks.workers import one_thread
 from montecarlo.variables import Floats
 from studies.collapse import notes
 from studies.collapse.ground.hand_estimate import hand_estimate
-from studies.collapse.ground.mesh_checks import refuse_oversized_check
 from studies.collapse.model.model import CollapseModel
 from studies.collapse.model.solved_section import SolvedSection
 from studies.collapse.results import CollapseDesign, CollapseRunResult
 from studies.collapse.schema import CollapseStudy
-from studies.collapse.solve import with_mesh_check, with_variants
+from studies.collapse.solve import checks_mesh, with_mesh_check, with_variants
 from studies.collapse.what_if.explained import explained
-from studies.collapse.worst_zone.model import largest_case, model_of
+from studies.collapse.worst_zone.model import model_of
 from studies.reliability.sampled.realizations import Realizations, solved_only
 from studies.reliability.sampled.results import SampledDesign
 from studies.reliability.sampled.run import SampledWalls, run_result, sample_walls
@@ -38,6 +37,8 @@ class CollapseWalls(SampledWalls):
     """At mean values."""
     stress_bands: list[Floats]
     """Percentiles of the total stress in the first realizations, (percentiles, 2·stations)."""
+    failures: list[SolvedSection | None]
+    """Of a yielding pipe, the most likely one, where there is one."""
 
 
 def run(study: CollapseStudy, options: RunOptions) -> CollapseRunResult:
@@ -47,19 +48,20 @@ def run(study: CollapseStudy, options: RunOptions) -> CollapseRunResult:
 
 def verdicts(study: CollapseStudy, options: RunOptions) -> CollapseRunResult:
     """All of `run` but the what-ifs."""
-    if options.check_mesh:
-        refuse_oversized_check(largest_case(study))
+    check_mesh = checks_mesh(study, options)
     with one_thread():
         whole_model = model_of(study)
         sampled = sample_walls(whole_model, options)
         models = [whole_model.governing(wall) for wall in study.pipe.wall]
         sections = [model.solve(wall) for model, wall in zip(models, study.pipe.wall, strict=True)]
         of_each_wall = zip(models, sampled.designs, sampled.reliabilities, sections, strict=True)
-        designs = [_with_mean_values(*parts, options) for parts in of_each_wall]
+        designs = [_with_mean_values(*parts, check_mesh=check_mesh) for parts in of_each_wall]
         bands = [_stress_band(reliability, sampled.realizations) for reliability in sampled.reliabilities]
+        failures = [_likeliest_failure(reliability) for reliability in sampled.reliabilities]
         warnings = [
             *notes.on_reliability(models[0].study, designs),
             *notes.on_solves(study, [design.mean_values for design in designs], sections),
+            *notes.on_slopes(filter(None, failures), "in the most likely failure"),
             *notes.on_zones(study, [model.study for model in models]),
         ]
         return run_result(
@@ -67,7 +69,9 @@ def verdicts(study: CollapseStudy, options: RunOptions) -> CollapseRunResult:
             sampled,
             [section.effects for section in sections],
             warnings,
-            details=CollapseWalls(**vars(sampled), models=models, sections=sections, stress_bands=bands),
+            details=CollapseWalls(
+                **vars(sampled), models=models, sections=sections, stress_bands=bands, failures=failures
+            ),
             designs=designs,
             mesh=sections[0].mesh,
             hand_estimate=hand_estimate(models[0].study),
@@ -79,13 +83,14 @@ def _with_mean_values(
     design: SampledDesign,
     reliability: WallReliability,
     section: SolvedSection,
-    options: RunOptions,
+    *,
+    check_mesh: bool,
 ) -> CollapseDesign:
     """One wall's sampled figures, joined by its solve at mean values and by the checks on that."""
     limits, point = reliability.limits, reliability.direct.design_point
     model = model.along(reliability.responses.space)
     mean_values = with_variants(model, section.design, limits, point)
-    if options.check_mesh:
+    if check_mesh:
         mean_values = with_mesh_check(model, mean_values, limits, point)
     return CollapseDesign(
         **dict(design),
@@ -95,6 +100,14 @@ def _with_mean_values(
         governing_length=mean_values.governing_length,
         governing_centre=mean_values.governing_centre,
     )
+
+
+def _likeliest_failure(reliability: WallReliability) -> SolvedSection | None:
+    model, point = reliability.model, reliability.direct.design_point
+    if not model.study.yields or point is None or model.buckles(reliability.wall):
+        return None
+    assert isinstance(model, CollapseModel)
+    return model.solve(reliability.wall, point)
 
 
 def _soil_strain(reliability: WallReliability) -> float | None:

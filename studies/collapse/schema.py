@@ -15,8 +15,8 @@ from studies.inputs.errors import Mistake
 from studies.inputs.laws import Law
 from studies.inputs.study_tables import Draft, StudyTable
 from studies.inputs.values import Choice, Flag, Number, OrAuto, Quantity, Several, Text, Unit
-from studies.reliability.sampled.schema import SampledStudy
 from studies.reliability.schema import Pipe, Poisson
+from studies.reliability.yielding.schema import YieldingStudy
 
 Density = Annotated[float, Quantity(units.DENSITY, "1800 kg/m^3", 100, 10_000)]
 AxisDepth = Annotated[float, Quantity(units.LENGTH, "1.5 m", 0.005, 1000)]
@@ -76,7 +76,7 @@ class ModelSettings(StudyTable):
     """B, the width of soil that acts on the pipe; "auto" matches it to a 3D solve."""
     contact: Annotated[str, Choice("bonded", "frictional", "frictionless")] = "bonded"
     second_order: Annotated[bool, Flag()] = False
-    """Whether the mean operating force acts on bending."""
+    """Whether the operating force acts on bending: its mean, or each realization's own where the steel yields."""
     variability: Annotated[str, Choice("uniform", "averaged", "field")] = "uniform"
     """Whether a stratum's saturated modulus is one draw, fluctuates with depth, or does so along the pipe too."""
     refinement: Annotated[float, Number(2, 0.25, 16)] = 1.0
@@ -158,7 +158,7 @@ class Stratum(StudyTable):
         return self.collapsibility + self.saturated.collapsibility
 
 
-class CollapseStudy(SampledStudy):
+class CollapseStudy(YieldingStudy):
     """A buried pipe across a locally soaked length of collapsible ground."""
 
     kind: Annotated[str, Choice("collapse")]
@@ -178,7 +178,7 @@ class CollapseStudy(SampledStudy):
     @property
     def reducible(self) -> bool:
         """Whether the reduced basis applies."""
-        return self.model.contact == "bonded" and self.model.variability != "field"
+        return self.model.contact == "bonded" and self.model.variability != "field" and not self.yields
 
     @property
     def greatest_depth(self) -> float:

@@ -19,12 +19,17 @@ from studies.collapse.model.solved_section import SolvedSection
 from studies.collapse.results import CollapseSolveResult, MeshCheck, SolvedDesign, Variant
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.worst_zone.model import largest_case, model_of
+from studies.reliability.effects import relative_error
 from studies.reliability.operating import OPERATING_ASSUMPTION, Thrust
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.run_options import RunOptions
 
 MESH_TOLERANCE = 0.01
 """A mesh has converged if halving its cells moves stress and settlement by no more than this share."""
+STRAIN_TOLERANCE = 0.03
+"""The same for the strain, which gathers where steel yields."""
+_SMALL_STRAIN = 1e-3
+"""The lesser of tension and compression is held against this, or against the greater if that is smaller still."""
 
 _WIDTH_FACTORS = 0.8, 1.25
 
@@ -72,13 +77,14 @@ def with_variants(
     at_failure = None if failure_point is None else model.solve(wall, failure_point)
     variants = []
     for name, change in _changes(model, design).items():
-        peak = factor = None
+        peak = strain = factor = None
         with contextlib.suppress(SolverError):
-            peak = model.solve(wall, change=change).design.peak_stress
+            at_means = model.solve(wall, change=change).design
+            peak, strain = at_means.peak_stress, at_means.strain
             if failure_point is not None and at_failure:
                 changed = model.solve(wall, failure_point, change=change)
                 factor = _probability_factor(limits, failure_point, at_failure, changed)
-        variants.append(Variant(change=name, peak_stress=peak, probability_factor=factor))
+        variants.append(Variant(change=name, peak_stress=peak, probability_factor=factor, strain=strain))
     buckles = not model.stands(wall, Thrust.of(model.study, wall).mean)
     return design.model_copy(update={"variants": tuple(variants), "buckles": buckles})
 
@@ -87,15 +93,17 @@ def with_mesh_check(
     model: CollapseModel, design: SolvedDesign, limits: LimitStates, failure_point: Floats | None = None
 ) -> SolvedDesign:
     """Compare with a mesh of halved cells: at mean values, and at the most likely failure if there is one."""
-    stress_change = settlement_change = 0.0
+    stress_change = strain_change = settlement_change = 0.0
     for scores in [None] if failure_point is None else [None, failure_point]:
         coarse = model.solve(design.wall, scores)
         try:
             fine = model.solve(design.wall, scores, finer=True)
         except SolverError:
             # The pipe buckles on the finer mesh alone, which is as far from converged as can be.
-            fine, stress_change = coarse, 1.0
-        stress_change = max(stress_change, coarse.effects.error(fine.effects)[0])
+            fine, stress_change, strain_change = coarse, 1.0, 1.0
+        in_stress = relative_error(coarse.effects.real_extremes.T, fine.effects.real_extremes.T, floor=1e6)
+        stress_change = max(stress_change, in_stress[0])
+        strain_change = max(strain_change, _strain_change(coarse.design, fine.design))
         before, after = coarse.design.pipe_settlement, fine.design.pipe_settlement
         settlement_change = max(settlement_change, abs(before - after) / max(abs(after), 1e-9))
     # The loop ends at the failure point, so these two solves are those there.
@@ -107,15 +115,31 @@ def with_mesh_check(
         stress_change=stress_change,
         settlement_change=settlement_change,
         probability_factor=factor,
-        converged=bool(np.maximum(stress_change, settlement_change) <= MESH_TOLERANCE),
+        converged=bool(max(stress_change, settlement_change) <= MESH_TOLERANCE and strain_change <= STRAIN_TOLERANCE),
+        strain_change=strain_change,
     )
     return design.model_copy(update={"mesh_check": check})
 
 
+def _strain_change(coarse: SolvedDesign, fine: SolvedDesign) -> float:
+    """Tension and compression each have a capacity, so each is held against its own size."""
+    assert coarse.strain
+    assert fine.strain
+    before, after = (np.array([strain.max, strain.min]) for strain in (coarse.strain, fine.strain))
+    floor = np.clip(np.abs(after).max(), 1e-5, _SMALL_STRAIN)
+    return float((np.abs(before - after) / np.maximum(np.abs(after), floor)).max())
+
+
+def checks_mesh(study: CollapseStudy, options: RunOptions) -> bool:
+    """That of a yielding pipe is always checked. Raises InputError if the check would be too large."""
+    if wanted := options.check_mesh or study.yields:
+        refuse_oversized_check(largest_case(study))
+    return wanted
+
+
 def solve(study: CollapseStudy, options: RunOptions) -> CollapseSolveResult:
     """Each wall with every random input at its mean. A worst zone is the one that `run` finds."""
-    if options.check_mesh:
-        refuse_oversized_check(largest_case(study))
+    check_mesh = checks_mesh(study, options)
     with one_thread():
         whole_model = model_of(study)
         models = [whole_model.governing(wall) for wall in study.pipe.wall]
@@ -124,7 +148,7 @@ def solve(study: CollapseStudy, options: RunOptions) -> CollapseSolveResult:
         for model, section in zip(models, sections, strict=True):
             limits = LimitStates(study, section.design.wall, model.dimension)
             design = with_variants(model, section.design, limits)
-            designs.append(with_mesh_check(model, design, limits) if options.check_mesh else design)
+            designs.append(with_mesh_check(model, design, limits) if check_mesh else design)
     return CollapseSolveResult.of(
         study,
         details=SolvedSections(sections),

@@ -157,6 +157,17 @@ def random_fields(walls: CollapseWalls, index: int) -> Picture:
         return Picture("random-fields", drawing.png(figure), caption)
 
 
+def frame_along_pipe(ax: Axes, solved: SolvedSection) -> None:
+    """The soaked length of the pipe, on an axis of position."""
+    study, (start, end) = solved.study, _Scene.of(solved).span
+    spread = profile_of(study).pipe_depth * tan(study.soaking.spread_angle)
+    soaked = np.add(soaked_ends(study), middle_of(study)) + np.array([-spread, spread])
+    ax.axvspan(*soaked, color="#0072b212", linewidth=0, label="Soaked length")
+    ax.set_xlim(0 if solved.mesh.mirrored else start, end)
+    ax.locator_params(axis="x", nbins=4 if abs(end) > 1e4 else 6)
+    ax.ticklabel_format(useOffset=False, style="plain")
+
+
 def stress(solved_sections: Sequence[SolvedSection], profiles: Sequence[Floats] | None) -> Picture:
     """With `profiles`, the percentiles of the realizations; without, the solves at mean values."""
     titles = [f"Wall {text.wall(solved.design.wall)} mm" for solved in solved_sections]
@@ -167,20 +178,14 @@ def stress(solved_sections: Sequence[SolvedSection], profiles: Sequence[Floats] 
     with drawing.style():
         figure, axes = drawing.panels(titles, "Position along the pipe, m", "Total stress, MPa")
         for i, (ax, solved) in enumerate(zip(axes, solved_sections, strict=True)):
-            study, scene = solved.study, _Scene.of(solved)
-            spread = profile_of(study).pipe_depth * tan(study.soaking.spread_angle)
-            soaked = np.add(soaked_ends(study), middle_of(study)) + np.array([-spread, spread])
             at_means = [solved.stress + solved.design.operating_stress] * 3
             low, middle, high = np.reshape(profiles[i] if profiles else at_means, (3, 2, -1)) / 1e6
             for fibre, (name, colour) in enumerate((("Top fibre", BLUE), ("Bottom fibre", ORANGE))):
                 ax.fill_between(solved.stations, low[fibre], high[fibre], color=colour, alpha=0.22, linewidth=0)
                 ax.plot(solved.stations, middle[fibre], color=colour, label=name)
-            ax.axvspan(*soaked, color="#0072b212", linewidth=0, label="Soaked length")
+            frame_along_pipe(ax, solved)
             if strength < 4 * np.abs([low, high]).max():
                 ax.axhline(strength, color=RED, linewidth=0.9, linestyle="--", label="Mean yield strength")
-            ax.set_xlim(0 if mirrored else scene.span[0], scene.span[1])
-            ax.locator_params(axis="x", nbins=4 if abs(scene.span[1]) > 1e4 else 6)
-            ax.ticklabel_format(useOffset=False, style="plain")
         what = "median and 5 to 95% band of the first few hundred realizations" if profiles else "at mean values"
         caption = f"Longitudinal stress along the pipe, tension positive, operating stress included: {what}."
         return Picture("stress", drawing.png(figure), caption + " The other half is its mirror image." * mirrored)

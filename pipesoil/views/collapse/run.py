@@ -28,7 +28,7 @@ class CollapseRunView(SampledRunView):
         result, main = self.result, governing(self.result.designs)
         by_hand = tables.by_hand(result.hand_estimate, main.mean_values)
         deciding = [*what_if.table(result, main), *what_if.more_tests(result)]
-        return [*super().asked_for(), *by_hand, *tables.mesh_checks(self._mean_values()), *deciding]
+        return [*super().asked_for(), *by_hand, *tables.mesh_checks(result.study, self._mean_values()), *deciding]
 
     def opening(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse.what_if_figure import deciding  # noqa: PLC0415 - slow to import
@@ -47,7 +47,7 @@ class CollapseRunView(SampledRunView):
         return [design.mean_values for design in self.result.designs]
 
     def chapters(self) -> Iterator[Chapter]:
-        from pipesoil.views.collapse import ground_figures  # noqa: PLC0415 - slow to import
+        from pipesoil.views.collapse import ground_figures, strain_figure  # noqa: PLC0415 - slow to import
 
         result, walls = self.result, self.result.details_as(CollapseWalls)
         main, drawn, means = result.designs.index(governing(result.designs)), self.walls_drawn(), self._mean_values()
@@ -56,12 +56,15 @@ class CollapseRunView(SampledRunView):
         yield Chapter("Section", [ground_figures.section(section), tables.strata(section.study)])
         yield Chapter("Settlement", [ground_figures.settlement(section), tables.mean_values(means), *by_hand])
         yield Chapter("Stress along the pipe", [stress])
+        if strains := tables.strains(result.study, means):
+            strain = strain_figure.strain([walls.sections[i] for i in drawn], [walls.failures[i] for i in drawn])
+            yield Chapter("Strain along the pipe", [strain, *strains])
         if has_field(section.study):
             yield Chapter("Random field", [ground_figures.random_fields(walls, main)])
         yield from self.probability_chapters()
-        yield Chapter("Modelling choices", tables.modelling([means[i] for i in drawn]))
+        yield Chapter("Modelling choices", tables.modelling(result.study, [means[i] for i in drawn]))
         mesh = tables.mesh_sentence(result.mesh, means)
-        yield Chapter("Numerical checks", [checks(result), mesh, *tables.mesh_checks(means)])
+        yield Chapter("Numerical checks", [checks(result), mesh, *tables.mesh_checks(result.study, means)])
 
     def write_fields(self, folder: Path) -> None:
         write_sections(folder, self.result.details_as(CollapseWalls).sections)

@@ -24,29 +24,36 @@ class CollapseSolveView(View):
     result: CollapseSolveResult
 
     def headline(self) -> str:
-        worst = max(self.result.designs, key=lambda design: design.peak_stress)
+        designs, yields = self.result.designs, self.result.study.yields
+        worst = max(designs, key=lambda one: one.strain.size if yields and one.strain else one.peak_stress)
+        strain = worst.strain if yields else None
         zone = (
             f", in its worst zone, which is {worst.governing_length:g} m long"
             if self.result.study.soaking.worst
             else ""
         )
+        peak = f"stress is {text.mpa(worst.peak_stress)} MPa"
+        if strain:
+            peak = f"strain is {strain.max:.3%} in tension and {max(-strain.min, 0):.3%} in compression"
         buckled = ", ".join(text.wall(design.wall) for design in self.result.designs if design.buckles)
         return f"The operating thrust buckles the pipe with a wall of {buckled} mm. " * bool(buckled) + (
-            f"At mean values the peak stress is {text.mpa(worst.peak_stress)} MPa with the {text.wall(worst.wall)} mm "
-            f"wall{zone}. This says nothing of reliability; `pipesoil run` does."
+            f"At mean values the peak {peak} with the {text.wall(worst.wall)} mm wall{zone}. "
+            "This says nothing of reliability; `pipesoil run` does."
         )
 
     def summary(self) -> list[TextTable]:
-        designs = self.result.designs
+        study, designs = self.result.study, self.result.designs
         return [
             tables.mean_values(designs),
+            *tables.strains(study, designs),
             *tables.by_hand(self.result.hand_estimate, designs[0]),
-            *tables.modelling(designs),
-            *tables.mesh_checks(designs),
+            *tables.modelling(study, designs),
+            *tables.mesh_checks(study, designs),
         ]
 
     def chapters(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse import ground_figures as figures  # noqa: PLC0415 - slow to import
+        from pipesoil.views.collapse import strain_figure  # noqa: PLC0415 - slow to import
 
         result, solved_sections = self.result, self.result.details_as(SolvedSections).sections
         shown = [solved_sections[i] for i in panels(len(solved_sections))]
@@ -56,8 +63,11 @@ class CollapseSolveView(View):
             [figures.settlement(solved_sections[0]), *tables.by_hand(result.hand_estimate, result.designs[0])],
         )
         yield Chapter("Stress along the pipe", [figures.stress(shown, None)])
-        yield Chapter("Modelling choices", tables.modelling(result.designs))
-        yield Chapter("Mesh", [tables.mesh_sentence(result.mesh, result.designs), *tables.mesh_checks(result.designs)])
+        study, designs = result.study, result.designs
+        if strains := tables.strains(study, designs):
+            yield Chapter("Strain along the pipe", [strain_figure.strain(shown), *strains])
+        yield Chapter("Modelling choices", tables.modelling(study, designs))
+        yield Chapter("Mesh", [tables.mesh_sentence(result.mesh, designs), *tables.mesh_checks(study, designs)])
 
     def rows(self) -> list[dict[str, Any]]:
         return [
@@ -70,6 +80,8 @@ class CollapseSolveView(View):
                 "differential_stress_min_Pa": d.differential_stress.min,
                 "operating_stress_Pa": d.operating_stress,
                 "peak_stress_Pa": d.peak_stress,
+                "strain_max": d.strain and d.strain.max,
+                "strain_min": d.strain and d.strain.min,
             }
             for d in self.result.designs
         ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pipesoil.display import text
 from pipesoil.display.parts import TextTable
 from studies.collapse.ground.profiles import profile_of
-from studies.collapse.results import HandEstimate, MeshSize, SolvedDesign
+from studies.collapse.results import HandEstimate, MeshSize, SolvedDesign, Variant
 from studies.collapse.schema import CollapseStudy
 
 
@@ -52,20 +52,45 @@ def mean_values(designs: Sequence[SolvedDesign]) -> TextTable:
     return TextTable("Settlement and stress at mean values", header, rows, note, left=0)
 
 
-def modelling(designs: Sequence[SolvedDesign]) -> list[TextTable]:
-    """The effective width, what rests on it and on the second-order term, and the state of any contact."""
-    rows = []
+def strains(study: CollapseStudy, designs: Sequence[SolvedDesign]) -> list[TextTable]:
+    """For a study whose steel yields, or that limits strain."""
+    header = "Wall, mm", "Strain max, %", "Strain min, %", "σ_l max, MPa", "σ_l min, MPa"
+    rows = [
+        (text.wall(d.wall), *map(_strain, (d.strain.max, d.strain.min)), *map(text.mpa, (stress.max, stress.min)))
+        for d in designs
+        if d.strain and (stress := d.total_stress)
+    ]
+    note = "At the outer fibre, tension positive. The strain is that from soaking plus α·cooling."
+    note += " Each is the extreme reached at any time as the ground is soaked." * study.yields
+    table = TextTable("Strain and total stress at mean values", header, rows, note, left=0)
+    return [table] if rows and (study.yields or study.limits.reads_strain) else []
+
+
+def _strain(value: float | None) -> str:
+    return text.fixed(value, 3, 100)
+
+
+def modelling(study: CollapseStudy, designs: Sequence[SolvedDesign]) -> list[TextTable]:
+    """The effective width, what rests on it and on the second-order term, and the state of any contact.
+
+    Beyond yield the stress hardly changes, so the strain is shown instead.
+    """
+
+    def peak_of(solved: SolvedDesign | Variant) -> float | None:
+        return solved.strain.size if study.yields and solved.strain else solved.peak_stress
+
+    shown, rows = _strain if study.yields else text.mpa, []
     for d in designs:
-        rows.append(
-            (text.wall(d.wall), f"As solved, with a width of {d.effective_width:g} m", text.mpa(d.peak_stress), "", "")
-        )
+        own = peak_of(d) or 1e-9
+        rows.append((text.wall(d.wall), f"As solved, with a width of {d.effective_width:g} m", shown(own), "", ""))
         for v in d.variants:
-            change = text.NONE if v.peak_stress is None else f"{v.peak_stress / max(d.peak_stress, 1e-9) - 1:+.1%}"
-            peak = "unstable" if v.peak_stress is None else text.mpa(v.peak_stress)
-            rows.append(("", v.change, peak, change, text.fixed(v.probability_factor, 2)))
-    header = "Wall, mm", "Model", "Peak, MPa", "Change", "Factor on Q"
+            peak = peak_of(v)
+            figures = ("unstable", text.NONE) if peak is None else (shown(peak), f"{peak / own - 1:+.1%}")
+            rows.append(("", v.change, *figures, text.fixed(v.probability_factor, 2)))
+    header = "Wall, mm", "Model", "Peak strain, %" if study.yields else "Peak, MPa", "Change", "Factor on Q"
     columns = 4 + any(v.probability_factor for d in designs for v in d.variants)
-    note = "Peak stresses are at mean values." + " The factor is judged at the most likely failure." * (columns - 4)
+    note = f"Peak {'strains' if study.yields else 'stresses'} are at mean values."
+    note += " The factor is judged at the most likely failure." * (columns - 4)
     title = "How much the answer rests on the effective width and on the operating force"
     grids = [TextTable(title, header[:columns], [row[:columns] for row in rows], note, left=2)]
     states = [
@@ -84,11 +109,12 @@ def modelling(designs: Sequence[SolvedDesign]) -> list[TextTable]:
     )
 
 
-def mesh_checks(designs: Sequence[SolvedDesign]) -> list[TextTable]:
+def mesh_checks(study: CollapseStudy, designs: Sequence[SolvedDesign]) -> list[TextTable]:
     rows = [
         (
             text.wall(d.wall),
             f"{check.unknowns:,}",
+            *[text.percent(check.strain_change, 2)] * study.yields,
             text.percent(check.stress_change, 2),
             text.percent(check.settlement_change, 2),
             text.fixed(check.probability_factor, 3),
@@ -97,8 +123,11 @@ def mesh_checks(designs: Sequence[SolvedDesign]) -> list[TextTable]:
         for d in designs
         if (check := d.mesh_check)
     ]
-    header = "Wall, mm", "Unknowns", "Stress moves", "Settlement moves", "Factor on Q", "Within 1%"
-    return [TextTable("Mesh check: every cell halved", header, rows, left=0)] if rows else []
+    moves = *["Strain moves"] * study.yields, "Stress moves", "Settlement moves"
+    header = "Wall, mm", "Unknowns", *moves, "Factor on Q", "Converged" if study.yields else "Within 1%"
+    title = f"Mesh check: every cell {'and load step ' * study.yields}halved"
+    note = "It has converged if the strain moves by 3% at most, and the others by 1%." * study.yields
+    return [TextTable(title, header, rows, note, left=0)] if rows else []
 
 
 def mesh_sentence(mesh: MeshSize, designs: Sequence[SolvedDesign]) -> str:

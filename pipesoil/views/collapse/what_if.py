@@ -20,6 +20,8 @@ _TOPICS = {
     "vertical_scale": ("Vertical scale", "how the soaked modulus{where} changes with depth, by close soundings"),
     "horizontal_scale": ("Horizontal scale", "how the soaked modulus{where} changes along the line, by soundings"),
     "modulus.distribution": ("Law of the modulus", "the soft tail of the modulus{where}, by more soaked tests"),
+    "steel.hardening": ("Hardening", "the steel's curve beyond yield, by tensile tests"),
+    "steel.tensile_strength": ("Tensile strength", "the steel's curve beyond yield, by tensile tests"),
     "steel.yield_strength.distribution": ("Law of strength", "the weak tail of the steel, from mill certificates"),
     "operation.pressure.distribution": ("Law of pressure", "the highest pressures, from operating records"),
     "operation.cooling.distribution": ("Law of cooling", "the extreme temperatures, from operating records"),
@@ -64,6 +66,10 @@ def topics(study: CollapseStudy, design: CollapseDesign) -> list[Topic]:
 def value_of(one: WhatIf) -> str:
     if isinstance(one.value, str):
         return one.value
+    if one.key == "steel.hardening":
+        return f"{100 * one.value:.3g}% of E"
+    if one.key == "steel.tensile_strength":
+        return text.quantity(one.value, "Pa")
     return f"{degrees(one.value):.3g}°" if one.key == "soaking.spread_angle" else f"{one.value:.4g} m"
 
 

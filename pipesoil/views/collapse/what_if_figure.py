@@ -40,7 +40,8 @@ def deciding(result: CollapseRunResult, design: CollapseDesign) -> Picture:
 def _against_length(ax: Axes, result: CollapseRunResult, design: CollapseDesign, floor: float) -> None:
     lengths, chances = np.array([(point.length, point.probability) for point in design.length_scan]).T
     chances, own = np.maximum(chances, floor), max(design.failure.probability, floor)
-    ax.plot(lengths, chances, "o-", color=INK, markersize=3, label="Quick estimates")
+    label = "First-order estimates" if result.study.yields else "Quick estimates"
+    ax.plot(lengths, chances, "o-", color=INK, markersize=3, label=label)
     if design.governing_length:
         # The curve is for the worst place along the pipe, so a zone that lies elsewhere is off it.
         is_elsewhere = design.worst_centre not in (None, design.governing_centre)

@@ -67,11 +67,14 @@ class _Accuracy:
 class CollapseModel(PipeModel[CollapseStudy]):
     """The ground's scores are those of the saturated moduli, then one for the soaked length if that is random."""
 
+    follows_yield = False
     thrust_advice = "Set model.second_order = true to follow its mean."
     buckling_remark = ", in soaked ground at mean values"
 
     def __init__(self, study: CollapseStudy, ground: SoakedGround | None = None) -> None:
         """Meshes and assembles the ground, unless it is given. Raises InputError if it cannot."""
+        if study.yields and not self.follows_yield:
+            raise TypeError("this model's steel is elastic; `model_of` gives the one for a study whose steel yields")
         super().__init__(study)
         if ground is None:
             check_model(study)
@@ -151,10 +154,7 @@ class CollapseModel(PipeModel[CollapseStudy]):
         return model
 
     def _moduli_on(self, ground: SoakedGround) -> AnyModuli:
-        """For another mesh of the same ground, which has zones of its own."""
-        if ground is self.ground or not isinstance(self.moduli, SeamModuli):
-            return self.moduli
-        return replace(SeamModuli.of(self.study, ground.section, self.moduli.seams), directions=self.moduli.directions)
+        return self.moduli if ground is self.ground else moduli_on(self.study, self.moduli, ground)
 
     def _grounds_over(self, lengths: Lengths) -> tuple[Floats, list[SoakedGround]]:
         """The soaked lengths to interpolate between, and the ground with each."""
@@ -193,17 +193,18 @@ class CollapseModel(PipeModel[CollapseStudy]):
         moduli = self.moduli.at(scores) if isinstance(self.moduli, UniformModuli) else self.moduli.by_layer(scores)
         return {"moduli": moduli} | ({"soaked_length": self.lengths.at(scores)} if self.lengths else {})
 
-    def _space(self, wall: float, full: SectionResponse) -> Subspace:
-        """The driving directions are those of the bonded pipe with no thrust, whose gradients are cheap."""
+    def _space(self, wall: float, full: SectionResponse | None = None) -> Subspace:
+        """The driving directions are those of the bonded elastic pipe with no thrust, whose gradients are cheap."""
         if isinstance(self.moduli, UniformModuli):
             return NO_FIELD
-        solver = full.solver
-        if not isinstance(solver, FullSolver) or self.study.model.second_order:
+        if full and isinstance(full.solver, FullSolver) and not self.study.model.second_order:
+            solver, outputs = full.solver, full.outputs
+        else:
             bonded = replace(embedding_of(self.study, self.ground, wall), capacities=None, force=0.0)
-            system, _ = self.ground.with_pipe(bonded)
+            system, outputs = self.ground.with_pipe(bonded)
             solver = FullSolver(system)
         settlement = "settlement" in self.study.limits.states
-        directions = driving_directions(self.moduli, solver, full.outputs, settlement=settlement)
+        directions = driving_directions(self.moduli, solver, outputs, settlement=settlement)
         return Subspace.of(directions, self.moduli.spots())
 
     def responses(self, wall: float) -> Responses:
@@ -242,6 +243,11 @@ class CollapseModel(PipeModel[CollapseStudy]):
 
         `finer` halves every cell. `change` alters the pipe or its hold on the ground.
         """
+        ground, moduli = self._case(scores, finer=finer)
+        return solve_section(self._study_of(wall), ground, wall, moduli, change)
+
+    def _case(self, scores: Floats | None, *, finer: bool) -> tuple[SoakedGround, Floats]:
+        """The ground of one row of scores, or of the mean values, and its moduli."""
         ground = self._finer if finer else self.ground
         if self.lengths and scores is not None:
             length = self.lengths.at(scores[None]).item()
@@ -250,7 +256,7 @@ class CollapseModel(PipeModel[CollapseStudy]):
         moduli = own.means if scores is None else own.at(scores[None])[0]
         if finer and has_field(self.study):
             moduli = moduli[_parent_cells(self.ground, ground)]
-        return solve_section(self._study_of(wall), ground, wall, moduli, change)
+        return ground, moduli
 
     @cached_property
     def _finer(self) -> SoakedGround:
@@ -263,6 +269,13 @@ def moduli_of(study: CollapseStudy, ground: SoakedGround) -> AnyModuli:
     if ground.zones is None:
         return UniformModuli.of(study)
     return SeamModuli.of(study, ground.section, seams_of(study, ground.section))
+
+
+def moduli_on(study: CollapseStudy, moduli: AnyModuli, ground: SoakedGround) -> AnyModuli:
+    """For another mesh of the same ground, which has zones of its own."""
+    if not isinstance(moduli, SeamModuli):
+        return moduli
+    return replace(SeamModuli.of(study, ground.section, moduli.seams), directions=moduli.directions)
 
 
 def _parent_cells(coarse: SoakedGround, fine: SoakedGround) -> Indices:

@@ -19,6 +19,23 @@ from studies.reliability.operating import OperatingStress
 
 
 @dataclass(frozen=True, eq=False)
+class SectionState:
+    """What a solver has found. Its fields are those of `SolvedSection`, but all are what soaking adds."""
+
+    stations: Floats
+    stress: Floats
+    strain: Floats
+    strain_reached: Floats
+    displacement: Floats
+    """Of the soil, (2, nodes) in m."""
+    slips: Floats
+    """Of a pipe that is not bonded: across it at every node, then along it between its ends."""
+    effects: Effects
+    slope: float | None = None
+    """The largest rotation of the pipe, where its stretching is followed."""
+
+
+@dataclass(frozen=True, eq=False)
 class SolvedSection:
     """One wall in one ground, solved with no shortcut."""
 
@@ -30,6 +47,11 @@ class SolvedSection:
     """The x of each, in m. They are in the user's coordinates, as `fields` is."""
     stress: Floats
     """σ_dif in Pa, (2, stations): the top fibre, then the bottom one."""
+    strain: Floats
+    """Likewise, with α·cooling."""
+    strain_reached: Floats
+    """The highest and the lowest of either fibre, at any time as the ground is soaked, (2, stations)."""
+    slope: float | None
     fields: Fields
     effects: Effects
     mesh: MeshSize
@@ -52,28 +74,57 @@ def solve_section(
     Raises SolverError if the pipe buckles, or if its contact does not converge.
     """
     pipe = change(embedding_of(study, ground, wall))
-    state, values, outputs = ground.solve(pipe, moduli)
+    unknowns, values, outputs = ground.solve(pipe, moduli)
     stress = values[outputs.stress].reshape(2, -1)
-    operating = OperatingStress.of(study, wall).mean_axial
-    natural = ground.natural_displacement.reshape(-1, 2).T
-    added = ground.displacement(state)
+    strain = stress / study.steel.youngs_modulus
+    state = SectionState(
+        stations=outputs.stations,
+        stress=stress,
+        strain=strain,
+        strain_reached=np.array([strain.max(axis=0), strain.min(axis=0)]),
+        displacement=ground.displacement(unknowns),
+        slips=unknowns[ground.unknowns :],
+        effects=effects_from(values[None], outputs),
+    )
+    operating, cooling = OperatingStress.of(study, wall).mean_axial, study.operation.cooling.expected()
+    return described(study, ground, pipe, moduli, state, operating=operating, cooling=cooling)
 
-    top, bottom = stress[:, ::2]  # Every other station is a node of the pipe.
+
+def described(
+    study: CollapseStudy,
+    ground: SoakedGround,
+    pipe: Embedding,
+    moduli: Floats,
+    state: SectionState,
+    *,
+    operating: float,
+    cooling: float,
+) -> SolvedSection:
+    """With the `operating` σ_l in Pa and the `cooling` in K that the solve is for."""
+    natural, added, effects = ground.natural_displacement.reshape(-1, 2).T, state.displacement, state.effects
+    thermal = study.steel.expansion * cooling
+
+    top, bottom = state.stress[:, ::2]  # Every other station is a node of the pipe.
     on_pipe = {"differential_stress_top": top, "differential_stress_bottom": bottom}
+    if study.yields:
+        on_pipe["strain_top"], on_pipe["strain_bottom"] = state.strain[:, ::2] + thermal
     contact = None
     if pipe.capacities:
-        # After the soil's unknowns come the pipe's movements against it: across at every node, along between the ends.
-        lift, slip = np.split(state[ground.unknowns :], [len(ground.pipe_nodes)])
+        lift, slip = np.split(state.slips, [len(ground.pipe_nodes)])
         on_pipe |= {"lift": lift, "slip": np.pad(slip, 1)}
         contact = _contact_state(pipe.capacities, lift, slip)
 
+    highest, lowest = effects.real_extremes[:, 0]
+    most, least = np.r_[effects.highest, effects.lowest] / study.steel.youngs_modulus + thermal
     design = SolvedDesign(
-        wall=wall,
-        pipe_settlement=values[outputs.pipe_settlement.start] + 0.0,  # Adding zero turns −0 into 0.
+        wall=pipe.ring.wall,
+        pipe_settlement=effects.settlement[0] + 0.0,  # Adding zero turns −0 into 0.
         ground_settlement=_ground_settlement(ground, natural, added),
-        differential_stress=Extremes(max=stress.max(), min=stress.min()),
+        differential_stress=Extremes(max=highest, min=lowest),
         operating_stress=operating,
-        peak_stress=np.abs(stress + operating).max(),
+        peak_stress=max(abs(highest + operating), abs(lowest + operating)),
+        strain=Extremes(max=most, min=least),
+        total_stress=Extremes(max=highest + operating, min=lowest + operating),
         effective_width=pipe.width,
         contact=contact,
         governing_length=None if study.soaking.random else study.soaking.law.mean,
@@ -93,10 +144,13 @@ def solve_section(
     return SolvedSection(
         study=study,
         design=design,
-        stations=outputs.stations + origin_x,
-        stress=stress,
+        stations=state.stations + origin_x,
+        stress=state.stress,
+        strain=state.strain + thermal,
+        strain_reached=state.strain_reached + thermal,
+        slope=state.slope,
         fields=fields,
-        effects=effects_from(values[None], outputs),
+        effects=effects,
         mesh=MeshSize(cells=len(section.layer), unknowns=ground.unknowns, mirrored=section.mirrored),
     )
 

@@ -14,6 +14,7 @@ from studies.collapse.schema import CollapseStudy, Soaking
 from studies.collapse.soaked_length import SOAKED_LENGTH, WorstOf
 from studies.collapse.worst_zone.search import ZoneSearch
 from studies.collapse.worst_zone.widths import WidthGuess
+from studies.collapse.worst_zone.yielding_search import search_for
 from studies.collapse.worst_zone.zones import Zone, Zones
 from studies.inputs.laws import Law
 from studies.reliability.few_tests import predictive_study, sample_sizes
@@ -68,18 +69,21 @@ class QuickStudies:
         return share * if_soaked + (1 - share) * if_dry
 
     def deciding(self, study: CollapseStudy, wall: float, more_tests: int = 1) -> float:
-        """The Q that `design` sizes for: the predictive one if there is one, and with yield if strain is limited."""
+        """The Q that `design` sizes for: the predictive one if there is one, and an elastic strain only to yield."""
         tested = bool(more_tests and sample_sizes(study))
         study = predictive_study(study, more_tests) if tested else study
         studies = [study]
-        if study.limits.reads_strain and "von_mises" not in study.limits.states:
+        if study.limits.reads_strain and not study.yields and "von_mises" not in study.limits.states:
             studies.append(study.derived({"limits": VON_MISES_ONLY}))
         return sum(self.probability(one, wall, predictive=tested) for one in studies)
 
     def if_soaked(self, study: CollapseStudy, wall: float) -> float:
         if study.soaking.worst:
             search, zone = self.worst(study, wall)
-            return search.estimate(zone).probability
+            return search.probability(zone)
+        return self._in_known_zone(study, wall)
+
+    def _in_known_zone(self, study: CollapseStudy, wall: float) -> float:
         width = self._width(study, wall)
         if study.soaking.random:
             return _over_lengths(study, wall, width)
@@ -96,12 +100,16 @@ class QuickStudies:
             self._worst[study, wall] = self._search(study, wall)
         return self._worst[study, wall]
 
+    def length_scan(self, search: ZoneSearch, worst: Zone) -> dict[float, float]:
+        """Q, as `failure` has it, by rising length at the centre of the worst zone."""
+        return {length: self.corrected(q, self.study, search.wall) for length, q in search.curve(worst.centre).items()}
+
     def _search(self, study: CollapseStudy, wall: float) -> tuple[ZoneSearch, Zone]:
         known = None
         if not self.study.soaking.worst:
             own = Zone(self.study.extent(), self.study.soaking.centre).applied_to(self.study)
             known = WidthGuess(own, width_of(self.study, wall), wall)
-        search = ZoneSearch(Zones.of(study), wall, known)
+        search = search_for(Zones.of(study), wall, known)
         if study.soaking not in self._peaks:
             # Positions are climbed to from those of the first search, and not scanned again.
             starts = next(iter(self._peaks.values()), None) if search.zones.movable else None

@@ -14,6 +14,7 @@ from studies.collapse.schema import CollapseStudy
 from studies.collapse.soaked_length import WorstOf
 from studies.collapse.what_if.alternatives import of_the_ground
 from studies.collapse.what_if.estimates import QuickStudies
+from studies.collapse.what_if.yielding_estimates import RoughStudies
 from studies.collapse.worst_zone.zones import Zone
 from studies.inputs.errors import InputError
 from studies.reliability.few_tests import MORE_TESTS, predictive_study, sample_sizes
@@ -22,6 +23,7 @@ from studies.reliability.sampled.run import SampledWalls
 from studies.reliability.schema import WALL
 from studies.reliability.what_if.laws import Alternative, other_laws
 from studies.reliability.what_if.walls import quick_wall
+from studies.reliability.yielding.what_if import of_the_steel
 from studies.run_options import Progress
 
 R = TypeVar("R", bound=CollapseRunResult)
@@ -40,7 +42,7 @@ _ASSUMPTION = (
 
 def explained(result: R, progress: Progress) -> R:
     study, reliabilities = result.study, result.details_as(SampledWalls).reliabilities
-    quick = [QuickStudies(reliability, study) for reliability in reliabilities]
+    quick = [(RoughStudies if study.yields else QuickStudies)(reliability, study) for reliability in reliabilities]
     least = _least_wall(result)
     update: dict[str, Any] = {}
     warnings: list[str] = []
@@ -99,7 +101,8 @@ def _with_what_ifs(
     """With a `least` wall, each has the wall that it needs. Any that cannot be had adds to the `warnings`."""
     study, wall = studies.study, design.wall
     update: dict[str, Any] = {}
-    alternatives = [*of_the_ground(study, design.mean_values.effective_width), *other_laws(study, design.design_point)]
+    width = design.mean_values.effective_width
+    alternatives = [*of_the_ground(study, width), *of_the_steel(study), *other_laws(study, design.design_point)]
     with _if_possible("Q at other soaked lengths", warnings):
         search, worst = studies.worst(studies.at_any_length, wall)
         own = design.governing_length
@@ -107,10 +110,8 @@ def _with_what_ifs(
         alternatives.insert(0, Alternative("soaking.length", length, studies.at_any_length))
         if search.zones.movable:
             update["worst_centre"] = worst.centre
-        scan = search.curve(worst.centre).items()
-        update["length_scan"] = tuple(
-            LengthPoint(length=x, probability=studies.corrected(q, study, wall)) for x, q in scan
-        )
+        scan = studies.length_scan(search, worst).items()
+        update["length_scan"] = tuple(LengthPoint(length=x, probability=q) for x, q in scan)
         if design.predictive and design.verdict == "meets":
             update["worst_predictive"] = _worst_predictive(studies, wall)
 

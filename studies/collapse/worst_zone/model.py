@@ -8,8 +8,9 @@ from montecarlo.variables import Floats
 from studies.collapse.assumptions import of_the_search
 from studies.collapse.ground.mesh_checks import check_model
 from studies.collapse.model.model import CollapseModel
+from studies.collapse.model.of_a_zone import model_of_zone
 from studies.collapse.schema import CollapseStudy
-from studies.collapse.worst_zone.search import ZoneSearch
+from studies.collapse.worst_zone.yielding_search import search_for
 from studies.collapse.worst_zone.zones import Zone, Zones
 from studies.reliability.effects import Effects
 from studies.reliability.few_tests import predictive_study
@@ -36,7 +37,7 @@ class WorstZoneModel(PipeModel[CollapseStudy]):
 
     def zone_of(self, wall: float) -> Zone:
         if wall not in self._governing:
-            search = ZoneSearch(self.zones, wall)
+            search = search_for(self.zones, wall)
             rough = search.roughly_worst()
             excess = self.movement_probability * search.estimate(rough).probability / self.study.reliability.target
             will_do = self._searching and not 1 / _FAR_FROM_TARGET < excess < _FAR_FROM_TARGET
@@ -45,7 +46,7 @@ class WorstZoneModel(PipeModel[CollapseStudy]):
 
     def _model_of(self, zone: Zone) -> CollapseModel:
         if zone not in self._models:
-            self._models[zone] = CollapseModel(zone.applied_to(self.study))
+            self._models[zone] = model_of_zone(zone.applied_to(self.study))
         return self._models[zone]
 
     def governing(self, wall: float) -> CollapseModel:
@@ -73,7 +74,8 @@ class WorstZoneModel(PipeModel[CollapseStudy]):
 
     def assumptions(self) -> Iterator[str]:
         yield from self.governing(self.study.pipe.wall[0]).assumptions()
-        yield of_the_search(self.zones.lengths[0], self.zones.lengths[-1], along_pipe=self.zones.movable)
+        lengths = self.zones.lengths
+        yield of_the_search(lengths[0], lengths[-1], along_pipe=self.zones.movable, yields=self.study.yields)
 
     def for_search(self) -> Self:
         model = copy(self)
@@ -100,7 +102,7 @@ class WorstZoneModel(PipeModel[CollapseStudy]):
 
 def model_of(study: CollapseStudy) -> CollapseModel | WorstZoneModel:
     """Raises InputError if the ground cannot be meshed."""
-    return WorstZoneModel(study) if study.soaking.worst else CollapseModel(study)
+    return WorstZoneModel(study) if study.soaking.worst else model_of_zone(study)
 
 
 def largest_case(study: CollapseStudy) -> CollapseStudy:

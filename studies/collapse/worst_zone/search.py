@@ -73,9 +73,19 @@ class ZoneSearch:
         return self._scanned[zone].severity
 
     def estimate(self, zone: Zone) -> QuickEstimate:
-        study = zone.applied_to(self.zones.study)
-        self._estimates[zone] = quick_estimate(study, self.wall, rough_width(study, self.wall), ROUGH)
+        self._estimates[zone] = self._rough(zone, rough_width(zone.applied_to(self.zones.study), self.wall))
         return self._estimates[zone]
+
+    def _rough(self, zone: Zone, width: float) -> QuickEstimate:
+        return quick_estimate(zone.applied_to(self.zones.study), self.wall, width, ROUGH)
+
+    def probability(self, zone: Zone) -> float:
+        """For a what-if."""
+        return self.estimate(zone).probability
+
+    def _for_the_grid(self) -> Zones:
+        """Those whose scan over positions and lengths says where to start."""
+        return self.zones
 
     def _rough_severity(self, zone: Zone) -> float:
         return self.estimate(zone).severity
@@ -100,7 +110,7 @@ class ZoneSearch:
     def peaks(self, starts: Sequence[Zone] | None = None) -> list[Zone]:
         """Those that may matter, highest first. Movable zones are climbed to from `starts`, or else from a grid."""
         if starts is None:
-            starts = _grid_peaks(_for_any_wall(self.zones)) if self.zones.movable else []
+            starts = _grid_peaks(_for_any_wall(self._for_the_grid())) if self.zones.movable else []
         tops = self._climbed(starts)
         line = self._along_length(tops[0].centre if tops else self.zones.centre)
         tops = self._climbed([*tops, *_local_maxima([line], self.scanned_severity)])
@@ -115,7 +125,7 @@ class ZoneSearch:
         if boreholes_differ(self.zones.study):
             # Over a pocket of soft ground the guess does not show the peak of the automatic width at all.
             found += self._beyond(max(found, key=self._rough_severity))
-        return _leading(found, self._rough_severity, _MAY_MATTER)
+        return leading(found, self._rough_severity, _MAY_MATTER)
 
     def _has_uneven_widths(self, zone: Zone) -> bool:
         widths = [self._guessed_width(one) for one in (zone, *self.zones.around(zone, STRIDE, moving=False))]
@@ -125,14 +135,14 @@ class ZoneSearch:
         """With no scan, for a wall or a study that is much like one whose peaks are `starts`."""
         tops = self._climbed([*starts, self.zones.at(self.zones.longest.length, starts[0].centre)])
         highest_before = self.zones.at(starts[0].length, starts[0].centre)
-        return _leading(map(self._over_wide_widths, [highest_before, *tops]), self._rough_severity, _MAY_MATTER)
+        return leading(map(self._over_wide_widths, [highest_before, *tops]), self._rough_severity, _MAY_MATTER)
 
     def _climbed(self, starts: Iterable[Zone]) -> list[Zone]:
         steps = (2 * STRIDE, STRIDE) if self.zones.movable else (STRIDE,)
         allowed = (self.zones.at(zone.length, zone.centre) for zone in starts)
-        promising = _leading(allowed, self.scanned_severity, _MAY_MATTER + 1)
+        promising = leading(allowed, self.scanned_severity, _MAY_MATTER + 1)
         tops = (self._climb(zone, self.scanned_severity, steps) for zone in promising)
-        return _leading(tops, self.scanned_severity, _MAY_MATTER)
+        return leading(tops, self.scanned_severity, _MAY_MATTER)
 
     def _is_wide(self, zone: Zone) -> bool:
         """Whether it lies on the peak of the automatic width."""
@@ -170,9 +180,9 @@ class ZoneSearch:
         """Its Q is within a few percent of the highest."""
         peaks, closely = self.peaks(), self._close_severity
         # Where Q hardly changes with the length, the scan's peak says little.
-        seen = _leading(self._along_length(peaks[0].centre), self.scanned_severity, _MAY_GOVERN)
-        rivals = _leading([*peaks, *seen, *self._beyond(peaks[0])], self._rough_severity, _MAY_GOVERN)
-        leaders = _leading(rivals, closely, _MAY_GOVERN if self.zones.movable else _TOO_NEAR_TO_TELL)
+        seen = leading(self._along_length(peaks[0].centre), self.scanned_severity, _MAY_GOVERN)
+        rivals = leading([*peaks, *seen, *self._beyond(peaks[0])], self._rough_severity, _MAY_GOVERN)
+        leaders = leading(rivals, closely, _MAY_GOVERN if self.zones.movable else _TOO_NEAR_TO_TELL)
         top = max((self._climb(zone, closely, (2,)) for zone in leaders), key=closely)
         if self.zones.movable:
             top = self._along_ridge(top)
@@ -213,7 +223,7 @@ class ZoneSearch:
         return max(sorted(tried, key=lambda one: one.length), key=self._close_severity)
 
 
-def _leading(zones: Iterable[Zone], severity: Severity, within: float, most: int = _MOST_PEAKS) -> list[Zone]:
+def leading(zones: Iterable[Zone], severity: Severity, within: float, most: int = _MOST_PEAKS) -> list[Zone]:
     ranked = sorted(dict.fromkeys(zones), key=severity, reverse=True)[:most]
     return [zone for zone in ranked if severity(zone) >= severity(ranked[0]) - within]
 
@@ -235,4 +245,4 @@ def _grid_peaks(zones: Zones) -> list[Zone]:
     search = ZoneSearch(zones, zones.study.pipe.diameter / _USUAL_RING)
     lengths = zones.scanned_lengths(_GRID_STRIDES)
     grid = [[zones.at(length, centre) for length in lengths] for centre in zones.scanned_centres()]
-    return _leading(_local_maxima(grid, search.scanned_severity), search.scanned_severity, np.inf, 2 * _MOST_PEAKS)
+    return leading(_local_maxima(grid, search.scanned_severity), search.scanned_severity, np.inf, 2 * _MOST_PEAKS)
