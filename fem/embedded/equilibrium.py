@@ -20,7 +20,7 @@ from fem.embedded.rings import SteelRings
 from fem.solvers.spring_law import SpringLaw
 from meshes.section import Floats, Indices
 
-_TOLERANCE = 1e-7
+_TOLERANCE = 1e-5
 """The energy of the last iteration, over that which the movement has put into the steel."""
 _NO_WORK = 1e-12
 """In J. Ground that does not bend the pipe leaves only rounding errors."""

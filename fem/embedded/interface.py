@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from fem.ground.outputs import padded
 from fem.ground.soaking import SoakedGround
@@ -20,6 +20,8 @@ from fem.solvers.affine import AffineSystem, SolverError
 from fem.solvers.banded import Cholesky
 from fem.solvers.full import FullSolver
 from meshes.section import Floats
+
+_ROWS_AT_ONCE = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,7 @@ class CondensedSoil:
     """g in m."""
     factor: Cholesky
     half_solved: Floats
-    """L⁻¹·[C f], from which the rest of the soil's state follows."""
+    """L⁻¹·[f C], from which the rest of the soil's state follows."""
 
 
 class SoilInterface:
@@ -46,7 +48,12 @@ class SoilInterface:
         """For one realization alone, which is not `reused`, it is quicker to condense nothing beforehand."""
         self._full = full = FullSolver(_loaded_at_pipe(ground), condensed=reused)
         constant_term, size = full.system.matrices[0], full.size
-        self._coupling = constant_term[:size, size:].toarray()
+        coupling = constant_term[:size, size:].toarray()
+        # Forward substitution keeps the zeros that a load starts with. In this order they are skipped.
+        starts = np.where(coupling.any(axis=0), (coupling != 0).argmax(axis=0), size)
+        order = np.argsort(starts, kind="stable")
+        self._places, self._starts = np.argsort(order), starts[order]
+        self._coupling = np.ascontiguousarray(coupling[:, order])
         # What has been condensed away for good is in the border's own matrix and load, with a minus sign.
         self._fixed_flexibility = -constant_term[size:, size:].toarray()
         self._fixed_movement = -full.system.loads[0, size:]
@@ -54,19 +61,26 @@ class SoilInterface:
     def condensed(self, coefficients: Floats) -> CondensedSoil:
         """Raises SolverError if a modulus is so extreme that the soil cannot be solved."""
         factor, load = self._full.factor(coefficients)
-        half_solved = factor.forward(np.column_stack([self._coupling, load]))
-        product = blas.dsyrk(1.0, half_solved.T)  # Its upper triangle alone.
-        root, failed = lapack.dpotrf(product[:-1, :-1] + self._fixed_flexibility)
+        half_solved = factor.forward(np.column_stack([load, self._coupling]))
+        product = np.zeros((half_solved.shape[1],) * 2)
+        for start in range(0, len(half_solved), _ROWS_AT_ONCE):
+            begun = 1 + int(np.searchsorted(self._starts, start + _ROWS_AT_ONCE))
+            block = half_solved[start : start + _ROWS_AT_ONCE, :begun]
+            product[:begun, :begun] += block.T @ block
+        flexibility = product[1:, 1:][self._places][:, self._places] + self._fixed_flexibility
+        root, failed = lapack.dpotrf(flexibility.T, overwrite_a=1)
         if failed:
             raise SolverError("the soil's flexibility is not positive definite: a modulus is extreme")
         stiffness, _ = lapack.dpotri(root)
         stiffness += np.triu(stiffness, 1).T
-        return CondensedSoil(stiffness.T, product[:-1, -1] + self._fixed_movement, factor, half_solved)
+        return CondensedSoil(stiffness.T, product[0, 1:][self._places] + self._fixed_movement, factor, half_solved)
 
     def layer_strains(self, soil: CondensedSoil, forces: Floats) -> Floats:
         """The compression of each layer under the centre of the zone, from the whole soaking and the forces r."""
         system = self._full.system
-        state = soil.factor.backward((soil.half_solved @ np.append(forces, 1))[:, None])
+        factors = np.ones(1 + len(forces))
+        factors[1 + self._places] = forces
+        state = soil.factor.backward((soil.half_solved @ factors)[:, None])
         return np.asarray(system.outputs @ np.append(state, -forces) + system.offset)
 
 

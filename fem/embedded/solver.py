@@ -18,7 +18,7 @@ from fem.yielding.kernel import fibre_ring
 from fem.yielding.steel import SteelLaw
 from meshes.section import Floats
 
-_PANELS, _FIBRES = 2, 32
+_PANELS, _FIBRES = 4, 32
 """Of four intervals each, in a cell; and in half of the ring."""
 _BONDING = 1e4
 """How many times stiffer than contact springs those are that stand for a bond. They never yield."""
