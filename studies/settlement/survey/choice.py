@@ -13,6 +13,11 @@ from studies.settlement.survey.headings import SurveyRole, role_of
 from studies.settlement.survey.schema import SurveyKeys
 
 _MOST_LISTED = 12
+_NOT_SETTLEMENT = {
+    SurveyRole.LEVEL: "levels, which are not movements; subtract them from those of the first survey",
+    SurveyRole.RATE: "rates; give the movement so far",
+    SurveyRole.SLANT: "movement along a line of sight; if none is horizontal, divide it by the cosine of the incidence",
+}
 
 
 def refuse(key: str, message: str) -> NoReturn:
@@ -55,11 +60,11 @@ class SurveyColumns:
         if chainage is None:
             refuse("chainage_column", f'no column is headed like "chainage (m)"; name the one that is it: {headings}')
         if settlement is None:
-            refuse_levels(free)
             settlement = _only(free, (SurveyRole.UNKNOWN, SurveyRole.LABEL), "series", keys.series, by_series=True)
         if settlement is None:
+            _refuse_other_quantities(free)
             refuse("settlement_column", f'no column is headed like "settlement (mm)"; name one of {headings}')
-        refuse_levels([settlement])
+        _refuse_other_quantities([settlement])
         along = find("horizontal_column", SurveyRole.ALONG)
         error = find("error_column", SurveyRole.ERROR)
         along_error = _only(free, (SurveyRole.HORIZONTAL_ERROR,), "ignore", keys.series) if along else None
@@ -68,16 +73,10 @@ class SurveyColumns:
         return cls(chainage, settlement, along, error, along_error, ignored, others)
 
 
-def refuse_levels(columns: list[Column]) -> None:
+def _refuse_other_quantities(columns: list[Column]) -> None:
     for column in columns:
-        if role_of(column.name) is SurveyRole.LEVEL:
-            refuse(
-                "table",
-                f'column "{column.heading}" holds levels, which are not movements; subtract them from those of the '
-                'first survey, and head the result "settlement (mm)"',
-            )
-        if role_of(column.name) is SurveyRole.RATE:
-            refuse("table", f'column "{column.heading}" holds rates; give the settlement so far, as "settlement (mm)"')
+        if advice := _NOT_SETTLEMENT.get(role_of(column.name)):
+            refuse("table", f'column "{column.heading}" holds {advice}, and head that "settlement (mm)"')
 
 
 def _named(table: DataTable, key: str, name: str) -> Column:
@@ -87,7 +86,7 @@ def _named(table: DataTable, key: str, name: str) -> Column:
         refuse(key, str(error))
 
 
-def _is_headed(column: Column, series: str | None) -> bool:
+def is_headed(column: Column, series: str | None) -> bool:
     return series is not None and f" {' '.join(words(series))} " in f" {' '.join(words(column.heading))} "
 
 
@@ -97,7 +96,7 @@ def _only(
     """The one column of the first of these roles that any has. With `by_series` its heading must name the series."""
     for role in roles:
         found = [column for column in columns if role_of(column.name) is role and any(c != "" for c in column.cells)]
-        of_series = [column for column in found if _is_headed(column, series)]
+        of_series = [column for column in found if is_headed(column, series)]
         found = of_series if by_series else of_series or found
         if len(found) > 1 and role is SurveyRole.POSITION:
             found = [column for column in found if column.unit] or found
@@ -120,7 +119,7 @@ def rows_of_series(table: DataTable, columns: SurveyColumns, keys: SurveyKeys) -
     found = {column: rows for column in candidates if (rows := _labelled(column, keys.series))}
     if len(found) > 1:
         found = {column: rows for column, rows in found.items() if len(rows) > 1} or found
-    if not keys.series_column and _is_headed(columns.settlement, keys.series):
+    if not keys.series_column and is_headed(columns.settlement, keys.series):
         return everything, None
     if len(found) > 1:
         headings = listed([column.heading for column in found])

@@ -1,7 +1,8 @@
 """The ground beyond the first and the last reading, where it is taken to level off.
 
-At a distance t beyond an end with the slope s and the curvature κ, the slope is (s + (κ + s/ℓ)·t)·exp(−t/ℓ). So neither
-breaks, and an end that has settled stays settled. A straight slope that levels off like this bends by s/(e·ℓ) at most.
+Let s be the mean slope over the last length ℓ. At a distance t beyond the end the slope is s·(1 + t/ℓ)·exp(−t/ℓ), so
+the ground moves on by 2·s·ℓ, bends by s/(e·ℓ) at most, and then stays where it is. The slope at the very end is far
+less certain than s, and would carry noise a long way. What it differs by dies out within one piece of the spline.
 """
 
 import numpy as np
@@ -30,9 +31,10 @@ def levelled(curves: BSpline, x: Floats, length: float) -> Floats:
     """Several curves at any places, (curves, places). `length` is ℓ."""
     first, last = curves.t[3], curves.t[-4]
     values = np.asarray(curves(np.clip(x, first, last)))
-    for end, outward in ((first, -1), (last, 1)):
+    for end, outward, piece in ((first, -1, curves.t[4] - first), (last, 1, last - curves.t[-5])):
         beyond = outward * (x - end) > 0
-        t = outward * (x[beyond, None] - end) / length
-        slope, curvature = outward * curves(end, 1) * length, curves(end, 2) * length**2
-        values[beyond] += slope * -np.expm1(-t) + (curvature + slope) * (1 - (1 + t) * np.exp(-t))
+        t = outward * (x[beyond, None] - end)
+        slope = (curves(end) - curves(end - outward * length)) / length
+        values[beyond] += slope * (2 * length - (2 * length + t) * np.exp(-t / length))
+        values[beyond] += (outward * curves(end, 1) - slope) * t * np.exp(-t / min(piece, length))
     return values.T

@@ -19,6 +19,7 @@ class SurveyRole(Enum):
     HORIZONTAL_ERROR = "the error of a horizontal reading"
     LEVEL = "a level, not a movement"
     RATE = "a rate, not a movement"
+    SLANT = "movement along a line of sight"
     LABEL = "a label or a coordinate"
     UNKNOWN = "not understood"
 
@@ -31,7 +32,7 @@ _DOWN = _any_word(r"settle\w*|subsid\w*|sinking|осад\w+|осід\w+|осед
 _UP = _any_word(r"heave|uplift|пучени\w|здиманн\w|hebung\w*")
 _VERTICAL = _any_word(r"vert|verti[ck]al\w*|[dδ] ?[zh]|delta [zh]|u ?z|вертикал\w+")
 _MOVEMENT = _any_word(
-    r"movements?|displacements?|disp|displ|deflection|deformation|shift|change|difference|diff|delta|[dδ]|"
+    r"movements?|displacements?|disp|displ|deflection|deformation|deviation|shift|change|difference|diff|delta|[dδ]|"
     r"смещени\w|зміщенн\w|перемещени\w|переміщенн\w|сдвижени\w|зрушенн\w"
 )
 _HORIZONTAL = _any_word(
@@ -40,7 +41,7 @@ _HORIZONTAL = _any_word(
 _ACROSS = _any_word(r"lateral|transverse|across|cross|[dδ] ?[yen]|delta [yen]|u ?y|поперечн\w+")
 _COMPASS = _any_word(r"east\w*|north\w*|west|south|y")
 _ERROR = _any_word(
-    r"errors?|err|sigma|σ|sd|std|stdev|deviation|uncertainty|accuracy|precision|rmse?|по[гх]\w+(?:сть|ка)"
+    r"errors?|err|sigma|σ|sd|std|stdev|(?:standard|st) dev\w*|uncertainty|accuracy|precision|rmse?|по[гх]\w+(?:сть|ка)"
 )
 _CHAINAGE = _any_word(r"chainage|ch|stationing|kp|pk|пк|пикет\w*|пікет\w*")
 _DISTANCE = _any_word(r"distance|dist|расстояние|відстань|abstand")
@@ -62,6 +63,7 @@ def role_of(name: str) -> SurveyRole:
     tests = (
         (_ERROR.search(text) or "±" in name, SurveyRole.HORIZONTAL_ERROR if horizontal else SurveyRole.ERROR),
         (_RATE.search(text), SurveyRole.RATE),
+        (re.search(r"\b(?:los|line of sight)\b", text), SurveyRole.SLANT),
         (_ACROSS.search(text) or ((moves or horizontal) and _COMPASS.search(text)), SurveyRole.ACROSS),
         (_CHAINAGE.search(text) and not (moves or vertical), SurveyRole.CHAINAGE),
         (_DISTANCE.search(text) and not (moves or vertical), SurveyRole.CHAINAGE),
@@ -73,6 +75,10 @@ def role_of(name: str) -> SurveyRole:
         (_LABEL.search(text) or _COMPASS.search(text) or text in ("№", "#"), SurveyRole.LABEL),
     )
     return next((role for holds, role in tests if holds), SurveyRole.UNKNOWN)
+
+
+def mentions_horizontal(name: str) -> bool:
+    return bool(_HORIZONTAL.search(" ".join(words(name))))
 
 
 def stated_way(text: str) -> str | None:

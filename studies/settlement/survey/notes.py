@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from studies.settlement.survey.roughness import LEAST_ERROR, FittedCurve
+from studies.settlement.survey.roughness import LEAST_ERROR, MOST_ERROR, FittedCurve
 
 WIDEST_GAP = 0.75
 """Over the pipe's bending length. Across a shorter gap the profile follows a step as closely as the pipe can tell."""
@@ -22,12 +22,13 @@ class SparseGap:
     start: float
     end: float
     step: float
-    """The whole change between them, and twice the error of that."""
+    """The whole range of the best estimate between them, and twice the error of their difference."""
 
 
 def sparse_gaps(curve: FittedCurve, bending_length: float) -> list[SparseGap]:
     """That with the largest step comes first."""
-    steps = np.abs(np.diff(curve.spline.curve(curve.spline.mean)(curve.x)))
+    within = np.linspace(curve.x[:-1], curve.x[1:], 9)
+    steps = np.ptp(curve.spline.curve(curve.spline.mean)(within), axis=0)
     steps += 2 * np.hypot(curve.error[1:], curve.error[:-1])
     sparse = np.flatnonzero(np.diff(curve.x) > WIDEST_GAP * bending_length)
     gaps = [SparseGap(float(curve.x[i]), float(curve.x[i + 1]), float(steps[i])) for i in sparse]
@@ -80,8 +81,8 @@ def error_warnings(curve: FittedCurve, name: str, key: str) -> list[str]:
         return []
     return [
         f"No error was given for the readings of {name}, so it was estimated from their scatter as "
-        f"{curve.error[0] * 1e3:.2g} mm; it is never taken below {LEAST_ERROR * 1e3:g} mm. Real unevenness of that "
-        f"size passes for noise. Give the surveyor's figure as `movement.{key}`."
+        f"{curve.error[0] * 1e3:.2g} mm; it is kept between {LEAST_ERROR * 1e3:g} and {MOST_ERROR * 1e3:g} mm. "
+        f"Real unevenness of that size passes for noise. Give the surveyor's figure as `movement.{key}`."
     ]
 
 

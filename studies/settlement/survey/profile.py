@@ -182,7 +182,11 @@ class SurveyProfile:
 
 @lru_cache(maxsize=8)
 def _cached(keys: SurveyKeys) -> SurveyProfile:
-    return SurveyProfile.given(read_survey(keys))
+    readings = read_survey(keys)
+    try:
+        return SurveyProfile.given(readings)
+    except np.linalg.LinAlgError:
+        refuse("table", "no profile can be fitted, since the spacings or the errors differ too widely; check them")
 
 
 def _fitted(readings: SurveyReadings, values: Floats, error: Floats | None, parity: int) -> FittedCurve:

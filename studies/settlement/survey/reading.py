@@ -8,10 +8,10 @@ import numpy as np
 from montecarlo.variables import Floats
 from studies.inputs.errors import InputError, Mistake
 from studies.inputs.tables import Column, DataTable, read_table
-from studies.inputs.tables.reading import ColumnRead, TableReading, as_ranges
+from studies.inputs.tables.reading import TableReading, as_ranges
+from studies.settlement.survey.account import column_cautions, columns_read, rows_left_out
 from studies.settlement.survey.chainage import chainages_in, check_order, lengths_in
 from studies.settlement.survey.choice import SurveyColumns, cut, refuse, refuse_several_series, rows_of_series
-from studies.settlement.survey.headings import SurveyRole, role_of
 from studies.settlement.survey.schema import ERROR, SurveyKeys, survey_keys_of
 from studies.settlement.survey.sign import positive_way
 
@@ -67,7 +67,7 @@ def _readings_in(table: DataTable, keys: SurveyKeys, file: str) -> SurveyReading
     along = _movements(table, cut(columns.along, chosen)) if columns.along else np.full(len(rows), np.nan)
     is_read = ~(np.isnan(vertical) & np.isnan(along))
     if (unplaced := is_read & np.isnan(chainage)).any():
-        raise InputError(f"rows {as_ranges(rows[unplaced])} have a reading but no chainage; give it, or delete them")
+        raise InputError(f"a reading has no chainage in row {as_ranges(rows[unplaced])}; give it, or delete the row")
     used = np.flatnonzero(is_read)
     check_order(chainage[used], rows[used].tolist())
     used = used[np.argsort(chainage[used])]
@@ -76,20 +76,13 @@ def _readings_in(table: DataTable, keys: SurveyKeys, file: str) -> SurveyReading
     way = positive_way(table, columns.settlement, vertical[~np.isnan(vertical)], keys.positive, cautions)
     error, along_error = _errors(table, columns, keys, vertical, along)
     axis = _axis(chainage[used], keys)
-    cautions += [caution for c in columns.others if c is not series_column and (caution := _caution(c, columns))]
-    left_out = table.skipped | dict.fromkeys(table.rows, "another series")
-    left_out |= dict.fromkeys(rows[chosen].tolist(), "no reading")
-    for row in rows[used]:
-        del left_out[row]
+    cautions += column_cautions(columns, series_column, keys.series)
     reading = TableReading(
         file,
-        *_account(columns, series_column, way),
+        *columns_read(columns, series_column, way),
         labels=(),
         rows_used=as_ranges(rows[used].tolist()),
-        rows_left_out=tuple(
-            (as_ranges(row for row in left_out if left_out[row] == why), why)
-            for why in dict.fromkeys(left_out.values())
-        ),
+        rows_left_out=rows_left_out(table, chosen, used.tolist()),
         steps=() if axis is None else (f"The readings were mirrored about the chainage {axis:.10g} m.",),
         cautions=tuple(cautions),
     )
@@ -170,36 +163,3 @@ def _axis(chainage: Floats, keys: SurveyKeys) -> float | None:
     if np.abs(chainage - axis).min() > 2 * spacing:
         refuse("axis", f"{covered}, far from the axis at {axis:.10g} m; give the chainage of the trough's middle")
     return axis
-
-
-def _caution(column: Column, columns: SurveyColumns) -> str | None:
-    """For a column that is left out, though it may hold a movement that strains the pipe."""
-    role, start = role_of(column.name), f'Column "{column.heading}" was left out'
-    if role is SurveyRole.ACROSS:
-        return f"{start}: only movement along the pipe is modelled, and movement across it adds bending."
-    if role is SurveyRole.ALONG and any(cell != "" for cell in column.cells):
-        return f"{start}, though it looks like horizontal movement. List it in `ignore` if that is meant."
-    is_unclear = role in (SurveyRole.MOVEMENT, SurveyRole.UNKNOWN) and (column.numeric or column.unit)
-    if columns.along is None and (is_unclear or (role is SurveyRole.POSITION and column.unit)):
-        return f"{start}. If it is horizontal movement, name it with `horizontal_column`; if not, list it in `ignore`."
-    return None
-
-
-def _account(
-    columns: SurveyColumns, series: Column | None, way: str
-) -> tuple[tuple[ColumnRead, ...], tuple[ColumnRead, ...]]:
-    """The columns that were used, and those that were not."""
-    meanings = (
-        (columns.chainage, "chainage"),
-        (columns.settlement, f"vertical movement, positive {way}wards"),
-        (columns.along, "movement along the pipe, positive towards higher chainages"),
-        (columns.error, "standard deviation of a reading"),
-        (columns.along_error, "standard deviation of a horizontal reading"),
-        (series, "the series"),
-    )
-    reasons = {role: role.value for role in SurveyRole} | dict.fromkeys(
-        (SurveyRole.CHAINAGE, SurveyRole.VERTICAL, SurveyRole.ALONG, SurveyRole.ERROR), "another was chosen"
-    )
-    left_out = [ColumnRead(column.heading, "listed in `ignore`") for column in columns.ignored]
-    left_out += [ColumnRead(c.heading, reasons[role_of(c.name)]) for c in columns.others if c is not series]
-    return tuple(ColumnRead(c.heading, meaning, c.unit or "") for c, meaning in meanings if c), tuple(left_out)

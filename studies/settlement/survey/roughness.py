@@ -3,21 +3,25 @@
 The roughness is the q of `spline`. From gap to gap g = ln q takes a random walk with heavy-tailed steps, so that flat
 ground may be smooth right beside a narrow trough or a step. The most likely g is found with the spline integrated out,
 by Fisher scoring. The search starts from ground rough enough to pass through every reading, so that it smooths only
-what the readings let it. Its curvature gives the doubt about g, and the spline is conditioned with g raised by that.
+what the readings let it.
+
+The most likely g is too smooth to be safe, so it is raised in two ways. The curvature of the likelihood gives the doubt
+about g, and some of that is added. And a faint feature is found as a bump or a step in the residuals of a smoother
+spline; around it g gets a floor that keeps it.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.linalg import solveh_banded
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import correlate1d, maximum_filter1d
 
 from montecarlo.variables import Floats
 from studies.settlement.survey.spline import PIECES, ConditionedSpline, SplineBasis
 
-LEAST_ERROR = 0.001
-"""In m: the floor of an error that is estimated."""
+LEAST_ERROR, MOST_ERROR = 0.001, 0.01
+"""In m: the limits of an error that is estimated. Scatter beyond the larger is taken for the ground's own."""
 DOUBT = 1.5
 """The standard deviations by which g is raised."""
 
@@ -25,7 +29,15 @@ _WALK, _FREEDOM = 1.5, 3.0
 """The scale and the degrees of freedom of Student's law for a step of g."""
 _WIDEST = 8.0
 """Readings s apart are averaged over about b = (σ²·s/q)^⅙ each way. This is the largest b/s."""
-_LARGEST_FIRST_ERROR = 0.005
+_SMOOTHER = 4.0
+"""Lowering g by this doubles b."""
+_FEATURE_WIDTHS = (0.7, 1.4, 2.8)
+"""In readings: those of the bumps and steps that are sought in the residuals."""
+_UNLIKELY = 3.3
+"""The standard deviations at which one counts as found."""
+_KEEPING, _REACH = 0.5, 2.0
+"""Over its width: the largest b that keeps it, and how far each way that holds."""
+_FEWEST_FOR_ERROR = 16
 _MOST_ROUNDS, _LONGEST_STRIDE, _SETTLED = 60, 2.0, 0.02
 _LEAST_INFORMATION = 0.01
 
@@ -43,25 +55,70 @@ class FittedCurve:
 
     @classmethod
     def of(cls, x: Floats, y: Floats, error: Floats | None) -> Self:
+        """`x` must not fall. With no `error`, one is estimated for all the readings."""
         basis = SplineBasis.through(x)
-        gaps = np.diff(basis.edges)
-        sigma = np.full(len(x), _first_error(x, y)) if error is None else error
-        g = _rough_enough(basis, x, y, sigma)
-        for _ in range(_MOST_ROUNDS):
-            floor = np.log(np.interp(basis.edges[:-1] + gaps / 2, x, sigma) ** 2 / gaps**5 / _WIDEST**6)
-            g = np.maximum(g, floor)
-            spline = basis.given(y, sigma, np.exp(g))
-            covariance = spline.covariance()
-            stride, precision = _scoring_step(spline, covariance, g)
-            last, g = g, np.maximum(g + np.clip(stride, -_LONGEST_STRIDE, _LONGEST_STRIDE), floor)
-            if error is None:
-                sigma, spare = _next_error(spline, covariance, y, sigma)
-            if np.abs(g - last).max() < _SETTLED:
-                break
+        found = _most_likely(basis, x, y, error)
+        smoother = basis.given(y, found.error, np.exp(np.maximum(found.g - _SMOOTHER, found.floor)))
+        widest = _widest_for((y - basis.values.times(smoother.mean)) / found.error)
+        # An estimated error is raised by its own standard deviation.
+        sigma = np.minimum(found.error * (1 + 1 / np.sqrt(2 * found.freedom)), MOST_ERROR) if error is None else error
+        g = np.maximum(found.g + DOUBT * found.doubt, _averaging_over(widest, basis, x, sigma))
+        return cls(x, y, sigma, error is None, basis.given(y, sigma, np.exp(g)))
+
+
+class _Likeliest(NamedTuple):
+    g: Floats
+    doubt: Floats
+    """The standard deviation of g."""
+    floor: Floats
+    error: Floats
+    freedom: float
+    """The degrees of freedom that the spline leaves to the residuals."""
+
+
+def _most_likely(basis: SplineBasis, x: Floats, y: Floats, error: Floats | None) -> _Likeliest:
+    first_error, most_error = _error_range(x, y)
+    sigma = np.full(len(x), first_error) if error is None else error
+    g = _rough_enough(basis, x, y, sigma)
+    for _ in range(_MOST_ROUNDS):
+        floor = _averaging_over(_WIDEST, basis, x, sigma)
+        g = np.maximum(g, floor)
+        spline = basis.given(y, sigma, np.exp(g))
+        covariance, residuals = spline.covariance(), y - basis.values.times(spline.mean)
+        freedom = max(len(y) - float(np.sum(basis.values.variances(covariance) / sigma**2)), 1.0)
+        stride, precision = _scoring_step(spline, covariance, g)
+        last, g = g, np.maximum(g + np.clip(stride, -_LONGEST_STRIDE, _LONGEST_STRIDE), floor)
         if error is None:
-            sigma = sigma * (1 + 1 / np.sqrt(2 * spare))
-        roughness = np.exp(g + DOUBT * np.sqrt(_inverse_diagonal(precision)))
-        return cls(x, y, sigma, error is None, basis.given(y, sigma, roughness))
+            sigma = np.full(len(y), np.clip(np.sqrt(residuals @ residuals / freedom), LEAST_ERROR, most_error))
+        if np.abs(g - last).max() < _SETTLED:
+            break
+    return _Likeliest(g, np.sqrt(_inverse_diagonal(precision)), floor, sigma, freedom)
+
+
+def _averaging_over(readings: Floats | float, basis: SplineBasis, x: Floats, sigma: Floats) -> Floats:
+    """The g of each gap at which b/s is so many readings."""
+    return np.asarray(np.log(_in_gaps(basis, x, sigma**2 / readings**6) / np.diff(basis.edges) ** 5))
+
+
+def _widest_for(residuals: Floats) -> Floats:
+    """The largest b/s at each reading that would keep any bump or step left in the residuals, which are over σ.
+
+    Each is sought with a filter of its own shape and of unit length, whose output is standard normal for noise.
+    """
+    widest = np.full(len(residuals), _WIDEST)
+    for width in _FEATURE_WIDTHS:
+        reach = int(np.ceil(_REACH * width))
+        t = np.arange(-reach - 1, reach + 2) / width
+        for shape in (np.exp(-(t**2) / 2), t * np.exp(-(t**2) / 2)):
+            is_left = np.abs(correlate1d(residuals, shape / np.linalg.norm(shape), mode="constant")) > _UNLIKELY
+            near = maximum_filter1d(is_left, 2 * reach + 1)
+            widest[near] = np.minimum(widest[near], _KEEPING * width)
+    return widest
+
+
+def _in_gaps(basis: SplineBasis, x: Floats, values: Floats) -> Floats:
+    """From the readings to the middles of the gaps."""
+    return np.asarray(np.interp((basis.edges[1:] + basis.edges[:-1]) / 2, x, values))
 
 
 def _misfits(x: Floats, y: Floats) -> Floats:
@@ -70,16 +127,21 @@ def _misfits(x: Floats, y: Floats) -> Floats:
     return np.asarray(np.abs(y[1:-1] - (1 - share) * y[:-2] - share * y[2:]) / np.sqrt(1 + share**2 + (1 - share) ** 2))
 
 
-def _first_error(x: Floats, y: Floats) -> float:
-    """On the low side, so that the shape of the ground is not taken for noise."""
-    return float(np.clip(np.median(_misfits(x, y)), LEAST_ERROR, _LARGEST_FIRST_ERROR))
+def _error_range(x: Floats, y: Floats) -> tuple[float, float]:
+    """Where an estimate of the error starts, and the most that it may reach.
+
+    Sparse readings over a trough look like a large error on flat ground. So both come from the median misfit, which is
+    0.67·σ for noise and is little moved by a trough. Of a few readings even that says nothing.
+    """
+    median = np.median(_misfits(x, y)) if len(x) >= _FEWEST_FOR_ERROR else 0.0
+    first, most = np.clip([median, 2.5 * median], LEAST_ERROR, [MOST_ERROR / 2, MOST_ERROR])
+    return float(first), float(most)
 
 
 def _rough_enough(basis: SplineBasis, x: Floats, y: Floats, sigma: Floats) -> Floats:
     """The g at which the spline could follow the largest misfit nearby."""
-    gaps = np.diff(basis.edges)
     misfits = maximum_filter1d(np.maximum(np.pad(_misfits(x, y), 1, mode="edge"), sigma), size=3)
-    return np.asarray(np.log(np.interp(basis.edges[:-1] + gaps / 2, x, misfits) ** 2 / gaps**5))
+    return np.asarray(np.log(_in_gaps(basis, x, misfits) ** 2 / np.diff(basis.edges) ** 5))
 
 
 def _scoring_step(spline: ConditionedSpline, covariance: Floats, g: Floats) -> tuple[Floats, Floats]:
@@ -97,14 +159,6 @@ def _scoring_step(spline: ConditionedSpline, covariance: Floats, g: Floats) -> t
     information = np.maximum(np.maximum(fixed, seen) / 2, _LEAST_INFORMATION)
     precision = np.array([information + np.r_[ties, 0] + np.r_[0, ties], np.r_[-ties, 0]])
     return solveh_banded(precision, slope, lower=True) if len(g) > 1 else slope / information, precision
-
-
-def _next_error(spline: ConditionedSpline, covariance: Floats, y: Floats, sigma: Floats) -> tuple[Floats, float]:
-    """From the residuals, over the degrees of freedom that the spline leaves; and those."""
-    values = spline.basis.values
-    spare = max(len(y) - float(np.sum(values.variances(covariance) / sigma**2)), 1.0)
-    estimate = np.sqrt(np.sum((y - values.times(spline.mean)) ** 2) / spare)
-    return np.full(len(y), max(estimate, LEAST_ERROR)), spare
 
 
 def _inverse_diagonal(band: Floats) -> Floats:
