@@ -32,6 +32,7 @@ def of_the_model(ground: MovingGround) -> Iterator[str]:
 
 def _of_the_springs(study: SettlementStudy) -> Iterator[str]:
     yield "The soil is a bed of uncoupled springs, elastic and then perfectly plastic, with no gap."
+    yield "A pipe that its thrust lifts by over half a diameter above the highest ground has buckled, and has failed."
     if study.soil:
         contents = f"contents of {study.pipe.contents:g} kg/m³" if study.pipe.contents else "an empty bore"
         yield (

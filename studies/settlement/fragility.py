@@ -33,7 +33,7 @@ _ROUGH_ROOM, _ROOM = 0.3, 0.08
 
 _TOP, _BELOW_TARGET = 0.9, 30
 """The curve reaches from this many times below the target up to this Q, if the sizes tried allow."""
-_WIDEST_GAP, _CLOSEST = 1.6, 0.03
+_WIDEST_GAP, _CLOSEST = 1.1, 0.03
 """Between its points: in Φ⁻¹(Q), unless they are this close in the logarithm of the size."""
 _MOST_POINTS = 14
 _UNSOLVED_GOVERNS = 0.5

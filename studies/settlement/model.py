@@ -28,6 +28,8 @@ from studies.settlement.springs import springs_of
 STEEPEST_SLOPE = 0.5
 """Beyond this the beam's kinematics say nothing, and a solve counts as unconverged."""
 
+_OVERSHOOT = 0.15
+"""Of the movement. A pipe that merely bends over an edge rises above the ground by less."""
 _ANCHORED_STRAIN = 0.003
 """The pipe goes on until friction could hold this strain, which is beyond yield, and `_DECAYS` further."""
 _DECAYS = 6
@@ -47,10 +49,19 @@ class LaidPipes:
     movement: Movement
 
     def solve(self) -> PipeResponse:
+        """One that is too steep for the beam, or that has heaved out of its trench, counts as unsolved."""
         response = adaptive.solve(self.pipes, self.movement)
-        too_steep = np.flatnonzero(np.abs(response.reached.slope).max(axis=1) > STEEPEST_SLOPE)
-        response.put(too_steep, PipeResponse.unsolved(len(too_steep)))
+        too_steep = np.abs(response.reached.slope).max(axis=1) > STEEPEST_SLOPE
+        rows = np.flatnonzero(too_steep | self._has_risen(response))
+        response.put(rows, PipeResponse.unsolved(len(rows)))
         return response
+
+    def _has_risen(self, response: PipeResponse) -> np.ndarray:
+        """Thrust may lift a pipe far above any ground. The springs would still hold it down there; soil would not."""
+        places, _ = self.movement.features()
+        _, ground = self.movement.at(np.hstack([self.movement.ends, places]))
+        allowed = self.pipes.ring.diameter / 2 + _OVERSHOOT * np.ptp(ground, axis=1)
+        return np.asarray(response.reached.settlement[:, 1] < np.minimum(ground.min(axis=1), 0) - allowed)
 
 
 class SettlementModel(PipeModel[SettlementStudy]):
