@@ -32,7 +32,7 @@ from fem.beams.beam import Ring
 from fem.yielding import adaptive
 from fem.yielding.pipes import Pipes, SoilSprings
 from fem.yielding.steel import SteelLaw
-from fem.yielding.tabulated import Tabulated
+from fem.yielding.tabulated import TabulatedMovement
 from studies.inputs.attachments import Attachment
 from studies.settlement.survey.profile import SurveyProfile
 from studies.settlement.survey.schema import SurveyKeys
@@ -92,7 +92,7 @@ def peak_strains(x: np.ndarray, along: np.ndarray, settlement: np.ndarray, *, yi
         soil = SoilSprings.given(8e6 * ones, 5e6, 25e3, 32e3, 365e3)
     else:
         steel, soil = SteelLaw.elastic(E * ones, 0.0, 0.0), SoilSprings.given(8e6 * ones, 5e6)
-    movement = Tabulated.between(x[0] - BEYOND, x[-1] + BEYOND, x, along, settlement)
+    movement = TabulatedMovement.between(x[0] - BEYOND, x[-1] + BEYOND, x, along, settlement)
     return np.abs(adaptive.solve(Pipes(RING, steel, soil, large_sag=yields), movement).final.strain).max(axis=1)
 
 

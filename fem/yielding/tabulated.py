@@ -19,7 +19,7 @@ _GROWTH = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Tabulated(Movement):
+class TabulatedMovement(Movement):
     """A cubic with a continuous slope joins the values. Beyond the grid the movement stays at its end values."""
 
     first: float
@@ -107,3 +107,6 @@ def _features(lengths: Floats) -> tuple[Floats, Floats]:
     places = np.full((len(graded), is_feature.sum(axis=1).max(initial=1)), lengths.shape[1] - 1)
     places[rows, np.cumsum(is_feature, axis=1)[rows, points] - 1] = points
     return places.astype(float), np.take_along_axis(graded, places, axis=1)
+
+
+Tabulated = TabulatedMovement

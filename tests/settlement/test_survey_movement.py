@@ -8,7 +8,7 @@ from fem.yielding import adaptive
 from fem.yielding.movement import Cosine, Gaussian, SharpStep
 from fem.yielding.pipes import Pipes, SoilSprings
 from fem.yielding.steel import SteelLaw
-from fem.yielding.tabulated import Tabulated
+from fem.yielding.tabulated import TabulatedMovement
 
 E = 207e9
 
@@ -21,19 +21,19 @@ def strains(movement):
 
 
 def tabulated(movement, x):
-    return Tabulated.between(*movement.ends.T, x, *movement.at(np.tile(x, (len(movement.ends), 1))))
+    return TabulatedMovement.between(*movement.ends.T, x, *movement.at(np.tile(x, (len(movement.ends), 1))))
 
 
 def test_a_parabola_is_followed_exactly_and_the_ends_stay_level():
     x, places = np.arange(10.0), np.array([[-500, 1.3, 4.5, 7.9, 500]])
-    along, settlement = Tabulated.between(-500, 500, x, x[None], x[None] ** 2).at(places)
+    along, settlement = TabulatedMovement.between(-500, 500, x, x[None], x[None] ** 2).at(places)
     assert along == pytest.approx(np.clip(places, 0, 9))
     assert settlement == pytest.approx(np.clip(places, 0, 9) ** 2)
 
 
 def test_an_uneven_grid_is_refused():
     with pytest.raises(ValueError, match="uniform"):
-        Tabulated.between(0, 3, np.array([0, 1, 3.0]), np.zeros((1, 3)), np.zeros((1, 3)))
+        TabulatedMovement.between(0, 3, np.array([0, 1, 3.0]), np.zeros((1, 3)), np.zeros((1, 3)))
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_the_strains_are_those_of_the_formula(movement):
 def test_a_narrow_heave_is_found_wherever_it_lies_beside_a_deep_trough():
     x, places = np.arange(-1000, 1000, 0.25), np.random.default_rng(0).uniform(300, 900, (12, 1))
     settlement = np.exp(-((x / 60) ** 2) / 2) - 0.06 * np.exp(-(((x - places) / 0.7) ** 2) / 2)
-    found = strains(Tabulated.between(-5000, 5000, x, 0 * settlement, settlement))
+    found = strains(TabulatedMovement.between(-5000, 5000, x, 0 * settlement, settlement))
     assert found[:, 1] == pytest.approx(strains(Gaussian.between(-400, 400, -0.06, 0.7))[0, 1], rel=0.04)
 
 
