@@ -107,6 +107,3 @@ def _features(lengths: Floats) -> tuple[Floats, Floats]:
     places = np.full((len(graded), is_feature.sum(axis=1).max(initial=1)), lengths.shape[1] - 1)
     places[rows, np.cumsum(is_feature, axis=1)[rows, points] - 1] = points
     return places.astype(float), np.take_along_axis(graded, places, axis=1)
-
-
-Tabulated = TabulatedMovement

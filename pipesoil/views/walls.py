@@ -22,6 +22,7 @@ _REASONS = {
     "few_tests": "the predictive Q misses the target",
     "coarse_mesh": "the mesh is too coarse",
     "finer_strain": "a finer mesh raises the strain",
+    "hidden_step": "a step could hide between the readings",
     "yielding": "its strain is read from elastic steel beyond yield",
 }
 

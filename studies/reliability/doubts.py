@@ -17,6 +17,7 @@ CAUSES = {
     ),
     "coarse_mesh": "the mesh is too coarse for the peak of the stress, so Q may be far too low.",
     "finer_strain": "finer cells and load steps raise the strain, which adds about {value} to Q.",
+    "hidden_step": "the readings are too sparse to rule out a step that would fail the pipe, with {chance}.",
     "yielding": (
         "a strain limit is read from elastic steel beyond yield, which has {chance}. "
         "Real strain gathers where steel yields, so Q may be far too low."
@@ -27,8 +28,9 @@ CAUSES = {
 WEAK_STEEL = ("hoop_stress", "operating_stress")
 """These fail the same weak steel that Q counts, so they are held against the target alone and not added to Q."""
 
-OVERLAPPING = (*WEAK_STEEL, "few_tests")
-"""The causes that are not added to Q. The predictive Q holds Q's own failures."""
+OVERLAPPING = (*WEAK_STEEL, "few_tests", "hidden_step")
+"""The causes that are not added to Q. The predictive Q holds Q's own failures, and a hidden step takes
+the place of the smooth ground."""
 
 SURE_FAILURES = (*WEAK_STEEL, "buckling")
 """These are failures in themselves. The others leave it open whether the pipe fails."""

@@ -39,6 +39,10 @@ _MOST_POINTS = 14
 _UNSOLVED_GOVERNS = 0.5
 
 
+def _is_unsolved(failure: Failure) -> bool:
+    return failure.method == UNCONVERGED or failure.diagnostics.get("unconverged_share", 0) > _UNSOLVED_GOVERNS
+
+
 @dataclass
 class Fragility:
     """Of one wall."""
@@ -76,10 +80,15 @@ class Fragility:
             yield f"At {wall} the target is not met even with no settlement, so the tolerable settlement is given as 0."
         else:
             beyond = self._curve[min(x for x in self._curve if x >= abs(tolerable))]
-            if beyond.method == UNCONVERGED or beyond.diagnostics.get("unconverged_share", 0) > _UNSOLVED_GOVERNS:
+            if _is_unsolved(beyond):
                 yield (
                     f"At {wall} the tolerable settlement is set by solves that do not converge, which count as "
                     "failures. The pipe may buckle or break out there, or may take more."
+                )
+            elif unsolved := [x for x, failure in self._points() if _is_unsolved(failure)]:
+                yield (
+                    f"At {wall} the fragility from {unsolved[0]:g} m on is mostly that of solves that do not converge, "
+                    "which count as failures."
                 )
 
     def _judge(self, study: SettlementStudy, *, rough: bool) -> Judgement:
@@ -110,7 +119,7 @@ class Fragility:
         guess, tried = last_meeting(partial(excess_at, rough=True), start, ends, _ROUGH_ROOM, USUAL_SLOPE)
         slope = slope_near_zero(tried)
         if guess:
-            # A rough interval is wide, so its top overstates that of a full estimate by about half of the room.
+            # Up to where a rough interval's top would reach the target, since that of a full estimate is lower.
             guess *= np.exp(-tried[guess] / slope)
         start = ends[1] if guess is None else guess
         return last_meeting(partial(excess_at, rough=False), start, ends, _ROOM, slope)[0]
@@ -132,7 +141,7 @@ class Fragility:
         """Beyond either end while the curve is too short, and then in its widest gap."""
         sizes = sorted(self._curve)
         chances, target = np.array([self._curve[x].probability for x in sizes]), self.model.study.reliability.target
-        if chances[-1] < _TOP and sizes[-1] < self._most:
+        if chances[-1] < _TOP and sizes[-1] < self._most and not _is_unsolved(self._curve[sizes[-1]]):
             return rounded_down(min(2 * sizes[-1], self._most))
         if chances[0] > target / _BELOW_TARGET and sizes[0] > _LEAST_SIZE and len(sizes) < _MOST_POINTS - 4:
             return rounded_down(max(sizes[0] / 1.5, _LEAST_SIZE))

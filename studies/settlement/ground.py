@@ -6,11 +6,11 @@ from operator import attrgetter
 import numpy as np
 
 from fem.yielding.movement import Cosine, FlatBowl, Gaussian, Movement, SharpStep
-from fem.yielding.tabulated import Tabulated
+from fem.yielding.tabulated import TabulatedMovement
 from montecarlo.variables import Floats, from_moments, from_normal
 from studies.inputs.laws import Law
 from studies.reliability.sampled.model import RandomInput
-from studies.settlement.schema import SettlementStudy
+from studies.settlement.schema import GivenMovement, SettlementStudy
 from studies.settlement.survey.profile import SurveyProfile
 
 INPUTS = {
@@ -109,7 +109,7 @@ class MovingGround:
             x, scale = self.profile.x, size / self.profile.peak if self.is_scalable else np.ones_like(size)
             middle, half = (x[0] + x[-1]) / 2, half_length((x[-1] - x[0]) / 2)
             along, settlement = (scale[:, None] * part for part in self.profile.at(scores))
-            return Tabulated.between(middle - half, middle + half, x, along, settlement)
+            return TabulatedMovement.between(middle - half, middle + half, x, along, settlement)
 
         size = -size if study.movement.upwards else size
         share = values.get("movement.horizontal", 0 * size)
@@ -122,6 +122,14 @@ class MovingGround:
             return Cosine.between(0, half_length(width), size, width, share * size)
         floor = np.maximum(values.get("movement.floor", width), 0)
         return FlatBowl.of(Cosine.between(0, half_length(width + floor / 2), size, width, share * size), floor)
+
+    def with_a_step(self, height: float) -> SettlementStudy:
+        """With a step in place of the survey. It is `height` m high today, and grows as the survey does."""
+        assert self.profile
+        movement, share = self.study.movement, height / abs(self.profile.peak) if self.is_scalable else 0.0
+        size = movement.settlement.times(share) if movement.settlement and share else Law("fixed", height)
+        rate = movement.rate.times(share) if movement.rate and share else None
+        return self.study.derived({"movement": GivenMovement.model_construct(shape="step", settlement=size, rate=rate)})
 
     @property
     def is_halved(self) -> bool:

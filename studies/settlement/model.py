@@ -12,18 +12,22 @@ from fem.yielding import adaptive
 from fem.yielding.movement import Movement
 from fem.yielding.pipes import Pipes, SoilSprings
 from fem.yielding.response import PipeResponse
-from montecarlo.estimators.subspace import NO_FIELD, Subspace
+from montecarlo.estimates import ConvergenceError
+from montecarlo.estimators.subspace import Subspace
 from montecarlo.variables import Floats
+from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects, YieldingEffects
 from studies.reliability.effort import NONLINEAR, ROUGH, Effort
 from studies.reliability.few_tests import predictive_study
 from studies.reliability.operating import ring_of
 from studies.reliability.sampled.model import PipeModel, RandomInput, Responses
+from studies.reliability.what_if.rough import rough_probability
 from studies.reliability.yielding.steel import LoadedSteel
 from studies.settlement import assumptions
 from studies.settlement.ground import MovingGround
 from studies.settlement.schema import SettlementStudy
 from studies.settlement.springs import springs_of
+from studies.settlement.survey.notes import WIDEST_GAP
 
 STEEPEST_SLOPE = 0.5
 """Beyond this the beam's kinematics say nothing, and a solve counts as unconverged."""
@@ -125,11 +129,24 @@ class SettlementModel(PipeModel[SettlementStudy]):
         yield from assumptions.of_the_model(self.ground)
         yield "All random inputs are independent, and each is the same all along the pipe."
 
+    def doubts(self, wall: float) -> list[Doubt]:
+        """A profile is smooth between sparse readings. The ground need not be."""
+        profile, length = self.ground.profile, self.bending_length(wall)
+        if not (profile and (height := profile.hidden_step(length))):
+            return []
+        stepped = type(self)(self.ground.with_a_step(height))
+        try:
+            chance = rough_probability(stepped, wall, self.study.reliability.seed)
+        except ConvergenceError:
+            chance = 1.0
+        size, spacing = abs(stepped.ground.size) * 1e3, WIDEST_GAP * length
+        return [Doubt("hidden_step", chance, f"It is {size:.0f} mm high. Read at least every {spacing:.2g} m.")]
+
     def responses(self, wall: float) -> Responses:
         exact = Responses.exact(self.dimension, partial(self.effects, wall, thrust=0.0), self._effort)
         profile = self.ground.profile
         if not (profile and profile.dimension):
-            return replace(exact, space=NO_FIELD)
+            return exact
         directions = profile.directions(self.bending_length(wall), most=6)
         return replace(exact, space=Subspace.of(directions, np.empty((0, profile.dimension))))
 

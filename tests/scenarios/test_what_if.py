@@ -8,7 +8,7 @@ import pytest
 import pipesoil
 from pipesoil.views.collapse import what_if as words
 from studies.collapse.model.model import CollapseModel
-from studies.collapse.quick.estimate import ROUGH, Effort, quick_estimate
+from studies.collapse.quick.estimate import ROUGH, QuickEffort, quick_estimate
 from studies.collapse.what_if.estimates import QuickStudies
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.reliability.what_if.walls import quick_wall
@@ -138,7 +138,7 @@ def test_a_deep_stratum_of_many_seams_gets_the_samples_that_it_needs(poltava):
         "model": {"length": "260 m", "variability": "averaged", "effective_width": "5.5 m", "refinement": 0.5},
         "strata": [loess | {"saturated": saturated}],
     }
-    many = Effort(coarse=True, samples=16384, solves=8, settled=1.2)
+    many = QuickEffort(coarse=True, samples=16384, solves=8, settled=1.2)
     for seed in range(3):
         study = poltava.vary(changes, seed=seed)
         rough, close = (quick_estimate(study, 0.0078, 5.5, effort).probability for effort in (ROUGH, many))

@@ -178,7 +178,7 @@ def test_a_stronger_grade_keeps_its_tensile_strength_above_its_yield():
 def test_workers_shards_resuming_sweeps_and_routes_give_one_result(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     study = pipesoil.load("survey").vary({"reliability.what_if": False, "movement.rate": None}, samples=1100)
-    study = study.vary({"movement.error": "1 mm"} | {f"contact.{key}": "30 kN/m" for key in ("axial", "bearing")})
+    study = study.vary({"limits.tensile_strain.mean": "0.4 %"})
     alone = pipesoil.run(study, out="alone")
     shards = [tmp_path / f"shard-{i}" for i in (1, 2)]
     for i, folder in enumerate(shards, 1):
@@ -195,3 +195,13 @@ def test_workers_shards_resuming_sweeps_and_routes_give_one_result(tmp_path, mon
     Path("route.toml").write_text('kind = "route"\n[[sections]]\nstudy = "part.toml"\ncount = 3')
     route = pipesoil.run("route.toml")
     assert (route.failure.probability, route.sections[0].length) == pytest.approx((3 * failure.probability, 108), 1e-4)
+
+
+@pytest.mark.parametrize(("spacing", "verdict"), [(2, "meets"), (20, "undecided")])
+def test_sparse_readings_prove_nothing_where_a_step_between_them_would_fail_the_pipe(spacing, verdict, tmp_path):
+    x = np.arange(-140, 141, spacing)
+    rows = (f"{a},{b:.1f}" for a, b in zip(x, 700 * np.exp(-((x / 25) ** 2) / 2), strict=True))
+    (table := tmp_path / "survey.csv").write_text("\n".join(["chainage (m),settlement (mm)", *rows]))
+    study = line(strain_limits("0.17 %", "1 %") | {"movement": {"table": str(table), "error": "1 mm"}})
+    result = verdicts(study, RunOptions())
+    assert (result.designs[0].verdict, warned(result, "too sparse")) == (verdict, spacing == 20)

@@ -34,7 +34,7 @@ _LARGE_BANK = 1_000_000
 
 
 @dataclass(frozen=True)
-class Effort:
+class QuickEffort:
     coarse: bool
     """Whether a coarse mesh will do."""
     samples: int
@@ -45,9 +45,9 @@ class Effort:
     """The factor within which the solves are to settle Q."""
 
 
-SCANNING = Effort(coarse=True, samples=512, solves=2, settled=1.8)
-ROUGH = Effort(coarse=True, samples=1024, solves=8, settled=1.2)
-CLOSE = Effort(coarse=False, samples=4096, solves=24, settled=1.05)
+SCANNING = QuickEffort(coarse=True, samples=512, solves=2, settled=1.8)
+ROUGH = QuickEffort(coarse=True, samples=1024, solves=8, settled=1.2)
+CLOSE = QuickEffort(coarse=False, samples=4096, solves=24, settled=1.05)
 
 
 @dataclass(frozen=True)
@@ -62,13 +62,13 @@ class QuickEstimate:
         return log(max(self.probability, 1e-300)) - 1e-3 * self.margin
 
 
-def quick_estimate(study: CollapseStudy, wall: float, width: float, effort: Effort) -> QuickEstimate:
+def quick_estimate(study: CollapseStudy, wall: float, width: float, effort: QuickEffort) -> QuickEstimate:
     """Given that a zone of the study's fixed length is soaked, for a wall and an effective width in m."""
     return _estimate(bare(study), study.reliability.seed, wall, width, effort)
 
 
 @lru_cache(maxsize=4096)
-def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort: Effort) -> QuickEstimate:
+def _estimate(study: CollapseStudy, seed: int, wall: float, width: float, effort: QuickEffort) -> QuickEstimate:
     # A field loses a third of its Q on the coarse mesh, which only a scan can bear.
     shared = SharedGround.of(study, coarse=effort == SCANNING if has_field(study) else effort.coarse)
     ground, moduli, limits = shared.ground, shared.moduli, LimitStates(study, wall, 0)
