@@ -67,8 +67,8 @@ def _springs(ground: SoakedGround, pipe: Embedding, first_node: int) -> None:
 
 
 def build(ground: SoakedGround, moduli: np.ndarray, pipe: Embedding, load: np.ndarray | None = None) -> None:
-    """One realization, ready to solve. With contact, `load` is the soaking load per metre of width, (2, nodes)."""
-    _soil(ground, moduli, pipe.width, 0.0 if pipe.capacities else 9.81)
+    """One realization, ready to solve. Contact needs `load`, the soaking load per metre of width, (2, nodes)."""
+    _soil(ground, moduli, pipe.width, 9.81 if load is None else 0.0)
     ops.model("basic", "-ndm", 2, "-ndf", 3)
     first_node, first_element, nodes = ground.soil.points.shape[1] + 1, len(moduli) + 1, ground.pipe_nodes.tolist()
     area, inertia = _ring(pipe)
@@ -82,8 +82,9 @@ def build(ground: SoakedGround, moduli: np.ndarray, pipe: Embedding, load: np.nd
             ops.equalDOF(node + 1, tag, *([2] if end else [1, 2]))
         if i:
             ops.element("elasticBeamColumn", first_element + i, tag - 1, tag, area, pipe.ring.modulus, inertia, 1)
-    if load is not None:
+    if pipe.capacities:
         _springs(ground, pipe, first_node)
+    if load is not None:
         ops.timeSeries("Linear", 1)
         ops.pattern("Plain", 1, 1)
         for node in np.flatnonzero(load.any(axis=0)).tolist():

@@ -14,6 +14,8 @@ _STRAIN_STEP, _STRAIN_GROWTH = 1e-3, 0.2
 """A step should add no more than this strain at any point, or this share of the peak strain if that is more."""
 _TOO_LONG = 2.0
 """A step that adds this many times as much is taken again."""
+_SHORTEST = 1e-4
+"""A pipe that needs a shorter step than this snaps through to another shape, which counts as buckling."""
 _CAREFUL_AFTER, _GIVE_UP_AFTER = 2, 8
 """Failures in a row, each of which halves the step."""
 _MOST_TRIES = 400
@@ -28,6 +30,7 @@ def load_path(equilibrium: Equilibrium, fineness: float = 1.0) -> Iterator[tuple
     state = rate = equilibrium.at_rest()
     branch = np.full(len(state.soil), BEARING, dtype=np.intp)
     share, size, peak, failures = 0.0, longest, 0.0, 0
+    allowed = _STRAIN_STEP / fineness
     for _ in range(int(_MOST_TRIES * fineness)):
         aim = 1.0 if share + 1.3 * size > 1 else share + size
         size = aim - share
@@ -39,9 +42,10 @@ def load_path(equilibrium: Equilibrium, fineness: float = 1.0) -> Iterator[tuple
             continue
         change = found[0].moved(state, -1.0)
         added = float(np.abs(rings.outer_strains(change.strains)).max())
-        allowed = max(_STRAIN_STEP, _STRAIN_GROWTH * peak) / fineness
-        if added > _TOO_LONG * allowed and size > longest / 2**_GIVE_UP_AFTER:
+        if added > _TOO_LONG * allowed:
             size *= max(allowed / added, 0.1)
+            if size < _SHORTEST:
+                break
             continue
 
         (state, branch), share, failures = found, aim, 0

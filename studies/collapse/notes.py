@@ -210,7 +210,7 @@ def on_reliability(study: CollapseStudy, designs: Sequence[CollapseDesign]) -> I
             "A linear soil model has little meaning there, so Q is an extrapolation."
         )
     near = [d for d in designs if abs(d.failure.probability / study.reliability.target - 1) < _NEAR_TARGET]
-    if near:
+    if near and not study.yields:  # The verdict on a yielding pipe allows for its mesh.
         yield (
             f"Q is within {_NEAR_TARGET:.0%} of the target ({listed(d.wall for d in near)}), where the mesh alone "
             "can turn the verdict. Confirm it with --check-mesh or a higher model.refinement."

@@ -31,7 +31,7 @@ class WorstZoneModel(PipeModel[CollapseStudy]):
         check_model(self.zones.longest.applied_to(study))
         self.follows_thrust = study.model.second_order
         self.movement_probability = study.soaking.probability
-        self._searching, self._more_exact = False, 0
+        self._searching, self._rough, self._more_exact = False, False, 0
         self._governing: dict[float, Zone] = {}
         self._models: dict[Zone, CollapseModel] = {}
 
@@ -53,7 +53,9 @@ class WorstZoneModel(PipeModel[CollapseStudy]):
         model = self._model_of(self.zone_of(wall))
         for _ in range(self._more_exact):
             model = model.more_exact()
-        return model
+        if self._rough:
+            return model.roughly()
+        return model.for_search() if self._searching and self.study.yields else model
 
     def stands(self, wall: float, thrust: float) -> bool:
         """The soil holds a pipe least in the longest zone, whichever bends it most."""
@@ -82,6 +84,11 @@ class WorstZoneModel(PipeModel[CollapseStudy]):
         model._searching, model._governing = True, {}  # noqa: SLF001 - a copy of itself
         return model
 
+    def roughly(self) -> Self:
+        model = self.for_search()
+        model._rough = True  # noqa: SLF001 - a copy of itself
+        return model
+
     def more_exact(self) -> Self:
         model = copy(self)
         model._more_exact += 1  # noqa: SLF001 - a copy of itself
@@ -97,6 +104,7 @@ class WorstZoneModel(PipeModel[CollapseStudy]):
     def _of(self, study: CollapseStudy) -> Self:
         model = type(self)(study)
         model._searching, model._more_exact = self._searching, self._more_exact  # noqa: SLF001 - its own class
+        model._rough = self._rough  # noqa: SLF001 - its own class
         return model
 
 

@@ -1,0 +1,113 @@
+"""What a user sees of a collapse study whose steel yields."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import pipesoil
+from studies.collapse.model.model import CollapseModel
+from studies.collapse.worst_zone.model import model_of
+from studies.collapse.worst_zone.yielding_search import rough_if_soaked
+from studies.reliability.effort import ROUGH
+from studies.reliability.sampled.limit_states import LimitStates
+
+WALL = 0.012
+SOFT = {"strata[1].saturated.modulus": "0.2 MPa"}
+
+
+@pytest.fixture(scope="module")
+def yielding(small):
+    limits = {"states": ["tensile_strain", "compressive_strain"], "tensile_strain": "1 %"}
+    changes = {
+        "steel.behaviour": "bilinear",
+        "strata[1].saturated.modulus[0].std": "1.3 MPa",
+        "limits": limits | {"compressive_strain": "ALA operable"},
+    }
+    return small.vary(changes, wall="12 mm", samples=50)
+
+
+@pytest.mark.slow
+def test_an_elastic_solve_does_not_load_numba(small, tmp_path):
+    (tmp_path / "s.toml").write_text(small.to_toml(), encoding="utf-8")
+    script = "import sys, pipesoil; pipesoil.solve(sys.argv[1]); print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script, tmp_path / "s.toml"], text=True).strip() == "False"
+
+
+def test_an_elastic_solve_gives_its_strain_and_total_stress(small):
+    (design,) = pipesoil.solve(small).designs
+    assert design.strain.min == pytest.approx(design.differential_stress.min / 210e9 + 12e-6 * 23.4)
+    assert design.total_stress.max == pytest.approx(design.differential_stress.max + design.operating_stress)
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_a_solve_beyond_yield_reports_real_stress_and_checks_its_strain(yielding, tmp_path):
+    result = pipesoil.solve(yielding.vary(SOFT), out=tmp_path / "out")
+    (design,), (elastic,) = result.designs, pipesoil.solve(yielding.vary(SOFT | {"steel.behaviour": "elastic"})).designs
+    assert design.strain.max > 1.5 * elastic.strain.max
+    assert 490e6 < design.peak_stress == design.total_stress.max < 0.7 * elastic.peak_stress
+    assert design.mesh_check.strain_change > design.mesh_check.stress_change
+    assert not any("elastic beam" in sentence for sentence in result.assumptions)
+    assert "Strain along the pipe" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert pipesoil.load_result(tmp_path / "out").designs == result.designs
+
+
+def test_the_elastic_model_refuses_steel_that_yields(yielding):
+    with pytest.raises(TypeError, match="elastic"):
+        CollapseModel(yielding)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"model.variability": "averaged", "soaking.length": {"distribution": "lognormal", "mean": "30 m", "cov": 0.3}},
+        {"model.variability": "field", "strata[1].saturated.horizontal_scale": "30 m", "model.second_order": True},
+    ],
+)
+def test_each_row_has_its_own_ground_loads_and_strength(yielding, changes):
+    study = yielding.vary(
+        changes | {"strata[1].saturated.modulus[0]": {"distribution": "lognormal", "mean": "0.3 MPa", "cov": 0.3}}
+    )
+    model = model_of(study)
+    scores = np.random.default_rng(0).standard_normal((2, LimitStates(study, WALL, model.dimension).dimension))
+    sampled = model.responses(WALL).full(scores)
+    assert sampled.table[:, 1] == pytest.approx(model.solve(WALL, scores[1]).effects.table[:, 0], rel=1e-4)
+    scores[:, -3] -= 2  # The strength comes before the two capacities.
+    assert (model.responses(WALL).full(scores).highest > 1.05 * sampled.highest).all()
+
+
+def test_strain_that_the_mesh_understates_counts_against_the_verdict(yielding, monkeypatch):
+    model, point = model_of(yielding), np.array([-4.0, 0, 0, 0, 0, 0])
+    solve = model.solve
+
+    def added(further):
+        monkeypatch.setattr(model, "solve", lambda wall, scores, finer: solve(wall, scores * (further if finer else 1)))
+        return model.doubts_at_failure(WALL, [point], 1e-6)[0].chance
+
+    assert added(0.99) == 0
+    # It fails 0.04 standard deviations sooner, and twice that is allowed for: Φ(−3.92)/Φ(−4) = 1.40.
+    assert added(1.01) == pytest.approx(0.4e-6, rel=0.2)
+
+
+@pytest.mark.slow
+def test_a_shard_gives_the_run_and_its_report_shows_the_likeliest_failure(yielding, tmp_path, monkeypatch):
+    monkeypatch.setattr("studies.collapse.model.yielding_model.NONLINEAR", ROUGH)
+    serial = pipesoil.run(yielding, out=tmp_path / "out")
+    pipesoil.run_shard(yielding, "1/1", tmp_path / "shards" / "1", jobs=2)
+    assert pipesoil.merge(tmp_path / "shards", tmp_path / "merged").to_json() == serial.to_json()
+    (design,) = serial.designs
+    assert "finer_strain" in design.left_out
+    assert design.mean_values.mesh_check
+    assert "the range that either fibre has gone through" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_the_worst_zone_is_that_of_the_yielding_pipe(yielding):
+    study = yielding.vary({"soaking.length": {"worst_of": ["4 m", "40 m"]}})
+
+    def probability(length):
+        return rough_if_soaked(yielding.vary({"soaking.length": f"{length} m"}), WALL, 10.0)
+
+    found = model_of(study).zone_of(WALL).length
+    assert probability(found) > max(probability(found / 1.6), probability(found * 1.6))
