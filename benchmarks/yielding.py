@@ -129,24 +129,24 @@ def compare_speed(name: str, case: peer.Case, movement: Movement) -> None:
     def theirs(setting: Setting) -> tuple[np.ndarray, float]:
         return by_peer(case, movement, sizes.nodes(setting[0], movement)[0], *setting[1:])
 
-    def ours(setting: Setting, count: int = 16) -> tuple[np.ndarray, float]:
+    def ours(setting: Setting) -> tuple[np.ndarray, float]:
         """Each realization has its own movement, within a tenth of the first one's."""
-        copies = np.zeros(count, dtype=int)
+        copies = np.zeros(BATCH, dtype=int)
         moved = movement.only(copies)
-        moved = replace(moved, settlement=moved.settlement * (1 + 0.1 * np.sin(np.arange(count)))[:, None])
+        moved = replace(moved, settlement=moved.settlement * (1 + 0.1 * np.sin(np.arange(BATCH)))[:, None])
         start = time.perf_counter()
         nodes = sizes.only(copies).nodes(setting[0], moved)
         response, _ = on_cells(pipes.only(copies), moved, nodes, *setting[1:])
-        return response.final.strain[0], (time.perf_counter() - start) / count
+        return response.final.strain[0], (time.perf_counter() - start) / BATCH
 
     (_, their_setting), (_, our_setting) = quickest(theirs, reference), quickest(ours, reference)
-    their_time, our_time = np.min([(theirs(their_setting)[1], ours(our_setting, BATCH)[1]) for _ in range(9)], axis=0)
+    their_time, our_time = np.min([(theirs(their_setting)[1], ours(our_setting)[1]) for _ in range(9)], axis=0)
     copies, start = np.zeros(BATCH, dtype=int), time.perf_counter()
     adaptive.solve(pipes.only(copies), movement.only(copies))
     adapting = (time.perf_counter() - start) / BATCH
     print(
-        f"{name}: OpenSeesPy {their_time * 1e3:.1f} ms with (cells, steps, fibres) = {their_setting}; pipesoil "
-        f"{our_time * 1e3:.3f} ms with {our_setting}, and {adapting * 1e3:.1f} ms when it finds and checks its own"
+        f"{name}: OpenSeesPy {their_time * 1e3:.2f} ms with (cells, steps, fibres) = {their_setting}; pipesoil "
+        f"{our_time * 1e3:.4f} ms with {our_setting}, and {adapting * 1e3:.2f} ms when it finds and checks its own"
     )
     goal("  Times faster", their_time / our_time, least=30)
 

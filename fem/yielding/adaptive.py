@@ -38,7 +38,7 @@ _GIVE_UP_AFTER = 3
 """Levels in a row with no equilibrium."""
 
 _COUNTS = np.round(8 * 2 ** np.arange(0, 8, 0.25)).astype(int)
-"""The numbers of cells in use. Pipes with the same number are solved together."""
+"""The numbers of cells in use. Pipes with about as many are solved together."""
 _CELLS_AT_ONCE = 20_000
 """Of all pipes in a batch, to bound the memory."""
 
@@ -49,22 +49,8 @@ def solve(pipes: Pipes, movement: Movement) -> PipeResponse:
     if len(movement.ends) != n:
         raise ValueError("the pipes and the movement must be given for the same number of realizations")
     response = PipeResponse.unsolved(n)
-    sizes = Sizes.first(pipes, movement)
-    pending = [_Pending(np.arange(n)[:, None], sizes, PipeResponse.unsolved(n), np.zeros((n, 1)))]
-    for level in _LEVELS:
-        finer = []
-        for count, group in _grouped(pending):
-            rows = group.rows[:, 0]
-            own_pipes, own_movement = pipes.only(rows), movement.only(rows)
-            nodes = group.sizes.nodes(count, own_movement)
-            found, strains = on_cells(own_pipes, own_movement, nodes, level.steps, level.fibres)
-
-            agreed = _agree(found, group.last, own_pipes)
-            response.put(rows[agreed], found.only(np.flatnonzero(agreed)))
-            failures = np.where(found.final.solved[:, None], 0, group.failures + 1)
-            after = _Pending(group.rows, Sizes.after(nodes, strains, level.allowed_jump), found, failures)
-            finer.append(after.only(np.flatnonzero(~agreed & (failures[:, 0] < _GIVE_UP_AFTER))))
-        pending = _joined(finer)
+    everyone = _Pending(np.arange(n)[:, None], Sizes.first(pipes, movement), PipeResponse.unsolved(n), np.zeros((n, 1)))
+    _refine(everyone, 0, pipes, movement, response)
     return response
 
 
@@ -80,22 +66,37 @@ class _Pending(Batch):
     failures: Floats
 
 
-def _joined(groups: list[_Pending]) -> list[_Pending]:
-    """Those whose sizes have as many corners become one."""
-    by_corners: dict[int, list[_Pending]] = {}
-    for group in groups:
-        by_corners.setdefault(group.sizes.x.shape[1], []).append(group)
-    return [_Pending.joined(alike) for alike in by_corners.values()]
+def _refine(pending: _Pending, depth: int, pipes: Pipes, movement: Movement, response: PipeResponse) -> None:
+    """Solve on one level, and put those that agree with the level before in the `response`. The others go deeper."""
+    level = _LEVELS[depth]
+    for counts, group in _grouped(pending):
+        rows = group.rows[:, 0]
+        own_pipes, own_movement = pipes.only(rows), movement.only(rows)
+        nodes = group.sizes.nodes(counts, own_movement)
+        found, strains = on_cells(own_pipes, own_movement, nodes, level.steps, level.fibres)
+
+        agreed = _agree(found, group.last, own_pipes) if depth else np.zeros(len(rows), dtype=bool)
+        if agreed.any():
+            response.put(rows[agreed], found.only(np.flatnonzero(agreed)))
+        failures = np.where(found.final.solved[:, None], 0, group.failures + 1)
+        left = np.flatnonzero(~agreed & (failures[:, 0] < _GIVE_UP_AFTER))
+        if len(left) and depth + 1 < len(_LEVELS):
+            sizes = Sizes.after(nodes[left], strains[:, left], level.allowed_jump)
+            finer = _Pending(group.rows[left], sizes, found.only(left), failures[left])
+            _refine(finer, depth + 1, pipes, movement, response)
 
 
-def _grouped(pending: list[_Pending]) -> Iterator[tuple[int, _Pending]]:
-    """In batches with one number of cells. A pipe that needs more than the most is dropped, and so stays unsolved."""
-    for group in pending:
-        rungs = np.searchsorted(_COUNTS, group.sizes.counts())
-        for rung in np.unique(rungs[rungs < len(_COUNTS)]):
-            rows, count = np.flatnonzero(rungs == rung), int(_COUNTS[rung])
-            for batch in np.array_split(rows, 1 + (len(rows) - 1) * count // _CELLS_AT_ONCE):
-                yield count, group.only(batch)
+def _grouped(pending: _Pending) -> Iterator[tuple[Indices, _Pending]]:
+    """In batches, with their numbers of cells in falling order.
+
+    A pipe that needs more than the most is dropped, and so stays unsolved.
+    """
+    rungs = np.searchsorted(_COUNTS, pending.sizes.counts())
+    rows = np.argsort(-rungs, kind="stable")
+    rows = rows[rungs[rows] < len(_COUNTS)]
+    while len(rows):
+        batch, rows = np.split(rows, [_CELLS_AT_ONCE // _COUNTS[rungs[rows[0]]]])
+        yield _COUNTS[rungs[batch]], pending.only(batch)
 
 
 def _agree(fine: PipeResponse, coarse: PipeResponse, pipes: Pipes) -> Mask:

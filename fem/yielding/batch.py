@@ -1,8 +1,7 @@
 """Records of many realizations, whose arrays all have them along the last axis but one."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,19 +13,14 @@ from meshes.section import Floats, Indices
 class Batch:
     def only(self, rows: Indices) -> Self:
         """A copy with only some of the realizations."""
-        own = vars(self).items()
-        batches = {name: part.only(rows) for name, part in own if isinstance(part, Batch)}
-        arrays = {name: part.take(rows, axis=-2) for name, part in own if isinstance(part, np.ndarray)}
-        return replace(self, **batches, **arrays)
-
-    @classmethod
-    def joined(cls, batches: Sequence[Self]) -> Self:
-        """One after another. Every field must be an array or a batch."""
-
-        def whole(parts: list[Any]) -> Any:
-            return parts[0].joined(parts) if isinstance(parts[0], Batch) else np.concatenate(parts, axis=-2)
-
-        return cls(**{name: whole([getattr(batch, name) for batch in batches]) for name in vars(batches[0])})
+        # Its fields have been checked already, and the constructor would take longer than the copying.
+        copy = object.__new__(type(self))
+        for name, part in vars(self).items():
+            if isinstance(part, np.ndarray):
+                vars(copy)[name] = part.take(rows, axis=-2)
+            else:
+                vars(copy)[name] = part.only(rows) if isinstance(part, Batch) else part
+        return copy
 
     def put(self, rows: Indices, other: Self) -> None:
         """Overwrite some of the realizations. Every field must be an array or a batch."""

@@ -1,16 +1,17 @@
 """Cells along each pipe: first from the ground's movement, and then from the strains that were found on the last."""
 
 from dataclasses import dataclass
+from math import expm1
 from typing import Self
 
 import numpy as np
-from scipy.special import exprel
+from numba import njit
 
 from fem.yielding.batch import Batch
 from fem.yielding.kernel import GAUSS
 from fem.yielding.movement import Movement
 from fem.yielding.pipes import Pipes
-from meshes.section import Floats
+from meshes.section import Floats, Indices
 
 _GROWTH = 0.5
 """Of the size of the cells, with the distance from a place where they must be small."""
@@ -44,14 +45,19 @@ class Sizes(Batch):
         the square of the cells' length.
         """
         first, second = strains[..., ::2], strains[..., 1::2]
-        to_node = (second - first) * GAUSS[0] / (GAUSS[1] - GAUSS[0])
+        to_node = (second - first) * (GAUSS[0] / (GAUSS[1] - GAUSS[0]))
         jumps = np.abs((first - to_node)[..., 1:] - (second + to_node)[..., :-1]).max(axis=0)
-        jumps = np.pad(jumps, ((0, 0), (1, 1)), mode="edge")
         peak = np.abs(strains).max(axis=(0, 2))[:, None]
-        shrinking = np.sqrt(allowed * peak / np.maximum(jumps, 1e-300))
-        lengths = np.pad(np.diff(nodes), ((0, 0), (1, 1)), mode="edge")
-        sizes = np.sqrt(lengths[:, 1:] * lengths[:, :-1])
-        return cls._graded(nodes, sizes * np.clip(np.nan_to_num(shrinking, nan=1), *_SHRINKING))
+        least, most = _SHRINKING
+        shrinking = np.maximum(np.fmin(np.sqrt(allowed * peak / np.maximum(jumps, 1e-300)), most), least)
+
+        # An end has one cell beside it, and shrinks as the node next to it does.
+        lengths = nodes[:, 1:] - nodes[:, :-1]
+        pipe, node = np.arange(len(nodes))[:, None], np.arange(nodes.shape[1])
+        last = np.count_nonzero(lengths, axis=1)[:, None] - 1
+        before, beyond = np.minimum(np.maximum(node - 1, 0), last), np.minimum(node, last)
+        sizes = np.sqrt(lengths[pipe, before] * lengths[pipe, beyond])
+        return cls._graded(nodes, sizes * shrinking[pipe, np.minimum(before, last - 1)])
 
     @classmethod
     def _graded(cls, x: Floats, most: Floats) -> Self:
@@ -60,31 +66,53 @@ class Sizes(Batch):
         from_right = np.minimum.accumulate((most + _GROWTH * x)[:, ::-1], axis=1)[:, ::-1] - _GROWTH * x
         return cls(x, np.minimum(from_left, from_right))
 
-    def _cells_in_each_part(self) -> Floats:
-        """∫dx/size, which is the part's length over the logarithmic mean of its sizes."""
-        return np.asarray(np.diff(self.x) / self.size[:, :-1] / exprel(np.diff(np.log(self.size))))
+    def _cells_up_to_corners(self) -> Floats:
+        """∫dx/size, (n, corners). Each part adds its length over the logarithmic mean of its sizes."""
+        start = self.size[:, :-1]
+        # Equal sizes would give 0/0. The offset is lost in the rounding of any others.
+        rise = (self.size[:, 1:] - start) / start + 1e-100
+        reached = np.zeros(self.x.shape)
+        np.cumsum((self.x[:, 1:] - self.x[:, :-1]) * np.log1p(rise) / (start * rise), axis=1, out=reached[:, 1:])
+        return reached
 
     def counts(self) -> Floats:
         """How many cells each pipe needs, (n,)."""
-        return np.asarray(self._cells_in_each_part().sum(axis=1))
+        return self._cells_up_to_corners()[:, -1]
 
-    def nodes(self, count: int, movement: Movement) -> Floats:
-        """The x of the ends of so many cells, in proportion to the sizes, (n, count + 1). One lies on each break."""
-        parts = self._cells_in_each_part()
-        reached = np.cumsum(np.pad(parts, ((0, 0), (1, 0))), axis=1)
-        wanted = reached[:, -1:] * np.linspace(0, 1, count + 1)[1:-1]
-        part = (reached[:, None, 1:] < wanted[:, :, None]).sum(axis=2)
+    def nodes(self, count: int | Indices, movement: Movement) -> Floats:
+        """The x of the ends of so many cells, in proportion to the sizes, (n, count + 1). One lies on each break.
 
-        def of_part(values: Floats) -> Floats:
-            return np.take_along_axis(values, part, axis=1)
-
-        # Sizes grow geometrically from cell to cell within a part.
-        cells = wanted - of_part(reached)
-        growth = of_part(np.diff(np.log(self.size))) * cells / of_part(parts)
-        inner = of_part(self.x) + of_part(self.size) * cells * exprel(growth)
+        Each pipe may have a `count` of its own, (n,). One with fewer cells than the others repeats its last node.
+        """
+        counts = np.full(len(self.x), count, dtype=np.intp)
+        nodes = np.repeat(movement.ends[:, 1:], np.max(count) + 1, axis=1)
+        nodes[:, 0] = movement.ends[:, 0]
+        x, size = (np.array(part, dtype=float, order="C") for part in (self.x, self.size))
+        if len(nodes) != len(x):
+            raise ValueError("the sizes and the movement must be given for the same number of realizations")
+        _place_inner_nodes(x, size, self._cells_up_to_corners(), counts, nodes)
 
         places, lengths = movement.features()
         is_inner_break = (lengths == 0) & (places > movement.ends[:, :1]) & (places < movement.ends[:, 1:])
         row, feature = np.nonzero(is_inner_break)
-        inner[row, np.abs(inner[row] - places[row, feature, None]).argmin(axis=1)] = places[row, feature]
-        return np.hstack([movement.ends[:, :1], inner, movement.ends[:, 1:]])
+        breaks = places[row, feature]
+        nearest = np.abs(nodes[row, 1:] - breaks[:, None]).argmin(axis=1) + 1
+        nodes[row, np.minimum(nearest, counts[row] - 1)] = breaks
+        return nodes
+
+
+@njit(cache=True, error_model="numpy")
+def _place_inner_nodes(x: Floats, size: Floats, reached: Floats, counts: Indices, nodes: Floats) -> None:
+    """At equal steps of ∫dx/size, which has `reached` those values at the corners.
+
+    Where the size is s + g·x, a number c of cells reaches to x = s·(exp(g·c) − 1)/g.
+    """
+    for pipe in range(len(x)):
+        part = 0
+        for node in range(1, counts[pipe]):
+            wanted = reached[pipe, -1] * (node / counts[pipe])
+            while part < x.shape[1] - 2 and reached[pipe, part + 1] < wanted:
+                part += 1
+            cells = wanted - reached[pipe, part]
+            growth = (size[pipe, part + 1] - size[pipe, part]) / (x[pipe, part + 1] - x[pipe, part])
+            nodes[pipe, node] = x[pipe, part] + size[pipe, part] * (expm1(growth * cells) / growth if growth else cells)

@@ -1,10 +1,12 @@
 """What a movement does to pipes on given cells."""
 
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
+from fem.beams.beam import Ring
 from fem.yielding import kernel
 from fem.yielding.batch import Batch
 from fem.yielding.movement import Movement
@@ -34,7 +36,9 @@ class Peaks(Batch):
         """From those of the kernel, (n, series, 2)."""
 
         def of_either(top: int, bottom: int) -> Floats:
-            return np.column_stack([peaks[:, [top, bottom], 0].max(axis=1), peaks[:, [top, bottom], 1].min(axis=1)])
+            either = np.maximum(peaks[:, top], peaks[:, bottom])
+            either[:, 1] = np.minimum(peaks[:, top, 1], peaks[:, bottom, 1])
+            return np.asarray(either)
 
         return cls(
             strain=of_either(kernel.TOP_STRAIN, kernel.BOTTOM_STRAIN),
@@ -64,46 +68,45 @@ class PipeResponse(Batch):
 def on_cells(pipes: Pipes, movement: Movement, nodes: Floats, steps: int, fibres: int) -> tuple[PipeResponse, Floats]:
     """With no check of the `nodes`, (n, cells + 1), the `steps`, or the `fibres` in half of the ring.
 
-    The final strains at the top and the bottom come too: (2, n, Gauss points).
+    A pipe with fewer cells than the others repeats its last node. The final strains at the top and the bottom come
+    too: (2, n, Gauss points).
     """
     response, profiles = with_profiles(pipes, movement, nodes, steps, fibres)
-    return response, profiles[:, [kernel.TOP_STRAIN, kernel.BOTTOM_STRAIN]].swapaxes(0, 1)
+    return response, profiles[:, kernel.TOP_STRAIN : kernel.BOTTOM_STRAIN + 1].swapaxes(0, 1)
 
 
 def gauss_points(nodes: Floats) -> Floats:
     """Their x, (n, 2·cells)."""
-    return (nodes[:, :-1, None] + np.diff(nodes)[:, :, None] * kernel.GAUSS).reshape(len(nodes), -1)
+    starts, lengths = nodes[:, :-1], nodes[:, 1:] - nodes[:, :-1]
+    points = np.empty((len(nodes), 2 * lengths.shape[1]))
+    for side, share in enumerate(kernel.GAUSS):
+        points[:, side::2] = starts + share * lengths
+    return points
 
 
 def with_profiles(
     pipes: Pipes, movement: Movement, nodes: Floats, steps: int, fibres: int
 ) -> tuple[PipeResponse, Floats]:
     """As `on_cells`, with all of the kernel's final profiles: (n, series, Gauss points)."""
-    steel, soil = pipes.steel, pipes.soil
-    along, settlement = movement.at(gauss_points(nodes))
+    ring, steel, soil = pipes.ring, pipes.steel, pipes.soil
+    along, settlement = movement.at(np.hstack([gauss_points(nodes), nodes[:, :1], nodes[:, -1:]]))
     inputs = kernel.Inputs(
-        hardening=steel.hardening,
-        at_rest=steel.at_rest,
+        steel=np.hstack([steel.hardening, steel.at_rest]),
         moduli=steel.moduli[:, :, 0].T,
         yield_strains=steel.yield_strains[:, :, 0].T,
-        springs=np.stack([soil.stiffness, soil.least_slip, soil.greatest_slip], axis=1),
+        springs=np.hstack([soil.stiffness, soil.least_slip, soil.greatest_slip]),
         nodes=nodes,
-        ground=np.stack([along, -settlement], axis=2),
-        at_ends=movement.at(nodes[:, [0, -1]])[0],
+        along=along,
+        settlement=settlement,
     )
     # The first steps are the shortest, since that is when the soil begins to yield.
     shares = (np.arange(1, steps + 1) / steps) ** 2
-    # One layout for all arrays, so that the kernel is compiled once.
-    inputs = kernel.Inputs(*(np.array(part, dtype=float, order="C") for part in inputs))
-    profiles, *peaks = found = kernel.follow(_ring_of(pipes, fibres), inputs, shares)
-    for part in found:
-        part[~pipes.stand()] = np.nan
-    return PipeResponse(*(Peaks.of_series(part, steel.hoop) for part in peaks)), profiles
+    profiles, final, reached, solved = kernel.follow(_fibres_of(ring, fibres, pipes.large_sag), inputs, shares)
+    unsolved = ~(solved & pipes.stand())
+    profiles[unsolved] = final[unsolved] = reached[unsolved] = np.nan
+    return PipeResponse(Peaks.of_series(final, steel.hoop), Peaks.of_series(reached, steel.hoop)), profiles
 
 
-def _ring_of(pipes: Pipes, fibres: int) -> kernel.FibreRing:
-    """The fibres lie on the circle that gives the ring's own inertia."""
-    ring, angles = pipes.ring, np.pi * (np.arange(fibres) + 0.5) / fibres
-    radius = ring.diameter / 2
-    heights = np.r_[np.sqrt(2 * ring.inertia / ring.area) * np.cos(angles), radius, -radius]
-    return kernel.FibreRing(float(ring.area), float(ring.inertia), float(radius), heights, bool(pipes.large_sag))
+@lru_cache(maxsize=64)
+def _fibres_of(ring: Ring, fibres: int, large_sag: bool) -> kernel.FibreRing:
+    return kernel.fibre_ring(ring.area, ring.inertia, ring.diameter, fibres, large_sag=large_sag)
