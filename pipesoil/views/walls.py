@@ -21,6 +21,7 @@ _REASONS = {
     "second_order": "the operating thrust adds to the bending",
     "few_tests": "the predictive Q misses the target",
     "coarse_mesh": "the mesh is too coarse",
+    "short_model": "a longer model raises the strain",
     "finer_strain": "a finer mesh raises the strain",
     "hidden_step": "a step could hide between the readings",
     "yielding": "its strain is read from elastic steel beyond yield",

@@ -18,6 +18,7 @@ CAUSES = {
     "coarse_mesh": "the mesh is too coarse for the peak of the stress, so Q may be far too low.",
     "finer_strain": "finer cells and load steps raise the strain, which adds about {value} to Q.",
     "hidden_step": "the readings are too sparse to rule out a step that would fail the pipe, with {chance}.",
+    "short_model": "the ends of the model hold the pipe, and a longer one adds about {value} to Q.",
     "yielding": (
         "a strain limit is read from elastic steel beyond yield, which has {chance}. "
         "Real strain gathers where steel yields, so Q may be far too low."
