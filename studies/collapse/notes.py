@@ -1,6 +1,6 @@
 """The warnings that go with a collapse result."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -167,10 +167,25 @@ def on_solves(
     if coarse := [d.wall for d in designs if d.mesh_check and not d.mesh_check.converged]:
         what = "the strain by over 3%, or stress or settlement" if study.yields else "the result"
         yield f"Halving the cells moves {what} by over 1% ({listed(coarse)}); raise model.refinement."
-    yield from on_slopes(sections, "at mean values")
+    yield from _on_slopes(sections, "at mean values")
 
 
-def on_slopes(sections: Iterable[SolvedSection], when: str) -> Iterator[str]:
+def on_failures(failures: Sequence[SolvedSection]) -> Iterator[str]:
+    """What the most likely failures of a yielding pipe show."""
+    yield from _on_slopes(failures, "in the most likely failure")
+    held = [
+        one.design.wall
+        for one in failures
+        if one.study.mesh and np.abs(one.stress[:, [0, -1]]).max() > _NOTABLE_END_STRESS * np.abs(one.stress).max()
+    ]
+    if held:
+        yield (
+            f"In the most likely failure ({listed(held)}) the stretching of the pipe reaches the ends of your mesh. "
+            "They hold it, which understates its compressive strain; try a longer mesh."
+        )
+
+
+def _on_slopes(sections: Sequence[SolvedSection], when: str) -> Iterator[str]:
     if steep := [one for one in sections if (one.slope or 0) > _STEEPEST]:
         slopes = ", ".join(f"{one.slope:.2f} at {WALL.text(one.design.wall)}" for one in steep)
         yield (

@@ -27,7 +27,7 @@ class MeshCheck(Record):
     probability_factor: float | None
     """About how many times larger Q is on the finer mesh, where that can be told."""
     converged: bool
-    """Whether neither change is over 1%, nor that of the strain over 3%."""
+    """Whether neither change is over 1%, nor that of the strain over 3% where the steel yields."""
     strain_change: float | None = None
     """The same of the highest and the lowest strain, each against its own size."""
 

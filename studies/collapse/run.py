@@ -61,7 +61,7 @@ def verdicts(study: CollapseStudy, options: RunOptions) -> CollapseRunResult:
         warnings = [
             *notes.on_reliability(models[0].study, designs),
             *notes.on_solves(study, [design.mean_values for design in designs], sections),
-            *notes.on_slopes(filter(None, failures), "in the most likely failure"),
+            *notes.on_failures([one for one in failures if one]),
             *notes.on_zones(study, [model.study for model in models]),
         ]
         return run_result(

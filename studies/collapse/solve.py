@@ -27,7 +27,7 @@ from studies.run_options import RunOptions
 MESH_TOLERANCE = 0.01
 """A mesh has converged if halving its cells moves stress and settlement by no more than this share."""
 STRAIN_TOLERANCE = 0.03
-"""The same for the strain, which gathers where steel yields."""
+"""The same for the strain of steel that yields."""
 _SMALL_STRAIN = 1e-3
 """The lesser of tension and compression is held against this, or against the greater if that is smaller still."""
 
@@ -110,12 +110,13 @@ def with_mesh_check(
     factor = (
         None if failure_point is None or fine is coarse else _probability_factor(limits, failure_point, coarse, fine)
     )
+    strain_moves = model.study.yields and strain_change > STRAIN_TOLERANCE
     check = MeshCheck(
         unknowns=fine.mesh.unknowns,
         stress_change=stress_change,
         settlement_change=settlement_change,
         probability_factor=factor,
-        converged=bool(max(stress_change, settlement_change) <= MESH_TOLERANCE and strain_change <= STRAIN_TOLERANCE),
+        converged=bool(np.maximum(stress_change, settlement_change) <= MESH_TOLERANCE and not strain_moves),
         strain_change=strain_change,
     )
     return design.model_copy(update={"mesh_check": check})

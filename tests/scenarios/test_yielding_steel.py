@@ -8,6 +8,7 @@ import pytest
 
 import pipesoil
 from studies.collapse.model.model import CollapseModel
+from studies.collapse.model.refinement import FINER
 from studies.collapse.worst_zone.model import model_of
 from studies.collapse.worst_zone.yielding_search import rough_if_soaked
 from studies.reliability.effort import ROUGH
@@ -77,17 +78,31 @@ def test_each_row_has_its_own_ground_loads_and_strength(yielding, changes):
     assert (model.responses(WALL).full(scores).highest > 1.05 * sampled.highest).all()
 
 
-def test_strain_that_the_mesh_understates_counts_against_the_verdict(yielding, monkeypatch):
-    model, point = model_of(yielding), np.array([-4.0, 0, 0, 0, 0, 0])
-    solve = model.solve
+def test_strain_that_the_mesh_understates_counts_against_the_verdict(yielding):
+    model, limits, point = model_of(yielding), LimitStates(yielding, WALL, 1), np.array([-4.0, 0, 0, 0, 0, 0])
 
-    def added(further):
-        monkeypatch.setattr(model, "solve", lambda wall, scores, finer: solve(wall, scores * (further if finer else 1)))
-        return model.doubts_at_failure(WALL, [point], 1e-6)[0].chance
+    def further_out(factor):
+        return lambda scores: model.solve(WALL, factor * scores).effects
+
+    def added(factor):
+        return FINER.doubt(further_out(1), further_out(factor), limits, [point], 1e-6).chance
 
     assert added(0.99) == 0
     # It fails 0.04 standard deviations sooner, and twice that is allowed for: Φ(−3.92)/Φ(−4) = 1.40.
     assert added(1.01) == pytest.approx(0.4e-6, rel=0.2)
+
+
+def test_ends_that_ease_the_compression_of_a_sliding_pipe_count_against_the_verdict(yielding):
+    sliding = {"model.contact": "frictional", "contact": {"axial": "20 kN/m", "uplift": "90 kN/m", "bearing": "1 MN/m"}}
+    study = yielding.vary(sliding | {"limits": {"states": ["compressive_strain"], "compressive_strain": "0.3 %"}})
+
+    def added(length):
+        model = model_of(study.vary({"model.length": length}))
+        doubts = model.doubts_at_failure(WALL, [np.array([-4.0, 0, 0, 0, 0])], 1e-6)
+        return next(doubt.chance for doubt in doubts if doubt.cause == "short_model")
+
+    assert added("150 m") > 1e-6
+    assert added("2000 m") < 0.1e-6
 
 
 @pytest.mark.slow

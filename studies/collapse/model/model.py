@@ -243,20 +243,19 @@ class CollapseModel(PipeModel[CollapseStudy]):
 
         `finer` halves every cell. `change` alters the pipe or its hold on the ground.
         """
-        ground, moduli = self._case(scores, finer=finer)
-        return solve_section(self._study_of(wall), ground, wall, moduli, change)
+        ground = self._ground_at(scores, finer=finer)
+        return solve_section(self._study_of(wall), ground, wall, self._moduli_in(ground, scores), change)
 
-    def _case(self, scores: Floats | None, *, finer: bool) -> tuple[SoakedGround, Floats]:
-        """The ground of one row of scores, or of the mean values, and its moduli."""
-        ground = self._finer if finer else self.ground
+    def _ground_at(self, scores: Floats | None, *, finer: bool) -> SoakedGround:
         if self.lengths and scores is not None:
-            length = self.lengths.at(scores[None]).item()
-            ground = assemble(self.study, 2 if finer else 1, length=length)
+            return assemble(self.study, 2 if finer else 1, length=self.lengths.at(scores[None]).item())
+        return self._finer if finer else self.ground
+
+    def _moduli_in(self, ground: SoakedGround, scores: Floats | None) -> Floats:
         own = self._moduli_on(ground)
         moduli = own.means if scores is None else own.at(scores[None])[0]
-        if finer and has_field(self.study):
-            moduli = moduli[_parent_cells(self.ground, ground)]
-        return ground, moduli
+        is_other_field = ground is not self.ground and has_field(self.study)
+        return moduli[_parent_cells(self.ground, ground)] if is_other_field else moduli
 
     @cached_property
     def _finer(self) -> SoakedGround:

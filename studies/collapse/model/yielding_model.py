@@ -16,9 +16,9 @@ from montecarlo.variables import Floats
 from studies.collapse.ground.embedding import embedding_of
 from studies.collapse.ground.meshing import assemble
 from studies.collapse.ground.width import width_of
-from studies.collapse.model import refinement
 from studies.collapse.model.lengths import Lengths
 from studies.collapse.model.model import CollapseModel, moduli_on
+from studies.collapse.model.refinement import FINER, LENGTHENING, LONGER
 from studies.collapse.model.responses import AnyModuli, along
 from studies.collapse.model.solved_section import SolvedSection, described
 from studies.collapse.model.yielding_response import OneMesh, YieldingResponse, own_thrust, yielding_state
@@ -44,7 +44,21 @@ class YieldingCollapseModel(CollapseModel):
         return self._response(wall, self.moduli, thrust)(scores)
 
     def doubts_at_failure(self, wall: float, points: Sequence[Floats], probability: float) -> list[Doubt]:
-        return refinement.doubts(self, wall, points, probability)
+        """A user's mesh cannot be lengthened."""
+
+        def usual(point: Floats) -> Effects:
+            return self.solve(wall, point).effects
+
+        better = {FINER: lambda point: self.solve(wall, point, finer=True).effects}
+        if not self.study.mesh:
+            better[LONGER] = lambda point: self._solve_in(self._lengthened(point), wall, point).effects
+        limits = LimitStates(self.study, wall, self.dimension)
+        return [check.doubt(usual, solve, limits, points, probability) for check, solve in better.items()]
+
+    def _lengthened(self, point: Floats) -> SoakedGround:
+        assert self.study.model.length
+        study = self.study.derived({"model.length": LENGTHENING * self.study.model.length})
+        return assemble(study, length=self.lengths.at(point[None]).item() if self.lengths else None)
 
     def for_search(self) -> Self:
         share = self.movement_probability
@@ -89,7 +103,17 @@ class YieldingCollapseModel(CollapseModel):
         change: Callable[[Embedding], Embedding] = lambda pipe: pipe,
     ) -> SolvedSection:
         """`finer` also halves the load steps, and doubles the fibres and the points in each cell."""
-        study, (ground, moduli) = self._study_of(wall), self._case(scores, finer=finer)
+        return self._solve_in(self._ground_at(scores, finer=finer), wall, scores, change, fineness=2 if finer else 1)
+
+    def _solve_in(
+        self,
+        ground: SoakedGround,
+        wall: float,
+        scores: Floats | None,
+        change: Callable[[Embedding], Embedding] = lambda pipe: pipe,
+        fineness: int = 1,
+    ) -> SolvedSection:
+        study, moduli = self._study_of(wall), self._moduli_in(ground, scores)
         pipe = embedding_of(study, ground, wall)
         steel = LoadedSteel.at_means(study, wall)
         cooling = study.operation.cooling.expected()
@@ -99,7 +123,7 @@ class YieldingCollapseModel(CollapseModel):
             if study.model.second_order:
                 pipe = replace(pipe, force=-own_thrust(study, wall, scores[None]).item())
         pipe = change(pipe)
-        state = yielding_state(ground, pipe, moduli, steel, fineness=2 if finer else 1)
+        state = yielding_state(ground, pipe, moduli, steel, fineness)
         return described(study, ground, pipe, moduli, state, operating=steel.axial.item(), cooling=cooling)
 
 
