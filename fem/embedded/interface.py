@@ -48,12 +48,13 @@ class SoilInterface:
         """For one realization alone, which is not `reused`, it is quicker to condense nothing beforehand."""
         self._full = full = FullSolver(_loaded_at_pipe(ground), condensed=reused)
         constant_term, size = full.system.matrices[0], full.size
-        coupling = constant_term[:size, size:].toarray()
+        coupling = sparse.csc_array(constant_term[:size, size:])
         # Forward substitution keeps the zeros that a load starts with. In this order they are skipped.
-        starts = np.where(coupling.any(axis=0), (coupling != 0).argmax(axis=0), size)
+        starts = np.array([rows.min(initial=size) for rows in np.split(coupling.indices, coupling.indptr[1:-1])])
         order = np.argsort(starts, kind="stable")
         self._places, self._starts = np.argsort(order), starts[order]
-        self._coupling = np.ascontiguousarray(coupling[:, order])
+        self._coupling = sparse.hstack([sparse.csc_array((size, 1)), coupling[:, order]], format="csr")
+        """C in that order, after a column for the load."""
         # What has been condensed away for good is in the border's own matrix and load, with a minus sign.
         self._fixed_flexibility = -constant_term[size:, size:].toarray()
         self._fixed_movement = -full.system.loads[0, size:]
@@ -61,7 +62,9 @@ class SoilInterface:
     def condensed(self, coefficients: Floats) -> CondensedSoil:
         """Raises SolverError if a modulus is so extreme that the soil cannot be solved."""
         factor, load = self._full.factor(coefficients)
-        half_solved = factor.forward(np.column_stack([load, self._coupling]))
+        loads = self._coupling.toarray()
+        loads[:, 0] = load
+        half_solved = factor.forward(loads)
         product = np.zeros((half_solved.shape[1],) * 2)
         for start in range(0, len(half_solved), _ROWS_AT_ONCE):
             begun = 1 + int(np.searchsorted(self._starts, start + _ROWS_AT_ONCE))

@@ -16,7 +16,10 @@ from scipy import sparse
 
 from fem.solvers import banded
 from fem.solvers.affine import AffineSystem
-from meshes.section import Mask
+from meshes.section import Floats, Mask
+
+_FLOATS_AT_ONCE = 5_000_000
+"""Right-hand sides are solved in batches of about this many numbers, to bound the memory."""
 
 
 def interiors(system: AffineSystem) -> Mask:
@@ -66,8 +69,8 @@ def condense(system: AffineSystem, eliminated: Mask) -> AffineSystem:
         coupling = inner_rows[:, kept[edge]]
 
         # K_ii⁻¹·K_ie and K_ii⁻¹·f_i, from one factorisation.
-        right_sides = np.hstack([coupling.toarray(), system.loads[:, inner].T])
-        from_edge, from_loads = np.hsplit(banded.solve(inner_rows[:, inner], right_sides), [len(edge)])
+        right_sides = sparse.hstack([coupling, sparse.csr_array(system.loads[:, inner].T)], format="csc")
+        from_edge, from_loads = np.hsplit(_solved(inner_rows[:, inner], right_sides), [len(edge)])
 
         matrices[term] = matrices[term] - edge_of_kept.T @ sparse.csr_array(coupling.T @ from_edge) @ edge_of_kept
         loads[:, edge] -= (coupling.T @ from_loads).T
@@ -92,3 +95,12 @@ def _touched(system: AffineSystem) -> Mask:
     by_whole_terms = [np.diff(matrix.indptr) > 0 for matrix in system.matrices]
     by_cells = np.isin(np.arange(system.size), system.cells.unknowns)
     return np.array([*by_whole_terms, by_cells])
+
+
+def _solved(matrix: sparse.csr_array, right_sides: sparse.csc_array) -> Floats:
+    factor, solutions = banded.Cholesky.of(matrix), np.empty(right_sides.shape)
+    width = max(1, _FLOATS_AT_ONCE // len(solutions))
+    for start in range(0, solutions.shape[1], width):
+        batch = slice(start, start + width)
+        solutions[:, batch] = factor.solve(right_sides[:, batch].toarray(order="C"))
+    return solutions

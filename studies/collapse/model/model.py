@@ -89,7 +89,9 @@ class CollapseModel(PipeModel[CollapseStudy]):
         self._stands: dict[tuple[float, float], bool] = {}
         """By wall and thrust."""
         self._meshed_lengths: dict[float, tuple[Floats, list[SoakedGround]]] = {}
-        """By spacing. Copies of the model share both caches."""
+        """By spacing."""
+        self._finer: list[SoakedGround] = []
+        """That of halved cells, once it is needed. Copies of the model share all three caches."""
 
     @property
     def dimension(self) -> int:
@@ -249,17 +251,15 @@ class CollapseModel(PipeModel[CollapseStudy]):
     def _ground_at(self, scores: Floats | None, *, finer: bool) -> SoakedGround:
         if self.lengths and scores is not None:
             return assemble(self.study, 2 if finer else 1, length=self.lengths.at(scores[None]).item())
-        return self._finer if finer else self.ground
+        if finer and not self._finer:
+            self._finer.append(assemble(self.study, 2))
+        return self._finer[0] if finer else self.ground
 
     def _moduli_in(self, ground: SoakedGround, scores: Floats | None) -> Floats:
         own = self._moduli_on(ground)
         moduli = own.means if scores is None else own.at(scores[None])[0]
         is_other_field = ground is not self.ground and has_field(self.study)
         return moduli[_parent_cells(self.ground, ground)] if is_other_field else moduli
-
-    @cached_property
-    def _finer(self) -> SoakedGround:
-        return assemble(self.study, 2)
 
 
 def moduli_of(study: CollapseStudy, ground: SoakedGround) -> AnyModuli:

@@ -123,7 +123,8 @@ class YieldingCollapseModel(CollapseModel):
             if study.model.second_order:
                 pipe = replace(pipe, force=-own_thrust(study, wall, scores[None]).item())
         pipe = change(pipe)
-        state = yielding_state(ground, pipe, moduli, steel, fineness)
+        reused = ground is self.ground or (fineness > 1 and not self.lengths)
+        state = yielding_state(ground, pipe, moduli, steel, fineness=fineness, reused=reused)
         return described(study, ground, pipe, moduli, state, operating=steel.axial.item(), cooling=cooling)
 
 

@@ -23,8 +23,8 @@ from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.yielding.schema import YieldingStudy
 from studies.reliability.yielding.steel import LoadedSteel
 
-_interface_of = lru_cache(maxsize=4)(SoilInterface)
-"""Walls share that of their ground."""
+_interface_of = lru_cache(maxsize=2)(SoilInterface)
+"""Walls share that of their ground, and that of its halved cells."""
 
 
 def own_thrust(study: CollapseStudy, wall: float, scores: Floats) -> Floats:
@@ -83,10 +83,11 @@ class OneMesh:
 
 
 def yielding_state(
-    ground: SoakedGround, pipe: Embedding, moduli: Floats, steel: LoadedSteel, fineness: int = 1
+    ground: SoakedGround, pipe: Embedding, moduli: Floats, steel: LoadedSteel, *, fineness: int, reused: bool
 ) -> SectionState:
-    """With the force of `pipe` on its bending. Raises SolverError if there is no stable equilibrium."""
-    embedded = EmbeddedPipe(ground, _interface_of(ground), pipe, fineness)
+    """With the force of `pipe` on its bending, in a ground that may be `reused`. Raises SolverError if it buckles."""
+    interface = _interface_of(ground) if reused else SoilInterface(ground, reused=False)
+    embedded = EmbeddedPipe(ground, interface, pipe, fineness)
     solution = embedded.solve(moduli, steel.law(), tension=pipe.force)
     return SectionState(
         stations=embedded.stations,
