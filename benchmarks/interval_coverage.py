@@ -1,15 +1,21 @@
 """How often the direct estimate's 95% interval holds the truth, near Q = 1e-6.
 
-The truth is a product rule over the moduli, on full solves, with the normal strength and loads in closed form.
-Seams have too many scores for that, so theirs is an estimate from 100,000 full solves with other random numbers.
+    python interval_coverage.py [elastic | yielding]
+
+For elastic steel the truth is a product rule over the moduli, on full solves, with the normal strength and loads in
+closed form. Seams have too many scores for that, so theirs is an estimate from 100,000 full solves with other seeds.
 """
 
 import itertools
+import sys
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import finish, goal
+from harness import command, finish, goal
 from joblib import Parallel, delayed
+from references import settlements
 from references.sites import with_little_scatter
 from scipy import special
 
@@ -20,6 +26,7 @@ from studies.collapse.model.model import CollapseModel
 from studies.collapse.model.responses import SectionResponse
 from studies.collapse.moduli.uniform import UniformModuli
 from studies.reliability.sampled.wall_reliability import WallReliability
+from studies.settlement.model import SettlementModel
 
 
 def truth(study: Any, step: float) -> float:
@@ -46,17 +53,62 @@ def failure(study: Any, seed: int) -> Any:
     return pipesoil.run(study.vary({"reliability.what_if": False}, seed=seed)).designs[0].failure
 
 
-stronger = {"steel.yield_strength.mean": "560 MPa"}
-poltava = with_little_scatter("poltava-averaged").vary(wall="19 mm")
-kherson = with_little_scatter("kherson-averaged").vary(stronger, wall="30 mm")
-seams = pipesoil.load("poltava-averaged").vary(wall="14 mm", samples=2)
-for name, study, exact, seeds in (
-    ("Poltava, one draw, 19 mm", poltava, truth(poltava, 0.05), 400),
-    ("Kherson, three draws, 30 mm, 560 MPa", kherson, truth(kherson, 0.4), 200),
-    ("Poltava, seams, 14 mm", seams, from_full_solves(seams), 200),
-):
-    found = Parallel(n_jobs=-1)(delayed(failure)(study, seed) for seed in range(seeds))
-    print(f"{name}: truth {exact:.4e}, mean of {seeds} seeds {np.mean([f.probability for f in found]):.4e}")
-    goal("  Covered, %", 100 * np.mean([f.interval[0] <= exact <= f.interval[1] for f in found]), least=91, most=99)
-    goal("  Worst variation, %", 100 * max(f.cov for f in found), most=2)
+def elastic() -> None:
+    stronger = {"steel.yield_strength.mean": "560 MPa"}
+    poltava = with_little_scatter("poltava-averaged").vary(wall="19 mm")
+    kherson = with_little_scatter("kherson-averaged").vary(stronger, wall="30 mm")
+    seams = pipesoil.load("poltava-averaged").vary(wall="14 mm", samples=2)
+    for name, study, exact, seeds in (
+        ("Poltava, one draw, 19 mm", poltava, truth(poltava, 0.05), 400),
+        ("Kherson, three draws, 30 mm, 560 MPa", kherson, truth(kherson, 0.4), 200),
+        ("Poltava, seams, 14 mm", seams, from_full_solves(seams), 200),
+    ):
+        found = Parallel(n_jobs=-1)(delayed(failure)(study, seed) for seed in range(seeds))
+        print(f"{name}: truth {exact:.4e}, mean of {seeds} seeds {np.mean([f.probability for f in found]):.4e}")
+        goal("  Covered, %", 100 * np.mean([f.interval[0] <= exact <= f.interval[1] for f in found]), least=91, most=99)
+        goal("  Worst variation, %", 100 * max(f.cov for f in found), most=2)
+
+
+def of_seed(study: Any, seed: int, samples: int = 0) -> Any:
+    with one_thread():
+        return WallReliability.of(SettlementModel(study), study.pipe.wall[0], seed, samples=samples).failure
+
+
+def of_one_settlement(case: int) -> tuple[list[Any], Any, Any]:
+    with one_thread():
+        study = settlements.near_target(case)
+        by_chains = settlements.by_subset_simulation(study, cov=0.1)
+    return [of_seed(study, seed) for seed in range(20)], of_seed(study, 10**6, samples=400_000), by_chains
+
+
+def yielding() -> None:
+    """Settlement studies of every shape. The truth is 40,000 tail samples, and subset simulation checks that."""
+    covered, calls, gaps = [], [], []
+    for case, (found, truth, by_chains) in enumerate(Parallel(n_jobs=-1)(map(delayed(of_one_settlement), range(12)))):
+        covered.append([one.interval[0] <= truth.probability <= one.interval[1] for one in found])
+        calls.append([one.calls for one in found])
+        gaps.append(np.log(truth.probability / by_chains.probability) / np.hypot(truth.cov, by_chains.cov))
+        print(
+            f"{case}, {settlements.SHAPES[case % 6]}: truth {truth.probability:.3e} ({truth.cov:.1%}), by subsets "
+            f"{by_chains.probability:.3e}; covered {np.mean(covered[-1]):.0%}; solves {np.median(calls[-1]):.0f}, "
+            f"at most {max(calls[-1])}; worst variation {max(one.cov for one in found):.1%}"
+        )
+    goal("Covered, %", 100 * np.mean(covered), least=91, most=99)
+    goal("Worst gap to subset simulation, in standard errors", np.abs(gaps).max(), most=3)
+    for name, of_surveys in (("shapes", False), ("surveys", True)):
+        own = np.array(
+            [row for case, row in enumerate(calls) if (settlements.SHAPES[case % 6] == "survey") == of_surveys]
+        )
+        print(f"{name}: {np.mean(own <= 5000):.1%} of {own.size} estimates take at most 5,000 solves")
+        goal("  Median solves", np.median(own), most=5000)
+        goal("  Most solves", own.max(), most=5000)
+    for example in ("trough", "survey"):
+        with tempfile.TemporaryDirectory() as scratch:
+            cost = command("run", example, "--out", Path(scratch, "run"))
+        goal(f"run {example} takes {cost.seconds:.0f} s, and MB", cost.megabytes, most=1000)
+
+
+for part in (elastic, yielding):
+    if part.__name__ in (sys.argv[1:] or [part.__name__]):
+        part()
 finish()

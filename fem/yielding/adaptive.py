@@ -19,20 +19,26 @@ class _Level:
     fibres: int
     allowed_jump: float
     """Of the strain between cells, over its peak, on the level after this one."""
+    stress_change: float
+    """From the level before, that counts as agreement: a share of the largest s of `steel`."""
 
 
 _LEVELS = (
-    _Level(2, 8, 0.04),
-    _Level(3, 16, 0.02),
-    _Level(4, 24, 0.01),
-    _Level(6, 36, 0.005),
-    _Level(10, 48, 0.0025),
-    _Level(16, 64, 0.0012),
-    _Level(24, 96, 0.0),
+    _Level(4, 12, 0.02, 0.004),
+    _Level(7, 16, 0.01, 0.004),
+    _Level(11, 24, 0.005, 0.004),
+    _Level(17, 36, 0.003, 0.004),
+    _Level(26, 48, 0.002, 0.015),
+    _Level(40, 64, 0.0012, 0.03),
+    _Level(60, 96, 0.0, 0.03),
 )
-"""Far beyond yield the neutral axis clings to the nearest fibre, so it takes many of them."""
-_STRAIN_CHANGE, _STRESS_CHANGE = 0.02, 0.004
-"""Two levels agree if their peaks differ by less than these shares of the largest. Stress is the s of `steel`."""
+"""Far beyond yield the neutral axis clings to the nearest fibre, so it takes many of them. A peak of strain may come
+and go on the way, so it takes many steps. Where steel has unloaded, its stress is ragged from point to point, so the
+last levels ask less of it."""
+_STRAIN_CHANGE = 0.015
+"""Two levels agree if each peak of strain changes by less than this share of itself."""
+_LESSER_PEAK = 0.2
+"""Of the largest strain. A peak that is smaller than this is judged as if it were this large."""
 _LEAST_STRAIN = 1e-7
 _GIVE_UP_AFTER = 3
 """Levels in a row with no equilibrium."""
@@ -75,7 +81,7 @@ def _refine(pending: _Pending, depth: int, pipes: Pipes, movement: Movement, res
         nodes = group.sizes.nodes(counts, own_movement)
         found, strains = on_cells(own_pipes, own_movement, nodes, level.steps, level.fibres)
 
-        agreed = _agree(found, group.last, own_pipes) if depth else np.zeros(len(rows), dtype=bool)
+        agreed = _agree(found, group.last, own_pipes, level) if depth else np.zeros(len(rows), dtype=bool)
         if agreed.any():
             response.put(rows[agreed], found.only(np.flatnonzero(agreed)))
         failures = np.where(found.final.solved[:, None], 0, group.failures + 1)
@@ -99,7 +105,7 @@ def _grouped(pending: _Pending) -> Iterator[tuple[Indices, _Pending]]:
         yield _COUNTS[rungs[batch]], pending.only(batch)
 
 
-def _agree(fine: PipeResponse, coarse: PipeResponse, pipes: Pipes) -> Mask:
+def _agree(fine: PipeResponse, coarse: PipeResponse, pipes: Pipes, level: _Level) -> Mask:
     """A lesser peak of stress that comes and goes between steps is not asked to agree."""
 
     def strains(response: PipeResponse) -> Floats:
@@ -110,9 +116,11 @@ def _agree(fine: PipeResponse, coarse: PipeResponse, pipes: Pipes) -> Mask:
         return np.column_stack([final, np.abs(reached).max(axis=1)])
 
     def change(of: Callable[[PipeResponse], Floats]) -> Floats:
-        return np.asarray(np.abs(of(fine) - of(coarse)).max(axis=1))
+        return np.asarray(np.abs(of(fine) - of(coarse)))
 
-    strain = np.maximum(np.abs(strains(fine)).max(axis=1), _LEAST_STRAIN)
+    strain = np.maximum(np.abs(strains(fine)).max(axis=1, keepdims=True), _LEAST_STRAIN)
+    own = np.maximum(np.abs(strains(fine)), _LESSER_PEAK * strain)
     # Where the steel has unloaded, its stress is a small difference of large strains.
-    stress = np.maximum(np.abs(stresses(fine)).max(axis=1), pipes.ring.modulus * strain / 3)
-    return np.asarray((change(strains) <= _STRAIN_CHANGE * strain) & (change(stresses) <= _STRESS_CHANGE * stress))
+    stress = np.maximum(np.abs(stresses(fine)).max(axis=1, keepdims=True), pipes.ring.modulus * strain / 3)
+    agreeing = np.hstack([change(strains) <= _STRAIN_CHANGE * own, change(stresses) <= level.stress_change * stress])
+    return np.asarray(agreeing.all(axis=1))

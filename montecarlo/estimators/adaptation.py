@@ -44,7 +44,7 @@ _HIGH_DIMENSION = 60
 
 FEWEST_ROUNDS = 2
 """Of pilot samples. The first round comes from a guess, so it says nothing of the fit."""
-_GOOD_EFFICIENCY = 0.12
+GOOD_EFFICIENCY = 0.12
 """The effective samples per call at which learning stops."""
 
 
@@ -206,17 +206,23 @@ def _refit_with_more_components(core: Mixture, added: int, u: Floats, weights: F
 
 
 def adapt_mixture(
-    h: Integrand, core: Mixture, count: int, rng: np.random.Generator, history: list[SampleBatch], rounds: int = 6
+    h: Integrand,
+    core: Mixture,
+    count: int,
+    rng: np.random.Generator,
+    history: list[SampleBatch],
+    rounds: int = 6,
+    good: float = GOOD_EFFICIENCY,
 ) -> Mixture:
     """Refine `core` in at most `rounds` rounds of `count` pilot samples, and return it, not yet guarded.
 
     Each round's samples are appended to `history`, and the core is fitted to all that are there. It stops early once
-    a round after the first is worth 0.12 effective samples per call.
+    a round after the first is worth `good` effective samples per call.
     """
     for rounds_done in range(1, rounds + 1):
         pilot = draw(h, defensive_mixture(core), count, rng)
         history.append(pilot)
         core = improve_from_history(core, history, rng)
-        if rounds_done >= FEWEST_ROUNDS and effective_size(pilot.terms) >= _GOOD_EFFICIENCY * count:
+        if rounds_done >= FEWEST_ROUNDS and effective_size(pilot.terms) >= good * count:
             break
     return core

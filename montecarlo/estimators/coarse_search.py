@@ -26,6 +26,19 @@ _NEARLY_FAILS = 0.3
 """A search that never came to rest still gives the nearest point that was within this of the surface."""
 
 
+def _with_gradient(g: LimitState, u: Floats) -> tuple[float, Floats]:
+    """The steps go inwards, so that they seldom leave the region where the model has an answer."""
+    steps = np.where(u > 0, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
+    margin, *stepped = g(np.vstack([u, u + np.diag(steps)]))
+    return float(margin), (np.array(stepped) - margin) / steps
+
+
+def nearest_on_plane(g: LimitState, u: Floats) -> Floats | None:
+    """One whole iteration from u. None where g is flat."""
+    margin, gradient = _with_gradient(g, u)
+    return gradient * (gradient @ u - margin) / (gradient @ gradient) if gradient.any() else None
+
+
 def coarse_search(g: LimitState, start: Floats, known: Sequence[Point], reach: float) -> Point | None:
     """As `local_search`. Where g is flat and fails, as where a solve does not converge, it finds the edge."""
     u, last_move, longest = start, np.zeros(len(start)), _LONGEST_MOVE
@@ -34,10 +47,7 @@ def coarse_search(g: LimitState, start: Floats, known: Sequence[Point], reach: f
         for point in known:
             if np.linalg.norm(u - point.scores) < _SAME_POINT:
                 return point
-        # The steps go inwards, so that they seldom leave the region where the model has an answer.
-        steps = np.where(u > 0, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
-        margin, *stepped = g(np.vstack([u, u + np.diag(steps)]))
-        gradient = (np.array(stepped) - margin) / steps
+        margin, gradient = _with_gradient(g, u)
         slope = float(np.linalg.norm(gradient))
         if margin <= _NEARLY_FAILS * slope:
             failures.append(u)

@@ -200,8 +200,8 @@ def test_workers_shards_resuming_sweeps_and_routes_give_one_result(tmp_path, mon
 @pytest.mark.parametrize(("spacing", "verdict"), [(2, "meets"), (20, "undecided")])
 def test_sparse_readings_prove_nothing_where_a_step_between_them_would_fail_the_pipe(spacing, verdict, tmp_path):
     x = np.arange(-140, 141, spacing)
-    rows = (f"{a},{b:.1f}" for a, b in zip(x, 700 * np.exp(-((x / 25) ** 2) / 2), strict=True))
+    rows = (f"{a},{b:.1f}" for a, b in zip(x, 1500 * np.exp(-((x / 35) ** 2) / 2), strict=True))
     (table := tmp_path / "survey.csv").write_text("\n".join(["chainage (m),settlement (mm)", *rows]))
-    study = line(strain_limits("0.17 %", "1 %") | {"movement": {"table": str(table), "error": "1 mm"}})
+    study = line(strain_limits("0.18 %", "1 %") | {"movement": {"table": str(table), "error": "1 mm"}})
     result = verdicts(study, RunOptions())
     assert (result.designs[0].verdict, warned(result, "too sparse")) == (verdict, spacing == 20)

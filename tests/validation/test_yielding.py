@@ -6,8 +6,10 @@ from scipy import integrate
 
 from fem.beams.beam import Ring
 from fem.yielding.adaptive import solve
+from fem.yielding.cells import Sizes
 from fem.yielding.movement import Cosine, Gaussian, SharpStep
 from fem.yielding.pipes import Pipes, SoilSprings
+from fem.yielding.response import on_cells
 from fem.yielding.steel import SteelLaw
 
 pytestmark = pytest.mark.slow
@@ -165,3 +167,15 @@ def test_the_strain_on_the_way_can_be_more_than_the_last():
     pipes = Pipes(Ring(0.9144, 0.0119, E), SteelLaw.bilinear(E, 490e6, 0.005, 0, 0), soil)
     found = solve(pipes, SharpStep.between(-600, 600, 1.58, 0.91))
     assert found.reached.strain[0, 1] < found.final.strain[0, 1] - 1e-3
+
+
+def test_a_lesser_peak_that_comes_and_goes_is_found_as_on_a_fine_mesh():
+    """Deep troughs stretch these pipes, so their compression peaks on the way, and is small beside their tension."""
+    pipes, settlement, width = random_lines(4, 32)
+    troughs = Gaussian.between(0, 400, 1 + settlement, 4 + width / 5)
+    nodes = Sizes.first(pipes, troughs).nodes(60, troughs)
+    for count in (100, 160, 300):
+        nodes = Sizes.after(nodes, on_cells(pipes, troughs, nodes, 6, 24)[1], 0.004).nodes(count, troughs)
+    fine, found = on_cells(pipes, troughs, nodes, 60, 64)[0], solve(pipes, troughs)
+    assert (fine.reached.strain[:, 1] < 1.1 * fine.final.strain[:, 1]).any()
+    assert found.reached.strain == pytest.approx(fine.reached.strain, rel=0.03)

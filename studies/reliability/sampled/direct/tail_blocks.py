@@ -69,7 +69,11 @@ class TailSampler:
 
     def _draw(self, index: int) -> tuple[Floats, Floats]:
         """Scores, (samples, all scores), and weights φ/q. Those that are integrated out are drawn plainly."""
-        rng, mixture, space = generator(self.seed, Stream.TAIL, index), self.plan.density, self.responses.space
+        rng, mixture, space = (
+            generator(self.seed, Stream.TAIL, index),
+            self.plan.density,
+            self.plan.space(self.responses),
+        )
         size = self.responses.effort.block
         assert mixture
         if len(self.plan.spot_shares):

@@ -1,0 +1,73 @@
+"""Ways in which a nonlinear model fails that no gradient at its medians leads to.
+
+Strain gathers suddenly where steel yields. A slight kink in a surveyed profile, which does nothing at the medians, may
+then wrinkle the pipe. Samples around the known design points come upon such failures, though too seldom to weigh them.
+So each sample that fails or nearly does, and that no known point accounts for, starts a search among all the scores.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from montecarlo.estimators.coarse_search import coarse_search, nearest_on_plane
+from montecarlo.estimators.design_points import SEARCH_REACH
+from montecarlo.estimators.local_search import LimitState, Point
+from montecarlo.variables import Floats
+
+_NEARLY = 0.3
+"""A margin, in the logarithm of capacity over demand."""
+_EXPLAINED = 0.9
+"""A design point accounts for what lies beyond this share of its distance, measured along its direction."""
+_MATTERS = 1.2
+"""In standard deviations. A point that is further than this beyond the nearest adds under 1% to Q."""
+_MOST_STARTS, _MOST_FRUITLESS, _ALONG_RAY = 5, 2, 24
+
+
+def hidden_points(margins: Callable[[Floats], Floats], samples: Floats, known: list[Point]) -> list[Point]:
+    """`margins` gives (n, states) for whole rows of scores, as `samples` and the `known` points are."""
+    found: list[Point] = []
+    at_samples = margins(samples)
+    for state in range(at_samples.shape[1]):
+
+        def margin(scores: Floats, state: int = state) -> Floats:
+            return margins(scores)[:, state]
+
+        found += _of_one_state(margin, samples, at_samples[:, state], known + found)
+    return found
+
+
+def _of_one_state(margin: LimitState, samples: Floats, at_samples: Floats, known: list[Point]) -> list[Point]:
+    points, left, fruitless = list(known), at_samples < _NEARLY, 0
+    for _ in range(_MOST_STARTS):
+        own = [point for point in points if margin(point.scores[None])[0] < _NEARLY / 3]
+        # The share of the way to the known points' planes that each sample has gone.
+        reached = np.max([samples @ p.scores / p.distance**2 for p in own], axis=0) if own else np.zeros(len(samples))
+        left &= (reached < _EXPLAINED) & ((at_samples <= 0) | (not own))
+        if not left.any() or fruitless >= _MOST_FRUITLESS:
+            break
+        start = np.flatnonzero(left)[(reached + at_samples)[left].argmin()]
+        left[start] = False
+        point = _from_sample(margin, samples[start], points)
+        nearest = min(one.distance for one in points)
+        if point is None or point in points or point.distance > nearest + _MATTERS:
+            fruitless += 1
+        else:
+            points.append(point)
+    return points[len(known) :]
+
+
+def _from_sample(margin: LimitState, sample: Floats, known: list[Point]) -> Point | None:
+    """Most of a sample's scores have no part in its failure, and the first step drops them."""
+    on_plane = nearest_on_plane(margin, sample)
+    if on_plane is None or not on_plane.any():
+        return None
+    # A plane says little so far from its sample, so the failure is sought along its normal.
+    furthest = min(one.distance for one in known) + 2 * _MATTERS
+    ray = np.linspace(0, furthest, _ALONG_RAY + 1)[1:, None] * on_plane / np.linalg.norm(on_plane)
+    margins = margin(ray)
+    if margins.min() > _NEARLY:
+        return None
+    start = ray[np.maximum(margins, 0).argmin()]
+    rough = Point(start, stationary=False) if margins.min() <= 0 else None
+    point = coarse_search(margin, start, known, SEARCH_REACH)
+    return rough if rough and not (point and point.distance < rough.distance) else point
