@@ -6,8 +6,8 @@ The pipe is 610 × 9.53 mm with 1/λ = 3.4 m. Every survey is seeded, and its re
 is solved on the formula itself at a spacing of 5 cm. FOLDER holds the centrifuge troughs of Farrell and others (2014),
 as centrifuge_greenfield_settlement.csv and centrifuge_greenfield_horizontal.csv; without them that part is skipped.
 
-The constants of `studies.settlement.survey.roughness` were chosen on shapes like those of `noise` and `coverage`. The
-random sites of `unseen` had no part in that.
+The constants of `roughness` and `modes` in `studies.settlement.survey` were chosen on sites like those of `noise`,
+`coverage` and `unseen`, surveyed with other seeds. The sites of `unseen` are new to them, but not its shapes.
 """
 
 import hashlib
@@ -148,6 +148,13 @@ def noise() -> None:
             print(f"interpolated {interpolated:.1f}")
             goal("  best estimate", best, most=7.7)
             goal("  median realization", sampled, most=15.4)
+    for length in (1000, 4000):
+        site = Site("flat", gaussian(0, 1), length / 2, 2)
+        profiles = (profile_of(surveyed(site, rng), error=ERROR) for _ in range(3))
+        strains = [interval_of(sampled_strains(profile, rng, 40, yields=False)) for profile in profiles]
+        _, median, high = to_stress * np.mean(strains, axis=0)
+        print(f"flat, every 2 m, 3 surveys of {length} m: top of the interval {high:.1f}")
+        goal("  median realization", median, most=15.4)
 
 
 def coverage() -> None:

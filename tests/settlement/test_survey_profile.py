@@ -9,6 +9,7 @@ from studies.settlement.survey import modes
 from studies.settlement.survey.felt import felt_curvature
 from studies.settlement.survey.profile import SurveyProfile
 from studies.settlement.survey.reading import SurveyReadings
+from studies.settlement.survey.roughness import LEVELS, ROUGH
 from studies.settlement.survey.spline import PIECES, SplineBasis
 
 BENDING_LENGTH, ERROR = 3.4, 0.002
@@ -29,6 +30,10 @@ def profile_of(shape, x=X, *, error=ERROR, noise=ERROR, along=None, axis=None, s
 def stresses(profile, count=400):
     _, settlement = profile.at(np.random.default_rng(1).standard_normal((count, profile.dimension)))
     return TO_STRESS * np.abs(felt_curvature(settlement, profile.x[1] - profile.x[0], BENDING_LENGTH)).max(axis=1)
+
+
+def score_at(level):
+    return 2 * np.arctanh(level)
 
 
 def true_stress(shape):
@@ -73,13 +78,43 @@ def test_the_stress_is_neither_smoothed_away_nor_invented(shape, error):
 
 def test_the_dropped_shapes_are_not_felt(monkeypatch):
     def variance(profile):
-        return np.square(felt_curvature(profile.settlement.shapes, profile.x[1] - profile.x[0], 3.0)).sum(axis=0)
+        gradients = profile.settlement.mean_and_gradients(score_at(ROUGH))[1:]
+        return np.square(felt_curvature(gradients, profile.x[1] - profile.x[0], 3.0)).sum(axis=0)
 
     reduced = profile_of(trough(0.2, 8))
-    monkeypatch.setattr(modes, "_fewest", lambda shapes, felt: shapes)
+    monkeypatch.setattr(modes, "_fewest", lambda shapes, felt: np.eye(len(shapes)))
     whole = profile_of(trough(0.2, 8))
     assert reduced.dimension < whole.dimension / 2
-    assert variance(reduced) == pytest.approx(variance(whole), rel=modes.LOST_VARIANCE, abs=(5e-6) ** 2)
+    assert variance(reduced) == pytest.approx(
+        variance(whole), rel=modes.LOST_VARIANCE, abs=(modes.WIDENING * 5e-6) ** 2
+    )
+
+
+@pytest.mark.parametrize("level", [0, ROUGH])
+def test_the_roughness_score_gives_the_spline_of_its_level(monkeypatch, level):
+    monkeypatch.setattr(modes, "_fewest", lambda shapes, felt: np.eye(len(shapes)))
+    profile = profile_of(trough(0.2, 8))
+    spline, inside = profile.vertical_fit.splines[LEVELS.index(level)], np.abs(profile.x) < 60
+    scores = np.eye(profile.dimension)
+    scores[:, 0] = score_at(level)
+    settlement = profile.at(scores)[1][:, inside]
+    deviations = spline.curve(spline.deviations(np.eye(len(spline.mean))))(profile.x[inside])
+    assert settlement[0] == pytest.approx(spline.curve(spline.mean)(profile.x[inside]), abs=1e-9)
+    spread = np.linalg.norm(settlement[1:] - settlement[0], axis=0)
+    assert spread == pytest.approx(modes.WIDENING * np.linalg.norm(deviations, axis=1), rel=1e-5)
+
+
+def test_zero_scores_give_the_best_estimate_and_the_spread_is_that_of_samples():
+    profile = profile_of(trough(0.04, 1.5))
+    assert profile.at(np.zeros((1, profile.dimension)))[1][0] == pytest.approx(profile.settlement.best)
+    _, sampled = profile.at(np.random.default_rng(3).standard_normal((8000, profile.dimension)))
+    assert np.sqrt(np.mean((sampled - profile.settlement.best) ** 2, axis=0)) == pytest.approx(profile.spread, rel=0.1)
+
+
+def test_the_false_stress_of_a_long_survey_stays_small():
+    """Noise shows more features in a long survey, and keeping them all gives about 17 MPa here."""
+    profiles = (profile_of(np.zeros_like, np.arange(0, 1000, 2.0), seed=seed) for seed in range(4))
+    assert np.mean([np.median(stresses(profile, 100)) for profile in profiles]) < 7e6
 
 
 def test_the_error_is_estimated_with_a_floor_and_a_warning():
@@ -135,6 +170,7 @@ def test_the_directions_explain_the_peak_stress():
     profile = pickle.loads(pickle.dumps(profile_of(trough(0.2, 8), along=np.zeros_like)))
     directions = profile.directions(BENDING_LENGTH, most=6)
     assert directions @ directions.T == pytest.approx(np.eye(6), abs=1e-9)
+    assert np.linalg.norm(directions[:, 0]) == pytest.approx(1)
     scores = np.random.default_rng(2).standard_normal((500, profile.dimension))
     settlements = (profile.at(each)[1] for each in (scores, scores @ directions.T @ directions))
     whole, along = (np.abs(felt_curvature(each, profile.x[1] - profile.x[0], 3.4)).max(axis=1) for each in settlements)

@@ -10,9 +10,9 @@ from studies.settlement.survey import notes
 from studies.settlement.survey.choice import refuse
 from studies.settlement.survey.ends import LEVEL_AFTER, levelling_length
 from studies.settlement.survey.felt import felt_curvature, felt_stretch
-from studies.settlement.survey.modes import RandomCurve
+from studies.settlement.survey.modes import WIDENING, RandomCurve
 from studies.settlement.survey.reading import SurveyReadings, read_survey
-from studies.settlement.survey.roughness import DOUBT, FittedCurve
+from studies.settlement.survey.roughness import FittedCurve
 from studies.settlement.survey.schema import SurveyKeys, survey_keys_of
 from studies.settlement.survey.spline import PIECES
 
@@ -26,6 +26,8 @@ _RADIUS_SHARE, _ANCHOR_SHARE = 0.1, 5.0
 """A usual pipe's radius and anchor length, over its bending length."""
 _FAR_TAIL = 4.0
 """The standard deviations at which places are compared, to find where the strain may peak."""
+_ROUGH_SCORE = 1.0
+"""The score of the roughness at which they are compared, since failures come more often from rough ground."""
 _NEW_SHARE = 0.3
 """A direction is added for a strain if this share of its standard deviation is still unexplained."""
 
@@ -34,7 +36,7 @@ _NEW_SHARE = 0.3
 class SurveyProfile:
     """Settlement is positive downwards, and movement along the pipe towards higher chainages. All is in m.
 
-    Both are linear in the scores. Those of the settlement come first.
+    Each has a score for its roughness, and is linear in its other scores. Those of the settlement come first.
     """
 
     x: Floats
@@ -72,7 +74,7 @@ class SurveyProfile:
     @property
     def dimension(self) -> int:
         """The number of independent standard normal scores."""
-        return len(self.settlement.shapes) + len(self.along.shapes)
+        return self.settlement.dimension + self.along.dimension
 
     @property
     def peak(self) -> float:
@@ -81,8 +83,8 @@ class SurveyProfile:
 
     @property
     def spread(self) -> Floats:
-        """The standard deviation of the settlement on the grid."""
-        return np.asarray(np.linalg.norm(self.settlement.shapes, axis=0))
+        """The standard deviation of the settlement on the grid, about the best estimate."""
+        return self.settlement.spread
 
     @property
     def error(self) -> float:
@@ -96,23 +98,24 @@ class SurveyProfile:
 
     def at(self, scores: Floats) -> tuple[Floats, Floats]:
         """The movement along the pipe and the settlement, each (n, grid), from the first columns of (n, scores)."""
-        vertical, horizontal = np.hsplit(scores[:, : self.dimension], [len(self.settlement.shapes)])
-        along = self.along.best + horizontal @ self.along.shapes
-        return along, self.settlement.best + vertical @ self.settlement.shapes
+        vertical, horizontal = np.hsplit(scores[:, : self.dimension], [self.settlement.dimension])
+        return self.along.at(horizontal), self.settlement.at(vertical)
 
     def directions(self, bending_length: float, most: int = 10) -> Floats:
         """Orthonormal rows, (directions, dimension), that drive the strain of a pipe with this 1/λ where it may peak.
 
         Places are taken in the order of the strain that they could reach by what the directions so far leave out. Each
-        adds the gradients of its bending strain and its axial strain. There is always one direction at least.
+        adds the gradients of its bending strain and its axial strain. A movement's first direction is followed by the
+        score of its roughness. There is always one direction at least.
         """
         spacing, radius = self.x[1] - self.x[0], _RADIUS_SHARE * bending_length
-        vertical, horizontal = (np.vstack([curve.best, curve.shapes]) for curve in (self.settlement, self.along))
+        vertical, horizontal = (curve.mean_and_gradients(_ROUGH_SCORE) for curve in (self.settlement, self.along))
         bending = radius * felt_curvature(vertical, spacing, bending_length)
         axial = felt_stretch(horizontal, spacing, _ANCHOR_SHARE * bending_length)
         best, left = np.abs(bending[0]) + np.abs(axial[0]), [bending[1:], axial[1:]]
         whole = np.array([np.linalg.norm(gradients, axis=0) for gradients in left])
         rows: list[Floats] = []
+        roughness_columns, parts_seen = (0, self.settlement.dimension), set()
         while len(rows) < most:
             spreads = np.array([np.linalg.norm(gradients, axis=0) for gradients in left])
             spreads *= spreads > _NEW_SHARE * whole
@@ -124,8 +127,12 @@ class SurveyProfile:
             part = int(spreads[:, place].argmax())
             unit = left[part][:, place] / spreads[part, place]
             left[part] -= np.outer(unit, unit @ left[part])
-            rows.append(np.pad(unit, (len(left[0]), 0) if part else (0, len(left[1]))))
-        return np.array(rows).reshape(-1, self.dimension)
+            column = roughness_columns[part]
+            rows.append(np.pad(unit, (column + 1, self.dimension - column - 1 - len(unit))))
+            if part not in parts_seen:
+                parts_seen.add(part)
+                rows.append(np.eye(1, self.dimension, column)[0])
+        return np.array(rows[:most]).reshape(-1, self.dimension)
 
     def hidden_step(self, bending_length: float) -> float:
         """The largest step that could hide between readings too sparse for a pipe with this 1/λ; 0 if none are."""
@@ -149,9 +156,9 @@ class SurveyProfile:
         sentences = [
             "The ground is a smooth random profile conditioned on the survey. The readings are movements of the ground "
             f"at the pipe since it was laid, with independent normal errors of {self.error * 1e3:.2g} mm.",
-            "The profile's roughness varies along the pipe. It is estimated from the readings, and raised by "
-            f"{DOUBT:g} standard deviations of that estimate. A feature within the readings' noise, or wholly between "
-            "two of them, is not seen.",
+            "The profile's roughness varies along the pipe. It is estimated from the readings, and the doubt about it "
+            f"is sampled. The profile's scatter is widened {WIDENING:g} times, for the error of smoothing at a sharp "
+            "bend. A feature within the readings' noise, or wholly between two of them, is not seen.",
             "Beyond the first and the last reading the ground levels off, and does not come back.",
         ]
         if self.horizontal_fit:

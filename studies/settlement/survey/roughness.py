@@ -5,9 +5,15 @@ ground may be smooth right beside a narrow trough or a step. The most likely g i
 by Fisher scoring. The search starts from ground rough enough to pass through every reading, so that it smooths only
 what the readings let it.
 
-The most likely g is too smooth to be safe, so it is raised in two ways. The curvature of the likelihood gives the doubt
-about g, and some of that is added. And a faint feature is found as a bump or a step in the residuals of a smoother
-spline; around it g gets a floor that keeps it.
+The readings leave g in doubt, by a standard deviation δ that follows from the curvature of the likelihood. So the
+spline is conditioned at several levels t, from −1 to 1, with the roughness
+
+    g(t) = g + DOUBT·t·δ,
+
+and `modes` samples t. The most likely g may also smooth a faint feature away. That is found as a bump or a step in the
+residuals of a smoother spline, and around it g(t) gets a floor. The floor keeps it whole at the rough levels, and sinks
+at the others. A long survey shows more such features by chance, so those that chance could explain are kept at the
+rough levels alone.
 """
 
 from dataclasses import dataclass
@@ -16,14 +22,17 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.linalg import solveh_banded
 from scipy.ndimage import correlate1d, maximum_filter1d
+from scipy.special import ndtri
 
 from montecarlo.variables import Floats
 from studies.settlement.survey.spline import PIECES, ConditionedSpline, SplineBasis
 
 LEAST_ERROR, MOST_ERROR = 0.001, 0.01
 """In m: the limits of an error that is estimated. Scatter beyond the larger is taken for the ground's own."""
-DOUBT = 1.5
-"""The standard deviations by which g is raised."""
+LEVELS = (-1.0, -0.5, 0.0, 0.5, 1.0)
+"""The t at which the spline is conditioned. Zero gives the best estimate."""
+DOUBT = 5.0
+"""The standard deviations by which g is raised at the roughest level, and lowered at the smoothest."""
 
 _WALK, _FREEDOM = 1.5, 3.0
 """The scale and the degrees of freedom of Student's law for a step of g."""
@@ -33,8 +42,16 @@ _SMOOTHER = 4.0
 """Lowering g by this doubles b."""
 _FEATURE_WIDTHS = (0.7, 1.4, 2.8)
 """In readings: those of the bumps and steps that are sought in the residuals."""
-_UNLIKELY = 3.3
-"""The standard deviations at which one counts as found."""
+_SUSPECT = 3.3
+"""The standard deviations at which one counts as found at the rough levels, however long the survey."""
+_FALSE_ALARMS = 0.05
+"""The number that noise alone may show in a whole survey, at the other levels."""
+ROUGH = 0.5
+"""The t from which a level is rough."""
+_SINKING = 5.0
+"""Of the floor, for each unit of t below that."""
+_MOST_DOUBT = 1.2
+"""Of g, upwards. On quiet ground the likelihood is flat below g but falls above it, which its curvature hides."""
 _KEEPING, _REACH = 0.5, 2.0
 """Over its width: the largest b that keeps it, and how far each way that holds."""
 _FEWEST_FOR_ERROR = 16
@@ -51,7 +68,13 @@ class FittedCurve:
     error: Floats
     """Of each reading: as given, or as estimated."""
     is_error_estimated: bool
-    spline: ConditionedSpline
+    splines: tuple[ConditionedSpline, ...]
+    """At each of the `LEVELS`."""
+
+    @property
+    def spline(self) -> ConditionedSpline:
+        """At the most likely roughness."""
+        return self.splines[LEVELS.index(0)]
 
     @classmethod
     def of(cls, x: Floats, y: Floats, error: Floats | None) -> Self:
@@ -59,11 +82,18 @@ class FittedCurve:
         basis = SplineBasis.through(x)
         found = _most_likely(basis, x, y, error)
         smoother = basis.given(y, found.error, np.exp(np.maximum(found.g - _SMOOTHER, found.floor)))
-        widest = _widest_for((y - basis.values.times(smoother.mean)) / found.error)
+        residuals = (y - basis.values.times(smoother.mean)) / found.error
         # An estimated error is raised by its own standard deviation.
         sigma = np.minimum(found.error * (1 + 1 / np.sqrt(2 * found.freedom)), MOST_ERROR) if error is None else error
-        g = np.maximum(found.g + DOUBT * found.doubt, _averaging_over(widest, basis, x, sigma))
-        return cls(x, y, sigma, error is None, basis.given(y, sigma, np.exp(g)))
+
+        def spline_at(level: float) -> ConditionedSpline:
+            threshold = _SUSPECT if level >= ROUGH else _beyond_chance(len(x))
+            keeping = _averaging_over(_widest_for(residuals, threshold), basis, x, sigma)
+            floor = np.maximum(keeping - _SINKING * max(ROUGH - level, 0), found.floor)
+            doubt = np.minimum(found.doubt, _MOST_DOUBT) if level > 0 else found.doubt
+            return basis.given(y, sigma, np.exp(np.maximum(found.g + DOUBT * level * doubt, floor)))
+
+        return cls(x, y, sigma, error is None, tuple(spline_at(level) for level in LEVELS))
 
 
 class _Likeliest(NamedTuple):
@@ -100,7 +130,12 @@ def _averaging_over(readings: Floats | float, basis: SplineBasis, x: Floats, sig
     return np.asarray(np.log(_in_gaps(basis, x, sigma**2 / readings**6) / np.diff(basis.edges) ** 5))
 
 
-def _widest_for(residuals: Floats) -> Floats:
+def _beyond_chance(readings: int) -> float:
+    """The threshold z at which noise shows `_FALSE_ALARMS` features: 2·Φ(−z) for each reading and each width."""
+    return max(float(-ndtri(_FALSE_ALARMS / (2 * readings * len(_FEATURE_WIDTHS)))), _SUSPECT)
+
+
+def _widest_for(residuals: Floats, threshold: float) -> Floats:
     """The largest b/s at each reading that would keep any bump or step left in the residuals, which are over σ.
 
     Each is sought with a filter of its own shape and of unit length, whose output is standard normal for noise.
@@ -110,7 +145,7 @@ def _widest_for(residuals: Floats) -> Floats:
         reach = int(np.ceil(_REACH * width))
         t = np.arange(-reach - 1, reach + 2) / width
         for shape in (np.exp(-(t**2) / 2), t * np.exp(-(t**2) / 2)):
-            is_left = np.abs(correlate1d(residuals, shape / np.linalg.norm(shape), mode="constant")) > _UNLIKELY
+            is_left = np.abs(correlate1d(residuals, shape / np.linalg.norm(shape), mode="constant")) > threshold
             near = maximum_filter1d(is_left, 2 * reach + 1)
             widest[near] = np.minimum(widest[near], _KEEPING * width)
     return widest

@@ -16,6 +16,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import cho_solve_banded, cholesky_banded, solve_banded
 from scipy.ndimage import median_filter
+from scipy.sparse import dia_array
 
 from montecarlo.variables import Floats
 
@@ -118,6 +119,16 @@ class ConditionedSpline:
         """L⁻ᵀ·z, for z of (coefficients, curves)."""
         upper = np.array([np.roll(self.factor[k], k) for k in reversed(range(_BAND))])
         return np.asarray(solve_banded((0, _BAND - 1), upper, z))
+
+    def scores_under(self, other: "ConditionedSpline", directions: Floats) -> Floats:
+        """The matrix W by which the scores z′ of another spline on this basis give this one's along some directions.
+
+        Equal deviations have z = Lᵀ·L′⁻ᵀ·z′. So for directions R of (directions, coefficients), R·z = W·z′ with
+        Wᵀ = L′⁻¹·L·Rᵀ, and under the other spline R·z has the covariance W·Wᵀ.
+        """
+        size = len(self.mean)
+        lower = dia_array((self.factor, -np.arange(_BAND)), shape=(size, size))
+        return np.asarray(solve_banded((_BAND - 1, 0), other.factor, lower @ directions.T).T)
 
     def covariance(self) -> Floats:
         """The band of P⁻¹, by Takahashi's recurrence from the last row: Σᵢⱼ = δᵢⱼ/Lᵢᵢ² − Σₖ Lₖᵢ·Σₖⱼ/Lᵢᵢ for k > i."""
