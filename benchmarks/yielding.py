@@ -1,6 +1,6 @@
 """The yielding pipe beside OpenSeesPy: on synthetic pipes and soils, and for speed.
 
-    python yielding.py [accuracy | speed]
+    python yielding.py [accuracy | path | speed]
 
 For speed, each side takes the cells, steps and fibres that are quickest for it, of those that give both peak strains
 within 3% of OpenSeesPy's finest. Both draw on one family of graded cells. OpenSeesPy is not charged for building its
@@ -21,6 +21,7 @@ os.environ |= ONE_THREAD
 import numpy as np
 import openseespy.opensees as ops
 from references import opensees_springs as peer
+from references import settlements
 
 from fem.beams.beam import Ring
 from fem.yielding import adaptive
@@ -29,6 +30,7 @@ from fem.yielding.movement import Cosine, Gaussian, Movement, SharpStep
 from fem.yielding.pipes import Pipes, SoilSprings
 from fem.yielding.response import on_cells
 from fem.yielding.steel import SteelLaw
+from studies.settlement.model import SettlementModel
 
 E = 210e9
 BATCH = 256
@@ -103,6 +105,25 @@ def accuracy() -> None:
     goal("Worst error in either peak strain", max(errors), most=0.05)
 
 
+def path() -> None:
+    """The peaks on the way, which the limits are held against, beside our own on 400 cells in 60 steps."""
+    errors = []
+    for seed, size in product(range(12), (0.6, 1.6)):
+        study = settlements.with_size(settlements.drawn(seed), size)
+        model = SettlementModel(study)
+        laid = model.laid(study.pipe.wall[0], np.random.default_rng(seed).standard_normal((100, model.dimension + 5)))
+        pipes, movement = laid.pipes, laid.movement
+        nodes = Sizes.first(pipes, movement).nodes(60, movement)
+        for count in (90, 140, 220, 400):
+            nodes = Sizes.after(nodes, on_cells(pipes, movement, nodes, 6, 24)[1], 0.004).nodes(count, movement)
+        fine, own = on_cells(pipes, movement, nodes, 60, 64)[0].reached, adaptive.solve(pipes, movement).reached
+        sizes = np.maximum(np.abs(fine.strain), 0.2 * np.abs(fine.strain).max(axis=1, keepdims=True))
+        errors.append((np.abs(own.strain) - np.abs(fine.strain)) / sizes)
+    error = np.concatenate(errors)
+    print(f"{len(error)} realizations: mean error {np.nanmean(error):.2%}; {np.isnan(error[:, 0]).sum()} unsolved")
+    goal("Worst error in either peak strain on the way", np.nanmax(np.abs(error)), most=0.05)
+
+
 Setting = tuple[int, int, int]
 """Cells, steps and fibres."""
 
@@ -161,7 +182,7 @@ def speed() -> None:
 
 
 ops.logFile(os.devnull, "-noEcho")
-for part in (accuracy, speed):
+for part in (accuracy, path, speed):
     if part.__name__ in (sys.argv[1:] or [part.__name__]):
         part()
 finish()

@@ -19,7 +19,7 @@ def _lognormal(mean: float, unit: str, cov: float) -> dict[str, Any]:
     return {"distribution": "lognormal", "mean": f"{mean:.4g} {unit}", "cov": cov}
 
 
-def _drawn(seed: int) -> Any:
+def drawn(seed: int) -> Any:
     """Every other round of shapes has smooth steel and exact capacities, so that no input can be integrated out."""
     rng, shape, is_second_round = np.random.default_rng(seed), SHAPES[seed % len(SHAPES)], seed // len(SHAPES) % 2
     diameter, strength = rng.uniform(0.3, 1.2), rng.uniform(360, 520)
@@ -43,18 +43,21 @@ def _drawn(seed: int) -> Any:
     return pipesoil.load("trough").vary(changes | {"movement.width": _lognormal(width, "m", 0.2)})
 
 
+def with_size(study: Any, mean: float) -> Any:
+    return study.vary({"movement.settlement": _lognormal(mean, "m", 0.25)})
+
+
 def near_target(seed: int) -> Any:
     """With a random settlement whose mean is as large as a rough estimate allows."""
-    study = _drawn(seed)
-
-    def with_size(size: float) -> Any:
-        return study.vary({"movement.settlement": _lognormal(size, "m", 0.25)})
+    study = drawn(seed)
 
     def excess_at(size: float) -> float:
-        return excess(WallReliability.of(SettlementModel(with_size(size)).roughly(), study.pipe.wall[0], 0).judgement)
+        return excess(
+            WallReliability.of(SettlementModel(with_size(study, size)).roughly(), study.pipe.wall[0], 0).judgement
+        )
 
     size, _ = last_meeting(excess_at, 0.2, (0.001, 5), 0.3, USUAL_SLOPE)
-    return with_size(size or 1.0)
+    return with_size(study, size or 1.0)
 
 
 def by_subset_simulation(study: Any, cov: float) -> montecarlo.Estimate:

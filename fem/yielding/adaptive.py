@@ -10,7 +10,7 @@ from fem.yielding.cells import Sizes
 from fem.yielding.movement import Movement
 from fem.yielding.pipes import Pipes
 from fem.yielding.response import PipeResponse, on_cells
-from meshes.section import Floats, Indices, Mask
+from meshes.section import Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,10 @@ _LEVELS = (
 """Far beyond yield the neutral axis clings to the nearest fibre, so it takes many of them. A peak of strain may come
 and go on the way, so it takes many steps. Where steel has unloaded, its stress is ragged from point to point, so the
 last levels ask less of it."""
-_STRAIN_CHANGE = 0.015
+_STRAIN_CHANGE = 0.01
 """Two levels agree if each peak of strain changes by less than this share of itself."""
+_LEAP = 0.04
+"""Right after a change as large as this, two levels may agree by luck, so they do not count."""
 _LESSER_PEAK = 0.2
 """Of the largest strain. A peak that is smaller than this is judged as if it were this large."""
 _LEAST_STRAIN = 1e-7
@@ -55,7 +57,8 @@ def solve(pipes: Pipes, movement: Movement) -> PipeResponse:
     if len(movement.ends) != n:
         raise ValueError("the pipes and the movement must be given for the same number of realizations")
     response = PipeResponse.unsolved(n)
-    everyone = _Pending(np.arange(n)[:, None], Sizes.first(pipes, movement), PipeResponse.unsolved(n), np.zeros((n, 1)))
+    none = np.zeros((n, 1))
+    everyone = _Pending(np.arange(n)[:, None], Sizes.first(pipes, movement), PipeResponse.unsolved(n), none, none)
     _refine(everyone, 0, pipes, movement, response)
     return response
 
@@ -70,6 +73,8 @@ class _Pending(Batch):
     last: PipeResponse
     """On the level before."""
     failures: Floats
+    last_change: Floats
+    """Of the strains, between the two levels before."""
 
 
 def _refine(pending: _Pending, depth: int, pipes: Pipes, movement: Movement, response: PipeResponse) -> None:
@@ -81,14 +86,16 @@ def _refine(pending: _Pending, depth: int, pipes: Pipes, movement: Movement, res
         nodes = group.sizes.nodes(counts, own_movement)
         found, strains = on_cells(own_pipes, own_movement, nodes, level.steps, level.fibres)
 
-        agreed = _agree(found, group.last, own_pipes, level) if depth else np.zeros(len(rows), dtype=bool)
+        of_strain, of_stress = _changes(found, group.last, own_pipes)
+        is_luck = (group.last_change[:, 0] > _LEAP) & (depth + 1 < len(_LEVELS))
+        agreed = (of_strain <= _STRAIN_CHANGE) & (of_stress <= level.stress_change) & ~is_luck
         if agreed.any():
             response.put(rows[agreed], found.only(np.flatnonzero(agreed)))
         failures = np.where(found.final.solved[:, None], 0, group.failures + 1)
         left = np.flatnonzero(~agreed & (failures[:, 0] < _GIVE_UP_AFTER))
         if len(left) and depth + 1 < len(_LEVELS):
             sizes = Sizes.after(nodes[left], strains[:, left], level.allowed_jump)
-            finer = _Pending(group.rows[left], sizes, found.only(left), failures[left])
+            finer = _Pending(group.rows[left], sizes, found.only(left), failures[left], of_strain[left, None])
             _refine(finer, depth + 1, pipes, movement, response)
 
 
@@ -105,8 +112,11 @@ def _grouped(pending: _Pending) -> Iterator[tuple[Indices, _Pending]]:
         yield _COUNTS[rungs[batch]], pending.only(batch)
 
 
-def _agree(fine: PipeResponse, coarse: PipeResponse, pipes: Pipes, level: _Level) -> Mask:
-    """A lesser peak of stress that comes and goes between steps is not asked to agree."""
+def _changes(fine: PipeResponse, coarse: PipeResponse, pipes: Pipes) -> tuple[Floats, Floats]:
+    """The largest relative ones of strain and of stress, each (n,). They are NaN if either level is unsolved.
+
+    A lesser peak of stress that comes and goes between steps does not count.
+    """
 
     def strains(response: PipeResponse) -> Floats:
         return np.hstack([response.final.strain, response.reached.strain])
@@ -122,5 +132,4 @@ def _agree(fine: PipeResponse, coarse: PipeResponse, pipes: Pipes, level: _Level
     own = np.maximum(np.abs(strains(fine)), _LESSER_PEAK * strain)
     # Where the steel has unloaded, its stress is a small difference of large strains.
     stress = np.maximum(np.abs(stresses(fine)).max(axis=1, keepdims=True), pipes.ring.modulus * strain / 3)
-    agreeing = np.hstack([change(strains) <= _STRAIN_CHANGE * own, change(stresses) <= level.stress_change * stress])
-    return np.asarray(agreeing.all(axis=1))
+    return (change(strains) / own).max(axis=1), (change(stresses) / stress).max(axis=1)
