@@ -152,10 +152,16 @@ def _with_hidden_failures(
     plan = replace(plan, calls=plan.calls + margins.solves, design_points=np.ascontiguousarray(scores[:_POINTS_KEPT]))
     field_scores, others = np.hsplit(scores[:, : limits.sampled], [space.field_dimension])
     if space.field_dimension:
-        _, sizes, directions = np.linalg.svd(field_scores, full_matrices=False)
-        plan = replace(plan, directions=directions[: max(1, np.sum(sizes > _LEAST_SHIFT))].copy())
+        plan = replace(plan, directions=_leading_to(field_scores, space.directions))
     centres = np.hstack([field_scores @ plan.directions.T, others])
     return plan, mixture_at_design_points(centres, [point.distance for point in points])
+
+
+def _leading_to(points: Floats, directions: Floats) -> Floats:
+    """Orthonormal rows that span the points. Of the model's `directions`, those that are single scores stay."""
+    single = directions[np.count_nonzero(directions, axis=1) == 1]
+    _, sizes, others = np.linalg.svd(points - points @ single.T @ single, full_matrices=False)
+    return np.vstack([single, others[: max(not len(single), np.sum(sizes > _LEAST_SHIFT))]])
 
 
 def _with_fitted_density(
