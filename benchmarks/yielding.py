@@ -1,6 +1,6 @@
 """The yielding pipe beside OpenSeesPy: on synthetic pipes and soils, and for speed.
 
-    python yielding.py [accuracy | path | speed]
+    python yielding.py [accuracy | path | continuum | speed]
 
 For speed, each side takes the cells, steps and fibres that are quickest for it, of those that give both peak strains
 within 3% of OpenSeesPy's finest. Both draw on one family of graded cells. OpenSeesPy is not charged for building its
@@ -20,8 +20,8 @@ os.environ |= ONE_THREAD
 
 import numpy as np
 import openseespy.opensees as ops
+from references import opensees_collapse, settlements
 from references import opensees_springs as peer
-from references import settlements
 
 from fem.beams.beam import Ring
 from fem.yielding import adaptive
@@ -124,6 +124,14 @@ def path() -> None:
     goal("Worst error in either peak strain on the way", np.nanmax(np.abs(error)), most=0.05)
 
 
+def continuum() -> None:
+    """The pipe in collapsing ground."""
+    for one in opensees_collapse.continuum():
+        print(f"{one.name}: {one.our_seconds * 1e3:.0f} ms, against {one.their_seconds:.0f} s on halved cells")
+        goal("  Gap in strain", one.strain_gap, most=0.05)
+        goal("  Gap in stress", one.stress_gap, most=0.015)
+
+
 Setting = tuple[int, int, int]
 """Cells, steps and fibres."""
 
@@ -182,7 +190,7 @@ def speed() -> None:
 
 
 ops.logFile(os.devnull, "-noEcho")
-for part in (accuracy, path, speed):
+for part in (accuracy, path, continuum, speed):
     if part.__name__ in (sys.argv[1:] or [part.__name__]):
         part()
 finish()

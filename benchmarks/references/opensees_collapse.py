@@ -1,7 +1,7 @@
 """A yielding pipe in collapsing ground in OpenSeesPy: corotational beams of fibres, on a continuum of halved cells.
 
 The peer shares pipesoil's mesher, soaking load and contact springs. Its soil, beams, steel, geometry and load steps are
-its own. Run it with `python -m references.opensees_collapse` in benchmarks/; it takes some minutes.
+its own.
 """
 
 import time
@@ -155,13 +155,3 @@ def _outer_fibres(beams: range, radius: float) -> np.ndarray:
                 (stress,) = ops.eleResponse(tag, "section", str(point), "fiber", str(height), "0.0", "stress")
                 found.append((axial - height * curvature, stress))
     return np.array(found)
-
-
-if __name__ == "__main__":
-    for one in continuum():
-        print(
-            f"{one.name}: strain {100 * one.our_strain} % against {100 * one.their_strain} ({one.strain_gap:.2%}); "
-            f"stress {one.our_stress / 1e6} MPa against {one.their_stress / 1e6} ({one.stress_gap:.2%}); "
-            f"{one.our_seconds * 1e3:.0f} ms against {one.their_seconds:.0f} s",
-            flush=True,
-        )
