@@ -19,7 +19,9 @@ FORMULAS = {
     EN_1998: "min(1%, 0.2·t/r) for the outer radius r",
 }
 
-MOST_SLENDER = {ALA_OPERABLE: 120.0}
+SLENDER = 120.0
+"""The D/t beyond which any formula is in doubt."""
+MOST_SLENDER = {ALA_OPERABLE: SLENDER}
 """The largest D/t of each formula that has one. This one falls to zero at 200."""
 
 _MOST_HOOP = 0.4

@@ -8,6 +8,7 @@ import numpy as np
 from fem.yielding.movement import Cosine, FlatBowl, Gaussian, Movement, SharpStep
 from fem.yielding.tabulated import TabulatedMovement
 from montecarlo.variables import Floats, from_moments, from_normal
+from studies.inputs.errors import Mistake
 from studies.inputs.laws import Law
 from studies.reliability.sampled.model import RandomInput
 from studies.settlement.schema import GivenMovement, SettlementStudy
@@ -34,10 +35,14 @@ _NARROWEST = 0.02
 """Of the mean width. A normal law reaches below zero, far out."""
 _CLEAR_OF_NOISE = 4
 """In standard deviations: a survey's peak must stand out so far for its shape to be scaled."""
+_NO_SHAPE = (
+    "cannot be applied: the survey shows no movement beyond its noise, so it has no shape to scale. Remove this key, "
+    "or give a shape in place of the table"
+)
 
 
 class MovingGround:
-    """A survey's scores come first, and then one for each random input."""
+    """A survey's scores come first, and then one for each random input. Raises InputError if it cannot be scaled."""
 
     def __init__(self, study: SettlementStudy) -> None:
         self.study = study
@@ -49,6 +54,10 @@ class MovingGround:
         random = [key for key, law in self.laws.items() if law.random and (key != "movement.rate" or study.period())]
         self._variables = {key: self.laws[key].variable() for key in random}
         self._means = {key: law.expected() for key, law in self.laws.items()}
+        if not self.is_scalable:
+            study.refuse(
+                Mistake(key, _NO_SHAPE) for key in ("movement.settlement", "movement.rate") if key in self.laws
+            )
 
     @property
     def size(self) -> float:

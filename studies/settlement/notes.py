@@ -25,6 +25,8 @@ def on_inputs(model: SettlementModel) -> Iterator[str]:
         yield f"{key} is not used by the {study.movement.shape} shape."
     if study.movement.shape == "loess" and not study.movement.floor:
         yield "The loess shape's level floor is taken to be as long as one of its sides. Set movement.floor."
+    if "settlement" in study.limits.states and (ground.size < 0 or study.movement.upwards):
+        yield "The ground heaves, and limits.settlement restricts only downward movement."
     if ground.profile:
         yield from ground.profile.warnings(model.bending_length(min(study.pipe.wall)))
     if not ground.is_scalable:

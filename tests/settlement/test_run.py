@@ -197,11 +197,43 @@ def test_workers_shards_resuming_sweeps_and_routes_give_one_result(tmp_path, mon
     assert (route.failure.probability, route.sections[0].length) == pytest.approx((3 * failure.probability, 108), 1e-4)
 
 
-@pytest.mark.parametrize(("spacing", "verdict"), [(2, "meets"), (20, "undecided")])
-def test_sparse_readings_prove_nothing_where_a_step_between_them_would_fail_the_pipe(spacing, verdict, tmp_path):
+@pytest.mark.parametrize(("spacing", "capacity", "chance"), [(2, "0.18 %", None), (20, "0.18 %", 1), (20, "2 %", 0)])
+def test_sparse_readings_prove_nothing_where_a_step_between_them_would_fail_the_pipe(
+    spacing, capacity, chance, tmp_path
+):
     x = np.arange(-140, 141, spacing)
     rows = (f"{a},{b:.1f}" for a, b in zip(x, 1500 * np.exp(-((x / 35) ** 2) / 2), strict=True))
     (table := tmp_path / "survey.csv").write_text("\n".join(["chainage (m),settlement (mm)", *rows]))
-    study = line(strain_limits("0.18 %", "1 %") | {"movement": {"table": str(table), "error": "1 mm"}})
+    study = line(strain_limits(capacity, "2 %") | {"movement": {"table": str(table), "error": "1 mm"}})
     result = verdicts(study, RunOptions())
-    assert (result.designs[0].verdict, warned(result, "too sparse")) == (verdict, spacing == 20)
+    (design,) = result.designs
+    assert (design.left_out.get("hidden_step"), warned(result, "too sparse")) == (chance, spacing == 20)
+    assert (design.verdict == "meets", any("rule out a step" in one for one in design.reservations)) == (
+        not chance,
+        bool(chance),
+    )
+
+
+@pytest.mark.parametrize("growth", [{"rate": "10 mm/year"}, {"settlement": "500 mm"}])
+def test_a_survey_of_noise_is_not_passed_off_as_a_larger_movement(growth, tmp_path):
+    noise = np.abs(np.random.default_rng(0).normal(0, 1, 40))
+    rows = (f"{2 * i},{value:.1f}" for i, value in enumerate(noise))
+    (table := tmp_path / "survey.csv").write_text("\n".join(["chainage (m),settlement (mm)", *rows]))
+    with pytest.raises(pipesoil.InputError, match="no shape to scale"):
+        pipesoil.run(line({"movement": {"table": str(table), "error": "3 mm", **growth}}))
+
+
+@pytest.mark.parametrize("capacity_over_peak", [0.98, 1.05])
+def test_a_strain_that_peaks_at_one_width_against_a_scan(capacity_over_peak):
+    """Narrower troughs let the soil flow past the pipe, and wider ones bend it less."""
+    changes = {"movement": {"shape": "gaussian", "settlement": "0.6 m", "width": "8 m"}}
+    widths = np.arange(4, 13, 0.1)
+    strains = np.array([solved(changes | {"movement.width": f"{width} m"}).strain.max for width in widths])
+    capacity, width = (
+        capacity_over_peak * strains.max(),
+        {"distribution": "lognormal", "median": "11 m", "log_std": 0.15},
+    )
+    study = line(changes | {"movement.width": width} | strain_limits(f"{100 * capacity} %", "5 %"))
+    failing = widths[strains >= capacity]
+    scanned = np.diff(stats.lognorm(0.15, scale=11).cdf(failing[[0, -1]] + [-0.05, 0.05]))[0] if len(failing) else 0
+    assert verdicts(study, RunOptions()).designs[0].failure.probability == pytest.approx(scanned, rel=0.25)

@@ -7,7 +7,7 @@ from typing import Any
 from pipesoil.display.parts import Chapter, TextTable
 from pipesoil.views.collapse import tables, what_if
 from pipesoil.views.collapse.solve import write_sections
-from pipesoil.views.sampled.tables import checks
+from pipesoil.views.sampled.tables import checks, more_tests
 from pipesoil.views.sampled.view import SampledDesignView, SampledRunView
 from pipesoil.views.walls import governing
 from studies.collapse.ground.layers import has_field
@@ -27,14 +27,14 @@ class CollapseRunView(SampledRunView):
     def asked_for(self) -> list[TextTable]:
         result, main = self.result, governing(self.result.designs)
         by_hand = tables.by_hand(result.hand_estimate, main.mean_values)
-        deciding = [*what_if.table(result, main), *what_if.more_tests(result)]
+        deciding = [*what_if.table(result, main), *more_tests(result)]
         return [*super().asked_for(), *by_hand, *tables.mesh_checks(result.study, self._mean_values()), *deciding]
 
     def opening(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse.what_if_figure import deciding  # noqa: PLC0415 - slow to import
 
         result, main = self.result, governing(self.result.designs)
-        parts = [*what_if.table(result, main), *what_if.more_tests(result)]
+        parts = [*what_if.table(result, main), *more_tests(result)]
         if main.what_if:
             yield Chapter("What decides the wall", [deciding(result, main), what_if.best_measurement(result, main)])
         if parts:

@@ -7,11 +7,13 @@ from typing import Any
 
 from pipesoil.display import text
 from pipesoil.display.parts import TextTable
+from pipesoil.views.sampled.tables import wall_or_none
 from studies.collapse.results import CollapseDesign, CollapseRunResult
 from studies.collapse.schema import CollapseStudy
-from studies.collapse.what_if.explained import ACCURACY, centred
+from studies.collapse.what_if.explained import centred
 from studies.collapse.worst_zone.zones import boreholes_differ, is_sought_along_pipe
 from studies.reliability.sampled.results import SizedWhatIf, WhatIf
+from studies.reliability.what_if.rough import ACCURACY
 
 _TOPICS = {
     "soaking.length": ("Soaked length", ""),
@@ -136,10 +138,6 @@ def with_zone_columns(rows: list[dict[str, Any]], result: CollapseRunResult) -> 
     return [row | zone for row, zone in zip(rows, zones, strict=True)]
 
 
-def _wall(wall: float | None) -> str:
-    return "none in range" if wall is None else text.wall(wall)
-
-
 def table(result: CollapseRunResult, design: CollapseDesign) -> list[TextTable]:
     if not design.what_if:
         return []
@@ -148,7 +146,7 @@ def table(result: CollapseRunResult, design: CollapseDesign) -> list[TextTable]:
             topic.name,
             value_of(one) + centred(design.worst_centre if one == design.worst_length else None),
             text.chance(one.probability, 2),
-            *([_wall(one.wall)] if isinstance(one, SizedWhatIf) else []),
+            *([wall_or_none(one.wall)] if isinstance(one, SizedWhatIf) else []),
         )
         for topic in topics(result.study, design)
         for one in topic.tried
@@ -160,22 +158,6 @@ def table(result: CollapseRunResult, design: CollapseDesign) -> list[TextTable]:
     if design.predictive:
         note += " Q is for the laws as fitted" + ", and the wall for the predictive Q" * (len(header) > 3) + "."
     return [TextTable(title, header, rows, note, left=2)]
-
-
-def more_tests(result: CollapseRunResult) -> list[TextTable]:
-    if not result.more_tests:
-        return []
-    in_hand = result.more_tests[0]
-    rows = [
-        (
-            " and ".join(map(str, one.tests.values())) + ", as made" * (one is in_hand) if one.tests else "Without end",
-            _wall(one.wall),
-            text.mm(in_hand.wall - one.wall) if in_hand.wall and one.wall and one is not in_hand else text.NONE,
-        )
-        for one in result.more_tests
-    ]
-    note = "Approximate, and only if the new tests give the same mean and spread. They may show a worse one."
-    return [TextTable("What more tests would buy", ("Tests", "Wall, mm, about", "Saved, mm"), rows, note)]
 
 
 def best_measurement(result: CollapseRunResult, design: CollapseDesign) -> str:

@@ -1,13 +1,10 @@
 """A result of `run` or `design`, joined by what other assumptions and more tests would make of it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
-from math import inf, log
+from math import inf
 from typing import Any, TypeVar
 
-from fem.solvers.affine import SolverError
-from montecarlo.estimates import ConvergenceError
 from studies.collapse.ground.mesh_checks import too_coarse
 from studies.collapse.results import CollapseDesign, CollapseDesignResult, CollapseRunResult, LengthPoint
 from studies.collapse.schema import CollapseStudy
@@ -16,39 +13,30 @@ from studies.collapse.what_if.alternatives import of_the_ground
 from studies.collapse.what_if.estimates import QuickStudies
 from studies.collapse.what_if.yielding_estimates import RoughStudies
 from studies.collapse.worst_zone.zones import Zone
-from studies.inputs.errors import InputError
 from studies.reliability.few_tests import MORE_TESTS, predictive_study, sample_sizes
 from studies.reliability.sampled.results import MoreTests, SizedWhatIf, WhatIf
 from studies.reliability.sampled.run import SampledWalls
 from studies.reliability.schema import WALL
 from studies.reliability.what_if.laws import Alternative, other_laws
+from studies.reliability.what_if.rough import ACCURACY, ASSUMPTION, distance_from_target, if_possible, least_wall
 from studies.reliability.what_if.walls import quick_wall
 from studies.reliability.yielding.what_if import of_the_steel
 from studies.run_options import Progress
 
 R = TypeVar("R", bound=CollapseRunResult)
 
-ACCURACY = 1.5
-"""The factor within which a what-if is meant to lie of a full run, near the target."""
 _NEAR_TARGET = 100
-_FOLLOWED_QUICKLY = ("hoop_stress", "operating_stress", "few_tests", "yielding")
-"""The doubts that a quick search for the wall follows by itself."""
-
-_ASSUMPTION = (
-    "The what-ifs change one assumption at a time. They are approximate: near the target, mostly within a factor of "
-    f"{ACCURACY:g} of a full run. None of them enters the verdict."
-)
 
 
 def explained(result: R, progress: Progress) -> R:
     study, reliabilities = result.study, result.details_as(SampledWalls).reliabilities
     quick = [(RoughStudies if study.yields else QuickStudies)(reliability, study) for reliability in reliabilities]
-    least = _least_wall(result)
+    least = least_wall(result)
     update: dict[str, Any] = {}
     warnings: list[str] = []
     if sample_sizes(study):
-        nearest = min(range(len(quick)), key=lambda i: _distance(result.designs[i], result.target))
-        with _if_possible("the worth of more tests", warnings):
+        nearest = min(range(len(quick)), key=lambda i: distance_from_target(result.designs[i], result.target))
+        with if_possible("the worth of more tests", warnings):
             update["more_tests"] = tuple(_more_tests(quick[nearest], least))
     if study.reliability.what_if:
         designs: list[CollapseDesign] = []
@@ -58,32 +46,8 @@ def explained(result: R, progress: Progress) -> R:
             designs.append(_with_what_ifs(design, studies, sizing, warnings))
             warnings += _warnings(designs[-1], studies)
         progress("What-ifs", len(quick), len(quick))
-        update |= {"designs": tuple(designs), "assumptions": (*result.assumptions, _ASSUMPTION)}
+        update |= {"designs": tuple(designs), "assumptions": (*result.assumptions, ASSUMPTION)}
     return result.model_copy(update=update | {"warnings": (*result.warnings, *dict.fromkeys(warnings))})
-
-
-@contextmanager
-def _if_possible(what: str, warnings: list[str]) -> Iterator[None]:
-    """A case that the user did not ask for must not cost them their result."""
-    try:
-        yield
-    except (InputError, SolverError, ConvergenceError) as error:
-        warnings.append(f"There is no estimate of {what}, because that case cannot be computed: {error}.")
-
-
-def _distance(design: CollapseDesign, target: float) -> float:
-    return abs(log(max((design.predictive or design.failure).probability, 1e-300) / target))
-
-
-def _least_wall(result: CollapseRunResult) -> float:
-    """The thinnest wall tried above all that have a reservation which a quick search does not follow."""
-    tried = sorted(result.curve if isinstance(result, CollapseDesignResult) else result.designs, key=lambda d: d.wall)
-    reserved = [
-        one.wall
-        for one in tried
-        if any(chance > result.target for cause, chance in one.left_out.items() if cause not in _FOLLOWED_QUICKLY)
-    ]
-    return next((one.wall for one in tried if one.wall > reserved[-1]), inf) if reserved else 0.0
 
 
 def _more_tests(studies: QuickStudies, least: float) -> Iterator[MoreTests]:
@@ -103,7 +67,7 @@ def _with_what_ifs(
     update: dict[str, Any] = {}
     width = design.mean_values.effective_width
     alternatives = [*of_the_ground(study, width), *of_the_steel(study), *other_laws(study, design.design_point)]
-    with _if_possible("Q at other soaked lengths", warnings):
+    with if_possible("Q at other soaked lengths", warnings):
         search, worst = studies.worst(studies.at_any_length, wall)
         own = design.governing_length
         length = own if own and _was_sought(study, worst.length) else worst.length
@@ -117,7 +81,7 @@ def _with_what_ifs(
 
     what_ifs: list[WhatIf] = []
     for one in alternatives:
-        with _if_possible(f"Q with another {one.key}", warnings):
+        with if_possible(f"Q with another {one.key}", warnings):
             what_if = WhatIf(key=one.key, value=one.value, probability=studies.probability(one.study, wall))
             if least is not None:
                 needed = quick_wall(predictive_study(one.study), partial(studies.deciding, one.study), wall, least)

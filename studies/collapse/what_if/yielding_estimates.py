@@ -13,7 +13,7 @@ class RoughStudies(QuickStudies):
         return 1.0
 
     def _in_known_zone(self, study: CollapseStudy, wall: float) -> float:
-        return rough_if_soaked(study, wall, self._width(study, wall))
+        return rough_if_soaked(study, wall, self._width(study, wall), self.computed.workers)
 
     def length_scan(self, search: ZoneSearch, worst: Zone) -> dict[float, float]:
         """The curve is of first-order estimates, so its odds are scaled to the sampled Q of its worst zone."""

@@ -10,6 +10,7 @@ from math import log
 import numpy as np
 from scipy import special
 
+from montecarlo.blocks.workers import ALONE, Workers
 from montecarlo.estimators.coarse_search import coarse_search
 from montecarlo.estimators.design_points import SEARCH_REACH
 from montecarlo.variables import Floats
@@ -90,10 +91,10 @@ def search_for(zones: Zones, wall: float, known: WidthGuess | None = None) -> Zo
     return (YieldingZoneSearch if zones.study.yields else ZoneSearch)(zones, wall, known)
 
 
-def rough_if_soaked(study: CollapseStudy, wall: float, width: float) -> float:
+def rough_if_soaked(study: CollapseStudy, wall: float, width: float, workers: Workers = ALONE) -> float:
     """Q to about 15%, given that a zone of known length or law is soaked, for an effective width in m."""
     model = model_of_zone(_on_mesh(study, width, coarse=False))
-    return WallReliability.of(model.roughly(), wall, study.reliability.seed).if_moved.probability
+    return WallReliability.of(model.roughly(), wall, study.reliability.seed, workers).if_moved.probability
 
 
 def _distance(one: Zone, other: Zone) -> float:

@@ -21,6 +21,9 @@ from studies.reliability.verdicts import von_mises_warning
 _FITS_PART = 2.0
 """A normal fit whose Q is further than this factor from the direct estimate is pointed out."""
 
+_NOTICEABLE = 5e-4
+"""The least share of Q, from tail samples that did not converge, that gets a warning as well as a diagnostic."""
+
 _REMOTE = 1e-6
 """A Q below this share of the target is too remote for the way of failing to matter."""
 
@@ -81,7 +84,7 @@ def warnings(
 def _on_realizations(design: SampledDesign, if_moved: Failure) -> Iterator[str]:
     wall, counted = WALL.text(design.wall), design.counted
     share = if_moved.diagnostics.get("unconverged_share", 0)
-    if design.solver.unconverged or share:
+    if design.solver.unconverged or share >= _NOTICEABLE:
         yield (
             f"At {wall}, {design.solver.unconverged} of the {counted.samples} plain realizations did not converge, "
             f"even in small steps, or buckled, and such solves make up {share:.1%} of Q. They count as "

@@ -31,6 +31,8 @@ _BLOCKS_KEPT_HERE = 8
 """So few blocks of a quick response are not worth sending to workers."""
 
 _NOTHING_FOUND = 1e-15
+_CLEAR, _SAMPLES_TO_CLEAR = 0.015, 2000
+"""Nothing fails if so many samples around the nearest miss all stay this share below every capacity."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +88,8 @@ class DirectEstimator:
         if self._plan.density is None:
             return DirectEstimate(self._no_failure_found())
         tail, estimate = self._sample_until_precise(weighted=len(self._plan.density.shares) > 1)
+        if estimate is None:
+            return DirectEstimate(replace(self._no_failure_found(), calls=self._plan.calls + len(tail.terms)))
         tail = replace(tail, terms=tail.weights * self._limits.chance(tail.effects, tail.line_scores))
         return DirectEstimate(_allowing_for_unsolved(tail, estimate), points, tail, self._sampler)
 
@@ -95,7 +99,8 @@ class DirectEstimator:
         bound = max(_NOTHING_FOUND, float(special.chdtrc(searched, (SEARCH_REACH - 1) ** 2)))
         return Estimate(0.0, (0.0, bound), None, "search found no failure", self._plan.calls)
 
-    def _sample_until_precise(self, *, weighted: bool) -> tuple[TailSamples, Estimate]:
+    def _sample_until_precise(self, *, weighted: bool) -> tuple[TailSamples, Estimate | None]:
+        """The estimate is None if the search was misled by a near miss, and nothing fails."""
         wanted = self.planned_blocks
         blocks: list[Arrays] = []
         while True:
@@ -103,18 +108,31 @@ class DirectEstimator:
             tail = TailSamples.joined(blocks)
             calls = self._plan.calls + len(tail.terms)
             estimate = _mean(tail.terms, calls, weighted=weighted) if tail.terms.sum() > 0 else None
+            if estimate is None and self._stays_clear(tail):
+                return tail, None
             cov = np.inf if estimate is None else estimate.cov or 0.0
             enough = self._effort.enough_at(estimate.probability if estimate else 0.0)
             if cov <= enough or wanted >= self._most_blocks:
                 break
             growth = min(2.0, (cov / enough) ** 2) if self._effort.nonlinear else 2
             wanted = min(self._most_blocks, ceil(growth * wanted))
+        if estimate is None and self._effort.nonlinear:
+            raise ConvergenceError(
+                f"the pipe comes within {_CLEAR:.0%} of a limit and none of {len(tail.terms):,} tail samples reaches "
+                "it, which is too close for the solver to tell; give that capacity its scatter"
+            )
         if estimate is None or cov > (WORST_COV if enough < _ROUGH else _ROUGH_SLACK * enough):
             raise ConvergenceError(
                 f"the direct estimate did not converge in {len(tail.terms):,} tail samples; "
                 "try more samples or another seed"
             )
         return tail, estimate
+
+    def _stays_clear(self, tail: TailSamples) -> bool:
+        """A strain may peak just short of a fixed capacity, as it does at one width of a trough."""
+        if not self._effort.nonlinear or len(tail.terms) < _SAMPLES_TO_CLEAR:
+            return False
+        return bool(self._limits.log_margins(tail.effects, tail.line_scores).min() > _CLEAR)
 
 
 def _allowing_for_unsolved(tail: TailSamples, estimate: Estimate) -> Estimate:

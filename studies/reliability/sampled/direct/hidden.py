@@ -5,7 +5,7 @@ then wrinkle the pipe. Samples around the known design points come upon such fai
 So each sample that fails or nearly does, and that no known point accounts for, starts a search among all the scores.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -16,11 +16,32 @@ from montecarlo.variables import Floats
 
 _NEARLY = 0.3
 """A margin, in the logarithm of capacity over demand."""
+_WELL_BEYOND = 0.03
+"""Likewise: one that is this far below zero is not noise."""
 _EXPLAINED = 0.9
 """A design point accounts for what lies beyond this share of its distance, measured along its direction."""
 _MATTERS = 1.2
 """In standard deviations. A point that is further than this beyond the nearest adds under 1% to Q."""
 _MOST_STARTS, _MOST_FRUITLESS, _ALONG_RAY = 5, 2, 24
+
+
+def drawn_in(margins: Callable[[Floats], Floats], points: Sequence[Point]) -> list[Point]:
+    """With the point of any other limit state that is reached on the way to one of these. The nearest comes first."""
+
+    def least(scores: Floats) -> Floats:
+        return margins(scores).min(axis=1)
+
+    found = list(points)
+    for point in points:
+        if point.distance < points[0].distance + _MATTERS and least(point.scores[None])[0] < -_WELL_BEYOND:
+            ray = np.linspace(0, 1, _ALONG_RAY + 1)[1:, None] * point.scores
+            start = ray[(least(ray) <= 0).argmax()]
+            others = [one for one in found if one is not point]
+            nearer = coarse_search(least, start, others, SEARCH_REACH)
+            if nearer not in others:
+                is_better = nearer and nearer.distance < np.linalg.norm(start)
+                found.append(nearer if nearer and is_better else Point(start, stationary=False))
+    return sorted(found, key=lambda point: point.distance)
 
 
 def hidden_points(margins: Callable[[Floats], Floats], samples: Floats, known: list[Point]) -> list[Point]:

@@ -23,7 +23,7 @@ from montecarlo.estimators.mixture import Mixture, effective_size
 from montecarlo.estimators.subspace import NO_FIELD, Subspace, adapt_spots
 from montecarlo.variables import Floats
 from studies.reliability.effects import Effects
-from studies.reliability.sampled.direct.hidden import hidden_points
+from studies.reliability.sampled.direct.hidden import drawn_in, hidden_points
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import Responses
 
@@ -107,6 +107,7 @@ def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> Sampl
     effort, searched = responses.effort, limits.dimension - space.dropped_dimensions
     if effort.nonlinear:
         found = survey(margins, searched, rng, probes=(10 + 4 * sampled) * (1 + effort.pilots), search=coarse_search)
+        found = found if found.origin_fails else replace(found, points=tuple(drawn_in(margins, found.points)))
     else:
         found = survey(margins, searched, rng, probes=40 + 30 * sampled)
 

@@ -40,12 +40,16 @@ def warnings(study: SampledStudy, reliabilities: Sequence[WallReliability]) -> I
     states = set(study.limits.states)
     if study.yields and states & set(STRESS_STATES):
         yield (
-            "The steel may yield, but a stress limit fails the pipe at about first yield. To design by strain, put "
-            '"tensile_strain" and "compressive_strain" alone in limits.states, and give their capacities.'
+            "The steel may yield, but a stress limit fails the pipe at about first yield, with the tension that sag "
+            'adds. To design by strain, put "tensile_strain" and "compressive_strain" alone in limits.states, and give '
+            "their capacities."
         )
     elif study.yields:
         for state in sorted(set(STRAIN_STATES) - states):
             yield f"The steel may yield, and nothing limits its {state.replace('_', ' ')}: Q leaves out {_WAYS[state]}."
+    slender = [one.wall for one in reliabilities if study.pipe.diameter / one.wall > wrinkling.SLENDER + 1e-6]
+    if isinstance(name := study.limits.compressive_strain, str) and slender:
+        yield f"D/t is over {wrinkling.SLENDER:g} ({listed(slender)}). We know of no test of {name} on so thin a wall."
     for state in STRAIN_STATES:
         yield from _on_elastic_failure(study, state, reliabilities)
 
