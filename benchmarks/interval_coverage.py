@@ -84,7 +84,9 @@ def of_one_settlement(case: int) -> tuple[list[Any], Any, Any]:
 def yielding() -> None:
     """Settlement studies of every shape. The truth is 40,000 tail samples, and subset simulation checks that."""
     covered, calls, gaps = [], [], []
-    for case, (found, truth, by_chains) in enumerate(Parallel(n_jobs=-1)(map(delayed(of_one_settlement), range(12)))):
+    cases = sorted(range(12), key=lambda case: (settlements.SHAPES[case % 6] != "survey", -case))  # The slowest first.
+    outcomes = Parallel(n_jobs=-1, return_as="generator", batch_size=1)(map(delayed(of_one_settlement), cases))
+    for case, (found, truth, by_chains) in zip(cases, outcomes, strict=True):
         covered.append([one.interval[0] <= truth.probability <= one.interval[1] for one in found])
         calls.append([one.calls for one in found])
         gaps.append(np.log(truth.probability / by_chains.probability) / np.hypot(truth.cov, by_chains.cov))
@@ -97,7 +99,11 @@ def yielding() -> None:
     goal("Worst gap to subset simulation, in standard errors", np.abs(gaps).max(), most=3)
     for name, of_surveys in (("shapes", False), ("surveys", True)):
         own = np.array(
-            [row for case, row in enumerate(calls) if (settlements.SHAPES[case % 6] == "survey") == of_surveys]
+            [
+                row
+                for case, row in zip(cases, calls, strict=True)
+                if (settlements.SHAPES[case % 6] == "survey") == of_surveys
+            ]
         )
         print(f"{name}: {np.mean(own <= 5000):.1%} of {own.size} estimates take at most 5,000 solves")
         goal("  Median solves", np.median(own), most=5000)

@@ -21,7 +21,7 @@ class Effort:
     """Tail samples in one block."""
     fewest_blocks: int = 4
     most_solves: int | None = None
-    """With those of the search. None allows 48 blocks."""
+    """With those of the search, which for a nonlinear model count as half of it at most. None allows 48 blocks."""
     nonlinear: bool = False
     """Whether every solve is dear, and smooth only to about 1%. The search then takes few, long steps."""
     pilots: bool = True

@@ -63,7 +63,9 @@ class DirectEstimator:
         self._effort = effort = responses.effort
 
         fewest = max(effort.fewest_blocks, ceil(samples // 10 / effort.block))
-        affordable = (effort.most_solves - plan.calls) // effort.block if effort.most_solves else _MOST_BLOCKS
+        # A long search must not leave a nonlinear model without samples.
+        searched = min(plan.calls, (effort.most_solves or 0) // 2) if effort.nonlinear else plan.calls
+        affordable = (effort.most_solves - searched) // effort.block if effort.most_solves else _MOST_BLOCKS
         self._most_blocks = max(fewest, affordable)
         # The mean of n terms has cov² = relative variance/n.
         needed = ceil(plan.relative_variance / effort.aim**2 / effort.block)
