@@ -15,7 +15,6 @@ from typing import Any, Self
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import cho_solve_banded, cholesky_banded, solve_banded
-from scipy.ndimage import median_filter
 from scipy.sparse import dia_array
 
 from montecarlo.variables import Floats
@@ -147,7 +146,9 @@ class ConditionedSpline:
 
 def _edges(x: Floats) -> Floats:
     """The readings' places, less those that crowd the one before."""
-    least = np.maximum(_CLOSEST * median_filter(np.diff(x), size=5, mode="mirror"), _SHORTEST_GAP)
+    # Not scipy's median_filter, which corrupts memory in version 1.15.0.
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(np.diff(x), 2, mode="reflect"), 5)
+    least = np.maximum(_CLOSEST * np.median(around, axis=1), _SHORTEST_GAP)
     edges = [x[0]]
     for place, gap in zip(x[1:], least, strict=True):
         if place - edges[-1] >= gap:
