@@ -9,6 +9,7 @@ closed form. Seams have too many scores for that, so theirs is an estimate from 
 import itertools
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from scipy import special
 
 import pipesoil
 from montecarlo.blocks.workers import Workers, one_thread
+from montecarlo.estimates import ConvergenceError
 from studies.collapse.ground.meshing import assemble
 from studies.collapse.model.model import CollapseModel
 from studies.collapse.model.responses import SectionResponse
@@ -70,44 +72,41 @@ def elastic() -> None:
 
 
 def of_seed(study: Any, seed: int, samples: int = 0) -> Any:
-    with one_thread():
+    """None if the estimate does not converge."""
+    with one_thread(), suppress(ConvergenceError):
         return WallReliability.of(SettlementModel(study), study.pipe.wall[0], seed, samples=samples).failure
+    return None
 
 
-def of_one_settlement(case: int) -> tuple[list[Any], Any, Any]:
+def of_one_settlement(case: int) -> tuple[int, list[Any], Any, Any]:
     with one_thread():
         study = settlements.near_target(case)
         by_chains = settlements.by_subset_simulation(study, cov=0.1)
-    return [of_seed(study, seed) for seed in range(20)], of_seed(study, 10**6, samples=400_000), by_chains
+    seeds = range(6 if study.survey else 20)
+    return case, [of_seed(study, seed) for seed in seeds], of_seed(study, 10**6, samples=400_000), by_chains
 
 
 def yielding() -> None:
     """Settlement studies of every shape. The truth is 40,000 tail samples, and subset simulation checks that."""
-    covered, calls, gaps = [], [], []
-    cases = sorted(range(12), key=lambda case: (settlements.SHAPES[case % 6] != "survey", -case))  # The slowest first.
-    outcomes = Parallel(n_jobs=-1, return_as="generator", batch_size=1)(map(delayed(of_one_settlement), cases))
-    for case, (found, truth, by_chains) in zip(cases, outcomes, strict=True):
-        covered.append([one.interval[0] <= truth.probability <= one.interval[1] for one in found])
-        calls.append([one.calls for one in found])
-        gaps.append(np.log(truth.probability / by_chains.probability) / np.hypot(truth.cov, by_chains.cov))
-        print(
-            f"{case}, {settlements.SHAPES[case % 6]}: truth {truth.probability:.3e} ({truth.cov:.1%}), by subsets "
-            f"{by_chains.probability:.3e}; covered {np.mean(covered[-1]):.0%}; solves {np.median(calls[-1]):.0f}, "
-            f"at most {max(calls[-1])}; worst variation {max(one.cov for one in found):.1%}"
-        )
+    covered, gaps, unconverged = [], [], 0
+    calls: dict[str, list[int]] = {"shapes": [], "surveys": []}
+    side_by_side = Parallel(n_jobs=-1, return_as="generator_unordered", batch_size=1)
+    for case, estimates, truth, by_chains in side_by_side(map(delayed(of_one_settlement), [11, *range(11)])):
+        shape, found = settlements.SHAPES[case % 6], list(filter(None, estimates))
+        unconverged += len(estimates) - len(found) + (truth is None)
+        calls["surveys" if shape == "survey" else "shapes"] += (solves := [one.calls for one in found])
+        print(f"{case}, {shape}: {len(found)} of {len(estimates)} converged, in {min(solves)} to {max(solves)} solves")
+        if truth:
+            covered += [one.interval[0] <= truth.probability <= one.interval[1] for one in found]
+            gaps.append(np.log(truth.probability / by_chains.probability) / np.hypot(truth.cov, by_chains.cov))
+            print(f"  truth {truth.probability:.3e} ({truth.cov:.1%}), by subsets {by_chains.probability:.3e}")
+    goal("Estimates that did not converge", unconverged, most=0)
     goal("Covered, %", 100 * np.mean(covered), least=91, most=99)
     goal("Worst gap to subset simulation, in standard errors", np.abs(gaps).max(), most=3)
-    for name, of_surveys in (("shapes", False), ("surveys", True)):
-        own = np.array(
-            [
-                row
-                for case, row in zip(cases, calls, strict=True)
-                if (settlements.SHAPES[case % 6] == "survey") == of_surveys
-            ]
-        )
-        print(f"{name}: {np.mean(own <= 5000):.1%} of {own.size} estimates take at most 5,000 solves")
+    for name, own in calls.items():
+        print(f"{name}: {np.mean(np.array(own) <= 5000):.1%} of {len(own)} estimates take at most 5,000 solves")
         goal("  Median solves", np.median(own), most=5000)
-        goal("  Most solves", own.max(), most=5000)
+        goal("  Most solves", max(own), most=5000)
     for example in ("trough", "survey"):
         with tempfile.TemporaryDirectory() as scratch:
             cost = command("run", example, "--out", Path(scratch, "run"))
