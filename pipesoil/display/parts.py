@@ -62,6 +62,10 @@ class View(ABC):
         shown = set(self.reservations())
         return [warning for warning in self.result.warnings if warning not in shown]
 
+    def worded(self, sentence: str) -> str:
+        """Text of the result, such as an assumption or the value of an input, as it is to be shown."""
+        return sentence
+
     def listing(self) -> str:
         """Text for the user to copy."""
         return ""

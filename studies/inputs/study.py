@@ -13,6 +13,7 @@ from studies.inputs.errors import InputError, Mistake
 from studies.inputs.examples import EXAMPLES, example_text
 from studies.inputs.laws import Law, laws_in
 from studies.inputs.recorded import recorded_laws
+from studies.inputs.report_settings import ReportSettings
 from studies.inputs.study_tables import Draft, StudyTable, explained, named, oversized_lists
 from studies.inputs.tables.reading import TableReading, merged
 from studies.inputs.toml_text import Key, edited, join_key, leaves, parse_toml, split_key
@@ -41,6 +42,7 @@ class Study(StudyTable):
     format: Annotated[int, Count(1, 1, FORMAT)] = FORMAT
     kind: Annotated[str, Text("collapse")]
     title: Annotated[str, Text("River crossing, km 12")] = ""
+    report: ReportSettings = ReportSettings()
 
     _text: str = PrivateAttr("")
     _folder: StudyFolder = PrivateAttr()
@@ -55,6 +57,7 @@ class Study(StudyTable):
         if mistakes:
             raise InputError(mistakes, source)
         with folder.open():
+            data = cls.completed(data)
             try:
                 study = cls.model_validate(data)
             except ValidationError as error:
@@ -74,6 +77,15 @@ class Study(StudyTable):
         # Files that are added later, by `vary`, are the user's.
         study._folder = replace(bundled, path=Path.cwd())  # noqa: SLF001 - its own class
         return study
+
+    @classmethod
+    def completed(cls, data: dict[str, Any]) -> dict[str, Any]:
+        """The keys of a study file, with those that follow from others, such as from a grade of steel."""
+        return data
+
+    def assumed(self) -> dict[str, str]:
+        """The keys that `completed` has filled in, each with where its value is from."""
+        return {}
 
     @classmethod
     def conflicts(cls, draft: Draft) -> Iterable[Mistake]:
@@ -139,7 +151,8 @@ class Study(StudyTable):
 
     def fingerprint(self) -> str:
         """A hash of all that decides the numbers in a block of work: every input but the number of samples."""
-        return hashlib.sha256(self.model_dump_json(exclude={"reliability": {"samples"}}).encode()).hexdigest()
+        decisive = self.model_dump_json(exclude={"reliability": {"samples"}, "report": True})
+        return hashlib.sha256(decisive.encode()).hexdigest()
 
     def _laws_from_tables(self) -> Iterator[Law]:
         for _, _, value in self.keyed_values():
