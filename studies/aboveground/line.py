@@ -89,6 +89,8 @@ class SupportedLine:
 
     def __init__(self, study: AbovegroundStudy) -> None:
         self.study = study
+        self.undeducted = study.with_whole_wall()
+        """For the stresses in a wall from which all has been deducted already."""
         self.beam = ContinuousBeam(np.array(study.line.all_spans), fixed_ends=study.line.ends == "fixed")
         self._settlements = np.array(study.line.settlements or [0.0] * len(self.beam.supports))
 
@@ -121,17 +123,17 @@ class SupportedLine:
         return np.stack([self.column.moments(share, self._settlements) for share in self.column.SHARES], axis=1)
 
     def weight(self, wall: float) -> float:
-        """q in N/m: that of the new pipe, full and insulated. It is kept as the wall thins."""
-        study, ring = self.study, ring_of(self.study, wall)
+        """q in N/m: that of the nominal pipe, full and insulated. It is kept as the wall thins."""
+        study, ring = self.study, ring_of(self.undeducted, wall)
         mass = study.steel.density * ring.area + study.line.contents_density * ring.bore_area
         return GRAVITY * mass + study.line.insulation_weight
 
     def section(self, wall: float, age: float) -> CorrodedRing | None:
-        """What even corrosion leaves of a new `wall` at an age in seconds; None once it has corroded through."""
-        left = wall - self.study.ageing.corrosion * age
+        """What even corrosion leaves of a nominal `wall` at an age in seconds; None once it has corroded through."""
+        left = self.study.wall_at(wall, age)
         if left <= _CORRODED_THROUGH:
             return None
-        ring = ring_of(self.study, left)
+        ring = ring_of(self.undeducted, left)
         section_modulus = pi * (ring.diameter - left) ** 2 * left / 4
         return CorrodedRing(left, section_modulus, ring.modulus * ring.inertia)
 
@@ -140,7 +142,7 @@ class SupportedLine:
 
         A compensated line is free to expand, and carries only the pressure on its bends: σ_l = σ_h/2.
         """
-        operating = OperatingStress.of(self.study, left)
+        operating = OperatingStress.of(self.undeducted, left)
         hoop = operating.hoop(pressure)
         if self.study.line.expansion == "compensated":
             return hoop, hoop / 2 + np.zeros_like(cooling)

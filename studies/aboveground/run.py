@@ -69,7 +69,7 @@ def limiting_load_at(line: SupportedLine, wall: float, age: float, pressure: flo
 
 def _judge(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall: float, failure: Failure) -> Judgement:
     doubts = stability.doubts_of(study, line, wall, climate.box.hazard, failure)
-    return Judgement.of(study, wall, failure, doubts, corrosion=study.ageing.corrosion * study.ageing.life)
+    return Judgement.of(study, wall, failure, doubts)
 
 
 def _judged_afresh(study: AbovegroundStudy, wall: float, line: SupportedLine, climate: Climate) -> Judgement:
@@ -156,7 +156,7 @@ def _at_outer_fibre(study: AbovegroundStudy, line: SupportedLine, climate: Clima
         section = line.section(wall, age)
         if section is None:
             return np.array(1.0)
-        return np.array(ring_of(study, section.wall).section_modulus / section.section_modulus)
+        return np.array(ring_of(line.undeducted, section.wall).section_modulus / section.section_modulus)
 
     _, highest = ageing.lifetime_failure(study, line, wall, climate.box.hazard, exact_over_papers).interval
     return highest

@@ -80,6 +80,18 @@ class AbovegroundStudy(PipeStudy):
     def period(self) -> float:
         return self.ageing.life
 
+    def wall_at(self, wall: float, age: float) -> float:
+        """What is left of a nominal wall at an age in s.
+
+        The corrosion allowance is there for the rate to eat, so only what the rate leaves of it is deducted as well.
+        """
+        deductions, ageing = self.pipe.deductions, self.ageing
+        not_eaten = max(0.0, deductions.allowance - ageing.corrosion * ageing.life)
+        return deductions.as_delivered(wall) - not_eaten - ageing.corrosion * age
+
+    def solved_wall(self, wall: float) -> float:
+        return max(0.0, self.wall_at(wall, self.ageing.life))
+
     def extent(self) -> float:
         return sum(self.line.all_spans)
 

@@ -22,16 +22,17 @@ def doubts_of(
     study: AbovegroundStudy, line: SupportedLine, wall: float, hazard: ageing.Hazard, failure: Failure
 ) -> list[Doubt]:
     """Buckling in the lowest mode of the whole line, at any age; and what magnified bending adds to `failure`."""
+    undeducted = study.with_whole_wall()
     new = line.section(wall, 0)
     old = line.section(wall, study.ageing.life)
     if study.line.expansion == "compensated" or new is None or old is None:
         return []
-    if max(Thrust.of(study, section.wall).greatest for section in (new, old)) <= 0:
+    if max(Thrust.of(undeducted, section.wall).greatest for section in (new, old)) <= 0:
         return []
 
-    when_new = Thrust.of(study, new.wall).buckling(_critical_thrust(line, new), " when new")
+    when_new = Thrust.of(undeducted, new.wall).buckling(_critical_thrust(line, new), " when new")
     life = study.ageing.life / YEAR
-    when_old = Thrust.of(study, old.wall).buckling(_critical_thrust(line, old), f" after {life:g} years")
+    when_old = Thrust.of(undeducted, old.wall).buckling(_critical_thrust(line, old), f" after {life:g} years")
     buckling = max(when_new, when_old, key=lambda doubt: doubt.chance)
     lowest, highest = failure.interval
     if buckling.chance > study.reliability.target or lowest > _FAILS_ANYWAY:
@@ -53,12 +54,13 @@ def _factor_for_thrust(
     study: AbovegroundStudy, line: SupportedLine, wall: float, new: CorrodedRing, old: CorrodedRing
 ) -> ageing.MomentFactor:
     """Magnifying the bending is the same as lowering the limiting moment. At the critical load none of it is left."""
+    undeducted = study.with_whole_wall()
     shares = np.r_[line.column.SHARES, 1]
     factors = np.r_[_inverse_magnifications(line, wall, new, old), 0]
 
     def factor(age: float, inputs: LifelongInputs, slack: LifelongInputs) -> Floats:
         section = line.section(wall, age) or old
-        thrust = Thrust.of(study, section.wall)
+        thrust = Thrust.of(undeducted, section.wall)
         bounding_thrust = (
             thrust.at(inputs.pressure, inputs.cooling)
             + abs(thrust.per_pressure) * slack.pressure

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from math import tan
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -15,6 +15,7 @@ from studies.inputs.errors import Mistake
 from studies.inputs.laws import Law
 from studies.inputs.study_tables import Draft, StudyTable
 from studies.inputs.values import Choice, Flag, Number, OrAuto, Quantity, Several, Text, Unit
+from studies.reliability.sampled.schema import Frequency
 from studies.reliability.schema import Pipe, Poisson
 from studies.reliability.yielding.schema import YieldingStudy
 
@@ -49,6 +50,8 @@ class Soaking(StudyTable):
     """Whether the worst zone is sought at that centre alone, even where the ground varies along the pipe."""
     probability: Annotated[float, Number(0.01, 0, 1)] = 1.0
     """That the zone is soaked at all."""
+    frequency: Frequency | None = None
+    """How often such a zone is soaked, per length of line and time. It gives the failure rate."""
     improved_depth: Annotated[float, Quantity(units.LENGTH, "3 m", 0, 50_000)] = 0.0
     """Down to here the ground keeps its natural stiffness and strength when soaked. It still gains weight."""
 
@@ -169,6 +172,8 @@ class CollapseStudy(YieldingStudy):
     mesh: OwnMesh | None = None
     strata: Annotated[tuple[Stratum, ...], Field(min_length=1, max_length=50)]
     boreholes: Annotated[tuple[Borehole, ...], Field(max_length=200)] = ()
+
+    frequency_key: ClassVar[str] = "soaking.frequency"
 
     @property
     def level(self) -> bool:

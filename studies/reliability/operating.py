@@ -2,6 +2,7 @@
 
 Symbols: D and t are the outer diameter and the wall, in m; p is the pressure, in Pa; ΔT is the cooling since tie-in,
 in K; E, ν and α are the steel's modulus, Poisson's ratio and expansion. Stresses are in Pa, tension positive.
+Each `wall` is nominal, and t is what the mill tolerance and the corrosion allowance leave of it.
 """
 
 from dataclasses import dataclass
@@ -25,6 +26,10 @@ _REACH = 8.0
 """Loads further out than this many standard deviations are taken not to occur."""
 
 
+def _hoop_per_pressure(diameter: float, solved_wall: float) -> float:
+    return (diameter - 2 * solved_wall) / (2 * solved_wall)
+
+
 @dataclass(frozen=True)
 class OperatingStress:
     """σ_h = p·(D − 2t)/(2t) around the pipe (Barlow, on the bore), and σ_l = ν·σ_h + α·E·ΔT along it."""
@@ -36,8 +41,7 @@ class OperatingStress:
 
     @classmethod
     def of(cls, study: PipeStudy, wall: float) -> Self:
-        steel = study.steel
-        hoop = (study.pipe.diameter - 2 * wall) / (2 * wall)
+        steel, hoop = study.steel, _hoop_per_pressure(study.pipe.diameter, ring_of(study, wall).wall)
         return cls(hoop, steel.poisson * hoop, steel.expansion * steel.youngs_modulus, study.operation)
 
     def hoop(self, pressure: Load) -> Load:
@@ -131,14 +135,15 @@ def _nodes(law: Law, step: float) -> tuple[Floats, Floats]:
 
 
 def ring_of(study: PipeStudy, wall: float) -> Ring:
-    return Ring(study.pipe.diameter, wall, study.steel.youngs_modulus)
+    """What carries load of a nominal wall."""
+    return Ring(study.pipe.diameter, study.pipe.deductions.solved(wall), study.steel.youngs_modulus)
 
 
 def hoop_yield(study: PipeStudy, wall: float, strength_factor: float = 1.0) -> Doubt:
     """P(σ_h ≥ factor·R), with R the yield strength. It is 1 for a wall that has corroded through."""
-    if wall <= 1e-9:
+    if (left := study.solved_wall(wall)) <= 1e-9:
         return Doubt("hoop_stress", 1.0)
-    per_pressure = OperatingStress.of(study, wall).hoop_per_pressure / strength_factor
+    per_pressure = _hoop_per_pressure(study.pipe.diameter, left) / strength_factor
     hoop = weighted_sum(per_pressure, study.operation.pressure.variable(), 0, Fixed(0))
     return Doubt("hoop_stress", exceedance(hoop, study.steel.yield_strength.variable()))
 

@@ -41,11 +41,10 @@ class Judgement:
         failure: Failure,
         doubts: Sequence[Doubt] = (),
         *,
-        corrosion: float = 0.0,
         strength_factor: float = 1.0,
     ) -> Self:
-        """Of one wall. The hoop stress is checked here for every kind, on what `corrosion` leaves of the wall."""
-        hoop = hoop_yield(study, wall - corrosion, strength_factor)
+        """Of one wall. The hoop stress is checked here for every kind, on what is left of it in the end."""
+        hoop = hoop_yield(study, wall, strength_factor)
         return cls(failure, study.reliability.target, (hoop, *doubts), f"At {WALL.text(wall)}")
 
     @cached_property

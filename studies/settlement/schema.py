@@ -1,7 +1,7 @@
 """The study file of kind `settlement`."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from studies.inputs import units
 from studies.inputs.errors import InputError, Mistake
@@ -10,6 +10,7 @@ from studies.inputs.study_tables import Draft, StudyTable
 from studies.inputs.tables.reading import TableReading
 from studies.inputs.values import Choice, Flag, Number, Quantity
 from studies.laboratory.laws import Uncertain
+from studies.reliability.sampled.schema import Frequency
 from studies.reliability.schema import Pipe
 from studies.reliability.yielding.schema import YieldingStudy
 from studies.settlement import checks
@@ -47,6 +48,8 @@ class GivenMovement(SurveyKeys):
     """The largest movement along the pipe, over the settlement: towards a trough's middle, or apart at a step."""
     rate: Annotated[Law, Uncertain(Quantity(units.SPEED, "20 mm/year", 0, 1e5))] | None = None
     """At which the movement grows in size from today."""
+    frequency: Frequency | None = None
+    """How often such a movement comes, per length of line and time. It gives the failure rate."""
 
 
 class GivenSprings(StudyTable):
@@ -85,6 +88,8 @@ class SettlementStudy(YieldingStudy):
     contact: GivenSprings = GivenSprings()
     soil: Backfill | None = None
     model: PipeLength = PipeLength()
+
+    frequency_key: ClassVar[str] = "movement.frequency"
 
     @property
     def loads_in_solve(self) -> int:

@@ -44,12 +44,12 @@ def _judge(study: SwampStudy, wall: float) -> Judgement:
 
 def _design(study: SwampStudy, section: SinkingSection) -> SwampDesign:
     sinking = study.sinking
-    judgement = judged_with_few_tests(study, partial(_judge, wall=section.ring.wall), section.judge(sinking.sag))
+    judgement = judged_with_few_tests(study, partial(_judge, wall=section.wall), section.judge(sinking.sag))
     yield_sag = section.first_sag(lambda point: _worst_stress(point) >= section.mean_strength)
     # The curve runs a little past both the yield and the sag given.
     last_sag = min(sinking.deepest_sag, max(1.2 * (yield_sag or sinking.deepest_sag), 1.1 * sinking.sag))
     return SwampDesign(
-        wall=section.ring.wall,
+        wall=section.wall,
         **judgement.fields(),
         tolerable_sag=_tolerable_sag(section),
         yield_sag=yield_sag,

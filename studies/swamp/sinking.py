@@ -48,7 +48,7 @@ class SinkingSection:
 
     def __init__(self, study: SwampStudy, wall: float) -> None:
         sinking = study.sinking
-        self.study = study
+        self.study, self.wall = study, wall
         self.ring = ring_of(study, wall)
         self.thrust = Thrust.of(study, wall)
         effective_tension = -self.thrust.mean
@@ -126,7 +126,7 @@ class SinkingSection:
             )
             doubts.append(Doubt("unheld", float(thrust >= critical), detail))
         failure = self.failure(sag)
-        return Judgement.of(self.study, self.ring.wall, failure, doubts, strength_factor=self._strength_factor)
+        return Judgement.of(self.study, self.wall, failure, doubts, strength_factor=self._strength_factor)
 
     def first_sag(self, reached: Callable[[SagPoint], bool]) -> float | None:
         """The largest sag, to a millimetre, below the first at which something is reached; None if it never is.

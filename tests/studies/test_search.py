@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from studies.reliability.design.search import from_list, in_range
 from studies.reliability.design.walls import choose
 from studies.reliability.failure import Failure
-from studies.reliability.schema import WallChoice
+from studies.reliability.schema import Pipe, WallChoice
 from studies.reliability.verdicts import Judgement
 
 
@@ -54,5 +54,5 @@ def test_a_wall_that_fresh_samples_do_not_confirm_is_thickened():
     def run(wall):
         return SimpleNamespace(designs=[q(wall, 0.02025)], wall=wall)
 
-    chosen = choose(WallChoice(), 1.0, 1e-6, lambda w: q(w, 0.02005), run)
+    chosen = choose(WallChoice(), Pipe(diameter="1 m", wall="20 mm"), 1e-6, lambda w: q(w, 0.02005), run)
     assert 0.02025 < chosen.found.amount == chosen.confirmation.wall < 0.0205

@@ -117,7 +117,7 @@ def described(
     highest, lowest = effects.real_extremes[:, 0]
     most, least = np.r_[effects.highest, effects.lowest] / study.steel.youngs_modulus + thermal
     design = SolvedDesign(
-        wall=pipe.ring.wall,
+        wall=study.pipe.deductions.nominal(pipe.ring.wall),
         pipe_settlement=effects.settlement[0] + 0.0,  # Adding zero turns −0 into 0.
         ground_settlement=_ground_settlement(ground, natural, added),
         differential_stress=Extremes(max=highest, min=lowest),

@@ -27,7 +27,7 @@ def choose_wall(study: S, judge: Callable[[float], Judgement], run: Callable[[S]
     def confirm(wall: float) -> R:
         return run(study.vary(wall=f"{wall * 1e3:.9f} mm"))
 
-    return walls.choose(study.design, study.pipe.diameter, study.reliability.target, judge, confirm)
+    return walls.choose(study.design, study.pipe, study.reliability.target, judge, confirm)
 
 
 def design_result(

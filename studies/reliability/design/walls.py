@@ -11,7 +11,7 @@ from studies.inputs.errors import InputError, Mistake
 from studies.reliability.design import search
 from studies.reliability.failure import Failure
 from studies.reliability.results import RunResult
-from studies.reliability.schema import WALL, WallChoice
+from studies.reliability.schema import WALL, Pipe, WallChoice
 from studies.reliability.verdicts import Judgement
 
 STEP = 1e-4
@@ -37,9 +37,10 @@ def search_seed(seed: int) -> int:
     return int(generator(seed, Stream.DESIGN).integers(2**63))
 
 
-def wall_range(choice: WallChoice, diameter: float) -> tuple[float, float]:
-    low = choice.min_wall or search.on_step(diameter / 120, STEP)
-    high = choice.max_wall or search.on_step(diameter / 20, STEP)
+def wall_range(choice: WallChoice, pipe: Pipe) -> tuple[float, float]:
+    """Nominal walls. By default, those of which D/120 to D/20 is solved."""
+    low = choice.min_wall or search.on_step(pipe.deductions.nominal(pipe.diameter / 120), STEP)
+    high = choice.max_wall or search.on_step(pipe.deductions.nominal(pipe.diameter / 20), STEP)
     if low > high:
         key = "design.min_wall" if choice.min_wall else "design.max_wall"
         message = f"the range from {WALL.text(low)} to {WALL.text(high)} is empty; give both min_wall and max_wall"
@@ -55,11 +56,7 @@ def _scanned_walls(low: float, high: float) -> list[float]:
 
 
 def choose(
-    choice: WallChoice,
-    diameter: float,
-    target: float,
-    judge: Callable[[float], Judgement],
-    confirm: Callable[[float], R],
+    choice: WallChoice, pipe: Pipe, target: float, judge: Callable[[float], Judgement], confirm: Callable[[float], R]
 ) -> ChosenWall[R]:
     """Search with `judge`; then `confirm` that wall, or a slightly thicker one, with an independent run."""
     tried: dict[float, Judgement] = {}
@@ -72,7 +69,7 @@ def choose(
         found = search.from_list(estimate, choice.catalogue, target)
         candidates = [wall for wall, failure in found.curve.items() if failure.verdict(target) == "meets"]
     else:
-        low, high = wall_range(choice, diameter)
+        low, high = wall_range(choice, pipe)
         found = search.in_range(estimate, _scanned_walls(low, high), STEP, target)
         thicker = (min(high, search.on_step(found.best + STEP * (2**k - 1), STEP)) for k in range(1, _RETRIES))
         candidates = [] if found.amount is None else sorted({found.amount, *thicker})

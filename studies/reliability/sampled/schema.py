@@ -1,7 +1,8 @@
 """The tables of a study file that every sampled kind has."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from operator import attrgetter
+from typing import Annotated, ClassVar
 
 from montecarlo.blocks.sampling import Sampling
 from studies.inputs import units
@@ -11,7 +12,9 @@ from studies.inputs.study_tables import Draft, StudyTable
 from studies.inputs.values import Choice, Count, Flag, Quantity, Several
 from studies.laboratory.laws import Uncertain
 from studies.reliability import wrinkling
-from studies.reliability.schema import WALL, GoalWithPeriod, PipeStudy, Seed
+from studies.reliability.ordering.deductions import Deductions
+from studies.reliability.ordering.rates import PerLengthAndTime
+from studies.reliability.schema import WALL, WALL_KEYS, GoalWithPeriod, PipeStudy, Seed, walls_at
 
 STRESS_STATES = ("longitudinal_stress", "von_mises")
 """The limit states that are held against the yield strength."""
@@ -27,6 +30,8 @@ STRAIN_STATES = ("tensile_strain", "compressive_strain")
 _STRAIN, _STRAIN_ROLES = Quantity(units.STRAIN, "0.5 %", 1e-4, 100), ("value", "strain")
 _OF_A_FORMULA = ("compressive_factor", "lowest_pressure", "ovality")
 
+Frequency = Annotated[float, PerLengthAndTime("0.02 per km-year", most=1000)]
+
 
 class SamplingSettings(GoalWithPeriod):
     samples: Annotated[int, Count(10_000, 2, 50_000_000)] = 10_000
@@ -35,6 +40,8 @@ class SamplingSettings(GoalWithPeriod):
     solver: Annotated[str, Choice("reduced", "full")] = "reduced"
     what_if: Annotated[bool, Flag()] = True
     """Whether to give Q under other reasonable assumptions too."""
+    target_rate: Annotated[float, PerLengthAndTime("1e-5 per km-year", most=1)] | None = None
+    """The failures allowed per length of line and time, where the study says how often the ground moves."""
 
 
 class Limits(StudyTable):
@@ -67,6 +74,14 @@ class SampledStudy(PipeStudy):
     reliability: SamplingSettings = SamplingSettings()
     limits: Limits = Limits()
 
+    frequency_key: ClassVar[str | None] = None
+    """The key that says how often the ground moves, per length of line and time."""
+
+    @property
+    def frequency(self) -> float | None:
+        """In 1/(m·s)."""
+        return attrgetter(self.frequency_key)(self) if self.frequency_key else None
+
     @property
     def yields(self) -> bool:
         """Whether the model follows the steel beyond yield."""
@@ -86,7 +101,7 @@ class SampledStudy(PipeStudy):
         size = wrinkling.capacity(
             limits.compressive_strain,
             self.pipe.diameter,
-            wall,
+            self.solved_wall(wall),
             pressure=self.lowest_pressure,
             strength=self.steel.yield_strength.expected(),
             modulus=self.steel.youngs_modulus,
@@ -100,10 +115,19 @@ class SampledStudy(PipeStudy):
         return min(self.limits.lowest_pressure or 0.0, self.operation.pressure.expected())
 
     @classmethod
+    def thinnest_solved(cls, draft: Draft) -> float:
+        name = draft["limits.compressive_strain"]
+        most = wrinkling.MOST_SLENDER.get(name) if isinstance(name, str) else None
+        return max(super().thinnest_solved(draft), draft["pipe.diameter"] / most if most else 0)
+
+    @classmethod
     def conflicts(cls, draft: Draft) -> Iterator[Mistake]:
         yield from super().conflicts(draft)
         yield from _capacities(draft)
         yield from _named_capacity(draft)
+        if draft.raw("reliability.target_rate") and not (cls.frequency_key and draft.raw(cls.frequency_key)):
+            needed = f'add {cls.frequency_key} = "0.02 per km-year"' if cls.frequency_key else "leave it out"
+            yield Mistake("reliability.target_rate", f"needs to know how often the ground moves; {needed}")
 
 
 def _capacities(draft: Draft) -> Iterator[Mistake]:
@@ -133,12 +157,13 @@ def _named_capacity(draft: Draft) -> Iterator[Mistake]:
     most = wrinkling.MOST_SLENDER.get(name)
     if not (most and diameter):
         return
-    for key in ("pipe.wall", "design.min_wall", "design.max_wall", "design.catalogue"):
-        walls = draft[key] or ()
-        for wall in walls if isinstance(walls, tuple) else (walls,):
-            if diameter / wall > most * (1 + 1e-9):
+    deductions = Deductions.of(draft)
+    for key in WALL_KEYS:
+        for wall in walls_at(draft, key):
+            if 0 < (left := deductions.solved(wall)) < diameter / most / (1 + 1e-9):
                 yield Mistake(
                     key,
-                    f"{WALL.text(wall)} has a D/t of {diameter / wall:.4g}, and {name} holds only up to {most:g}; take "
-                    "a thicker wall, or give limits.compressive_strain as a strain",
+                    f"{WALL.text(wall)} has a D/t of {diameter / left:.4g}{' as it is solved' * bool(deductions)}, "
+                    f"and {name} holds only up to {most:g}; take a thicker wall, or give limits.compressive_strain as "
+                    "a strain",
                 )

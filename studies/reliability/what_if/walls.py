@@ -26,7 +26,7 @@ def quick_wall(
     Yield under the operating loads alone is allowed for. `least` is the thinnest that any other reservation allows.
     """
     catalogue = sorted(study.design.catalogue or ())
-    low, high = (catalogue[0], catalogue[-1]) if catalogue else wall_range(study.design, study.pipe.diameter)
+    low, high = (catalogue[0], catalogue[-1]) if catalogue else wall_range(study.design, study.pipe)
     if least > high:
         return None
     low = max(low, least)
