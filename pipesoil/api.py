@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, Unpack, overload
 
-from pipesoil.commands import Folder, Source, as_study, compute, run_options, saved
+from pipesoil.commands import AnySource, Folder, Source, as_study, compute, run_options, saved
 from pipesoil.folders.stored import read_study
 from pipesoil.keywords import (
     AbovegroundExample,
@@ -70,18 +70,22 @@ def load(source: SwampExample, expected: None = None) -> SwampStudy: ...
 @overload
 def load(source: RouteExample, expected: None = None) -> RouteStudy: ...  # type: ignore[overload-overlap]
 @overload
-def load(source: str | os.PathLike[str], expected: None = None) -> PipeStudy: ...
+def load(source: str | os.PathLike[str] | Mapping[str, Any], expected: None = None) -> PipeStudy: ...
 @overload
-def load(source: str | os.PathLike[str], expected: type[S]) -> S: ...
-def load(source: str | os.PathLike[str], expected: type[Study] | None = None) -> Study:
+def load(source: str | os.PathLike[str] | Mapping[str, Any], expected: type[S]) -> S: ...
+def load(source: str | os.PathLike[str] | Mapping[str, Any], expected: type[Study] | None = None) -> Study:
     """Read and check a study file, or the bundled example of that name. Raises InputError.
+
+    A dict stands for a file in the current folder. Its values are written as there, and may be numpy numbers, arrays,
+    tuples and paths. `study.to_dict()` gives such a dict.
 
     The study is immutable and in SI units; `study.vary(...)` makes a changed copy. Name the class that you expect,
     such as `CollapseStudy`, to have it checked and known to your editor.
     """
     study = read_study(source)
     if expected and not isinstance(study, expected):
-        raise InputError(f"is of kind {study.kind}, so it is not a {expected.__name__}", os.fspath(source))
+        name = "the study" if isinstance(source, Mapping) else os.fspath(source)
+        raise InputError(f"is of kind {study.kind}, so it is not a {expected.__name__}", name)
     return study
 
 
@@ -96,8 +100,8 @@ def solve(study: AbovegroundStudy | AbovegroundExample, **options: Unpack[SolveK
 @overload
 def solve(study: SwampStudy | SwampExample, **options: Unpack[SolveKeywords]) -> SwampSolveResult: ...
 @overload
-def solve(study: Source, **options: Unpack[SolveKeywords]) -> SolveResult: ...
-def solve(study: Source, *, check_mesh: bool = False, out: Folder = None, overwrite: bool = False) -> Result:
+def solve(study: AnySource, **options: Unpack[SolveKeywords]) -> SolveResult: ...
+def solve(study: AnySource, *, check_mesh: bool = False, out: Folder = None, overwrite: bool = False) -> Result:
     """One solve at mean values for each wall. `check_mesh` repeats it with every cell halved."""
     return compute("solve", as_study(study), RunOptions(check_mesh=check_mesh), out, overwrite)
 
@@ -115,9 +119,9 @@ def run(study: SwampStudy | SwampExample, **options: Unpack[RunKeywords]) -> Swa
 @overload
 def run(study: RouteStudy | RouteExample, **options: Unpack[RunKeywords]) -> RouteResult: ...  # type: ignore[overload-overlap]
 @overload
-def run(study: Source, **options: Unpack[RunKeywords]) -> RunResult: ...
+def run(study: AnySource, **options: Unpack[RunKeywords]) -> RunResult: ...
 def run(
-    study: Source,
+    study: AnySource,
     *,
     jobs: int = 1,
     scheduler: Any = None,
@@ -148,9 +152,9 @@ def design(study: AbovegroundStudy | AbovegroundExample, **options: Unpack[RunKe
 @overload
 def design(study: SwampStudy | SwampExample, **options: Unpack[RunKeywords]) -> SwampDesignResult: ...
 @overload
-def design(study: Source, **options: Unpack[RunKeywords]) -> DesignResult: ...
+def design(study: AnySource, **options: Unpack[RunKeywords]) -> DesignResult: ...
 def design(
-    study: Source,
+    study: AnySource,
     *,
     jobs: int = 1,
     scheduler: Any = None,
@@ -195,7 +199,7 @@ def validate(*, jobs: int = 1, progress: bool = False) -> list[Comparison]:
         return [comparison for name in kinds.names() for comparison in kind_of(name).validate(options)]
 
 
-def export_mesh(study: Source, path: str | os.PathLike[str]) -> None:
+def export_mesh(study: AnySource, path: str | os.PathLike[str]) -> None:
     """Write the study's mesh as Gmsh 2.2 (.msh), Abaqus (.inp) or VTU, in metres. Never overwrites."""
     loaded, file = as_study(study), Path(path)
     export = kind_of(loaded.kind).export_mesh if loaded.kind in kinds.names() else None

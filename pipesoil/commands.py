@@ -1,7 +1,7 @@
 """Carrying out a command on a study of any kind: its workers, its progress and its run folder."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from numbers import Integral
 from pathlib import Path
@@ -22,6 +22,9 @@ from studies.run_options import RunOptions, no_progress
 Source = Study | str | os.PathLike[str]
 """A study, the path of its file, or the name of an example."""
 
+AnySource = Source | Mapping[str, Any]
+"""Or the entries of a study file."""
+
 Folder = str | os.PathLike[str] | None
 
 MOST_JOBS = 1024
@@ -29,7 +32,7 @@ MOST_JOBS = 1024
 R = TypeVar("R", bound=Result)
 
 
-def as_study(source: Source) -> Study:
+def as_study(source: AnySource) -> Study:
     return source if isinstance(source, Study) else read_study(source)
 
 

@@ -5,7 +5,7 @@ kind's `schema.py`; the mesher and the solver come with `kind.py`, when somethin
 """
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -17,7 +17,7 @@ from studies.inputs.errors import InputError, Mistake, shown, suggestion
 from studies.inputs.examples import example_names, example_text
 from studies.inputs.study import FORMAT, Study
 from studies.inputs.text_files import read_text
-from studies.inputs.toml_text import parse_toml
+from studies.inputs.toml_text import parse_toml, text_of_entries
 from studies.results import Result
 from studies.run_options import RunOptions
 
@@ -49,6 +49,8 @@ class Kind(Generic[S]):
     export_mesh: Callable[[S, Path], None] | None = None
     shard: Callable[[S, int, int, RunOptions], None] | None = None
     """Computes every n-th block of a run, given the first and n."""
+    input_warnings: Callable[[S], Iterable[str]] = lambda study: study.table_warnings()
+    """Those warnings of a run that need no solve, for a study that has passed `check`."""
 
 
 REGISTERED: dict[str, Kind[Any]] = {}
@@ -82,6 +84,21 @@ def loads(text: str) -> Study:
     return _schema_for(text, "", {}).from_text(text)
 
 
+def from_entries(entries: Mapping[str, Any], others: Mapping[str, type[Study]] | None = None) -> Study:
+    """The study of a file with these entries in the current folder. Raises InputError."""
+    text = text_of_entries(entries)
+    if len(text.encode()) > LARGEST_FILE:
+        raise InputError(f"as a file this study would be over the limit of {LARGEST_FILE / 1e6:g} MB")
+    return _schema_for(text, "", others or {}).from_text(text)
+
+
+def schema_of(name: str) -> type[Study]:
+    schema: type[Study] = (
+        REGISTERED[name].schema if name in REGISTERED else import_module(f"studies.{name}.schema").SCHEMA
+    )
+    return schema
+
+
 def example(name: str) -> Study:
     return _schema_for(example_text(name), name, {}).from_example(name)
 
@@ -98,7 +115,4 @@ def _schema_for(text: str, source: str, others: Mapping[str, type[Study]]) -> ty
     if name not in names():
         found = "is missing" if written is None else f"{shown(written)} is not known"
         raise InputError([Mistake("kind", f"{found}; {suggestion(written, names())}")], source)
-    schema: type[Study] = (
-        REGISTERED[name].schema if name in REGISTERED else import_module(f"studies.{name}.schema").SCHEMA
-    )
-    return schema
+    return schema_of(name)

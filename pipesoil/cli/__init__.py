@@ -8,7 +8,7 @@ import typer
 from numpy.linalg import LinAlgError
 
 import pipesoil
-from pipesoil.cli import batching, computing, fitting, writing
+from pipesoil.cli import batching, checking, computing, fitting, writing
 from pipesoil.cli.options import with_groups_spread
 from pipesoil.display import terminal
 from pipesoil.folders.disk import reason_and_advice
@@ -24,6 +24,7 @@ app = typer.Typer(
 
 for _command in (
     writing.init,
+    checking.check,
     computing.solve,
     computing.run,
     computing.design,

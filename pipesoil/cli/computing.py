@@ -27,9 +27,10 @@ from studies.inputs.errors import InputError
 
 
 def solve(study: StudyName, *, wall: Walls = None, check_mesh: CheckMesh = False, output: Output) -> None:
-    """One solve at mean values. Writes files only with --out."""
+    """One solve at mean values. Writes files only with --out, or with --open to results/STUDY-solve."""
     loaded = varied_study(study, {"wall": wall})
-    output.present(api.solve(loaded, check_mesh=check_mesh, out=output.out, overwrite=output.overwrite), output.out)
+    out = output.or_default(f"{Path(study).stem}-solve", loaded, "solve") if output.open_report else output.out
+    output.present(api.solve(loaded, check_mesh=check_mesh, out=out, overwrite=output.overwrite), out)
 
 
 def run(
@@ -54,6 +55,8 @@ def run(
         return
     if check_mesh or require_target:
         raise InputError("a shard has no result of its own, so it takes neither --check-mesh nor --require-target")
+    if output.open_report:
+        raise InputError("a shard has no report to open; pass --open to `pipesoil merge`")
     number, total = part = parse_shard(shard)
     out = output.or_default(f"{Path(study).stem}-shards/{number}", loaded, "run", part)
     run_shard(loaded, shard, out, jobs=jobs, scheduler=scheduler, progress=True, overwrite=output.overwrite)

@@ -3,6 +3,7 @@
 import inspect
 import json
 import sys
+import webbrowser
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, is_dataclass
 from functools import wraps
@@ -12,6 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from pipesoil.display import terminal
+from pipesoil.folders.layout import REPORT, REVISIONS
 from pipesoil.folders.stored import read_study
 from pipesoil.folders.workspace import default_folder
 from pipesoil.views import view_of
@@ -63,6 +65,7 @@ class Output:
         False
     )
     as_json: Json = False
+    open_report: Annotated[bool, typer.Option("--open", help="Show the report in the browser.")] = False
 
     def or_default(self, name: str, study: Study, command: str, shard: list[int] | None = None) -> Path:
         """--out; or else a folder under results/ in which nothing would be lost."""
@@ -77,9 +80,23 @@ class Output:
         else:
             terminal.show(view)
         if folder is not None:
-            terminal.say(f"Report: {folder / 'report.html'}", stderr=self.as_json)
+            if (folder / REVISIONS).is_dir():
+                terminal.say(f"Earlier revisions are kept in {folder / REVISIONS}", stderr=self.as_json)
+            terminal.say(f"Report: {folder / REPORT}", stderr=self.as_json)
+            if self.open_report:
+                _open_in_browser(folder / REPORT)
         if require_target and not view.meets_target():
             raise typer.Exit(3)
+
+
+def _open_in_browser(report: Path) -> None:
+    """The result is saved by now, so a missing browser is no failure."""
+    try:
+        opened = webbrowser.open(report.absolute().as_uri())
+    except (webbrowser.Error, OSError):
+        opened = False
+    if not opened:
+        terminal.warn(f"No browser could be started. Open {report.absolute()} yourself.")
 
 
 def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:

@@ -14,8 +14,9 @@ from pipesoil.folders import cross_checks
 from pipesoil.folders.checksums import Checksums
 from pipesoil.folders.damage import unreadable
 from pipesoil.folders.disk import writing
-from pipesoil.folders.layout import CHECKSUMS, RESULT, SAMPLES, STUDY
+from pipesoil.folders.layout import CHECKSUMS, REPORT, RESULT, SAMPLES, STUDY
 from pipesoil.folders.replacing import replacing
+from pipesoil.folders.revisions import keep_earlier_report
 from pipesoil.folders.samples import SavedArrays, write_arrays
 from pipesoil.folders.stored import result_class, study_of_folder
 from pipesoil.folders.workspace import locked, settle
@@ -36,7 +37,7 @@ def save(result: Result, out: str | os.PathLike[str], *, overwrite: bool = False
         raise InputError("a result read from a folder cannot be saved again; copy the folder instead")
     with locked(Path(out), result.study, result.command, overwrite):
         write(result, Path(out))
-    return Path(out, "report.html")
+    return Path(out, REPORT)
 
 
 def write(result: Result, folder: Path) -> None:
@@ -67,8 +68,9 @@ def write(result: Result, folder: Path) -> None:
             Checksums.of(new, json.loads(text)).write(new)
         with file("fields"):
             view.write_fields(new)
-        with file("report.html"):
+        with file(REPORT):
             write_report(view, new)
+        keep_earlier_report(folder, new)
 
 
 def write_csv(path: Path, rows: list[dict[str, Any]]) -> None:

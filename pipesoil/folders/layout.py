@@ -5,12 +5,15 @@ from pathlib import Path
 
 RESULT = "result.json"
 STUDY = "study.toml"
+REPORT = "report.html"
 SAMPLES = "samples.npz"
 CHECKSUMS = "checksums.json"
 LISTING = ".files"
 """The names of the files that the last save wrote, so that the next can tell them from the user's own."""
+REVISIONS = "revisions"
+"""The folder of earlier reports. Nothing in it is ever replaced."""
 
-_FILES = (RESULT, STUDY, "report.html", "summary.csv", SAMPLES, CHECKSUMS)
+_FILES = (RESULT, STUDY, REPORT, "summary.csv", SAMPLES, CHECKSUMS)
 _GROUPS = ("figures/*.png", "fields/*.vtu", "inputs/????????/**/*")
 
 

@@ -23,8 +23,10 @@ _REQUESTS: dict[str, type[Study]] = {"fit": FitStudy, "sweep": SweepStudy}
 _RESULTS: dict[str, type[Result]] = {"fit": FitResult, "sweep": SweepResult}
 
 
-def read_study(source: str | os.PathLike[str]) -> Study:
+def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     """A study of any kind, a bundled example, or the request of a fit or a sweep. Raises InputError."""
+    if isinstance(source, Mapping):
+        return kinds.from_entries(source, others=_REQUESTS)
     return kinds.load(source, others=_REQUESTS)
 
 

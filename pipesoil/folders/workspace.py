@@ -57,12 +57,12 @@ def _samples(inputs: dict[str, Any]) -> int:
 
 
 def _within(old: Any, new: Any, key: str = "") -> bool:
-    """Equal, apart from the number of samples and from keys that a later version has added.
+    """Equal, apart from the number of samples, from [report] and from keys that a later version has added.
 
     The folders of a sweep's cases are named by a hash of such keys too, so they do not count. Nor does the
     wording of what was said about a table.
     """
-    if key in ("samples", "folder", "notes", "reading"):
+    if key in ("samples", "folder", "notes", "reading", "report"):
         return True
     if isinstance(old, dict) and isinstance(new, dict):
         return all(name in new and _within(value, new[name], name) for name, value in old.items())

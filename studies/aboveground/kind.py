@@ -1,5 +1,6 @@
 """What the front door needs to know of this kind."""
 
+from studies.aboveground.notes import on_inputs
 from studies.aboveground.published import validate
 from studies.aboveground.results import AbovegroundDesignResult, AbovegroundRunResult, AbovegroundSolveResult
 from studies.aboveground.run import design, run
@@ -14,4 +15,5 @@ KIND = Kind(
         "design": Command(lambda study, _: design(study), AbovegroundDesignResult),
     },
     validate=lambda _: validate(),
+    input_warnings=on_inputs,
 )

@@ -1,5 +1,8 @@
 """What the front door needs to know of this kind."""
 
+from collections.abc import Iterator
+
+from studies.collapse import notes
 from studies.collapse.design import design
 from studies.collapse.ground.export import export_mesh
 from studies.collapse.ground.mesh_checks import check_model
@@ -9,8 +12,27 @@ from studies.collapse.run import run
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.solve import solve
 from studies.collapse.worst_zone.model import first_case, largest_case, model_of
+from studies.collapse.worst_zone.zones import Zone, Zones
 from studies.kinds import Command, Kind
+from studies.reliability.sampled import notes as sampled_notes
 from studies.reliability.sampled.run import run_shard
+
+
+def _input_warnings(study: CollapseStudy) -> Iterator[str]:
+    """Where the worst zone is sought, only those that hold for the shortest and for the longest."""
+    # Holding a given width against the automatic one takes a 3D solve, so it is left to the run.
+    automatic = study.derived({"model.effective_width": "auto"})
+    cases = [automatic]
+    if study.soaking.worst:
+        zones = Zones.of(study)
+        cases = [Zone(zones.lengths[end], zones.centre).applied_to(automatic) for end in (0, -1)]
+    first, *others = (list(notes.on_zones(study, [case])) for case in cases)
+    for warning in first:
+        applies = study.model.effective_width == "auto" or not warning.startswith("The automatic width")
+        if applies and all(warning in other for other in others):
+            yield warning
+    yield from sampled_notes.warnings(study, (), (), ())
+
 
 KIND = Kind(
     CollapseStudy,
@@ -23,4 +45,5 @@ KIND = Kind(
     validate=validate,
     export_mesh=lambda study, path: export_mesh(first_case(study), path),
     shard=lambda study, first, step, options: run_shard(model_of(study), first, step, options),
+    input_warnings=_input_warnings,
 )

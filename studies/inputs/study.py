@@ -1,7 +1,9 @@
 """What every study has in common: reading and checking its text, varied copies, and the files that it names."""
 
 import hashlib
+import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, NoReturn, Self
@@ -11,12 +13,13 @@ from pydantic import BaseModel, PrivateAttr, ValidationError
 from studies.inputs.attachments import Attachment, StudyFolder
 from studies.inputs.errors import InputError, Mistake
 from studies.inputs.examples import EXAMPLES, example_text
+from studies.inputs.input_hash import hash_of_inputs
 from studies.inputs.laws import Law, laws_in
 from studies.inputs.recorded import recorded_laws
 from studies.inputs.report_settings import ReportSettings
 from studies.inputs.study_tables import Draft, StudyTable, explained, named, oversized_lists
 from studies.inputs.tables.reading import TableReading, merged
-from studies.inputs.toml_text import Key, edited, join_key, leaves, parse_toml, split_key
+from studies.inputs.toml_text import Key, assign, edited, join_key, leaves, parse_toml, split_key
 from studies.inputs.values import Count, Text
 
 FORMAT = 1
@@ -105,6 +108,24 @@ class Study(StudyTable):
         """The study file, with its comments and with any changes made by `vary`."""
         return self._text
 
+    def to_dict(self) -> dict[str, Any]:
+        """The keys as the study file has them, with units and without defaults. `pipesoil.load` makes it a study again.
+
+        A path is made absolute, unless it leads to the same file from the current folder.
+        """
+        data = parse_toml(self._text)
+        for key, name in _named_files(data):
+            if (path := self._path_of(name)) and os.path.abspath(path) != os.path.abspath(name):
+                assign(data, join_key(key), path.as_posix())
+        return data
+
+    def _path_of(self, name: str) -> Path | None:
+        """Where a file that the study names was read. None for the name of an example."""
+        own, bundled = (folder / name.replace("\\", "/") for folder in (self._folder.path, EXAMPLES))
+        if name not in self._folder.attachments:
+            return own if os.path.isfile(own) else None
+        return next((path for path in (own, bundled) if _holds(path, self._folder.attachments[name].data)), own)
+
     def vary(self, changes: Mapping[str, Any] | None = None, /, **short: Any) -> Self:
         """A checked copy with some values replaced, each written as in a study file. None removes a key.
 
@@ -134,14 +155,12 @@ class Study(StudyTable):
         """study.toml and copies of the files that it names, by their paths in a run folder."""
         copies: dict[str, bytes] = {}
         new_paths: dict[str, str] = {}
-        for key, name in leaves(parse_toml(self._text)):
-            if key[-2:-1] in (("roles",), ("labels",)):
-                continue  # These keys are names from the user's table.
-            if key[-1] in ("file", "table"):
+        for key, name in _named_files(parse_toml(self._text)):
+            if key[-1] != "study":
                 attached = self._folder.attachments[name]
                 new_paths[join_key(key)] = path = f"inputs/{attached.sha256[:8]}/{attached.name}"
                 copies[path] = attached.data
-            elif key[-1] == "study":
+            else:
                 inner = self._folder.studies[name].files()
                 place = f"inputs/{hashlib.sha256(inner['study.toml']).hexdigest()[:8]}"
                 new_paths[join_key(key)] = f"{place}/study.toml"
@@ -153,6 +172,13 @@ class Study(StudyTable):
         """A hash of all that decides the numbers in a block of work: every input but the number of samples."""
         decisive = self.model_dump_json(exclude={"reliability": {"samples"}, "report": True})
         return hashlib.sha256(decisive.encode()).hexdigest()
+
+    def input_hash(self) -> str:
+        """The hash that a report prints: of every value but those of [report], and of the files that the study names.
+
+        Comments, the order of keys, the units that values are written in and the study's folder do not change it.
+        """
+        return hash_of_inputs(self)
 
     def _laws_from_tables(self) -> Iterator[Law]:
         for _, _, value in self.keyed_values():
@@ -184,6 +210,21 @@ class Study(StudyTable):
 
     def __hash__(self) -> int:
         return hash(tuple(self.__dict__.values()))
+
+
+def _named_files(data: dict[str, Any]) -> list[tuple[Key, str]]:
+    """The entries that name a table, a mesh or another study. Keys under `roles` and `labels` are the user's names."""
+    return [
+        (key, name)
+        for key, name in leaves(data)
+        if key[-1] in ("file", "table", "study") and key[-2:-1] not in (("roles",), ("labels",))
+    ]
+
+
+def _holds(path: Path, data: bytes) -> bool:
+    with suppress(OSError):
+        return path.stat().st_size == len(data) and path.read_bytes() == data
+    return False
 
 
 def _with_value(entry: Any, key: Key, value: Any) -> Any:

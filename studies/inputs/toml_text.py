@@ -1,9 +1,11 @@
 """The text of a study file: parsing it, naming its entries by key, and editing it without losing its comments."""
 
+import os
 import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator, Mapping
+from datetime import date, time
 from pathlib import PurePath
 from typing import Any
 
@@ -85,17 +87,22 @@ def toml_text(data: Mapping[str, Any]) -> str:
     return tomlkit.dumps(data)
 
 
+def text_of_entries(entries: Mapping[str, Any]) -> str:
+    """A study file with these entries, which may hold arrays, tuples and paths. One that is None is left out."""
+    return toml_text(_plain(entries, (), MOST_LEVELS))
+
+
 def edited(text: str, edits: Mapping[str, Any]) -> str:
     """The text with a new value at each key. None removes a key. A list's `distribution` is that of each entry."""
     import tomlkit  # noqa: PLC0415 - slow to import
 
     data = parse_toml(text)
     for key, value in edits.items():
-        _assign(data, key, _checked_edit(key, value))
+        assign(data, key, _checked_edit(key, value))
     try:
         document = tomlkit.parse(_with_ordinary_spaces(text))
         for key, value in edits.items():
-            _assign(document, key, _checked_edit(key, value))
+            assign(document, key, _checked_edit(key, value))
         with_comments = tomlkit.dumps(document)
         faithful = tomllib.loads(with_comments) == data
     except (ValueError, tomlkit.exceptions.TOMLKitError):
@@ -127,26 +134,31 @@ def _checked_edit(key: object, value: Any) -> Any:
         raise InputError('each key to change must be text, such as "pipe.wall"')
     if len(key) > LONGEST_KEY:
         raise InputError(f"the key {key[:60]}... is longer than the limit of {LONGEST_KEY} characters")
-    return _plain(value, key, MOST_LEVELS - len(split_key(key)))
+    return _plain(value, split_key(key), MOST_LEVELS - len(split_key(key)))
 
 
-def _plain(value: Any, key: str, levels: int) -> Any:
+def _plain(value: Any, key: Key, levels: int) -> Any:
     """A value made of TOML's types, with at most so many levels inside it."""
     if levels < 0:
-        raise InputError([Mistake(key, f"it goes {_TOO_DEEP}")])
+        raise InputError([Mistake(join_key(key)[:LONGEST_KEY], f"it goes {_TOO_DEEP}")])
     if isinstance(value, Mapping):
-        return {str(name): _plain(entry, key, levels - 1) for name, entry in value.items() if entry is not None}
-    value = value.tolist() if hasattr(value, "tolist") else value
+        named = ((_plain(str(name), key, 0), entry) for name, entry in value.items() if entry is not None)
+        return {name: _plain(entry, (*key, name), levels - 1) for name, entry in named}
+    value = value.tolist() if hasattr(value, "tolist") and not isinstance(value, type) else value
     if isinstance(value, list | tuple):
-        return [_plain(entry, key, levels - 1) for entry in value if entry is not None]
-    if isinstance(value, PurePath):
-        return value.as_posix()
-    if value is None or isinstance(value, str | int | float):
+        return [_plain(entry, (*key, i), levels - 1) for i, entry in enumerate(value) if entry is not None]
+    if isinstance(value, os.PathLike):
+        value = (value if isinstance(value, PurePath) else PurePath(os.fsdecode(value))).as_posix()
+    if isinstance(value, str) and re.search("[\ud800-\udfff]", value):
+        raise InputError([Mistake(join_key(key), "holds half of a Unicode character, which no file can store")])
+    if value is None or isinstance(value, str | int | float | date | time):
         return value
-    raise InputError(f"a {type(value).__name__} cannot stand in a study; write values as in a study file")
+    message = f'a {type(value).__name__} cannot stand in a study; write values as in a study file, such as "17 mm"'
+    raise InputError([Mistake(join_key(key), message)])
 
 
-def _assign(document: Any, key: str, value: Any) -> None:
+def assign(document: Any, key: str, value: Any) -> None:
+    """Change one entry of nested tables and lists in place. None removes it."""
     *parents, last = split_key(key) or ("",)
     try:
         for part in parents:
@@ -158,7 +170,7 @@ def _assign(document: Any, key: str, value: Any) -> None:
         if last == "distribution" and isinstance(document, list):
             for band in document:
                 if "distribution" in band or "table" in band:
-                    _assign(band, last, value)
+                    assign(band, last, value)
         elif value is not None:
             document[last] = value
         elif isinstance(last, int) or last in document:

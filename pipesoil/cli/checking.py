@@ -1,0 +1,30 @@
+"""The `check` command."""
+
+import typer
+
+from pipesoil import checking
+from pipesoil.cli.options import Json, StudyName, print_json
+from pipesoil.display import terminal
+from pipesoil.display.text import visible
+
+
+def check(study: StudyName, as_json: Json = False) -> None:
+    """List the study's mistakes and the warnings on its inputs, with the hash of the inputs. Solves nothing."""
+    found = checking.check(study)
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        for mistake in found.mistakes:
+            terminal.say(f"Mistake: {mistake}", "red")
+        for warning in found.warnings:
+            terminal.say(f"Warning: {visible(warning)}", "yellow")
+        counts = _counted(len(found.mistakes), "mistake")
+        terminal.say(f"{study}: {counts}" + f", {_counted(len(found.warnings), 'warning')}" * bool(found) + ".", "bold")
+        if found:
+            terminal.say(f"Input hash: {found.input_hash}")
+    if not found:
+        raise typer.Exit(2)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count or 'no'} {noun}{'s' * (count != 1)}"
