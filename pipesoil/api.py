@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, TypeVar, Unpack, overload
 
 from pipesoil.commands import AnySource, Folder, Source, as_study, compute, run_options, saved
-from pipesoil.folders.stored import read_study
+from pipesoil.folders.stored import read_study, schemas
+from pipesoil.keys.json_schema import json_schema
 from pipesoil.keywords import (
     AbovegroundExample,
     CollapseExample,
@@ -29,7 +30,7 @@ from studies.aboveground.schema import AbovegroundStudy
 from studies.collapse.results import CollapseDesignResult, CollapseRunResult, CollapseSolveResult
 from studies.collapse.schema import CollapseStudy
 from studies.comparison import Comparison
-from studies.inputs.errors import InputError
+from studies.inputs.errors import InputError, shown, suggestion
 from studies.inputs.examples import example_names
 from studies.inputs.study import Study
 from studies.kinds import kind_of
@@ -197,6 +198,19 @@ def validate(*, jobs: int = 1, progress: bool = False) -> list[Comparison]:
     """The published cases recomputed: each printed value, ours, and the reason for the gap."""
     with run_options(jobs, progress=progress) as options:
         return [comparison for name in kinds.names() for comparison in kind_of(name).validate(options)]
+
+
+def schema(kind: str | None = None) -> dict[str, Any]:
+    """A JSON Schema (draft 7) of study files, for an editor: of every kind, or of the one that is named.
+
+    It knows keys, types and choices. Units, ranges and what must fit together are left to `check`.
+    """
+    known = schemas()
+    if kind is None:
+        return json_schema(known, offered=kinds.names())
+    if (name := str(kind).strip().lower()) not in kinds.names():
+        raise InputError(f"kind: {shown(kind)} is not known; {suggestion(kind, kinds.names())}")
+    return json_schema({name: known[name]}, offered=(name,))
 
 
 def export_mesh(study: AnySource, path: str | os.PathLike[str]) -> None:

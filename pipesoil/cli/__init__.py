@@ -33,6 +33,7 @@ for _command in (
     batching.merge,
     writing.slurm,
     writing.mesh,
+    writing.schema,
     computing.validate,
 ):
     app.command()(with_groups_spread(_command))

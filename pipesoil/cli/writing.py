@@ -1,10 +1,12 @@
 """The commands that only write files."""
 
+import json
 import os
 import shlex
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
+from urllib.parse import quote
 
 import typer
 
@@ -72,6 +74,22 @@ def mesh(
     """Write the study's mesh, with named strata and pipe, in a form that a study can read back."""
     api.export_mesh(study, out)
     terminal.say(f'Wrote {out}. To use it, add a [mesh] table with file = "{out.as_posix()}" and unit = "m".')
+
+
+def schema(
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="By default, standard output.")] = None,
+    kind: Annotated[str | None, typer.Option(metavar="NAME", help="Only this kind of study, such as collapse.")] = None,
+) -> None:
+    """Write a JSON Schema of study files, which gives completion in a TOML editor. Never overwrites."""
+    document = api.schema(kind)
+    if out is None:
+        print_json(document)
+        return
+    if os.path.lexists(out):
+        raise InputError("already exists and is left as it is; delete it, or choose another name", str(out))
+    _write_new({out: (json.dumps(document, indent=2) + "\n").encode()})
+    address = out.absolute().as_uri() if out.is_absolute() else f"./{quote(out.as_posix())}"
+    terminal.say(f"Wrote {out}. To use it, begin a study in this folder with the line\n#:schema {address}")
 
 
 def slurm(

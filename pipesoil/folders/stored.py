@@ -30,6 +30,11 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     return kinds.load(source, others=_REQUESTS)
 
 
+def schemas() -> dict[str, type[Study]]:
+    """Of all that a study.toml may be, by its `kind`."""
+    return {name: kinds.schema_of(name) for name in kinds.names()} | _REQUESTS
+
+
 def study_of_folder(folder: Path, inputs: Mapping[str, Any]) -> Study:
     """`inputs` are those of its result.json. Where a table is now refused, the laws recorded there stand in for it."""
     try:

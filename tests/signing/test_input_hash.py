@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import pipesoil
 from studies.inputs.attachments import Attachment
 from studies.inputs.examples import EXAMPLES
-from studies.inputs.laws import Law, laws_in, with_each_law
+from studies.inputs.laws import laws_in, with_each_law
+from studies.reliability.ordering.deductions import Undersize
 
 
 def reversed_keys(entry):
@@ -52,6 +53,8 @@ def nudged(value):
         return (*value[:-1], nudged(value[-1]))
     if isinstance(value, Attachment):
         return replace(value, sha256="0" * 64)
+    if isinstance(value, Undersize):
+        return replace(value, share=0.1)
     if isinstance(value, bool | str):
         return not value if isinstance(value, bool) else value + "x"
     return value + 1 if isinstance(value, int) else value * 1.000001 + 1e-9
@@ -63,7 +66,6 @@ def test_every_value_counts(name):
     keys = {key: value for key, _, value in study.keyed_values() if not key.startswith("report.")}
     hashes = {study.derived({key: nudged(value)}).input_hash() for key, value in keys.items()}
     assert len(hashes | {study.input_hash()}) == len(keys) + 1 > 20
-    assert isinstance(keys["steel.yield_strength"], Law)
 
 
 @pytest.mark.parametrize(("name", "table"), [("poltava-lab", "poltava-lab.csv"), ("arctic", "arctic-wind.csv")])

@@ -1,0 +1,36 @@
+"""The keys that a table of a study may have, whatever a given file says."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from studies.inputs.study_tables import StudyTable
+from studies.inputs.values import Reader
+
+
+@dataclass(frozen=True)
+class StudyKey:
+    name: str
+    field: FieldInfo
+    content: Reader | type[StudyTable]
+    """What reads its value; or the table that it opens."""
+
+    @property
+    def is_list_of_tables(self) -> bool:
+        return not isinstance(self.content, Reader) and get_origin(self.field.annotation) is tuple
+
+
+def keys_of(table: type[StudyTable]) -> Iterator[StudyKey]:
+    for name, field in table.model_fields.items():
+        parts = list(_parts([*field.metadata, field.annotation]))
+        readers = (part for part in parts if isinstance(part, Reader))
+        tables = (part for part in parts if isinstance(part, type) and issubclass(part, StudyTable))
+        yield StudyKey(name, field, next(readers, None) or next(tables))
+
+
+def _parts(annotations: Any) -> Iterator[Any]:
+    for annotation in annotations:
+        yield annotation
+        yield from _parts(get_args(annotation))
