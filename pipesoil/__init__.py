@@ -17,6 +17,7 @@ from pipesoil.batches.shards import merge, run_shard
 from pipesoil.batches.slurm import slurm
 from pipesoil.batches.sweeps import sweep
 from pipesoil.folders.files import load_result, save
+from pipesoil.presenter import ScriptPresenter
 from studies.aboveground.results import (
     AbovegroundDesign,
     AbovegroundDesignResult,
@@ -27,6 +28,7 @@ from studies.aboveground.schema import AbovegroundStudy
 from studies.collapse.results import CollapseDesign, CollapseDesignResult, CollapseRunResult, CollapseSolveResult
 from studies.collapse.schema import CollapseStudy
 from studies.comparison import Comparison
+from studies.inputs import presenting
 from studies.inputs.errors import InputError
 from studies.inputs.study import Study
 from studies.laboratory.results import FitResult
@@ -50,6 +52,8 @@ from studies.swamp.results import SwampDesign, SwampDesignResult, SwampRunResult
 from studies.swamp.schema import SwampStudy
 from studies.winkler.results import WinklerDesign, WinklerDesignResult, WinklerRunResult, WinklerSolveResult
 from studies.winkler.schema import WinklerStudy
+
+presenting.register(ScriptPresenter())
 
 __version__ = version("pipesoil")
 __all__ = [

@@ -4,17 +4,21 @@ import hashlib
 import json
 import platform
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, PrivateAttr
 
+from studies.inputs.presenting import has_presenter, presenter
 from studies.inputs.study import FORMAT, Study
 from studies.inputs.tables.reading import TableReading
+
+if TYPE_CHECKING:
+    from studies.inputs.presenting.foreign import DataFrame, Figure
 
 T = TypeVar("T")
 
@@ -54,6 +58,7 @@ class Result(Record):
     _samples: Mapping[str, np.ndarray] = PrivateAttr(default_factory=dict)
     _details: object = PrivateAttr(None)
     _computed: bool = PrivateAttr(False)
+    _cases: tuple[Study, ...] = PrivateAttr(())
 
     @classmethod
     def of(
@@ -71,6 +76,16 @@ class Result(Record):
         result = self.model_copy()
         result._study, result._samples = study, samples or {}  # noqa: SLF001 - a copy of itself
         return result
+
+    def with_cases(self, cases: Sequence[Study]) -> Self:
+        """The result of a sweep, with the studies that its own only lists."""
+        result = self.model_copy()
+        result._cases = tuple(cases)  # noqa: SLF001 - a copy of itself
+        return result
+
+    def studies_shown(self) -> tuple[Study, ...]:
+        """Those whose names and values its text may quote."""
+        return self.study, *self._cases
 
     def own_fields(self) -> dict[str, Any]:
         """The fields that not every result has, for a richer result to start from."""
@@ -114,6 +129,35 @@ class Result(Record):
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """The rows of summary.csv, in SI units. Each has every column, with None for an empty cell."""
+        return presenter().rows(self)
+
+    def to_pandas(self) -> "DataFrame":
+        """The rows of `to_rows`. Raises ImportError if pandas is not installed."""
+        return presenter().data_frame(self)
+
+    def figures(self) -> "dict[str, Figure]":
+        """The report's figures by name, as new matplotlib figures in the report's units.
+
+        A result read from a folder gives those that need no solve, and raises InputError if there are none.
+        """
+        return presenter().figures(self)
+
+    def figure(self, name: str) -> "Figure":
+        """One of `figures`. Raises InputError, which lists their names, if it has no such figure."""
+        return presenter().figure(self, name)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.title!r}>"
+
+    def __str__(self) -> str:
+        """What the command prints in a terminal."""
+        return presenter().result_text(self) if self._study and has_presenter() else repr(self)
+
+    def _repr_html_(self) -> str | None:
+        return presenter().result_html(self) if self._study and has_presenter() else None
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and self.__dict__ == other.__dict__

@@ -25,7 +25,10 @@ from studies.run_options import RunOptions
 
 
 def cases_of(sites: Source | Sequence[Source], grid: Mapping[str, Sequence[Any]]) -> tuple[SweepStudy, list[PipeStudy]]:
-    """The sweep as a study of its own, and each of its cases, all checked before any is computed."""
+    """The sweep as a study of its own, and each of its cases, all checked before any is computed.
+
+    It is shown in US units if all of its cases are.
+    """
     sources = [sites] if isinstance(sites, Study | str | os.PathLike) else list(sites)
     axes = {
         SHORT_KEYS.get(key, key): [values] if isinstance(values, str) else list(values) for key, values in grid.items()
@@ -51,7 +54,10 @@ def cases_of(sites: Source | Sequence[Source], grid: Mapping[str, Sequence[Any]]
                 raise InputError(
                     error.mistakes, ", ".join([site, *(f"{k} = {v}" for k, v in changes.items())])
                 ) from None
-    return SweepStudy.of(labelled), [study for _, _, study in labelled]
+    plan, studies = SweepStudy.of(labelled), [study for _, _, study in labelled]
+    if all(study.report.units == "us" for study in studies):
+        plan = plan.vary({"report.units": "US"})
+    return plan, studies
 
 
 def sweep(
@@ -84,7 +90,7 @@ def sweep(
         for done, (case, study) in enumerate(cases):
             options.progress("Cases", done, len(cases))
             outcomes.append(finished[done] or run_case(case, study, options))
-        return collect(plan, outcomes)
+        return collect(plan, outcomes).with_cases(studies)
 
     with run_options(jobs, scheduler, progress) as options:
         return saved(partial(run_cases, options), plan, "sweep", out, overwrite)

@@ -3,15 +3,19 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from contextvars import ContextVar
+from typing import Any, Self
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from pipesoil.display import text
 from pipesoil.display.fonts import make_legible
+from pipesoil.display.units.figures import convert_figure
+from pipesoil.display.units.view import wording_of_figures
 
 INK, GREY, BLUE, ORANGE, GREEN, PURPLE, RED = (
     "#1c2430",
@@ -46,8 +50,54 @@ def style() -> Iterator[None]:
         yield
 
 
+class ReportFigure(Figure):
+    """It keeps its look wherever it is drawn, and shows itself in Jupyter without pyplot."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with style():
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        return _rendered(self, dpi=110)
+
+
+class Unrendered(bytes):
+    """What `png` gives under `unrendered()`: no image, but the finished figure."""
+
+    figure: Figure
+
+    @classmethod
+    def of(cls, figure: Figure) -> Self:
+        empty = cls()
+        empty.figure = figure
+        return empty
+
+
+_UNRENDERED = ContextVar("figures are not rendered", default=False)
+
+
+@contextmanager
+def unrendered() -> Iterator[None]:
+    token = _UNRENDERED.set(True)
+    try:
+        yield
+    finally:
+        _UNRENDERED.reset(token)
+
+
+def blank(height: float) -> Figure:
+    return ReportFigure((WIDTH, height), layout="constrained")
+
+
+def colour_scale(label: str) -> tuple[str, float]:
+    """The label of a colour bar in the report's units, and the factor on its values. Axes need no such care."""
+    wording = wording_of_figures()
+    label, to = wording.heading(label, 0.0) if wording else (label, None)
+    return label, to.factor if to else 1.0
+
+
 def single(height: float) -> tuple[Figure, Axes]:
-    figure = Figure((WIDTH, height), layout="constrained")
+    figure = blank(height)
     return figure, figure.add_subplot()
 
 
@@ -55,7 +105,7 @@ def panels(titles: Sequence[str], x_label: str, y_label: str, *, share: bool = T
     """A panel for each title, up to three abreast."""
     columns = 2 if len(titles) == 4 else min(3, len(titles))
     rows = -(-len(titles) // columns)
-    figure = Figure((WIDTH, 0.9 + (2.2 if rows == 1 else 1.9) * rows), layout="constrained")
+    figure = blank(0.9 + (2.2 if rows == 1 else 1.9) * rows)
     axes = list(figure.subplots(rows, columns, sharey=share, squeeze=False).flat)
     for i, ax in enumerate(axes):
         if i >= len(titles):
@@ -83,7 +133,9 @@ def plain_log_ticks(ax: Axes) -> None:
 
 
 def png(figure: Figure, *, legend: bool = True) -> bytes:
-    """The figure as an image, with one legend for all of its panels."""
+    """The figure as an image, in the report's units, with one legend for all of its panels."""
+    if wording := wording_of_figures():
+        convert_figure(figure, wording)
     entries: dict[str, Any] = {}
     for ax in figure.axes if legend else ():
         handles, labels = ax.get_legend_handles_labels()
@@ -93,6 +145,10 @@ def png(figure: Figure, *, legend: bool = True) -> bytes:
         place: Any = "outside lower center"
         figure.legend(list(entries.values()), list(entries), loc=place, ncols=columns)
     make_legible(figure)
+    return Unrendered.of(figure) if _UNRENDERED.get() else _rendered(figure, dpi=160)
+
+
+def _rendered(figure: Figure, dpi: int) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=160, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return buffer.getvalue()

@@ -4,6 +4,7 @@ Everything goes through rich's Text, so square brackets in a user's title are no
 """
 
 import codecs
+import io
 import sys
 import time
 from collections.abc import Iterator
@@ -50,40 +51,54 @@ def _console(*, stderr: bool = False) -> Console:
     return Console(file=stream, highlight=False, emoji=False, width=None if stream.isatty() else 120)
 
 
-def say(message: str, style: str = "", *, stderr: bool = False) -> None:
-    _console(stderr=stderr).print(Text(_fit(message, stderr=stderr, keep="\n"), style), soft_wrap=True)
+def printable(message: str) -> str:
+    return _fit(message, keep="\n")
+
+
+def say(message: str, style: str = "", *, stderr: bool = False, to: Console | None = None) -> None:
+    (to or _console(stderr=stderr)).print(Text(_fit(message, stderr=stderr, keep="\n"), style), soft_wrap=True)
 
 
 def warn(message: str) -> None:
     say(f"Warning: {visible(message)}", "yellow", stderr=True)
 
 
-def show_table(grid: TextTable) -> None:
+def show_table(grid: TextTable, to: Console | None = None) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for i, name in enumerate(grid.header):
         table.add_column(Text(_fit(name, keep="\n")), justify="left" if i < grid.left else "right", overflow="fold")
     for row in grid.rows:
         table.add_row(*(Text(_fit(cell), _COLOURS.get(cell, "")) for cell in row))
-    say(f"\n{visible(grid.title)}", "bold")
-    _console().print(table)
+    say(f"\n{visible(grid.title)}", "bold", to=to)
+    (to or _console()).print(table)
     if grid.note:
-        say(grid.note, "dim")
+        say(grid.note, "dim", to=to)
 
 
-def show(view: View) -> None:
+def show(view: View, to: Console | None = None) -> None:
     if view.result.title:
-        say(visible(view.result.title), "bold")
+        say(visible(view.result.title), "bold", to=to)
     for table, sentences in map(reading_parts, view.result.readings):
-        show_table(table)
+        show_table(table, to)
         for sentence in sentences:
-            say(visible(sentence))
+            say(visible(view.worded(sentence)), to=to)
     for grid in view.summary():
-        show_table(grid)
-    say(f"\n{visible(view.headline())}", _COLOURS.get(view.status(), ""))
+        show_table(grid, to)
+    say(f"\n{visible(view.headline())}", _COLOURS.get(view.status(), ""), to=to)
     for reservation in view.reservations():
-        say(f"Reservation: {visible(reservation)}", "yellow")
+        say(f"Reservation: {visible(reservation)}", "yellow", to=to)
     if view.listing():
-        say(f"\n{view.listing()}")
+        say(f"\n{view.listing()}", to=to)
+
+
+def as_text(view: View) -> str:
+    """What `show` prints, with no colour, and a count of the warnings."""
+    page = io.StringIO()
+    console = Console(file=page, width=120, color_system=None, force_terminal=False, force_jupyter=False, emoji=False)
+    show(view, console)
+    if count := len(view.other_warnings()):
+        say(f"Read it with the {count} warning{'s' * (count > 1)} in its `warnings`.", to=console)
+    return printable("\n".join(line.rstrip() for line in page.getvalue().strip("\n").splitlines()))
 
 
 @contextmanager

@@ -1,7 +1,10 @@
 """Numbers and users' text, made fit to show."""
 
+import re
 import unicodedata
 from math import degrees
+
+from pipesoil.display.exact import marked
 
 NONE = "–"
 FIT_NAMES = {"normal": "Normal", "lognormal": "Lognormal", "gumbel": "Gumbel", "gev": "GEV"}
@@ -30,7 +33,14 @@ def visible(text: str, *, keep: str = "") -> str:
 
 
 def fixed(value: float | None, decimals: int = 1, scale: float = 1.0) -> str:
-    return NONE if value is None else f"{round(value * scale, decimals) + 0.0:.{decimals}f}"
+    if value is None:
+        return NONE
+    return marked(f"{round(value * scale, decimals) + 0.0:.{decimals}f}", value * scale, "f")
+
+
+def number(value: float, spec: str) -> str:
+    """As `format` has it. Use this or `fixed` for any rounded number with a unit, so that it can change units exactly."""
+    return marked(format(value, spec), value, "f" if spec.endswith("f") else "g")
 
 
 def mm(metres: float | None) -> str:
@@ -42,7 +52,12 @@ def mpa(pascals: float | None) -> str:
 
 
 def wall(metres: float) -> str:
-    return f"{metres * 1e3:.6g}"
+    return marked(f"{metres * 1e3:.6g}", metres * 1e3, "w")
+
+
+def with_article(words: str) -> str:
+    """For words that start with a number: "a 9 mm wall", but "an 8 mm wall" and "an 11 mm wall"."""
+    return f"{'an' if re.match(r'8|1[18](?![0-9])', words) else 'a'} {words}"
 
 
 def chance(value: float | None, digits: int = 3) -> str:
@@ -70,7 +85,7 @@ def percent(share: float | None, decimals: int = 1) -> str:
 def quantity(value: float, unit: str) -> str:
     """An SI value in the unit that an engineer would use."""
     scale, shown = _USUAL_UNITS.get(unit, (1, unit))
-    return f"{value * scale:.4g} {shown}" if unit else f"{value:.3g}"
+    return f"{number(value * scale, '.4g')} {shown}" if unit else f"{value:.3g}"
 
 
 def words(key: str) -> str:

@@ -3,6 +3,9 @@
 from importlib import import_module
 
 from pipesoil.display.parts import View
+from pipesoil.display.units.facts import KnownFacts
+from pipesoil.display.units.view import UsView
+from pipesoil.display.units.wording import UsWording
 from studies.results import Result
 
 _OWN_VIEWS = ("collapse", "settlement", "winkler", "route", "aboveground", "swamp", "fit", "sweep")
@@ -10,6 +13,9 @@ _OWN_VIEWS = ("collapse", "settlement", "winkler", "route", "aboveground", "swam
 
 
 def view_of(result: Result) -> View:
+    """In the units of the study's [report] table. A fit stays in SI, like the text that it gives to paste."""
     module = result.kind if result.kind in _OWN_VIEWS else "sampled"
     view: View = import_module(f"pipesoil.views.{module}").VIEWS[result.command](result)
-    return view
+    if result.kind == "fit" or result.study.report.units == "si":
+        return view
+    return UsView(view, UsWording(KnownFacts.of(result.studies_shown(), result)))

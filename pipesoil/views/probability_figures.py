@@ -93,7 +93,7 @@ def wall_search(curve: Sequence[CurvePoint], target: float, wall: float, failure
         )
         marked = [p for i, p in enumerate(curve) if i == 0 or x[i] - x[i - 1] > np.ptp(x) / 25]
         top = ax.secondary_xaxis("top")
-        top.set_ticks([p.wall * 1e3 for p in marked], [f"{p.steel_mass:.0f}" for p in marked])
+        top.set_ticks([p.wall * 1e3 for p in marked], [text.fixed(p.steel_mass, 0) for p in marked])
         top.set_xlabel("Steel, tonnes per km")
         caption = "Failure probability against wall thickness. The band is often narrower than the line."
         return Picture("q-against-wall", drawing.png(figure), caption)

@@ -20,8 +20,8 @@ class WinklerRunView(WallsView):
         rows = [
             (
                 text.wall(d.wall),
-                f"{found.std * scale:.4g}",
-                *(f"{value:.3f}" for value in (found.frequency, found.bandwidth, found.characteristic_maximum)),
+                text.number(found.std * scale, ".4g"),
+                *(text.fixed(value, 3) for value in (found.frequency, found.bandwidth, found.characteristic_maximum)),
                 text.fixed(found.beta, 3),
                 text.chance(found.papers_probability),
                 text.chance(found.failure and found.failure.probability),
@@ -62,7 +62,8 @@ class WinklerRunView(WallsView):
                 right.plot(omega, values / values.max(), label=name)
             right.set(xlabel="Wavenumber, 1/m", ylabel="Share of its peak")
             caption = (
-                f"α = {alpha:.4g} and θ = {theta:.4g} per metre, on springs of {result.stiffness / 1e3:.5g} kN/m²."
+                f"α = {text.number(alpha, '.4g')} and θ = {text.number(theta, '.4g')} per metre, "
+                f"on springs of {text.number(result.stiffness / 1e3, '.5g')} kN/m²."
             )
             return Picture("spectra", drawing.png(figure), caption)
 

@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from studies.inputs.errors import Mistake, shown, suggestion
+from studies.inputs.presenting import has_presenter, presenter
 from studies.inputs.toml_text import Key, join_key, split_key
 from studies.inputs.values import Reader, under
 
@@ -36,6 +37,18 @@ class StudyTable(BaseModel):
     def entries(self) -> Iterator[tuple[str, str]]:
         """Every key that has a value, defaults included, with the value as text."""
         return ((key, reader.text(value)) for key, reader, value in self.keyed_values())
+
+    def _is_whole_study(self) -> bool:
+        return {"format", "kind", "title"} <= type(self).model_fields.keys()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.__dict__['title']!r}>" if self._is_whole_study() else super().__repr__()
+
+    def __str__(self) -> str:
+        return presenter().study_text(self) if self._is_whole_study() and has_presenter() else super().__str__()
+
+    def _repr_html_(self) -> str | None:
+        return presenter().study_html(self) if self._is_whole_study() and has_presenter() else None
 
 
 class Draft:

@@ -46,7 +46,8 @@ def region(result: AbovegroundRunResult, design: AbovegroundDesign) -> Picture:
     with drawing.style():
         figure, ax = drawing.single(3.1)
         for pressure, limits in groupby(design.region, key=lambda limit: limit.pressure):
-            ax.plot(*np.transpose([(p.age, p.wind_speed or 0) for p in limits]), label=f"{pressure / 1e6:.3g} MPa")
+            label = f"{text.number(pressure / 1e6, '.3g')} MPa"
+            ax.plot(*np.transpose([(p.age, p.wind_speed or 0) for p in limits]), label=label)
         ax.axhline(result.wind.speed_1000_years, color=GREY, linestyle="--", label="1,000-year wind")
         ax.set(xlabel="Age, years", ylabel="Limiting wind speed, m/s", ylim=(0, None))
         ax.locator_params(axis="x", integer=True)

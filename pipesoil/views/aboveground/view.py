@@ -15,6 +15,10 @@ def _gusts(result: AbovegroundRunResult) -> str:
     return " No gust factor was given, so this leaves out gusts." * (result.study.wind.gust_factor is None)
 
 
+def _location_and_scale(location: float, scale: float) -> str:
+    return f"location {text.fixed(location, 2)} and scale {text.fixed(scale, 2)} m/s"
+
+
 class AbovegroundRunView(WallsView):
     result: AbovegroundRunResult
 
@@ -42,7 +46,7 @@ class AbovegroundRunView(WallsView):
         rows = [
             (
                 f"{p.age:g}",
-                f"{p.pressure / 1e6:.3g}",
+                text.number(p.pressure / 1e6, ".3g"),
                 p.remark,
                 text.fixed(p.moment, 2, 1e-3),
                 text.fixed(p.wind_load, 2, 1e-3),
@@ -60,11 +64,10 @@ class AbovegroundRunView(WallsView):
         wind = self.result.wind
         laws = "The box is given as a table."
         if wind.gumbel:
-            laws = "Gumbel, from {} annual maxima: location {:.2f} and scale {:.2f} m/s.".format(
-                wind.years, *wind.gumbel
-            )
-        laws += " GEV: location {:.2f} and scale {:.2f} m/s, shape {:.3f}.".format(*wind.gev) if wind.gev else ""
-        return f"{laws} The 50- and 1,000-year winds are {wind.speed_50_years:.1f} and {wind.speed_1000_years:.1f} m/s."
+            laws = f"Gumbel, from {wind.years} annual maxima: {_location_and_scale(*wind.gumbel)}."
+        laws += f" GEV: {_location_and_scale(*wind.gev[:2])}, shape {wind.gev[2]:.3f}." if wind.gev else ""
+        speeds = " and ".join(map(text.fixed, (wind.speed_50_years, wind.speed_1000_years)))
+        return f"{laws} The 50- and 1,000-year winds are {speeds} m/s."
 
     def _resilience(self) -> list[TextTable]:
         rows = [
@@ -89,9 +92,10 @@ class AbovegroundRunView(WallsView):
         from pipesoil.views.aboveground import figures  # noqa: PLC0415 - slow to import
 
         result, design = self.result, governing(self.result.designs)
-        drawn = result.details_as(LineInWind)
-        yield Chapter("The line", [figures.moments(drawn.line, design)])
-        yield Chapter("The wind", [figures.wind(drawn.climate), self._wind()])
+        if result.computed:
+            drawn = result.details_as(LineInWind)
+            yield Chapter("The line", [figures.moments(drawn.line, design)])
+            yield Chapter("The wind", [figures.wind(drawn.climate), self._wind()])
         yield Chapter("The admissible region", [figures.region(result, design), self._region()])
         yield Chapter("Failure probability with age", [figures.ageing(result, design), self._life()])
         if design.resilience:
@@ -108,6 +112,3 @@ class AbovegroundRunView(WallsView):
 
 class AbovegroundDesignView(DesignView, AbovegroundRunView):
     result: AbovegroundDesignResult
-
-    def headline(self) -> str:
-        return super().headline() + _gusts(self.result)

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import tan
+from math import sqrt, tan
 from typing import Any, Self
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from matplotlib.tri import Triangulation
 
@@ -22,6 +21,7 @@ from studies.collapse.ground.profiles import middle_of, profile_of, soaked_ends
 from studies.collapse.model.solved_section import SolvedSection
 from studies.collapse.run import CollapseWalls
 from studies.collapse.schema import CollapseStudy
+from studies.reliability.operating import OperatingStress
 
 _EARTH = np.array(["#d9cdb4", "#f1e3bd", "#e3cf9f", "#eadbc8", "#cfc3ad"])
 
@@ -100,8 +100,9 @@ def section(solved: SolvedSection) -> Picture:
                 middles.append(middle)
                 names.append(f"{i + 1}  {name if len(name) <= 24 else name[:23] + '…'}")
         ax.secondary_yaxis("right").set_ticks(middles, names)
+        drawn, whole = (text.fixed(length, 0) for length in (np.ptp(scene.span), np.ptp(x) * len(scene.sides)))
         caption = (
-            f"Strata, soaked zone and pipe in {np.ptp(scene.span):.0f} m of the {np.ptp(x) * len(scene.sides):.0f} m "
+            f"Strata, soaked zone and pipe in {drawn} m of the {whole} m "
             "model. The mesh is drawn where it is solved. The two axes have different scales."
         )
         return Picture("section", drawing.png(figure), caption)
@@ -109,7 +110,8 @@ def section(solved: SolvedSection) -> Picture:
 
 def settlement(solved: SolvedSection) -> Picture:
     scene, fields = _Scene.of(solved), solved.fields
-    (x, y), added = fields.points, -1e3 * fields.on_points["added_displacement"][1]
+    label, factor = drawing.colour_scale("Added settlement, mm")
+    (x, y), added = fields.points, -1e3 * factor * fields.on_points["added_displacement"][1]
     rim = fields.cells[[0, 4, 1, 5, 2, 6, 3, 7]]
     fans = np.array([rim, np.roll(rim, -1, axis=0), np.broadcast_to(fields.cells[8], rim.shape)]).reshape(3, -1).T
     lowest = added.min() if added.min() < -0.03 * added.max() else 0
@@ -119,7 +121,7 @@ def settlement(solved: SolvedSection) -> Picture:
         for side in scene.sides:
             triangles = Triangulation(side * x, y, fans[fans[:, 0] != fans[:, 1]])
             filled = ax.tricontourf(triangles, added, levels=levels, cmap="YlGnBu", extend="min")
-        figure.colorbar(filled, label="Added settlement, mm", pad=0.02)
+        figure.colorbar(filled, label=label, pad=0.02)
         scene.frame(ax)
         caption = (
             f"Settlement added by soaking, at mean values, with the {text.wall(solved.design.wall)} mm wall. "
@@ -136,9 +138,10 @@ def random_fields(walls: CollapseWalls, index: int) -> Picture:
     shown = {"Realization 1": scores[0], "Realization 2": scores[1]}
     if failing is not None:
         shown[f"The most likely failure at {text.wall(reliability.wall)} mm"] = failing
-    moduli = model.moduli.at(np.array([row[: model.dimension] for row in shown.values()])) / 1e6
+    label, factor = drawing.colour_scale("Saturated modulus, MPa")
+    moduli = model.moduli.at(np.array([row[: model.dimension] for row in shown.values()])) / 1e6 * factor
     with drawing.style():
-        figure = Figure((drawing.WIDTH, 0.5 + 1.6 * len(shown)), layout="constrained")
+        figure = drawing.blank(0.5 + 1.6 * len(shown))
         axes, scale = figure.subplots(len(shown), sharex=True), LogNorm(moduli.min() / 1.01, moduli.max() * 1.01)
         for ax, title, values in zip(axes, shown, moduli, strict=True):
             scene.cells(ax, facecolor="#e8ebee", linewidth=0)
@@ -147,9 +150,7 @@ def random_fields(walls: CollapseWalls, index: int) -> Picture:
             ax.set_title(title)
             ax.label_outer()
         ticks = LogLocator(subs=(1, 2, 3, 5))
-        bar = figure.colorbar(
-            cells, ax=axes, label="Saturated modulus, MPa", pad=0.02, ticks=ticks, format="%g", aspect=35
-        )
+        bar = figure.colorbar(cells, ax=axes, label=label, pad=0.02, ticks=ticks, format="%g", aspect=35)
         bar.ax.yaxis.set_minor_formatter(NullFormatter())
         caption = "The modulus of each soaked cell; dark is soft." + (failing is not None) * (
             " The most likely failure is smooth because it shows only what failing fields have in common."
@@ -166,6 +167,13 @@ def frame_along_pipe(ax: Axes, solved: SolvedSection) -> None:
     ax.set_xlim(0 if solved.mesh.mirrored else start, end)
     ax.locator_params(axis="x", nbins=4 if abs(end) > 1e4 else 6)
     ax.ticklabel_format(useOffset=False, style="plain")
+
+
+def yield_levels(study: CollapseStudy, wall: float) -> tuple[float, float]:
+    """The σ_l at which the steel yields by von Mises, at mean values: σ_h/2 ∓ √(σ_y² − ¾·σ_h²), in Pa."""
+    hoop = OperatingStress.of(study, wall).hoop(study.operation.pressure.expected())
+    reach = sqrt(max(study.steel.yield_strength.expected() ** 2 - 0.75 * hoop**2, 0.0))
+    return hoop / 2 - reach, hoop / 2 + reach
 
 
 def stress(solved_sections: Sequence[SolvedSection], profiles: Sequence[Floats] | None) -> Picture:
@@ -186,6 +194,8 @@ def stress(solved_sections: Sequence[SolvedSection], profiles: Sequence[Floats] 
             frame_along_pipe(ax, solved)
             if strength < 4 * np.abs([low, high]).max():
                 ax.axhline(strength, color=RED, linewidth=0.9, linestyle="--", label="Mean yield strength")
+            for level in yield_levels(solved.study, solved.design.wall) if solved.study.yields else ():
+                ax.axhline(level / 1e6, color=RED, linewidth=1.1, linestyle=":", label="Yield with the hoop stress")
         what = "median and 5 to 95% band of the first few hundred realizations" if profiles else "at mean values"
         caption = f"Longitudinal stress along the pipe, tension positive, operating stress included: {what}."
         return Picture("stress", drawing.png(figure), caption + " The other half is its mirror image." * mirrored)

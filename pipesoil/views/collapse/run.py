@@ -28,7 +28,7 @@ class CollapseRunView(SampledRunView):
         result, main = self.result, governing(self.result.designs)
         by_hand = tables.by_hand(result.hand_estimate, main.mean_values)
         deciding = [*what_if.table(result, main), *more_tests(result)]
-        return [*super().asked_for(), *by_hand, *tables.mesh_checks(result.study, self._mean_values()), *deciding]
+        return [*super().asked_for(), *by_hand, *self._mesh_checks(), *deciding]
 
     def opening(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse.what_if_figure import deciding  # noqa: PLC0415 - slow to import
@@ -46,7 +46,13 @@ class CollapseRunView(SampledRunView):
     def _mean_values(self) -> list[SolvedDesign]:
         return [design.mean_values for design in self.result.designs]
 
+    def _mesh_checks(self) -> list[TextTable]:
+        return tables.mesh_checks(self.result.study, self._mean_values(), self.result.designs)
+
     def chapters(self) -> Iterator[Chapter]:
+        return self._with_solves() if self.result.computed else self.probability_chapters()
+
+    def _with_solves(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse import ground_figures, strain_figure  # noqa: PLC0415 - slow to import
 
         result, walls = self.result, self.result.details_as(CollapseWalls)
@@ -64,7 +70,7 @@ class CollapseRunView(SampledRunView):
         yield from self.probability_chapters()
         yield Chapter("Modelling choices", tables.modelling(result.study, [means[i] for i in drawn]))
         mesh = tables.mesh_sentence(result.mesh, means)
-        yield Chapter("Numerical checks", [checks(result), mesh, *tables.mesh_checks(result.study, means)])
+        yield Chapter("Numerical checks", [checks(result), mesh, *self._mesh_checks()])
 
     def write_fields(self, folder: Path) -> None:
         write_sections(folder, self.result.details_as(CollapseWalls).sections)

@@ -52,6 +52,9 @@ class CollapseSolveView(View):
         ]
 
     def chapters(self) -> Iterator[Chapter]:
+        return self._with_solves() if self.result.computed else iter(())
+
+    def _with_solves(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse import ground_figures as figures  # noqa: PLC0415 - slow to import
         from pipesoil.views.collapse import strain_figure  # noqa: PLC0415 - slow to import
 

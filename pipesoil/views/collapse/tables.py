@@ -7,6 +7,7 @@ from pipesoil.display.parts import TextTable
 from studies.collapse.ground.profiles import profile_of
 from studies.collapse.results import HandEstimate, MeshSize, SolvedDesign, Variant
 from studies.collapse.schema import CollapseStudy
+from studies.reliability.results import Design
 
 
 def strata(study: CollapseStudy) -> TextTable:
@@ -14,13 +15,15 @@ def strata(study: CollapseStudy) -> TextTable:
     for i, stratum in enumerate(study.strata):
         wet = stratum.saturated
         laws = [band.law for band in wet.modulus or ()]
-        moduli = [f"{law.mean / 1e6:.4g}" + f" ± {law.std / 1e6:.3g}" * law.random for law in laws]
+        moduli = [
+            text.number(law.mean / 1e6, ".4g") + f" ± {text.number(law.std / 1e6, '.3g')}" * law.random for law in laws
+        ]
         rows.append((
             f"{i + 1}  {study.stratum_name(i)}",
-            f"{profile_of(study).centre[i]:.4g}",
-            f"{stratum.density:.0f}",
+            text.number(profile_of(study).centre[i], ".4g"),
+            text.fixed(stratum.density, 0),
             text.fixed(wet.density, 0),
-            f"{stratum.modulus / 1e6:.4g}",
+            text.number(stratum.modulus / 1e6, ".4g"),
             (f"{moduli[0]} … {moduli[-1]}" if len(moduli) > 2 else "; ".join(moduli)) or text.NONE,
         ))  # fmt: skip
     header = "Stratum", "Thickness, m", "Density, kg/m³", "Soaked, kg/m³", "Modulus, MPa", "Soaked, MPa"
@@ -98,7 +101,7 @@ def modelling(study: CollapseStudy, designs: Sequence[SolvedDesign]) -> list[Tex
             text.wall(d.wall),
             text.mm(c.gap),
             text.mm(c.slip),
-            *(f"{x / 1e3:.4g}" for x in (c.axial, c.uplift, c.bearing)),
+            *(text.number(x / 1e3, ".4g") for x in (c.axial, c.uplift, c.bearing)),
         )
         for d in designs
         if (c := d.contact)
@@ -109,7 +112,20 @@ def modelling(study: CollapseStudy, designs: Sequence[SolvedDesign]) -> list[Tex
     )
 
 
-def mesh_checks(study: CollapseStudy, designs: Sequence[SolvedDesign]) -> list[TextTable]:
+def _factor_from_strain(design: Design) -> float | None:
+    """A limit on strain is often fixed, so one point gives no ratio of chances. The verdict has what Q would gain."""
+    gain, own = design.left_out.get("finer_strain", 0.0), design.failure.probability
+    return 1 + gain / own if own else None
+
+
+def mesh_checks(
+    study: CollapseStudy, designs: Sequence[SolvedDesign], judged: Sequence[Design] = ()
+) -> list[TextTable]:
+    """`judged` has the verdict on each of the `designs`, where there is one."""
+    factors = [d.mesh_check.probability_factor if d.mesh_check else None for d in designs]
+    if study.yields and judged:
+        factors = [_factor_from_strain(one) for one in judged]
+    has_factor = not study.yields or any(factors)
     rows = [
         (
             text.wall(d.wall),
@@ -117,16 +133,18 @@ def mesh_checks(study: CollapseStudy, designs: Sequence[SolvedDesign]) -> list[T
             *[text.percent(check.strain_change, 2)] * study.yields,
             text.percent(check.stress_change, 2),
             text.percent(check.settlement_change, 2),
-            text.fixed(check.probability_factor, 3),
+            *[text.fixed(factor, 3)] * has_factor,
             "yes" if check.converged else "no",
         )
-        for d in designs
+        for d, factor in zip(designs, factors, strict=True)
         if (check := d.mesh_check)
     ]
     moves = *["Strain moves"] * study.yields, "Stress moves", "Settlement moves"
-    header = "Wall, mm", "Unknowns", *moves, "Factor on Q", "Converged" if study.yields else "Within 1%"
+    header = "Wall, mm", "Unknowns", *moves, *["Factor on Q"] * has_factor, "Converged" if study.yields else "Within 1%"
     title = f"Mesh check: every cell {'and load step ' * study.yields}halved"
     note = "It has converged if the strain moves by 3% at most, and the others by 1%." * study.yields
+    if study.yields and has_factor:
+        note += " The factor allows for twice the change at the most likely failure, and is 1 if the strain falls."
     return [TextTable(title, header, rows, note, left=0)] if rows else []
 
 

@@ -72,7 +72,7 @@ def value_of(one: WhatIf) -> str:
         return f"{100 * one.value:.3g}% of E"
     if one.key == "steel.tensile_strength":
         return text.quantity(one.value, "Pa")
-    return f"{degrees(one.value):.3g}°" if one.key == "soaking.spread_angle" else f"{one.value:.4g} m"
+    return f"{degrees(one.value):.3g}°" if one.key == "soaking.spread_angle" else text.quantity(one.value, "m")
 
 
 def times(factor: float) -> str:
@@ -87,7 +87,7 @@ def _own_zone(study: CollapseStudy, design: CollapseDesign) -> str:
     else:
         zone = f"a soaked length of {study.extent():g} m"
         if study.soaking.random:
-            zone = f"a random soaked length, with a mean of {study.extent():.4g} m"
+            zone = f"a random soaked length, with a mean of {text.quantity(study.extent(), 'm')}"
         if boreholes_differ(study):
             zone += f",{centred(study.middle if study.soaking.centre is None else study.soaking.centre)}"
     is_one_place = boreholes_differ(study) and not is_sought_along_pipe(study) and design.worst_centre is None

@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from pipesoil.display import drawing, text
@@ -22,7 +21,7 @@ def deciding(result: CollapseRunResult, design: CollapseDesign) -> Picture:
     own = design.failure.probability
     floor = min(own or result.target, result.target) / 10**_DECADES_BELOW
     with drawing.style():
-        figure = Figure((drawing.WIDTH, 3.1), layout="constrained")
+        figure = drawing.blank(3.1)
         left, right = figure.subplots(1, 2, width_ratios=(1, 1.1))
         if design.length_scan:
             _against_length(left, result, design, floor)

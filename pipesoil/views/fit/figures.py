@@ -1,7 +1,6 @@
 """A group's histogram, Q-Q plot and correlation function."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from montecarlo.fits.small_samples import FITTED_FAMILIES
 from montecarlo.variables import Floats
@@ -17,7 +16,7 @@ def of_group(index: int, group: GroupResult, values: Floats) -> list[Picture]:
     x = np.sort(values)
     ranks = np.unique(np.linspace(0, len(x) - 1, 150).round().astype(int))
     with drawing.style():
-        figure = Figure((drawing.WIDTH, 3.3), layout="constrained")
+        figure = drawing.blank(3.3)
         histogram, quantiles = figure.subplots(1, 2)
         heights = histogram.hist(x / 1e6, min(40, 3 + int(np.sqrt(len(x)))), density=True, color="#ccd3da")[0]
         line = np.linspace(max(x[0] - 0.2 * np.ptp(x), x[0] / 20), x[-1] + 0.1 * np.ptp(x), 200)

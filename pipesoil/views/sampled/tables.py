@@ -95,8 +95,8 @@ def moments_and_fits(result: SampledRunResult) -> TextTable:
         fitted = {fit.distribution: fit.probability for fit in d.fits}
         rows.append((
             text.wall(d.wall),
-            f"{d.settlement.mean * 1e3:.0f} ± {d.settlement.std * 1e3:.0f}",
-            f"{d.stress.mean / 1e6:.0f} ± {d.stress.std / 1e6:.0f}",
+            " ± ".join(text.number(value * 1e3, ".0f") for value in (d.settlement.mean, d.settlement.std)),
+            " ± ".join(text.number(value / 1e6, ".0f") for value in (d.stress.mean, d.stress.std)),
             *(text.chance(fitted.get(name), 2) for name in text.FIT_NAMES),
         ))  # fmt: skip
     header = ("Wall, mm", "Settlement, mm", "Peak stress, MPa", *(f"Q, {name}" for name in text.FIT_NAMES.values()))

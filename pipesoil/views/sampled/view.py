@@ -37,7 +37,7 @@ class SampledRunView(WallsView):
             yield Chapter("Strain limits", apart)
         if result.study.yields:
             yield Chapter("Usual ground", distribution)  # Beyond yield the stress says little of failure.
-        else:
+        elif result.computed:
             yield Chapter("Distribution of the peak stress", [figures.histogram(result, drawn), *distribution])
             yield Chapter("The tail", [figures.tail(result, drawn)])
         yield from self.risk_chapters()

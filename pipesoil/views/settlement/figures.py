@@ -78,7 +78,8 @@ def ground_and_pipe(model: SettlementModel, wall: float, cases: Sequence[DrawnCa
             axes[0].fill_between(profile.x, low, high, color=GREY, alpha=0.5, linewidth=0, label="Survey, 95%")
             axes[0].plot(survey.chainage, survey.settlement * 1e3, ".", color=INK, markersize=3, label="Readings")
         axes[0].invert_yaxis()
-        caption = f"The ground, and the pipe with a {text.wall(wall)} mm wall. Where they part, the springs are loaded."
+        named = text.with_article(f"{text.wall(wall)} mm wall")
+        caption = f"The ground, and the pipe with {named}. Where they part, the springs are loaded."
         return Picture("ground-and-pipe", drawing.png(figure), caption)
 
 

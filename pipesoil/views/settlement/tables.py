@@ -32,7 +32,7 @@ def strain(value: float | None) -> str:
 
 
 def size(metres: float) -> str:
-    return f"{metres * 1e3:,.0f} mm" if abs(metres) >= 0.1 else f"{metres * 1e3:.3g} mm"
+    return f"{text.number(metres * 1e3, ',.0f' if abs(metres) >= 0.1 else '.3g')} mm"
 
 
 def years(count: float) -> str:
@@ -57,7 +57,7 @@ def mean_values(solved: Sequence[SolvedPipe | None]) -> list[TextTable]:
 
 def springs(solved: Sequence[SolvedPipe | None]) -> list[TextTable]:
     rows = [
-        (text.wall(one.wall), *(f"{value / 1e3:,.{int(value < 1e6)}f}" for _, value in one.springs))
+        (text.wall(one.wall), *(text.number(value / 1e3, f",.{int(value < 1e6)}f") for _, value in one.springs))
         for one in solved
         if one
     ]

@@ -91,8 +91,9 @@ class SettlementRunView(SampledRunView):
 
     def chapters(self) -> Iterator[Chapter]:
         result, main = self.result, governing(self.result.designs)
-        reliability = result.details_as(SampledWalls).reliabilities[result.designs.index(main)]
-        failure = reliability.direct.design_point if main.design_point else None
+        failure = None
+        if main.design_point and result.computed:
+            failure = result.details_as(SampledWalls).reliabilities[result.designs.index(main)].direct.design_point
         yield from _along_pipe(
             SettlementModel(result.study), main.wall, [d.mean_values for d in result.designs], failure
         )

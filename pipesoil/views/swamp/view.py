@@ -67,7 +67,7 @@ class SwampRunView(WallsView):
         rows = [
             (
                 f"{m.rank}  {m.name}",
-                f"{m.sag * 100:.4g}",
+                text.number(m.sag * 100, ".4g"),
                 text.chance(m.failure.probability),
                 text.chance(m.within_horizon),
                 *(f"{money:,.5g}" for money in (m.cost, m.present_value, m.papers_total)),

@@ -1,0 +1,1 @@
+"""US customary units. Views and studies write SI, and what they have written is converted here."""

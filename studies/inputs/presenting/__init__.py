@@ -1,0 +1,36 @@
+"""Where studies and results find the presenter that shows them. `pipesoil` has it, and they may not import that."""
+
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from studies.inputs.presenting.foreign import DataFrame, Figure
+
+
+class Presenter(Protocol):
+    """Each `study` is a `Study` and each `result` a `Result`. Both classes are built on this module."""
+
+    def study_text(self, study: Any) -> str: ...
+    def study_html(self, study: Any) -> str: ...
+    def result_text(self, result: Any) -> str: ...
+    def result_html(self, result: Any) -> str: ...
+    def rows(self, result: Any) -> list[dict[str, Any]]: ...
+    def data_frame(self, result: Any) -> "DataFrame": ...
+    def figures(self, result: Any) -> "dict[str, Figure]": ...
+    def figure(self, result: Any, name: str) -> "Figure": ...
+
+
+_registered: list[Presenter] = []
+
+
+def register(presenter: Presenter) -> None:
+    _registered[:] = [presenter]
+
+
+def has_presenter() -> bool:
+    return bool(_registered)
+
+
+def presenter() -> Presenter:
+    if not _registered:
+        raise RuntimeError("import pipesoil first; it is what shows studies and results")
+    return _registered[0]
