@@ -11,7 +11,7 @@ _MOST_LINES = 20
 
 
 def outline(study: Study, entries: Sequence[tuple[str, str]]) -> str:
-    """A line for each table, with the `entries` that its file gives. What does not fit is left out whole, and counted."""
+    """A line for each table, with the `entries` that its file gives. Those that do not fit are counted."""
     given = {join_key(key[:end]) for key, _ in leaves(parse_toml(study.to_toml())) for end in range(1, len(key) + 1)}
     tables: dict[str, list[str]] = {}
     for key, value in entries:

@@ -39,7 +39,7 @@ def fixed(value: float | None, decimals: int = 1, scale: float = 1.0) -> str:
 
 
 def number(value: float, spec: str) -> str:
-    """As `format` has it. Use this or `fixed` for any rounded number with a unit, so that it can change units exactly."""
+    """As `format` has it. Like `fixed`, it keeps the exact value for a change of units."""
     return marked(format(value, spec), value, "f" if spec.endswith("f") else "g")
 
 

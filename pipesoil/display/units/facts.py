@@ -37,7 +37,8 @@ class KnownFacts:
         if result:
             for path, value in leaves(result.model_dump(mode="json", exclude={"inputs"})):
                 key = next(part for part in reversed(path) if isinstance(part, str))
-                numbers += [(key, value)] * isinstance(value, float)
+                # A solved wall is never ordered, so it is not to be rounded up.
+                numbers += [(key, value)] * (isinstance(value, float) and key != "solved_wall")
             names += [name for reading in result.readings for name in _names_read(reading)]
 
         def under(*endings: str) -> Iterator[float]:

@@ -101,10 +101,11 @@ class UsWording:
                 done.add((i, j))
         for i, row in enumerate(rows):
             label, rest = row[0], [j for j in range(1, len(row)) if (i, j) not in done]
+            words = " ".join(row[: max(1, grid.left - 1)])
             if rest and (across := self.column(label, [row[j] for j in rest])):
                 row[0], cells = across
             else:
-                row[0], cells = self.sentence(label), [self.sentence(row[j], label) for j in rest]
+                row[0], cells = self.sentence(label), [self.sentence(row[j], words) for j in rest]
             for j, cell in zip(rest, cells, strict=True):
                 row[j] = cell
         return replace(grid, title=self.sentence(grid.title), header=header, rows=rows, note=self.sentence(grid.note))
@@ -162,7 +163,14 @@ class UsWording:
         """A number that came without its exact value, with that of the result if it has just one that fits."""
         if number.style:
             return number
-        if unit == "mm" and walls and any(isclose(number.value, wall, rel_tol=1e-8) for wall in self._facts.walls):
+        # One that is written to a thousandth of a millimetre is to be compared, as in a check, and not ordered.
+        is_fine = number.digits.endswith("0") and number.step < 0.005
+        if (
+            unit == "mm"
+            and walls
+            and not is_fine
+            and any(isclose(number.value, wall, rel_tol=1e-8) for wall in self._facts.walls)
+        ):
             return number.exactly(number.value, "w")
         masses = self._facts.steel_masses if unit in STEEL_MASSES else ()
         fitting = [mass for mass in masses if abs(mass - number.value) <= number.step / 2]
