@@ -30,7 +30,8 @@ def convert_figure(figure: Figure, wording: UsWording) -> None:
             _relabel(inner.yaxis, y, wording)
     for ax, (x, y), (left, right, bottom, top) in plans:
         ax.set(xlim=(left * x, right * x), ylim=(bottom * y, top * y))
-        for entry in (*ax.get_children(), *ax.containers):
+        labelled: list[Any] = [*ax.get_children(), *ax.containers]
+        for entry in labelled:
             if isinstance(label := entry.get_label(), str):
                 entry.set_label(wording.sentence(label))
     for written in figure.findobj(Text):
