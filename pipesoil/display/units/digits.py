@@ -52,6 +52,8 @@ class WrittenNumber:
         if self.style == "w" and to.unit == "in":
             return _trimmed(_rounded_up(value, 5), 5) if in_formula else wall_in_inches(self.value)
         step, first = self.step * to.factor, floor(log10(value))
+        if self.style != "f" and self.significant >= 5 and abs((rounder := float(f"{value:.4g}")) - value) <= step / 2:
+            value = rounder  # 413.69 MPa is all that five digits can say of 60 ksi.
         as_fine = max(0, ceil(-log10(step) - 1e-9)) if step else 0
         if self.style == "f" and not in_formula:
             return _grouped(f"{value:,.{as_fine}f}", "," in self.digits)

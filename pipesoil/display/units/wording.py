@@ -19,7 +19,7 @@ from pipesoil.display.units.table import STEEL_MASSES, UNIT, Conversion, convers
 # Not the tail of a word, nor of a number as a user may have typed it: "4,5", "1 200", "2-4", "3/8".
 _START = r"(?<![\w.'’^\ufdd0])(?<!\d[,/–-])(?<![\ufdd0-\ufdd1][a-z])(?!(?<=\d )\d{3}(?!\d))"
 _JOINT = r"(?:,? to | and (?:scale |θ = )?| or | ± | x | … |, | \((?:95% )?(?:interval )?)[-−+]?"
-_END = r"(?![\w²³^/·]|-year| ?/ ?(?:[ck]?m|mm|s|h|year)\b)"
+_END = r"(?![\w²³^/·]|-year| ?/ ?(?:[ck]?m|mm|s|h|year)(?![a-z]))"
 _QUANTITY = re.compile(
     rf"(?P<article>\b[Aa]n? )?{_START}(?P<numbers>{NUMBER}(?:{_JOINT}{NUMBER}){{0,60}})"
     rf"(?P<gap>\)? (?:(?:[a-z]+ ){{0,2}}?[a-z]+s (?=per k))??)(?P<unit>{UNIT}){_END}"
@@ -37,7 +37,7 @@ _TIMES_A_LENGTH = re.compile(rf" × \(?{NUMBER} mm")
 _WALL_BEFORE = re.compile(r"\b(?:wall(?: of| is)?|needs(?: about| at least)?) $")
 _MEAN_BEFORE = re.compile(rf"mean (?P<mean>{NUMBER}) [^;]*, (?:std|min|max) -?$")
 _PRESSURE_AFTER = re.compile(r" as the \w+ pressure")
-_NOT_A_MASS = re.compile(r" ?[-−+×/=(]")
+_NOT_A_MASS = re.compile(r" ?[-−+×/=()]")
 _AFTER_IN = re.compile(r" (?!(?:wall|pipe|to|and|or|per)\b)[a-z]+\b")
 _BARE_RATE = re.compile(r"\bper (?:km|kilometre)\b")
 
@@ -126,7 +126,7 @@ class UsWording:
 
     def _quantity(self, found: re.Match[str], about: str, in_formula: bool) -> str:
         unit, before, after = found["unit"], found.string[: found.start()], found.string[found.end() :]
-        if unit == "t" and _NOT_A_MASS.match(after):
+        if unit == "t" and (in_formula or _NOT_A_MASS.match(after)):
             return found[0]
         joints = _NUMBER.split(found["numbers"])[1:]
         numbers = [self._known(WrittenNumber.of(one), unit) for one in _NUMBER.findall(found["numbers"])]
