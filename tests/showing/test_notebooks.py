@@ -42,14 +42,14 @@ def test_a_study_is_shown_in_its_units_and_a_table_of_it_as_before(sand):
     assert "wall = 9.6 mm; 12.7 mm" in str(sand)
     us = sand.vary({"report.units": "US"}, title="9.6 mm")
     assert "wall = 0.378 in; 0.500 in" in str(us)
-    assert ">0.378 in; 0.500 in<" in us._repr_html_()  # noqa: SLF001
+    assert ">0.378 in; 0.500 in<" in us._repr_html_()
     assert "wall=(0.0096, 0.0127)" in repr(sand.pipe)
 
 
 def test_html_has_the_verdict_and_keeps_users_text_as_text(sand):
     study = sand.vary({"report.project": HOSTILE}, title=HOSTILE, wall="8 mm")
     result = pipesoil.run(study)
-    pages = [one._repr_html_() for one in (study, result, pipesoil.sweep(study, {}))]  # noqa: SLF001
+    pages = [one._repr_html_() for one in (study, result, pipesoil.sweep(study, {}))]
     for page in pages:
         assert "&lt;script&gt;alert(1)&lt;/script&gt; &amp; \\x1b[31m" in page
         assert not re.search(r"<script|<style|\x1b|[\";]color:|background", page)
@@ -116,13 +116,13 @@ def test_a_result_from_a_folder_says_why_it_lacks_a_figure():
 def test_every_released_folder_shows_itself(folder):
     result = pipesoil.load_result(STORED / folder)
     assert str(result).startswith(result.title)
-    assert "<table" in result._repr_html_()  # noqa: SLF001
+    assert "<table" in result._repr_html_()
     assert result.to_rows()[0]["title"] == result.title
 
 
 def test_a_result_without_its_study_still_prints(si_run):
     bare = type(si_run).model_validate(si_run.to_dict())
-    assert (str(bare), bare._repr_html_()) == (repr(si_run), None)  # noqa: SLF001
+    assert (str(bare), bare._repr_html_()) == (repr(si_run), None)
 
 
 @pytest.mark.slow

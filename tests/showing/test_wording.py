@@ -72,8 +72,10 @@ def registry():
 
 @pytest.mark.parametrize(
     "unit",
-    ["mm", "cm", "m", "km", "kPa", "MPa", "GPa", "N", "kN", "MN", "N/m", "kN/m", "kN·m", "kN/m²", "kN/m^2", "N/cm^3"]
-    + ["kg/m³", "kg/m", "t/km", "m/s", "mm/year", "1/m", "1/km", "1/MPa", "cm^3", "m^3", "mm²", "m²", "t"],
+    [
+        *("mm", "cm", "m", "km", "kPa", "MPa", "GPa", "N", "kN", "MN", "N/m", "kN/m", "kN·m", "kN/m²", "kN/m^2", "t"),
+        *("N/cm^3", "kg/m³", "kg/m", "t/km", "m/s", "mm/year", "1/m", "1/km", "1/MPa", "cm^3", "m^3", "mm²", "m²"),
+    ],
 )
 def test_every_factor_agrees_with_pint(registry, unit):
     number, shown = US.sentence(f"12.345 {unit}").replace(",", "").split(" ", 1)
