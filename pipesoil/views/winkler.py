@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from fem.beams.beam import Ring
 from pipesoil.display import text
 from pipesoil.display.parts import Chapter, Picture, TextTable
 from pipesoil.views.design import DesignView
 from pipesoil.views.walls import WallsView, governing
+from studies.reliability.operating import ring_of
 from studies.winkler.results import WinklerDesignResult, WinklerRunResult
 
 
@@ -46,7 +46,7 @@ class WinklerRunView(WallsView):
         from pipesoil.display import drawing  # noqa: PLC0415 - slow to import
 
         result, wall = self.result, governing(self.result.designs).wall
-        ring = Ring(result.study.pipe.diameter, wall, result.study.steel.youngs_modulus)
+        ring = ring_of(result.study, wall)
         own, alpha, theta = (result.stiffness / (ring.modulus * ring.inertia)) ** 0.25, result.alpha, result.theta
         omega = np.union1d(np.linspace(0, max(4 * own, 1.5 * theta), 600), [theta])
         load = 1 / ((omega - theta) ** 2 + alpha**2) + 1 / ((omega + theta) ** 2 + alpha**2)

@@ -23,6 +23,7 @@ US = UsWording(KnownFacts(walls=frozenset({8.0, 9.53, 17.0}), steel_masses=froze
         ("207000 MPa × 1.17e-05 1/K × 30 K", "30,023 ksi × 6.5e-6 1/°F × 54 °F"),
         ("SL = 67.21 MPa + (-12 MPa) = 55.21 MPa", "SL = 9.748 ksi + (-1.7405 ksi) = 8.0075 ksi"),
         ("0.72 × 413.69 MPa = 297.85 MPa", "0.72 × 60 ksi = 43.2 ksi"),
+        ("Limit = the wall that is solved = 17 mm", "Limit = the wall that is solved = 0.6693 in"),
         ("anywhere in 1609.34 m", "anywhere in 5280 ft"),
         ("2e-5 per km-year", "3.22e-5 per mile-year"),
         ("0.02 zones per km-year", "0.0322 zones per mile-year"),

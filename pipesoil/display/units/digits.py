@@ -63,7 +63,7 @@ class WrittenNumber:
         if in_formula:
             return _trimmed(value, 4 - first)
         if to.unit == "in":
-            return _trimmed(value, max(3, 2 - first, min(as_fine, 4 - first, 4)))
+            return _trimmed(value, max(3, 2 - first, min(4 - first, 4) if self.step < 0.005 else 0))
         # No coarser than it was written, and with no more digits than that supports unless its value is known.
         least = 4 if self.style else 3
         most = max(4 - first, _MOST_DECIMALS.get(to.unit, 0))

@@ -32,7 +32,7 @@ _IN_CELL = re.compile(
 )
 _HEADING = re.compile(rf"(?:^|, (?:in )?| \(| (?=per k))(?P<unit>{UNIT})(?=$|, |\))")
 _QUOTED = r'(?<![\w.])"[^"]*"|`[^`]*`'
-_FORMULA = re.compile(r" [×·/+−] .*=|=.* [×·/+−] |[a-zA-Z)] × [(\d]")
+_FORMULA = re.compile(r" [×·/+−] .*=|=.* [×·/+−] |[a-zA-Z)] × [(\d]|^[^.,:;]* = [^.,:;]* = \S+ \S+$")
 _TIMES_A_LENGTH = re.compile(rf" × \(?{NUMBER} mm")
 _WALL_BEFORE = re.compile(r"\b(?:wall(?: of| is)?|needs(?: about| at least)?) $")
 _MEAN_BEFORE = re.compile(rf"mean (?P<mean>{NUMBER}) [^;]*, (?:std|min|max) -?$")

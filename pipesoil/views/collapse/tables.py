@@ -114,8 +114,8 @@ def modelling(study: CollapseStudy, designs: Sequence[SolvedDesign]) -> list[Tex
 
 def _factor_from_strain(design: Design) -> float | None:
     """A limit on strain is often fixed, so one point gives no ratio of chances. The verdict has what Q would gain."""
-    gain, own = design.left_out.get("finer_strain", 0.0), design.failure.probability
-    return 1 + gain / own if own else None
+    gain, own = design.left_out.get("finer_strain"), design.failure.probability
+    return 1 + gain / own if own and gain is not None else None
 
 
 def mesh_checks(
