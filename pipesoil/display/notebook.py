@@ -13,6 +13,7 @@ from pipesoil.display.text import visible
 from studies.inputs.study import Study
 
 _BARS = {"meets": "#2e9e5b", "fails": "#e0483c", "undecided": "#d99a00", "": "#8a94a0"}
+_TABLE = "margin:0.3em 0 0.8em;color:inherit"
 _MOST_OPEN_ROWS = 30
 # Without these classes, Jupyter would set the text between two dollar signs as mathematics.
 _FRAME = '<div class="tex2jax_ignore mathjax_ignore" style="max-width:60em">{}</div>'
@@ -82,5 +83,5 @@ def _table(grid: TextTable, *, titled: bool = True) -> str:
 
     title = f"<p>{_element('b', grid.title)}</p>" if grid.title and titled else ""
     body = "".join(row("td", cells) for cells in grid.rows)
-    table = f'<table style="margin:0.3em 0 0.8em"><thead>{row("th", grid.header)}</thead><tbody>{body}</tbody></table>'
+    table = f'<table style="{_TABLE}"><thead>{row("th", grid.header)}</thead><tbody>{body}</tbody></table>'
     return title + table + (_element("p", grid.note, "opacity:0.75;font-size:0.9em") if grid.note else "")

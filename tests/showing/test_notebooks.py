@@ -52,7 +52,7 @@ def test_html_has_the_verdict_and_keeps_users_text_as_text(sand):
     pages = [one._repr_html_() for one in (study, result, pipesoil.sweep(study, {}))]
     for page in pages:
         assert "&lt;script&gt;alert(1)&lt;/script&gt; &amp; \\x1b[31m" in page
-        assert not re.search(r"<script|<style|\x1b|[\";]color:|background", page)
+        assert not re.search(r"<script|<style|\x1b|[\";]color:(?!inherit)|background", page)
     assert result.designs[0].reservations[0] in pages[1]
 
 
