@@ -5,6 +5,8 @@ from typing import Any
 
 from pipesoil.display import text
 from pipesoil.display.parts import Chapter, TextTable
+from pipesoil.views.ordering import code_checks
+from pipesoil.views.ordering import tables as ordering
 from pipesoil.views.walls import WallsView, marked, reasons, stated, verdict_columns, with_predictive
 from studies.reliability.results import CurvePoint, DesignResult
 
@@ -18,34 +20,50 @@ def design_headline(result: DesignResult) -> str:
     """For any kind's result of `design`."""
     target, wall, q = text.target(result.target), text.wall(result.best_wall), stated(result.failure)
     if result.wall_interval is None:
-        span = f"{text.wall(result.curve[0].wall)} to {text.wall(result.curve[-1].wall)} mm"
+        thinnest, thickest = (text.wall(result.curve[end].wall) for end in (0, -1))
+        span = f"from {thinnest} to {thickest} mm" if thinnest != thickest else "considered"
         best = result.designs[0]
         shown = "meets" if best.verdict == "fails" else "is shown to meet"
         but = f", and {reasons(best, result.target)}" if best.reservations else ""
-        return f"No wall from {span} {shown} the target of {target}. The best is {wall} mm, with {q}{but}."
+        return f"No wall {span} {shown} the target of {target}. The best is {wall} mm, with {q}{but}."
     low, high = result.wall_interval
     within = f" (the limit lies between {low * 1e3:.1f} and {high * 1e3:.1f} mm)" * (low < high)
     below = _just_thinner(result)
-    why = f" In a thinner wall {reasons(below, result.target)}." if below and below.reservations else ""
+    is_said = not {"probability", "reservation"} & set(result.governs) and bool(result.governs)
+    why = f" In a thinner wall {reasons(below, result.target)}." if below and below.reservations and not is_said else ""
+    code = f" and the checks after {result.study.code.name}" if result.study.code else ""
+    schedule = f", schedule {' or '.join(result.schedules)}" if result.schedules else ""
     return (
-        f"The thinnest wall that meets the target of {target} is {wall} mm{within}: {result.steel_mass:.0f} tonnes "
-        f"of steel per km. {'Fresh samples confirm it, with' if result.failure.cov else 'It has'} {q}.{why}"
+        f"The thinnest wall that meets the target of {target}{code} is {wall} mm{schedule}{within}: "
+        f"{ordering.steel(result.designs[0])} tonnes of steel per km. "
+        f"{'Fresh samples confirm it, with' if result.failure.cov else 'It has'} {q}.{_what_governs(result)}{why}"
     )
 
 
+def _what_governs(result: DesignResult) -> str:
+    """Where there is more than Q to satisfy."""
+    names = {"probability": "the target for Q", "code": "the code", "rate": "the target for the failure rate"}
+    causes = [names[cause] for cause in result.governs if cause in names]
+    if not (causes and (result.study.code or result.study.target_rate)):
+        return ""
+    return f" What governs is {' together with '.join(causes)}."
+
+
 def design_curve(result: DesignResult) -> TextTable:
+    checked = bool(result.study.code)
     rows = [
         (
             text.wall(p.wall),
-            f"{p.steel_mass:.0f}",
+            ordering.steel(p),
             text.chance(p.failure.probability),
             text.interval(p.failure.interval),
             text.fixed(p.failure.beta, 2),
+            *[code_checks.in_brief(p.code_checks)] * checked,
             p.verdict,
         )
         for p in result.curve
     ]
-    header = "Wall, mm", "Steel, t/km", "Q", "Interval", "β", "Verdict"
+    header = "Wall, mm", "Steel, t/km", "Q", "Interval", "β", *["Code checks"] * checked, "Verdict"
     return marked(with_predictive(TextTable("Walls tried", header, rows, left=0), result.curve), result.curve)
 
 
@@ -54,7 +72,9 @@ def design_rows(result: DesignResult) -> list[dict[str, Any]]:
     walls = [("best" if result.wall is None else "chosen", result.steel_mass, result.designs[0])]
     walls += [("tried", point.steel_mass, point) for point in result.curve]
     return [
-        {"role": role, "wall_m": one.wall, "steel_kg_per_m": mass, "verdict": one.verdict} | verdict_columns(one)
+        {"role": role, "wall_m": one.wall, "steel_kg_per_m": mass, "verdict": one.verdict}
+        | verdict_columns(one)
+        | ordering.columns(one)
         for role, mass, one in walls
     ]
 
@@ -81,13 +101,16 @@ class DesignView(WallsView):
     def meets_target(self) -> bool:
         return self.result.wall is not None
 
+    def passed_checks(self) -> str:
+        return "" if self.result.wall and self.result.study.restrained else super().passed_checks()
+
     def answer(self) -> str:
         working = [lever.name for lever in self.result.levers if lever.reaches]
         advice = f" What would, with that wall: {' or '.join(working)}." if working else " No single lever does either."
         return design_headline(self.result) + advice * bool(self.result.levers)
 
     def summary(self) -> list[TextTable]:
-        return [design_curve(self.result), *self._levers(), *self.details()]
+        return [design_curve(self.result), *self._levers(), *self.details(), *self.to_order()]
 
     def _levers(self) -> list[TextTable]:
         rows = [

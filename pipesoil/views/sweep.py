@@ -6,6 +6,8 @@ from typing import Any
 
 from pipesoil.display import text
 from pipesoil.display.parts import Chapter, Picture, TextTable, View
+from pipesoil.views.ordering import code_checks
+from pipesoil.views.ordering import tables as ordering
 from pipesoil.views.walls import failure_columns, marked
 from studies.reliability.sweep import SweepResult
 
@@ -37,20 +39,23 @@ class SweepView(View):
 
     def summary(self) -> list[TextTable]:
         keys = list(self.result.rows[0].changes)
+        checked = any(row.code_checks for row in self.result.rows)
         rows = [
             (
                 row.site,
                 *row.changes.values(),
                 text.wall(row.wall),
+                ordering.steel(row),
                 text.chance(row.failure.probability),
                 text.interval(row.failure.interval),
                 text.fixed(row.failure.beta, 2),
+                *[code_checks.in_brief(row.code_checks)] * checked,
                 row.verdict,
             )
             for row in self.result.rows
         ]
-        header = "Site", *keys, "Wall, mm", "Q", "Interval", "β", "Verdict"
-        return [marked(TextTable("Failure probabilities", header, rows, left=1 + len(keys)), self.result.rows)]
+        header = "Site", *keys, "Wall, mm", "Steel, t/km", "Q", "Interval", "β", *["Code checks"] * checked, "Verdict"
+        return [marked(TextTable("The cases side by side", header, rows, left=1 + len(keys)), self.result.rows)]
 
     def chapters(self) -> Iterator[Chapter]:
         yield Chapter("Failure probability", [self._chart()])
@@ -90,6 +95,7 @@ class SweepView(View):
             {"site": row.site, **row.changes, "wall_m": row.wall, "verdict": row.verdict, "target": row.target}
             | failure_columns(row.failure)
             | {"folder": row.folder, "reservations": " ".join(row.reservations)}
+            | ordering.columns(row)
             for row in self.result.rows
         ]
 

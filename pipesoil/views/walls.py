@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from pipesoil.display import text
 from pipesoil.display.parts import Chapter, TextTable, View
+from pipesoil.views.ordering import tables as ordering
 from studies.reliability.doubts import OVERLAPPING
 from studies.reliability.failure import Failure
 from studies.reliability.results import Design, Judged, Lever, RunResult, as_warnings
@@ -25,6 +26,9 @@ _REASONS = {
     "finer_strain": "a finer mesh raises the strain",
     "hidden_step": "a step could hide between the readings",
     "yielding": "its strain is read from elastic steel beyond yield",
+    "code_check": "a code check fails",
+    "failure_rate": "the failure rate misses its target",
+    "whole_wall": "the whole wall, as it is laid, misses the target",
 }
 
 
@@ -100,7 +104,23 @@ class WallsView(View):
         return all(design.verdict == "meets" for design in self.result.designs)
 
     def headline(self) -> str:
-        return f"{self.answer()} {self.scenario().strip()}".rstrip()
+        return " ".join(filter(None, (self.answer(), self._on_requirements(), self.scenario().strip())))
+
+    def _on_requirements(self) -> str:
+        """Of the wall that the answer names. What it misses is among the reservations."""
+        best, sentences = governing(self.result.designs), []
+        if self.result.study.pipe.deductions and best.solved_wall:
+            sentences.append(f"Of that nominal wall, {best.solved_wall * 1e3:.4g} mm is solved.")
+        sentences.append(self.passed_checks())
+        if best.rate:
+            sentences.append(f"Its failure rate is {text.chance(best.rate.per_km_year)} per km-year.")
+        return " ".join(filter(None, sentences))
+
+    def passed_checks(self) -> str:
+        study = self.result.study
+        if not (study.code and all(check.passes for check in governing(self.result.designs).code_checks)):
+            return ""
+        return f"It passes {'the checks' if study.restrained else 'the checks for pressure alone'} after {study.code.name}."
 
     def scenario(self) -> str:
         """What the answer holds for."""
@@ -132,7 +152,11 @@ class WallsView(View):
         return f"The thinnest listed wall that meets the target of {target} is {wall}, with {q}.{caution}"
 
     def summary(self) -> list[TextTable]:
-        return [self.verdicts(), *self.details()]
+        return [self.verdicts(), *self.details(), *self.to_order()]
+
+    def to_order(self) -> list[TextTable]:
+        designs = self.result.designs
+        return [*ordering.for_terminal(self.result.study, designs, governing(designs)), *ordering.side_by_side(designs)]
 
     def details(self) -> list[TextTable]:
         """The kind's own tables, which the terminal shows under the verdicts."""
@@ -169,5 +193,6 @@ class WallsView(View):
     def rows(self) -> list[dict[str, Any]]:
         return [
             {"wall_m": d.wall, "verdict": d.verdict, "target": self.result.target, **verdict_columns(d)}
+            | ordering.columns(d)
             for d in self.result.designs
         ]

@@ -10,6 +10,7 @@ import numpy as np
 from montecarlo.blocks.workers import one_thread
 from montecarlo.variables import Floats
 from studies.aboveground import ageing, resilience, stability
+from studies.aboveground.code_stress import ground_stress
 from studies.aboveground.line import LifelongInputs, SupportedLine
 from studies.aboveground.results import (
     AbovegroundDesign,
@@ -25,6 +26,7 @@ from studies.reliability.design.sizing import design_without_sampling
 from studies.reliability.failure import Failure
 from studies.reliability.few_tests import judged_with_few_tests
 from studies.reliability.operating import ring_of
+from studies.reliability.requirements.requirements import Requirements
 from studies.reliability.results import as_warnings
 from studies.reliability.schema import WALL, YEAR
 from studies.reliability.verdicts import Judgement
@@ -76,6 +78,14 @@ def _judged_afresh(study: AbovegroundStudy, wall: float, line: SupportedLine, cl
     return _judge(study, line, climate, wall, ageing.lifetime_failure(study, line, wall, climate.box.hazard))
 
 
+def _requirements(climate: Climate) -> Requirements[AbovegroundStudy]:
+    def judge(study: AbovegroundStudy, wall: float) -> Judgement:
+        line = SupportedLine(study)
+        return judged_with_few_tests(study, partial(_judged_afresh, wall=wall, line=line, climate=climate))
+
+    return Requirements(ground_stress, judge)
+
+
 def _first_year_above(cumulative: Floats, target: float) -> int | None:
     """The age by which a cumulative Q, (years,), has passed the target; None if it never does."""
     above = np.flatnonzero(cumulative > target)
@@ -103,7 +113,7 @@ def _design(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall
         weight=line.weight(wall),
         region=tuple(limiting_load_at(line, wall, age, pressure) for pressure in pressures for age in range(years + 1)),
         years=tuple(Year(age=i + 1, annual=tuple(annual[i]), cumulative=tuple(cumulative[i])) for i in range(years)),
-        **judgement.fields(),
+        **_requirements(climate).held(study, wall, judgement).fields(),
         target_lost=(_first_year_above(highest, target), _first_year_above(lowest, target)),
         gev_probability=_by_gev(study, line, climate, wall),
         resilience=tuple(resilience.curves_of(study, line, climate, wall)),
@@ -142,11 +152,9 @@ def run(study: AbovegroundStudy, result: type[AbovegroundRunResult] = Abovegroun
 
 
 def design(study: AbovegroundStudy) -> AbovegroundDesignResult:
-    line = SupportedLine(study)
     climate = climate_of(study.wind, study.reliability.seed)
-    judge = partial(_judged_afresh, line=line, climate=climate)
     with one_thread():
-        return design_without_sampling(study, judge, run, AbovegroundDesignResult)
+        return design_without_sampling(study, _requirements(climate), run, AbovegroundDesignResult)
 
 
 def _at_outer_fibre(study: AbovegroundStudy, line: SupportedLine, climate: Climate, wall: float) -> float:
@@ -213,6 +221,8 @@ def _assumptions(study: AbovegroundStudy, climate: Climate) -> Iterator[str]:
         "Local buckling, vortex shedding, ice and welds are not modelled."
     )
     yield "The wall thins evenly at a constant rate, and the weight stays that of the new pipe."
+    if study.pipe.corrosion_allowance:
+        yield "That thinning eats the corrosion allowance. Only what it leaves of it by the end is deducted as well."
     yield "W = π·(D − t)²·t/4 gives the bending stress in the middle of the wall; at its surface it is about t/D more."
     gusts = f"a gust factor G of {study.wind.gust_factor:g}" if study.wind.gust_factor else "no gust factor (G = 1)"
     yield (

@@ -80,6 +80,10 @@ class AbovegroundStudy(PipeStudy):
     def period(self) -> float:
         return self.ageing.life
 
+    @property
+    def restrained(self) -> bool:
+        return self.line.expansion == "restrained"
+
     def wall_at(self, wall: float, age: float) -> float:
         """What is left of a nominal wall at an age in s.
 
@@ -90,7 +94,7 @@ class AbovegroundStudy(PipeStudy):
         return deductions.as_delivered(wall) - not_eaten - ageing.corrosion * age
 
     def solved_wall(self, wall: float) -> float:
-        return max(0.0, self.wall_at(wall, self.ageing.life))
+        return max(0.0, round(self.wall_at(wall, self.ageing.life), 15))
 
     def extent(self) -> float:
         return sum(self.line.all_spans)

@@ -1,5 +1,6 @@
 """The `design` command, with the two levers of a collapse study: improving the ground and preventing soaking."""
 
+from dataclasses import replace
 from functools import partial
 from math import floor, log10
 
@@ -11,11 +12,13 @@ from studies.collapse.run import verdicts
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.solve import checks_mesh
 from studies.collapse.what_if.explained import explained
+from studies.collapse.worst_zone.code_stress import requirements
 from studies.collapse.worst_zone.model import largest_case, model_of
 from studies.collapse.worst_zone.zones import is_sought_along_pipe
 from studies.reliability.design.levers import LeverLabel, LeverSearch, amounts_between
 from studies.reliability.results import Lever
 from studies.reliability.sampled import design as sampled
+from studies.reliability.sampled.required.requirements import held
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.reliability.verdicts import Judgement
 from studies.run_options import RunOptions
@@ -34,24 +37,26 @@ def design(study: CollapseStudy, options: RunOptions) -> CollapseDesignResult:
     )
     with one_thread():
         confirm = partial(verdicts, options=options)
-        return explained(
-            sampled.design(model_of(study), confirm, CollapseDesignResult, options, levers), options.progress
+        result = sampled.design(
+            model_of(study), requirements(options.workers), confirm, CollapseDesignResult, options, levers
         )
+        return explained(result, options.progress)
 
 
 def _improvement(study: CollapseStudy, best: WallReliability) -> Lever:
     """The depth of improved ground, from the present one down to the base of the last stratum that softens."""
+    required = requirements(best.workers)
 
     def judge(depth: float, seed: int) -> Judgement:
         model = model_of(study.vary({"soaking.improved_depth": f"{depth:.12e} m"}))
         if seed != best.seed:
             # Only the run that confirms the search has the best wall's own seed, and needs its full accuracy.
             model = model.for_search()
-        return WallReliability.of(model, best.wall, seed, best.workers).judgement
+        return held(required, WallReliability.of(model, best.wall, seed, best.workers))
 
     depths = amounts_between(study.soaking.improved_depth, _deepest_softening(study), _DEPTHS_SCANNED, _DEPTH_STEP)
     label = LeverLabel("ground improvement", "soaking.improved_depth", "m")
-    return LeverSearch(study, best.judgement, best.seed).pull(label, judge, depths, _DEPTH_STEP)
+    return LeverSearch(study, held(required, best), best.seed).pull(label, judge, depths, _DEPTH_STEP)
 
 
 def _deepest_softening(study: CollapseStudy) -> float:
@@ -83,5 +88,9 @@ def _prevention(study: CollapseStudy, best: WallReliability) -> Lever:
         last_digit = 10.0 ** (floor(log10(most)) - 2)
         needed = float(f"{floor(most / last_digit) * last_digit:.3g}")
         judgement = soaked.blended(needed, dry)
+    # The code is checked, and the rate found, given that the zone is soaked, so neither is helped.
+    prevented = study.derived({"soaking.probability": needed or 0.0})
+    whole = requirements(best.workers).held(prevented, best.wall, replace(judgement, if_moved=soaked))
+    needed = needed if whole.verdict == judgement.verdict else None
     label = LeverLabel("preventing soaking", "soaking.probability", "")
-    return label.lever(study.soaking.probability, 0.0, needed, judgement)
+    return label.lever(study.soaking.probability, 0.0, needed, whole)

@@ -15,6 +15,7 @@ from studies.collapse.results import CollapseDesign, CollapseRunResult
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.solve import checks_mesh, with_mesh_check, with_variants
 from studies.collapse.what_if.explained import explained
+from studies.collapse.worst_zone.code_stress import requirements
 from studies.collapse.worst_zone.model import model_of
 from studies.reliability.sampled.realizations import Realizations, solved_only
 from studies.reliability.sampled.results import SampledDesign
@@ -51,7 +52,7 @@ def verdicts(study: CollapseStudy, options: RunOptions) -> CollapseRunResult:
     check_mesh = checks_mesh(study, options)
     with one_thread():
         whole_model = model_of(study)
-        sampled = sample_walls(whole_model, options)
+        sampled = sample_walls(whole_model, requirements(options.workers), options)
         models = [whole_model.governing(wall) for wall in study.pipe.wall]
         sections = [model.solve(wall) for model, wall in zip(models, study.pipe.wall, strict=True)]
         of_each_wall = zip(models, sampled.designs, sampled.reliabilities, sections, strict=True)

@@ -18,9 +18,11 @@ from studies.collapse.model.model import CollapseModel
 from studies.collapse.model.solved_section import SolvedSection
 from studies.collapse.results import CollapseSolveResult, MeshCheck, SolvedDesign, Variant
 from studies.collapse.schema import CollapseStudy
+from studies.collapse.worst_zone.code_stress import requirements
 from studies.collapse.worst_zone.model import largest_case, model_of
 from studies.reliability.effects import relative_error
 from studies.reliability.operating import OPERATING_ASSUMPTION, Thrust
+from studies.reliability.results import failed_checks
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.run_options import RunOptions
 
@@ -149,6 +151,7 @@ def solve(study: CollapseStudy, options: RunOptions) -> CollapseSolveResult:
         for model, section in zip(models, sections, strict=True):
             limits = LimitStates(study, section.design.wall, model.dimension)
             design = with_variants(model, section.design, limits)
+            design = design.model_copy(update=requirements(options.workers).of_wall(study, design.wall))
             designs.append(with_mesh_check(model, design, limits) if check_mesh else design)
     return CollapseSolveResult.of(
         study,
@@ -157,6 +160,7 @@ def solve(study: CollapseStudy, options: RunOptions) -> CollapseSolveResult:
         designs=designs,
         hand_estimate=hand_estimate(models[0].study),
         warnings=[
+            *failed_checks(designs),
             *notes.on_zones(study, [model.study for model in models]),
             *study.table_warnings(),
             *notes.on_solves(study, designs, sections),

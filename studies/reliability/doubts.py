@@ -19,6 +19,9 @@ CAUSES = {
     "finer_strain": "finer cells and load steps raise the strain, which adds about {value} to Q.",
     "hidden_step": "the readings are too sparse to rule out a step that would fail the pipe, with {chance}.",
     "short_model": "the ends of the model hold the pipe, and a longer one adds about {value} to Q.",
+    "code_check": "a code check fails.",
+    "failure_rate": "the failure rate is not shown to meet its target.",
+    "whole_wall": "the whole nominal wall, as it is laid, has up to {chance} of failure. Q is for a thinner one.",
     "yielding": (
         "a strain limit is read from elastic steel beyond yield, which has {chance}. "
         "Real strain gathers where steel yields, so Q may be far too low."
@@ -29,9 +32,9 @@ CAUSES = {
 WEAK_STEEL = ("hoop_stress", "operating_stress")
 """These fail the same weak steel that Q counts, so they are held against the target alone and not added to Q."""
 
-OVERLAPPING = (*WEAK_STEEL, "few_tests", "hidden_step")
-"""The causes that are not added to Q. The predictive Q holds Q's own failures, and a hidden step takes
-the place of the smooth ground."""
+OVERLAPPING = (*WEAK_STEEL, "few_tests", "hidden_step", "whole_wall", "code_check", "failure_rate")
+"""The causes that are not added to Q. The predictive Q holds Q's own failures, a hidden step takes the place of the
+smooth ground, and the whole wall that of the corroded one. The last two are requirements, and are 1 when missed."""
 
 SURE_FAILURES = (*WEAK_STEEL, "buckling")
 """These are failures in themselves. The others leave it open whether the pipe fails."""

@@ -139,6 +139,11 @@ def ring_of(study: PipeStudy, wall: float) -> Ring:
     return Ring(study.pipe.diameter, study.pipe.deductions.solved(wall), study.steel.youngs_modulus)
 
 
+def steel_mass(study: PipeStudy, wall: float) -> float:
+    """Of the whole nominal wall, in kg per m of pipe."""
+    return float(study.steel.density * Ring(study.pipe.diameter, wall, study.steel.youngs_modulus).area)
+
+
 def hoop_yield(study: PipeStudy, wall: float, strength_factor: float = 1.0) -> Doubt:
     """P(σ_h ≥ factor·R), with R the yield strength. It is 1 for a wall that has corroded through."""
     if (left := study.solved_wall(wall)) <= 1e-9:

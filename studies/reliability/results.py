@@ -1,11 +1,17 @@
 """What the results of `solve`, `run` and `design` hold for every kind of study."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
 
+import numpy as np
 from pydantic import Field
 
+from studies.inputs.study import Study
+from studies.reliability.codes.results import CodeCheck, doubts_from
 from studies.reliability.failure import Failure, Verdict
-from studies.reliability.schema import PipeStudy
+from studies.reliability.requirements import notes
+from studies.reliability.requirements.results import FailureRate
+from studies.reliability.schema import WALL, PipeStudy
 from studies.results import Record, Result
 
 
@@ -29,41 +35,65 @@ def as_warnings(judged: Sequence[Judged]) -> list[str]:
 
 class OfWall(Record):
     wall: float
-    """Its thickness in m."""
+    """Its nominal thickness in m."""
+    solved_wall: float | None = None
+    """What carries load of it, once the mill tolerance and corrosion are deducted. Every entry of `designs` has it,
+    unless it was written before there were deductions."""
+    code_checks: tuple[CodeCheck, ...] = ()
+    """Empty unless the study names a code."""
 
 
-class SolveResult(Result):
-    """The result of `solve`: each wall at mean values."""
+def failed_checks(walls: Sequence[OfWall]) -> list[str]:
+    """As warnings, for a result that has no verdict to hold back."""
+    return [doubt.sentence(f"At {WALL.text(one.wall)}") for one in walls for doubt in doubts_from(one.code_checks)]
 
-    command: str = "solve"
-    designs: tuple[OfWall, ...]
+
+class PipeResult(Result):
+    """Of a study that has walls."""
+
+    @classmethod
+    def of(
+        cls, study: Study, samples: Mapping[str, np.ndarray] | None = None, details: object = None, **fields: Any
+    ) -> Self:
+        """With the notes on the pipe as it is bought."""
+        assert isinstance(study, PipeStudy)
+        for key, added in (("warnings", notes.warnings(study)), ("assumptions", notes.assumptions(study))):
+            fields[key] = [*fields[key], *(note for note in added if note not in fields[key])]
+        return super().of(study, samples, details, **fields)
 
     @property
     def study(self) -> PipeStudy:
         return self.study_as(PipeStudy)
 
 
+class SolveResult(PipeResult):
+    """The result of `solve`: each wall at mean values."""
+
+    command: str = "solve"
+    designs: tuple[OfWall, ...]
+
+
 class Design(OfWall, Judged):
     """One wall, with its failure probability and its verdict."""
 
+    steel_mass: float | None = None
+    """Of the nominal wall, in kg/m, which is also tonnes per km. Earlier results of some kinds lack it."""
+    rate: FailureRate | None = None
+    """None unless the study says how often the ground moves."""
 
-class RunResult(Result):
+
+class RunResult(PipeResult):
     """The result of `run`: each wall against the target, in the order of the study."""
 
     command: str = "run"
     target: float
     designs: tuple[Design, ...]
 
-    @property
-    def study(self) -> PipeStudy:
-        return self.study_as(PipeStudy)
-
 
 class CurvePoint(Design):
     """A wall that `design` tried."""
 
     steel_mass: float
-    """kg/m, which is also tonnes per km."""
 
 
 class Lever(Record):
@@ -100,3 +130,8 @@ class DesignResult(RunResult):
     curve: tuple[CurvePoint, ...]
     levers: tuple[Lever, ...]
     """Empty unless no wall meets the target."""
+    governs: tuple[str, ...] = ()
+    """What rules out the next thinner wall: "probability", "code", "rate" or another "reservation". Empty if no wall is
+    chosen, or if the thinnest considered is."""
+    schedules: tuple[str, ...] = ()
+    """Those of B36.10 that have `wall` in this size, where that is the catalogue."""

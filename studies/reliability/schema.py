@@ -120,6 +120,21 @@ class PipeStudy(LineStudy):
     design: WallChoice = WallChoice()
     code: DesignCode | None = None
 
+    @property
+    def restrained(self) -> bool:
+        """Whether the line cannot lengthen."""
+        return True
+
+    @property
+    def frequency(self) -> float | None:
+        """How often the ground moves, in 1/(m·s), if the study says."""
+        return None
+
+    @property
+    def target_rate(self) -> float | None:
+        """Likewise, of failures."""
+        return None
+
     def with_whole_wall(self) -> Self:
         """A copy in which nothing is deducted from a wall."""
         none = {"pipe.corrosion_allowance": 0.0, "pipe.mill_tolerance": Undersize()}

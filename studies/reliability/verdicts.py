@@ -5,8 +5,8 @@ that its model leaves out. One that could take the wall past the target is a res
 reservation never meets.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -32,6 +32,10 @@ class Judgement:
     """Reservations of its parts."""
     predictive: "Judgement | None" = None
     """The same with the doubt from few tests, where a law has a sample size."""
+    if_moved: "Judgement | None" = None
+    """The same given that the ground moves, where it may not."""
+    of_design: Mapping[str, Any] = field(default_factory=dict)
+    """Further fields of `Design`, once the wall has been held against its requirements."""
 
     @classmethod
     def of(
@@ -90,7 +94,7 @@ class Judgement:
         return "undecided" if verdict == "meets" and self.reservations else verdict
 
     def fields(self) -> dict[str, Any]:
-        """Those of `Judged`."""
+        """Those of `Judged`, and any of `Design`."""
         left_out = {doubt.cause: doubt.chance for doubt in self._all_doubts}
         predictive = self.predictive.failure if self.predictive else None
         return {
@@ -99,15 +103,16 @@ class Judgement:
             "reservations": self.reservations,
             "left_out": left_out,
             "predictive": None if predictive and predictive.method == UNCONVERGED else predictive,
+            **self.of_design,
         }
 
     def blended(self, share: float, otherwise: "Judgement") -> Self:
-        """When this case has the chance `share`, and the other has the rest."""
+        """When this case, that the ground moves, has the chance `share`, and the other has the rest."""
         others = {doubt.cause: doubt.chance for doubt in otherwise.doubts}
         doubts = (replace(d, chance=share * d.chance + (1 - share) * others.get(d.cause, 0.0)) for d in self.doubts)
         predictive = self.predictive and self.predictive.blended(share, otherwise.predictive or otherwise)
         failure = self.failure.blended(share, otherwise.failure)
-        return replace(self, failure=failure, doubts=tuple(doubts), predictive=predictive)
+        return replace(self, failure=failure, doubts=tuple(doubts), predictive=predictive, if_moved=self)
 
 
 def von_mises_warning(wall: float, verdict: Verdict, chance: float, target: float) -> list[str]:

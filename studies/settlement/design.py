@@ -9,6 +9,7 @@ from studies.inputs.laws import Law
 from studies.reliability.design.levers import LeverLabel, LeverSearch
 from studies.reliability.results import Lever
 from studies.reliability.sampled import design as sampled
+from studies.reliability.sampled.required.requirements import held
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.reliability.verdicts import Judgement
 from studies.run_options import RunOptions
@@ -16,6 +17,7 @@ from studies.settlement.model import SettlementModel
 from studies.settlement.results import SettlementDesignResult
 from studies.settlement.run import explained, verdicts
 from studies.settlement.schema import SettlementStudy
+from studies.settlement.solve import requirements
 
 _LEAST_COVER = 0.6
 """In m, over the crown."""
@@ -31,7 +33,8 @@ def design(study: SettlementStudy, options: RunOptions) -> SettlementDesignResul
         levers.insert(0, sampled.GroundLever(partial(_less_settlement, model), _ASSUMPTION))
     with one_thread():
         confirm = partial(verdicts, options=options)
-        return explained(sampled.design(model, confirm, SettlementDesignResult, options, levers), options)
+        result = sampled.design(model, requirements(options.workers), confirm, SettlementDesignResult, options, levers)
+        return explained(result, options)
 
 
 def _less_settlement(model: SettlementModel, best: WallReliability) -> Lever:
@@ -54,15 +57,17 @@ def _lighter_hold(study: SettlementStudy, best: WallReliability) -> Lever:
 
 def _lowered(study: SettlementStudy, best: WallReliability, label: LeverLabel, law: Law, least: float) -> Lever:
     """The size of a mean that meets the target, to two digits."""
+    required = requirements(best.workers)
 
     def judge(varied: SettlementStudy, seed: int) -> Judgement:
         model = SettlementModel(varied)
-        return WallReliability.of(
-            model if seed == best.seed else model.for_search(), best.wall, seed, best.workers
-        ).judgement
+        model = model if seed == best.seed else model.for_search()
+        return held(required, WallReliability.of(model, best.wall, seed, best.workers))
 
     def changes(factor: float) -> dict[str, Any]:
         return {label.key: law.scaled(factor, label.unit)}
 
     step = 10.0 ** (floor(log10(abs(law.mean) / 3)) - 1)
-    return LeverSearch(study, best.judgement, best.seed).scale(label, changes, judge, -abs(law.mean), -least, step)
+    return LeverSearch(study, held(required, best), best.seed).scale(
+        label, changes, judge, -abs(law.mean), -least, step
+    )

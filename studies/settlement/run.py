@@ -11,7 +11,7 @@ from studies.settlement.fragility import Fragility
 from studies.settlement.model import SettlementModel
 from studies.settlement.results import SettlementDesign, SettlementRunResult
 from studies.settlement.schema import SettlementStudy
-from studies.settlement.solve import at_means, with_free_ends
+from studies.settlement.solve import at_means, requirements, with_free_ends
 from studies.settlement.what_if import alternatives
 
 R = TypeVar("R", bound=SettlementRunResult)
@@ -30,7 +30,7 @@ def run(study: SettlementStudy, options: RunOptions) -> SettlementRunResult:
 def verdicts(study: SettlementStudy, options: RunOptions) -> SettlementRunResult:
     """All of `run` but the fragility and the what-ifs."""
     model = SettlementModel(study)
-    sampled = sample_walls(model, options)
+    sampled = sample_walls(model, requirements(options.workers), options)
     solved = [at_means(model, wall) for wall in study.pipe.wall]
     warnings = [
         *notes.on_inputs(model),

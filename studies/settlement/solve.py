@@ -8,8 +8,13 @@ import numpy as np
 
 from fem.solvers.affine import SolverError
 from fem.yielding.profile import PipeProfile
+from montecarlo.blocks.workers import Workers
 from montecarlo.variables import Floats
+from studies.reliability.codes.loading import GroundStress
 from studies.reliability.operating import OPERATING_ASSUMPTION
+from studies.reliability.requirements.requirements import Requirements
+from studies.reliability.results import failed_checks
+from studies.reliability.sampled.required.requirements import requirements_of
 from studies.reliability.sampled.strain import notes as strain_notes
 from studies.reliability.schema import WALL
 from studies.run_options import RunOptions
@@ -75,6 +80,17 @@ def with_free_ends(study: SettlementStudy, solved: Sequence[SolvedPipe | None]) 
     return [one and at_means(endless, one.wall) for one in solved]
 
 
+def requirements(workers: Workers) -> Requirements[SettlementStudy]:
+    return requirements_of(SettlementModel, workers, _ground_stress)
+
+
+def _ground_stress(model: SettlementModel, wall: float, point: Floats) -> GroundStress:
+    """Of elastic steel, at any time on the way."""
+    laid = model.laid(wall, point[None])
+    reached, ring = laid.solve().reached, laid.pipes.ring
+    return GroundStress(tuple(ring.modulus * reached.strain[0]), tuple(reached.force[0] / ring.area))
+
+
 def solve(study: SettlementStudy, options: RunOptions) -> SettlementSolveResult:
     model, designs = SettlementModel(study), []
     for wall in study.pipe.wall:
@@ -83,11 +99,12 @@ def solve(study: SettlementStudy, options: RunOptions) -> SettlementSolveResult:
                 f"at {WALL.text(wall)} the solve did not converge, even in small steps; the pipe may buckle, break out "
                 f"of the ground, or bend to a slope of over {STEEPEST_SLOPE:g}"
             )
-        designs.append(solved)
+        designs.append(solved.model_copy(update=requirements(options.workers).of_wall(study, wall)))
     return SettlementSolveResult.of(
         study,
         designs=designs,
         warnings=[
+            *failed_checks(designs),
             *notes.on_inputs(model),
             *notes.on_solves(study, designs, with_free_ends(study, designs)),
             *notes.on_elastic_steel(study, designs),

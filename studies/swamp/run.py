@@ -8,9 +8,11 @@ import numpy as np
 from montecarlo.blocks.workers import one_thread
 from studies.reliability.design.sizing import design_without_sampling
 from studies.reliability.few_tests import judged_with_few_tests
+from studies.reliability.requirements.requirements import Requirements
 from studies.reliability.schema import WALL
 from studies.reliability.verdicts import Judgement
 from studies.swamp import costs, forecast, regimes
+from studies.swamp.code_stress import ground_stress
 from studies.swamp.results import SagPoint, SwampDesign, SwampDesignResult, SwampRunResult
 from studies.swamp.schema import SwampStudy
 from studies.swamp.sinking import SinkingSection
@@ -42,6 +44,13 @@ def _judge(study: SwampStudy, wall: float) -> Judgement:
     return SinkingSection(study, wall).judge(study.sinking.sag)
 
 
+def _judge_wholly(study: SwampStudy, wall: float) -> Judgement:
+    return judged_with_few_tests(study, partial(_judge, wall=wall))
+
+
+_REQUIREMENTS = Requirements(ground_stress, _judge_wholly)
+
+
 def _design(study: SwampStudy, section: SinkingSection) -> SwampDesign:
     sinking = study.sinking
     judgement = judged_with_few_tests(study, partial(_judge, wall=section.wall), section.judge(sinking.sag))
@@ -50,7 +59,7 @@ def _design(study: SwampStudy, section: SinkingSection) -> SwampDesign:
     last_sag = min(sinking.deepest_sag, max(1.2 * (yield_sag or sinking.deepest_sag), 1.1 * sinking.sag))
     return SwampDesign(
         wall=section.wall,
-        **judgement.fields(),
+        **_REQUIREMENTS.held(study, section.wall, judgement).fields(),
         tolerable_sag=_tolerable_sag(section),
         yield_sag=yield_sag,
         curve=tuple(section.at(sag) for sag in np.linspace(0, last_sag, _CURVE_POINTS).tolist()),
@@ -107,7 +116,7 @@ def run(study: SwampStudy, result: type[SwampRunResult] = SwampRunResult) -> Swa
 
 def design(study: SwampStudy) -> SwampDesignResult:
     with one_thread():
-        return design_without_sampling(study, _judge, run, SwampDesignResult)
+        return design_without_sampling(study, _REQUIREMENTS, run, SwampDesignResult)
 
 
 def _assumptions(study: SwampStudy) -> Iterator[str]:
@@ -122,7 +131,7 @@ def _assumptions(study: SwampStudy) -> Iterator[str]:
         "Failure means that the von Mises stress reaches the specimen's strength times the two factors, at mid-span or "
         "at either end. Q takes their strengths as independent, and its interval runs down to their being the same."
     )
-    yield "Q is for one section that reaches the sag given. Local buckling, welds and corrosion are not modelled."
+    yield "Q is for one section that reaches the sag given. Local buckling, welds and pitting are not modelled."
     if study.sinking.specimen_volume:
         yield "Q is scaled by volume, as if each specimen's worth of steel had its own strength and the peak stress."
     if study.regimes:

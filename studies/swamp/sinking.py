@@ -23,7 +23,7 @@ from studies.reliability.verdicts import Judgement
 from studies.swamp.results import SagPoint
 from studies.swamp.schema import SwampStudy
 
-_SAGS_ON_THE_WAY = 5
+SAGS_ON_THE_WAY = 5
 _SCAN_STEPS = 24
 _SAG_TOLERANCE = 1e-3
 
@@ -104,13 +104,13 @@ class SinkingSection:
 
         Q takes the three places' strengths as independent, and its interval runs down to their being the same.
         """
-        on_the_way = [self.at(smaller) for smaller in np.linspace(0, sag, _SAGS_ON_THE_WAY).tolist()]
+        on_the_way = [self.at(smaller) for smaller in np.linspace(0, sag, SAGS_ON_THE_WAY).tolist()]
         worst = max(on_the_way, key=lambda point: point.probability)
         low = worst.probability
         if worst.middle_stress is not None and worst.end_stress is not None:
             low = min(self._chances(worst.middle_stress, worst.end_stress).with_one_strength, low)
         return Failure.unsampled(
-            worst.probability, (low, worst.probability), "series of sections", calls=_SAGS_ON_THE_WAY
+            worst.probability, (low, worst.probability), "series of sections", calls=SAGS_ON_THE_WAY
         )
 
     def judge(self, sag: float) -> Judgement:

@@ -15,9 +15,11 @@ from studies.reliability.doubts import Doubt
 from studies.reliability.failure import Failure
 from studies.reliability.few_tests import judged_with_few_tests
 from studies.reliability.operating import OperatingStress, Thrust, hot_yield, ring_of
+from studies.reliability.requirements.requirements import Requirements
 from studies.reliability.results import as_warnings
 from studies.reliability.verdicts import Judgement, von_mises_warning
 from studies.winkler import left_out, rice
+from studies.winkler.code_stress import ground_stress
 from studies.winkler.processes import RandomFoundation, processes_of
 from studies.winkler.results import AxialForce, Criterion, WinklerDesign, WinklerDesignResult, WinklerRunResult
 from studies.winkler.schema import WinklerStudy
@@ -97,11 +99,18 @@ def _judged_afresh(study: WinklerStudy, wall: float, ground: RandomFoundation) -
     return _judge(study, ground, wall, failure)
 
 
+def _requirements(ground: RandomFoundation) -> Requirements[WinklerStudy]:
+    def judge(study: WinklerStudy, wall: float) -> Judgement:
+        return judged_with_few_tests(study, partial(_judged_afresh, wall=wall, ground=ground))
+
+    return Requirements(ground_stress, judge)
+
+
 def _design(study: WinklerStudy, ground: RandomFoundation, wall: float) -> WinklerDesign:
     failure, working = failure_of_wall(study, ground, wall)
     as_fitted = _judge(study, ground, wall, failure)
     judgement = judged_with_few_tests(study, partial(_judged_afresh, wall=wall, ground=ground), as_fitted)
-    return WinklerDesign(wall=wall, **working, **judgement.fields())
+    return WinklerDesign(wall=wall, **working, **_requirements(ground).held(study, wall, judgement).fields())
 
 
 def run(study: WinklerStudy, result: type[WinklerRunResult] = WinklerRunResult) -> WinklerRunResult:
@@ -122,8 +131,7 @@ def run(study: WinklerStudy, result: type[WinklerRunResult] = WinklerRunResult) 
 
 
 def design(study: WinklerStudy) -> WinklerDesignResult:
-    judge = partial(_judged_afresh, ground=RandomFoundation.of(study))
-    return design_without_sampling(study, judge, run, WinklerDesignResult)
+    return design_without_sampling(study, _requirements(RandomFoundation.of(study)), run, WinklerDesignResult)
 
 
 def _warnings(study: WinklerStudy, ground: RandomFoundation, designs: list[WinklerDesign]) -> Iterator[str]:
@@ -147,7 +155,7 @@ def _assumptions(study: WinklerStudy) -> Iterator[str]:
     yield (
         f"Failure means that, anywhere in {study.section.length:g} m, |operating stress| plus bending reaches "
         f"the yield strength{also}. Hoop stress alone and the operating thrust are checked beside Q. "
-        "Local buckling, welds and corrosion are not modelled."
+        "Local buckling, welds and pitting are not modelled."
     )
     yield (
         "Strength, pressure and cooling each have one value along the section, and are independent. "

@@ -88,7 +88,9 @@ class LeverSearch(Generic[S]):
         lowering = LeverLabel("pressure", "operation.pressure", "Pa")
 
         def lowered(factor: float) -> dict[str, Any]:
-            return {lowering.key: pressure.scaled(factor, "Pa")}
+            code = self.study.code
+            derated = {"code.design_pressure": f"{code.design_pressure * factor:.14e} Pa"} if code else {}
+            return {lowering.key: pressure.scaled(factor, "Pa"), **derated}
 
         yield self.scale(lowering, lowered, judge, start=-pressure.mean, stop=0.0, step=1e4)
 

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,8 +14,10 @@ from montecarlo.variables import Fixed, Floats
 from studies.reliability.design.levers import LeverSearch
 from studies.reliability.design.sizing import choose_wall, design_result
 from studies.reliability.design.walls import search_seed
+from studies.reliability.requirements.requirements import Requirements
 from studies.reliability.results import Lever
 from studies.reliability.sampled.model import PipeModel
+from studies.reliability.sampled.required.requirements import held
 from studies.reliability.sampled.results import SampledDesignResult, SampledRunResult, SobolIndex
 from studies.reliability.sampled.run import SampledWalls
 from studies.reliability.sampled.schema import SampledStudy
@@ -40,6 +42,7 @@ class GroundLever:
 
 def design(
     model: PipeModel[S],
+    requirements: Requirements[S],
     run: Callable[[S], SampledRunResult],
     result: type[D],
     options: RunOptions,
@@ -50,7 +53,7 @@ def design(
     seed = search_seed(study.reliability.seed)
 
     def judge(wall: float) -> Judgement:
-        judgement = WallReliability.of(searching, wall, seed, options.workers).judgement
+        judgement = held(requirements, WallReliability.of(searching, wall, seed, options.workers))
         done = next(tried)
         options.progress("Walls tried", done, max(done, len(study.design.catalogue or ()) or _USUAL_WALLS_TRIED))
         return judgement
@@ -58,13 +61,15 @@ def design(
     with one_thread():
         chosen = choose_wall(study, judge, run)
         best = chosen.confirmation.details_as(SampledWalls).reliabilities[0]
-        levers = _levers(best, ground_levers, options.progress) if chosen.found.amount is None else []
+        levers = _levers(best, requirements, ground_levers, options.progress) if chosen.found.amount is None else []
         sobol = _sobol_indices(best)
     assumptions = [lever.assumption for lever in ground_levers if levers and lever.assumption]
     return design_result(result, study, chosen, levers, assumptions, sobol=sobol)
 
 
-def _levers(best: WallReliability, ground_levers: Sequence[GroundLever], progress: Progress) -> list[Lever]:
+def _levers(
+    best: WallReliability, requirements: Requirements[Any], ground_levers: Sequence[GroundLever], progress: Progress
+) -> list[Lever]:
     model = best.whole_model
 
     def judge(varied: SampledStudy, seed: int) -> Judgement:
@@ -74,9 +79,9 @@ def _levers(best: WallReliability, ground_levers: Sequence[GroundLever], progres
         same_case = not varied.loads_in_solve and changed.governing(best.wall) is changed
         same_solve = same_case and (not model.follows_thrust or varied.operation == model.study.operation)
         responses = best.responses if same_solve else None
-        return WallReliability.of(changed, best.wall, seed, best.workers, responses=responses).judgement
+        return held(requirements, WallReliability.of(changed, best.wall, seed, best.workers, responses=responses))
 
-    of_the_line = LeverSearch(model.study, best.judgement, best.seed).of_the_line(judge)
+    of_the_line = LeverSearch(model.study, held(requirements, best), best.seed).of_the_line(judge)
     levers: list[Lever] = []
     total = 2 + len(ground_levers)
     progress("Levers", 0, total)

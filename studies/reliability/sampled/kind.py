@@ -9,6 +9,7 @@ from studies.kinds import Command, Kind
 from studies.reliability.sampled.design import design
 from studies.reliability.sampled.model import PipeModel
 from studies.reliability.sampled.model_checks import check_conventions, code_of
+from studies.reliability.sampled.required.requirements import requirements_of
 from studies.reliability.sampled.results import SampledDesignResult, SampledRunResult
 from studies.reliability.sampled.run import run, run_shard
 from studies.reliability.sampled.schema import SampledStudy
@@ -26,11 +27,13 @@ def sampled_kind(schema: type[S], model_of: Callable[[S], PipeModel[S]]) -> Kind
         return model, replace(options, workers=options.workers.within(code_of(model)))
 
     def run_study(study: S, options: RunOptions) -> SampledRunResult:
-        return run(*prepared(study, options))
+        model, scoped = prepared(study, options)
+        return run(model, requirements_of(model_of, scoped.workers), scoped)
 
     def design_study(study: S, options: RunOptions) -> SampledDesignResult:
         model, scoped = prepared(study, options)
-        return design(model, partial(run_study, options=options), SampledDesignResult, scoped)
+        requirements = requirements_of(model_of, scoped.workers)
+        return design(model, requirements, partial(run_study, options=options), SampledDesignResult, scoped)
 
     def shard(study: S, first: int, step: int, options: RunOptions) -> None:
         model, scoped = prepared(study, options)

@@ -43,7 +43,7 @@ def assumptions(study: SampledStudy) -> Iterator[str]:
     yield (
         f"Failure means that, anywhere along the pipe, {', or '.join(meanings)}. "
         "Hoop stress alone and buckling under the operating thrust are checked beside Q. "
-        f"Local buckling and welds {only_through}, and corrosion is not modelled."
+        f"Local buckling and welds {only_through}, and pitting is not modelled."
     )
     yield from strain_notes.assumptions(study)
     yield (

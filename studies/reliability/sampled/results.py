@@ -133,7 +133,6 @@ class SampledDesign(Design):
     """The share of failures in which each limit state is reached. They may overlap."""
     design_point: LikeliestFailure | None
     steel_mass: float
-    """kg/m, which is also tonnes per km."""
     data_range: tuple[DataRange, ...] = ()
     counted: CountedFailures
     solver: SolverCheck

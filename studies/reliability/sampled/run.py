@@ -11,12 +11,13 @@ from montecarlo.blocks.workers import Workers, one_thread
 from montecarlo.estimates import binomial_interval, reliability_index
 from montecarlo.fits.large_samples import MIN_SAMPLES, Fit, fit_all
 from montecarlo.variables import Floats
-from studies.reliability.design.sizing import steel_mass
 from studies.reliability.effects import Effects
+from studies.reliability.requirements.requirements import Requirements
 from studies.reliability.sampled import notes
 from studies.reliability.sampled.data_range import data_ranges
 from studies.reliability.sampled.model import AnyModel, Responses
 from studies.reliability.sampled.realizations import Realizations, RealizationSampler, solved_only
+from studies.reliability.sampled.required.requirements import held
 from studies.reliability.sampled.results import (
     CountedFailures,
     FittedLaw,
@@ -28,6 +29,7 @@ from studies.reliability.sampled.results import (
 from studies.reliability.sampled.solver_check import check_shortcuts
 from studies.reliability.sampled.strain.apart import failure_by
 from studies.reliability.sampled.wall_reliability import WallReliability, estimator_for
+from studies.reliability.verdicts import Judgement
 from studies.run_options import RunOptions
 
 SOLVER_LIMIT = 5e-3
@@ -48,9 +50,9 @@ class SampledWalls:
     fits: list[dict[str, Fit | None]]
 
 
-def run(model: AnyModel, options: RunOptions) -> SampledRunResult:
+def run(model: AnyModel, requirements: Requirements[Any], options: RunOptions) -> SampledRunResult:
     with one_thread():
-        sampled = sample_walls(model, options)
+        sampled = sample_walls(model, requirements, options)
         return run_result(SampledRunResult, sampled, usual_effects(sampled))
 
 
@@ -76,7 +78,7 @@ def run_result(
     return result.of(model.study, sampled.realizations, **common | fields)
 
 
-def sample_walls(model: AnyModel, options: RunOptions) -> SampledWalls:
+def sample_walls(model: AnyModel, requirements: Requirements[Any], options: RunOptions) -> SampledWalls:
     """Raises ConvergenceError if no accuracy that the model has passes the check."""
     while True:
         reliabilities = _direct_estimates(model, options)
@@ -92,7 +94,7 @@ def sample_walls(model: AnyModel, options: RunOptions) -> SampledWalls:
     sampled = SampledWalls(model, realizations, reliabilities, [], [])
     for index, (reliability, check) in enumerate(zip(reliabilities, checks, strict=True)):
         options.progress("Fits", index, len(checks))
-        design, fits = _describe(reliability, realizations, index, check)
+        design, fits = _describe(reliability, held(requirements, reliability), realizations, index, check)
         sampled.designs.append(design)
         sampled.fits.append(fits)
     options.progress("Fits", len(checks), len(checks))
@@ -132,7 +134,7 @@ def _direct_estimates(model: AnyModel, options: RunOptions) -> list[WallReliabil
 
 
 def _describe(
-    reliability: WallReliability, realizations: Realizations, column: int, check: SolverCheck
+    reliability: WallReliability, judgement: Judgement, realizations: Realizations, column: int, check: SolverCheck
 ) -> tuple[SampledDesign, dict[str, Fit | None]]:
     """One wall's entry in the result, and the laws fitted to its peak stress."""
     model, wall, study = reliability.model, reliability.wall, reliability.model.study
@@ -146,13 +148,12 @@ def _describe(
     limits_compression = "compressive_strain" in study.limits.states
     design = SampledDesign(
         wall=wall,
-        **reliability.judgement.fields(),
+        **judgement.fields(),
         settlement=_moments(settlement),
         stress=moments,
         fits=tuple(_fitted(name, fit, reliability) for name, fit in fits.items()),
         limit_shares=reliability.limit_shares(),
         design_point=reliability.likeliest_failure(),
-        steel_mass=steel_mass(study, wall),
         data_range=tuple(data_ranges(reliability)),
         counted=CountedFailures(failures=failures, samples=count, interval=binomial_interval(failures, count)),
         solver=check.model_copy(update={"unconverged": count - len(stress)}),

@@ -79,8 +79,11 @@ class SampledStudy(PipeStudy):
 
     @property
     def frequency(self) -> float | None:
-        """In 1/(m·s)."""
         return attrgetter(self.frequency_key)(self) if self.frequency_key else None
+
+    @property
+    def target_rate(self) -> float | None:
+        return self.reliability.target_rate
 
     @property
     def yields(self) -> bool:

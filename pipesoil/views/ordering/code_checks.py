@@ -1,0 +1,71 @@
+"""The checks after a design code, with their working."""
+
+from collections.abc import Sequence
+from math import isfinite
+
+from pipesoil.display import text
+from pipesoil.display.parts import TextTable
+from studies.reliability.codes.results import CodeCheck
+from studies.reliability.results import OfWall
+from studies.reliability.schema import PipeStudy
+
+
+def _size(value: float | None, unit: str) -> str:
+    if value is None:
+        return "no solution"
+    return f"{value * 1e3:.3f} mm" if unit == "m" else f"{value / 1e6:.2f} MPa"
+
+
+def _use(check: CodeCheck) -> str:
+    """A check that fails is never shown as 100.0%."""
+    if not isfinite(check.utilisation):
+        return text.NONE
+    return text.percent(check.utilisation if check.passes else max(check.utilisation, 1.001))
+
+
+def _outcome(check: CodeCheck) -> str:
+    return "passes" if check.passes else "fails"
+
+
+def in_brief(checks: Sequence[CodeCheck]) -> str:
+    """For one cell, with the highest share of a limit."""
+    if not checks:
+        return text.NONE
+    failed, use = sum(not check.passes for check in checks), _use(max(checks, key=lambda check: check.utilisation))
+    outcome = f"{failed} of {len(checks)} fail" if failed else "all pass"
+    return outcome if use == text.NONE else f"{outcome}, {use}"
+
+
+def results(study: PipeStudy, walls: Sequence[OfWall]) -> list[TextTable]:
+    if not study.code:
+        return []
+    rows = [
+        (
+            text.wall(one.wall),
+            check.name,
+            check.clause,
+            _size(check.value, check.unit),
+            _size(check.limit, check.unit),
+            _use(check),
+            _outcome(check),
+        )
+        for one in walls
+        for check in one.code_checks
+    ]
+    note = (
+        f"Elastic, at the {100 * study.code.quantile:g}% quantile of the ground's stress. Each is the worst of both "
+        "fibres, hottest and coldest, with and without pressure."
+        if study.restrained
+        else "The line is not restrained, so only pressure is checked."
+    )
+    header = "Wall, mm", "Check", "Clause", "Value", "Limit", "Use", "Result"
+    return [TextTable(f"Checks after {study.code.name}", header, rows, note, left=3)]
+
+
+def working(one: OfWall) -> list[TextTable]:
+    rows = []
+    for check in one.code_checks:
+        rows.append((check.name, f"{check.clause[0].upper()}{check.clause[1:]}; {check.case}: {_outcome(check)}"))
+        rows += [("", line) for line in check.working]
+    title = f"The checks of the {text.wall(one.wall)} mm wall, worked out"
+    return [TextTable(title, ("Check", "Working"), rows, left=2)] if rows else []

@@ -1,0 +1,1 @@
+"""The `Requirements` of any sampled kind of study."""
