@@ -120,7 +120,7 @@ class WallsView(View):
         study = self.result.study
         if not (study.code and all(check.passes for check in governing(self.result.designs).code_checks)):
             return ""
-        return f"It passes {'the checks' if study.restrained else 'the checks for pressure alone'} after {study.code.name}."
+        return f"It passes the checks{'' if study.restrained else ' for pressure alone'} after {study.code.name}."
 
     def scenario(self) -> str:
         """What the answer holds for."""

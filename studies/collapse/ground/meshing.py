@@ -75,7 +75,7 @@ def finest_cell(study: CollapseStudy) -> float:
         for stratum, depths in zip(study.strata, all_depths, strict=True)
         if depths.top < axis + diameter and depths.bottom > axis - diameter
     )
-    ring = ring_of(study, diameter / _THIN_WALL_RATIO)
+    ring = ring_of(study.with_whole_wall(), diameter / _THIN_WALL_RATIO)
     width = _USUAL_WIDTH * diameter if study.model.effective_width == "auto" else study.model.effective_width
     bending_length = (ring.modulus * ring.inertia / (width * stiffest)) ** (1 / 3)
     base = all_depths[-1].bottom

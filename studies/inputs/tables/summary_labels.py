@@ -15,6 +15,7 @@ _CERTAIN = [
     r"cov|c o v|(?:coefficient|coeff?)(?: of)? (?:variation|var)|variation coeff(?:icient)?",
     r"(?:number|no|n)(?: of)? (?:tests|samples|specimens|values|results|determinations|observations|years)",
     r"sample size|summary(?: statistics)?|statistics|minimum|maximum",
+    r"(?:spec|specified|specification|required) (?:min|max|minimum|maximum|limits?)|requirements?|specification",
     rf"(?:characteristic|design|normative|representative)(?: {_VALUE})?|(?:standard|lowest|highest) values?",
     r"(?:\d+ ?(?:th)? )?(?:percentile|fractile|quantile)|(?:\d+ )?confidence (?:interval|limit|level)",
     r"(?:среднее|середнє)(?: арифметич\w+)?|(?:средн|середн)(?:ий|ій|ие|і) (?:модуль|значени\w|значення)",

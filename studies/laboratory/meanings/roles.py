@@ -61,8 +61,9 @@ _IDEAS = {
     "test": r"test|опыта?|досліду?",
     "number": r"id|no|nr|n|number|index|row|ref|№|#|номер|п|пп",
     "name": r"name|type|code|наименование|назва",
-    "yield": r"yield|reh|rt0|smys|fy|σy|текучести|плинності|текучості",
+    "yield": r"yield|proof|ys|re[hl]|r[tp]0|fy|σy|σт|текучести|плинності|текучості",
     "strength": r"strength|предел|межа|границя",
+    "not_yield": r"uts|ts|rm|σв|σu|fu|ultimate|smys|smts|specified|прочности|міцності|временное|тимчасовий",
     "operating": r"operating|internal|working|рабочее|робочий",
     "cooling": r"cooling|охлаждение|охолодження",
     "length": r"length|длина|довжина",
@@ -136,6 +137,9 @@ def _words_of(column: Column) -> list[str]:
     name = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2})", " ", column.name)
     name = re.sub(r"\bw/o\b", "without", name).replace("w/ ", "with ").replace("1/mv", "constrained")
     text = re.sub(r"\b(change in height|height change)\b", "settlement", " ".join(words(name)))
+    text = re.sub(r"\b(?:(?:r ?[tp]|σ) ?0 ?[25]|0 [25] (?:offset )?(?=proof|yield)|yield point)", "yield ", text)
+    if has_unit_of(column, STRESS) and "yield" not in text:
+        text = text.replace("tensile", "uts")
     text = re.sub(r"\b[eе] ?(?:w|sw)\b", "e soaked", text)
     text = re.sub(r"\b[eе] ?[kк]\b", "e_k", text)
     text = re.sub(r"\b([eеε])(sat|nat|def|oed|sl|зам|прир|ест|вод|v|z)\b", r"\1 \2", text)
@@ -178,7 +182,7 @@ def ideas_in(column: Column) -> tuple[str | None, set[str]]:
 def meaning_of(column: Column) -> Meaning | None:
     """None unless every word of the heading is understood."""
     state, ideas = ideas_in(column)
-    if "unrelated" in ideas:
+    if ideas & {"unrelated", "not_yield"}:
         return Meaning("ignore")
     if state and not ideas:
         return None if has_numbers(column) and not set(column.labels()) <= {"0", "1", ""} else Meaning("state")

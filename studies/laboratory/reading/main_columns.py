@@ -149,7 +149,9 @@ def _nothing_understood(table: UnderstoodTable, wanted: Wanted) -> str:
     unknown = [column for column in table.not_understood() if column.numeric] or [
         c for c in table.meanings if c.numeric
     ]
-    heading = unknown[0].heading if len(unknown) == 1 else "HEADING"
+    # One that is known to hold something else, such as the tensile strength, is not suggested.
+    is_likely = len(unknown) == 1 and "not_yield" not in ideas_in(unknown[0])[1]
+    heading = unknown[0].heading if is_likely else "HEADING"
     roles = [*wanted.roles, *(RESPONSES[:4] if "modulus" in wanted.roles else ())]
     is_length = len(unknown) == 1 and has_unit_of(unknown[0], LENGTH) and "settlement" in roles
     likely = "settlement" if is_length else wanted.roles[0]
