@@ -125,7 +125,7 @@ class DesignView(WallsView):
             )
             for lever in self.result.levers
         ]
-        title = f"What would reach the target with a {text.wall(self.result.best_wall)} mm wall"
+        title = f"What would reach the target with {text.with_article(text.wall(self.result.best_wall))} mm wall"
         note = "Each lever is used alone. Where it does not reach the target, Q is the lowest that it gives."
         return (
             [marked(TextTable(title, ("Lever", "Now", "Needed", "Q", "Interval"), rows, note), self.result.levers)]

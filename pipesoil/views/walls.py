@@ -110,7 +110,7 @@ class WallsView(View):
         """Of the wall that the answer names. What it misses is among the reservations."""
         best, sentences = governing(self.result.designs), []
         if self.result.study.pipe.deductions and best.solved_wall:
-            sentences.append(f"Of that nominal wall, {best.solved_wall * 1e3:.4g} mm is solved.")
+            sentences.append(f"Of that nominal wall, {text.number(best.solved_wall * 1e3, '.4g')} mm is solved.")
         sentences.append(self.passed_checks())
         if best.rate:
             sentences.append(f"Its failure rate is {text.chance(best.rate.per_km_year)} per km-year.")
@@ -161,6 +161,9 @@ class WallsView(View):
     def details(self) -> list[TextTable]:
         """The kind's own tables, which the terminal shows under the verdicts."""
         return []
+
+    def opening(self) -> Iterator[Chapter]:
+        return ordering.chapters(self.result.study, self.result.designs)
 
     def chapters(self) -> Iterator[Chapter]:
         return iter(())

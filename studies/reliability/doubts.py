@@ -59,6 +59,6 @@ class Doubt:
 
     def sentence(self, where: str) -> str:
         certain, value = self.chance > 0.995, f"{self.chance:.1e}"
-        chance = "a near certain chance" if certain else f"a {value} chance"
+        chance = "a near certain chance" if certain else f"{'an' if value[0] == '8' else 'a'} {value} chance"
         reason = CAUSES[self.cause].format(chance=chance, value=value, how_likely=f", with {chance}" * (not certain))
         return f"{where} {reason} {self.detail}".rstrip()

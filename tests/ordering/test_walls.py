@@ -3,9 +3,12 @@
 import csv
 from math import pi
 
+import nbclient
+import nbformat
 import pytest
 
 import pipesoil
+from studies.inputs.examples import EXAMPLES
 
 B31_8 = {"name": "B31.8", "design_pressure": "7 MPa", "design_factor": 0.72}
 TAKEN = {"pipe.corrosion_allowance": "1.5 mm", "pipe.mill_tolerance": "10 %"}
@@ -91,11 +94,14 @@ def test_design_orders_the_next_scheduled_wall(line):
     assert scheduled.steel_mass == pytest.approx(187.07, rel=1e-3)
 
 
-def test_design_says_when_q_governs(line):
-    strict = line.vary({"steel.yield_strength": {"distribution": "normal", "mean": "392 MPa", "std": "55 MPa"}})
-    with_code, without = pipesoil.design(strict), pipesoil.design(strict.vary({"code": None}))
-    assert with_code.wall == without.wall > 0.011
-    assert with_code.governs == ("probability",)
+def test_design_says_when_q_governs(soaked):
+    study = soaked.vary(
+        {"steel.grade": "X65", "code": B31_8 | {"criterion": "von_mises"}}, catalogue=["14 mm", "30 mm"]
+    )
+    result = pipesoil.design(study)
+    assert all(check.passes for check in result.curve[0].code_checks)
+    assert (result.wall, result.governs) == (0.03, ("probability",))
+    assert "What governs is the target for Q." in str(result)
 
 
 def test_levers_must_pass_the_code_too(line):
@@ -131,3 +137,16 @@ def test_the_rate_is_of_soaked_ground_and_has_its_own_target(soaked):
         target = f"{factor * design.rate.per_km_year} per km-year"
         held = pipesoil.run(study.vary({"reliability.target_rate": target})).designs[0]
         assert (held.verdict, held.rate.verdict) == verdicts
+
+
+@pytest.mark.slow
+def test_the_notebook_goes_from_tests_to_a_wall(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(EXAMPLES.parents[1]))
+    notebook = nbformat.read(EXAMPLES / "scripts/from-tests-to-wall.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=str(tmp_path), timeout=900)
+    result = pipesoil.load_result(tmp_path / "results/crossing")
+    assert result.wall in result.study.design.catalogue
+    assert (result.designs[0].verdict, len(result.designs[0].code_checks)) == ("meets", 3)
+    assert result.designs[0].predictive.probability < 1e-6
+    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert sum("image/png" in data for data in shown) == 2

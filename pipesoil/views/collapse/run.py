@@ -33,6 +33,7 @@ class CollapseRunView(SampledRunView):
     def opening(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse.what_if_figure import deciding  # noqa: PLC0415 - slow to import
 
+        yield from super().opening()
         result, main = self.result, governing(self.result.designs)
         parts = [*what_if.table(result, main), *more_tests(result)]
         if main.what_if:

@@ -6,8 +6,9 @@ from typing import Any
 
 from meshes.export import write_vtu
 from pipesoil.display import text
-from pipesoil.display.parts import Chapter, TextTable, View
+from pipesoil.display.parts import Chapter, TextTable
 from pipesoil.views.collapse import tables
+from pipesoil.views.ordering.view import SolvedWallsView
 from pipesoil.views.sampled.tables import panels
 from studies.collapse.model.solved_section import SolvedSection
 from studies.collapse.results import CollapseSolveResult
@@ -20,7 +21,7 @@ def write_sections(folder: Path, solved_sections: Sequence[SolvedSection]) -> No
         write_vtu(folder / "fields" / f"wall-{text.wall(solved.design.wall)}mm.vtu", solved.fields)
 
 
-class CollapseSolveView(View):
+class CollapseSolveView(SolvedWallsView):
     result: CollapseSolveResult
 
     def headline(self) -> str:
@@ -49,6 +50,7 @@ class CollapseSolveView(View):
             *tables.by_hand(self.result.hand_estimate, designs[0]),
             *tables.modelling(study, designs),
             *tables.mesh_checks(study, designs),
+            *super().summary(),
         ]
 
     def chapters(self) -> Iterator[Chapter]:
@@ -85,8 +87,9 @@ class CollapseSolveView(View):
                 "peak_stress_Pa": d.peak_stress,
                 "strain_max": d.strain and d.strain.max,
                 "strain_min": d.strain and d.strain.min,
+                **to_order,
             }
-            for d in self.result.designs
+            for d, to_order in zip(self.result.designs, super().rows(), strict=True)
         ]
 
     def write_fields(self, folder: Path) -> None:

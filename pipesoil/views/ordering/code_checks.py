@@ -13,7 +13,7 @@ from studies.reliability.schema import PipeStudy
 def _size(value: float | None, unit: str) -> str:
     if value is None:
         return "no solution"
-    return f"{value * 1e3:.3f} mm" if unit == "m" else f"{value / 1e6:.2f} MPa"
+    return f"{text.fixed(value, 3, 1e3)} mm" if unit == "m" else f"{text.fixed(value, 2, 1e-6)} MPa"
 
 
 def _use(check: CodeCheck) -> str:

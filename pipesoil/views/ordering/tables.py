@@ -12,7 +12,7 @@ from studies.reliability.schema import PipeStudy
 
 def steel(one: Design) -> str:
     """In t/km."""
-    return text.NONE if one.steel_mass is None else f"{one.steel_mass:.{0 if one.steel_mass >= 100 else 1}f}"
+    return text.fixed(one.steel_mass, 0 if (one.steel_mass or 0) >= 100 else 1)
 
 
 def side_by_side(designs: Sequence[Design]) -> list[TextTable]:
@@ -43,7 +43,7 @@ def deductions(study: PipeStudy, walls: Sequence[OfWall]) -> list[TextTable]:
     for one in walls:
         delivered, solved = taken.as_delivered(one.wall), study.solved_wall(one.wall)
         sizes = one.wall - delivered, delivered - solved, solved
-        rows.append((text.wall(one.wall), *(f"{size * 1e3:.3f}" for size in sizes)))
+        rows.append((text.wall(one.wall), *(text.fixed(size, 3, 1e3) for size in sizes)))
     header = "Nominal, mm", "Mill tolerance, mm", "Corrosion, mm", "Solved, mm"
     note = "Every wall is named by its nominal thickness. Stresses, Q and the code checks are those of the solved one."
     return [TextTable("The wall that is ordered, and the wall that is solved", header, rows, note, left=0)]

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from pipesoil.display import text
-from pipesoil.display.parts import Chapter, TextTable, View
+from pipesoil.display.parts import Chapter, TextTable
+from pipesoil.views.ordering.view import SolvedWallsView
 from pipesoil.views.sampled.tables import more_tests
 from pipesoil.views.sampled.view import SampledDesignView, SampledRunView
 from pipesoil.views.settlement import tables
@@ -27,7 +28,7 @@ def _along_pipe(
         yield Chapter("Strain along the pipe", [figures.strain(model, wall, cases), *tables.mean_values(solved)])
 
 
-class SettlementSolveView(View):
+class SettlementSolveView(SolvedWallsView):
     result: SettlementSolveResult
 
     def _most_strained(self) -> SolvedPipe:
@@ -42,7 +43,7 @@ class SettlementSolveView(View):
         )
 
     def summary(self) -> list[TextTable]:
-        return [*tables.mean_values(self.result.designs), *tables.springs(self.result.designs)]
+        return [*tables.mean_values(self.result.designs), *tables.springs(self.result.designs), *super().summary()]
 
     def chapters(self) -> Iterator[Chapter]:
         return _along_pipe(SettlementModel(self.result.study), self._most_strained().wall, self.result.designs)
@@ -56,8 +57,9 @@ class SettlementSolveView(View):
                 "strain_min": d.strain.min,
                 "total_stress_max_Pa": d.total_stress.max,
                 "total_stress_min_Pa": d.total_stress.min,
+                **to_order,
             }
-            for d in self.result.designs
+            for d, to_order in zip(self.result.designs, super().rows(), strict=True)
         ]
 
 
@@ -84,6 +86,7 @@ class SettlementRunView(SampledRunView):
     def opening(self) -> Iterator[Chapter]:
         from pipesoil.views.settlement import figures  # noqa: PLC0415 - slow to import
 
+        yield from super().opening()
         result, main = self.result, governing(self.result.designs)
         if main.fragility:
             curve = figures.fragility(result, self.walls_drawn(), SettlementModel(result.study).ground.size)

@@ -106,8 +106,8 @@ def _tangent(geometry: CollapseStudy, wall: float, width: float) -> Tangent:
 
 
 def _new_bank(shared: SharedGround, count: int, loads: int, settlement: bool, seed: int) -> Bank:
-    diameter = shared.laws.pipe.diameter
-    tangent = shared.tangent(diameter / _USUAL_RING, _USUAL_WIDTH * diameter)
+    pipe = shared.laws.pipe
+    tangent = shared.tangent(pipe.deductions.nominal(pipe.diameter / _USUAL_RING), _USUAL_WIDTH * pipe.diameter)
     return Bank.of(shared.moduli, tangent, count, loads, seed, settlement=settlement)
 
 
