@@ -5,7 +5,7 @@ from typing import Any
 
 from pipesoil.keys.labels import label_of
 from pipesoil.keys.tree import StudyKey, keys_of
-from pipesoil.keys.value_schemas import Schema, law_definitions, spelled_as, value_schema
+from pipesoil.keys.value_schemas import Schema, described, law_definitions, spelled_as, value_schema
 from studies.inputs.study import Study
 from studies.inputs.study_tables import StudyTable
 from studies.inputs.values import Reader
@@ -21,7 +21,7 @@ def json_schema(schemas: Mapping[str, type[Study]], offered: Sequence[str]) -> S
     tables = {kind: _table(kind, schema, "") for kind, schema in schemas.items()}
     if len(tables) == 1:
         return head | tables[offered[0]] | {"definitions": law_definitions()}
-    kind = _described("", "kind") | {"anyOf": [{"enum": list(offered)}, spelled_as(schemas)]}
+    kind = described({"anyOf": [{"enum": list(offered)}, spelled_as(schemas)]}, label_of("", "kind"))
     return head | {
         "type": "object",
         "required": ["kind"],
@@ -41,17 +41,12 @@ def _reference(kind: str) -> Schema:
     return {"$ref": f"#/definitions/{kind}"}
 
 
-def _described(kind: str, key: str) -> Schema:
-    label, description = label_of(kind, key)
-    return {"title": label, "description": f"{label}. {description}".strip()}
-
-
 def _table(kind: str, table: type[StudyTable], prefix: str) -> Schema:
     keys = list(keys_of(table))
     required = [key.name for key in keys if key.field.is_required()]
     schema: Schema = {
         "type": "object",
-        "properties": {key.name: _described(kind, prefix + key.name) | _entry(kind, key, prefix) for key in keys},
+        "properties": {key.name: _entry(kind, key, prefix + key.name) for key in keys},
         "additionalProperties": False,
     }
     if issubclass(table, Steel):
@@ -61,11 +56,16 @@ def _table(kind: str, table: type[StudyTable], prefix: str) -> Schema:
     return schema | ({"required": required} if required else {})
 
 
-def _entry(kind: str, key: StudyKey, prefix: str) -> Schema:
+def _entry(kind: str, key: StudyKey, path: str) -> Schema:
+    words = label_of(kind, path)
     if isinstance(key.content, Reader):
-        return value_schema(key.content) | _default(key, key.content)
-    table = _table(kind, key.content, f"{prefix}{key.name}.")
-    return {"type": "array", "items": _described(kind, prefix + key.name) | table} if key.is_list_of_tables else table
+        return described(value_schema(key.content) | _default(key, key.content), words)
+    table = described(_table(kind, key.content, f"{path}."), words)
+    if not key.is_list_of_tables:
+        return table
+    # Taplo looks for the keys of [strata.saturated] under the list itself. To a validator, a list has no properties.
+    inner = {name: entry for name, entry in table["properties"].items() if entry.get("type") == "object"}
+    return described({"type": "array", "items": table} | ({"properties": inner} if inner else {}), words)
 
 
 def _default(key: StudyKey, reader: Reader) -> Schema:

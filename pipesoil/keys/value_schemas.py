@@ -1,4 +1,4 @@
-"""The JSON Schema of each sort of value in a study. Where it must choose, it accepts too much rather than too little."""
+"""The JSON Schema of each sort of value in a study. In doubt it accepts too much rather than too little."""
 
 import re
 import tomllib
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from montecarlo.variables import FAMILIES
-from pipesoil.keys.labels import all_labels
+from pipesoil.keys.labels import KeyLabel, all_labels
 from studies.collapse.bands import PRESSURE, Bands
 from studies.collapse.soaked_length import SOAKED_LENGTH, SoakedLength
 from studies.inputs.attachments import File
@@ -30,6 +30,13 @@ def value_schema(reader: Reader) -> Schema:
         forms.insert(0, {"enum": words})
     schema = forms[0] if len(forms) == 1 else {"anyOf": forms}
     return schema if words and isinstance(reader, Choice) else schema | {"examples": _examples(reader)}
+
+
+def described(schema: Schema, words: KeyLabel) -> Schema:
+    """Taplo shows the description of each alternative, and not that of the whole, so each has it too."""
+    text = {"description": f"{words.label}. {words.description}".strip()}
+    forms = {"anyOf": [form if "$ref" in form else text | form for form in schema.get("anyOf", ())]}
+    return {"title": words.label} | text | schema | (forms if "anyOf" in schema else {})
 
 
 def _words(reader: Reader) -> list[str]:
@@ -104,11 +111,8 @@ def _examples(reader: Reader) -> list[Any]:
 
 def _table_of(properties: dict[str, Schema]) -> Schema:
     words = all_labels()["reading"] | all_labels()["law"]
-    described = {
-        name: {"title": words[name].label, "description": words[name].description} | schema
-        for name, schema in properties.items()
-    }
-    return {"type": "object", "properties": described, "additionalProperties": False}
+    entries = {name: described(schema, words[name]) for name, schema in properties.items()}
+    return {"type": "object", "properties": entries, "additionalProperties": False}
 
 
 def law_definitions() -> dict[str, Schema]:
