@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 
 from pipesoil.display.note.first_page import first_page
-from pipesoil.display.note.inputs import name_of, studies_below, topics
+from pipesoil.display.note.inputs import listed_inputs
 from pipesoil.display.note.tables import in_pieces, set_table
 from pipesoil.display.parts import Chapter, Listing, Picture, TextTable, View
 from pipesoil.display.readings import reading_parts
@@ -31,9 +31,7 @@ def write_report(view: View, folder: Path) -> list[str]:
         input_hash=study.input_hash(),
         chapters=chapters,
         numbers={picture.name: i for i, picture in enumerate(pictures, 1)},
-        inputs=[
-            ("" if one is study else name_of(one), topics(one, view.worded)) for one in (study, *studies_below(study))
-        ],
+        inputs=listed_inputs(view.result, view.worded),
         assumptions=[view.worded(assumption) for assumption in view.result.assumptions],
         warnings=view.other_warnings(),
     )
@@ -48,9 +46,10 @@ def _chapters(view: View, with_verdict: bool) -> Iterator[Chapter]:
         parts = view.headline(), *reservations, view.summary()[0]
         yield Chapter("The verdict in full" if view.status() else "The result in full", parts)
     yield from view.opening()
-    if readings := [
-        part for table, sentences in map(reading_parts, view.result.readings) for part in (table, " ".join(sentences))
-    ]:
+    readings: list[str | TextTable] = []
+    for table, sentences in map(reading_parts, view.result.readings):
+        readings += table, " ".join(map(view.worded, sentences))
+    if readings:
         yield Chapter("What was read", readings)
     yield from view.chapters()
 

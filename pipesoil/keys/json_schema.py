@@ -61,11 +61,7 @@ def _entry(kind: str, key: StudyKey, path: str) -> Schema:
     if isinstance(key.content, Reader):
         return described(value_schema(key.content) | _default(key, key.content), words)
     table = described(_table(kind, key.content, f"{path}."), words)
-    if not key.is_list_of_tables:
-        return table
-    # Taplo looks for the keys of [strata.saturated] under the list itself. To a validator, a list has no properties.
-    inner = {name: entry for name, entry in table["properties"].items() if entry.get("type") == "object"}
-    return described({"type": "array", "items": table} | ({"properties": inner} if inner else {}), words)
+    return described({"type": "array", "items": table}, words) if key.is_list_of_tables else table
 
 
 def _default(key: StudyKey, reader: Reader) -> Schema:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from pipesoil.display.note.inputs import StatedInput, Wording, stated_inputs
+from pipesoil.display.note.inputs import StatedInput, Wording, shared_inputs, stated_inputs
 from pipesoil.display.note.paper import shortened
 from studies.reliability.sweep import SweepStudy
 from studies.results import Result
@@ -12,6 +12,7 @@ from studies.results import Result
 _LONGEST_VALUE = 150
 """A longer one, such as a list of all spans, is left to the table of inputs."""
 
+_MARKS = "default", "assumed"
 _PIPE = "pipe.diameter", "pipe.wall", "pipe.corrosion_allowance", "pipe.mill_tolerance", "pipe.axis_depth"
 _SEARCH = "design.min_wall", "design.max_wall", "design.catalogue"
 _STEEL = "steel.grade", "steel.specified_yield", "steel.yield_strength", "steel.behaviour"
@@ -44,20 +45,28 @@ class BasisLine:
 
 
 def basis(result: Result, worded: Wording) -> list[BasisLine]:
-    study = result.study
+    study, *cases = result.studies_shown()
     if isinstance(study, SweepStudy):
-        return _of_a_sweep(study)
-    inputs = stated_inputs(study, worded)
-    if study.kind == "fit":
-        return [BasisLine("Tests", _listed(one for one in inputs if one.key not in ("kind", "title") and not one.mark))]
+        lines = _of_a_sweep(study, worded)
+        if cases:
+            kinds = {case.kind for case in cases}
+            lines |= _of_a_line(kinds.pop() if len(kinds) == 1 else "", shared_inputs(cases, worded), False)
+    elif study.kind == "fit":
+        given = (one for one in stated_inputs(study, worded) if one.key not in ("kind", "title") and not one.mark)
+        lines = {"Tests": _listed(given)}
+    else:
+        lines = _of_a_line(study.kind, stated_inputs(study, worded), result.command == "design")
+    return [BasisLine(subject, text + ".") for subject, text in lines.items() if text]
 
+
+def _of_a_line(kind: str, inputs: Sequence[StatedInput], chooses_wall: bool) -> dict[str, str]:
     def taken(*keys: str) -> str:
         return _listed(one for key in keys for one in inputs if _stands_for(key, one))
 
     # `design` chooses the wall itself, whatever the study lists.
-    of_the_pipe = [key for key in (*_PIPE, *_SEARCH) if key not in (("pipe.wall",) if _chooses(result) else _SEARCH)]
-    ground, of_the_ground = _GROUND.get(study.kind, ("", _own_tables(inputs)))
-    lines = {
+    of_the_pipe = [key for key in (*_PIPE, *_SEARCH) if key not in (("pipe.wall",) if chooses_wall else _SEARCH)]
+    ground, of_the_ground = _GROUND.get(kind, ("", _own_tables(inputs)))
+    return {
         "Pipe": taken(*of_the_pipe),
         "Steel": taken(*_STEEL),
         "Loads": taken(*_LOADS, *_WIND),
@@ -67,11 +76,6 @@ def basis(result: Result, worded: Wording) -> list[BasisLine]:
         "Sections": _each(inputs, "sections", ("study", "wall", "length", "count")),
         "Criteria": taken(*_GOAL, "limits.states", "limits.", "code.name", "code.design_pressure"),
     }
-    return [BasisLine(subject, text + ".") for subject, text in lines.items() if text]
-
-
-def _chooses(result: Result) -> bool:
-    return result.command == "design"
 
 
 def _stands_for(key: str, one: StatedInput) -> bool:
@@ -89,7 +93,8 @@ def _own_tables(inputs: Sequence[StatedInput]) -> tuple[str, ...]:
 
 
 def _phrase(one: StatedInput) -> str:
-    return f"{one.label}: {shortened(one.value, _LONGEST_VALUE)}" + f" ({one.mark})" * bool(one.mark)
+    """A value from tests says so itself."""
+    return f"{one.label}: {shortened(one.value, _LONGEST_VALUE)}" + f" ({one.mark})" * (one.mark in _MARKS)
 
 
 def _listed(inputs: Iterable[StatedInput]) -> str:
@@ -109,13 +114,12 @@ def _each(inputs: Sequence[StatedInput], table: str, keys: Sequence[str]) -> str
     return ". ".join(f"({number}) {'. '.join(phrases)}" for number, phrases in entries.items())
 
 
-def _of_a_sweep(study: SweepStudy) -> list[BasisLine]:
+def _of_a_sweep(study: SweepStudy, worded: Wording) -> dict[str, str]:
     varied: dict[str, dict[str, None]] = {}
     for change in (change for case in study.cases for change in case.changes):
         varied.setdefault(change.key, {})[change.value] = None
-    lines = {
+    return {
         "Sites": "; ".join(dict.fromkeys(case.site for case in study.cases)),
-        "Varied": ". ".join(f"{key}: {'; '.join(values)}" for key, values in varied.items()),
-        "Cases": f"{len(study.cases)}. Each has a calculation note of its own, with its pipe, its ground and its loads",
+        "Varied": ". ".join(f"{key}: {'; '.join(map(worded, values))}" for key, values in varied.items()),
+        "Cases": f"{len(study.cases)}. Each has a calculation note of its own; below is only what they all share",
     }
-    return [BasisLine(subject, text + ".") for subject, text in lines.items() if text]

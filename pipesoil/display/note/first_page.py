@@ -1,6 +1,6 @@
 """The first page, which stands alone. What it has no room for is shortened, and it says where the whole is."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pipesoil.display.note import paper
@@ -10,7 +10,7 @@ from pipesoil.display.parts import TextTable, View
 
 _TEXT, _SMALL, _HEADLINE, _TITLE, _LONG_TITLE = 9.0, 8.0, 10.0, 15.0, 11.0
 """Sizes of type, in points."""
-_FIXED = 208.0
+_FIXED = 196.0
 """The height of what does not vary: the title block's grid, headings, margins, and some to spare."""
 _PROJECT, _REVISION, _BASIS, _VERDICT = 300.0, 135.0, 440.0, 465.0
 """The widths that their text has."""
@@ -68,8 +68,8 @@ def first_page(view: View) -> FirstPage:
     leading = _leading_row(grid, view.headline(), view.status())
     whole = FirstPage(
         study.title or "Untitled study",
-        study.report.project,
-        study.report.revision,
+        _joined(one.report.project for one in view.result.studies_shown()),
+        _joined(one.report.revision for one in view.result.studies_shown()),
         basis(view.result, view.worded),
         view.headline(),
         view.reservations(),
@@ -80,6 +80,11 @@ def first_page(view: View) -> FirstPage:
         if page.height() <= paper.PAGE_HEIGHT:
             break
     return page
+
+
+def _joined(texts: Iterable[str]) -> str:
+    """A sweep takes its project and its revision from its cases."""
+    return "; ".join(dict.fromkeys(filter(None, texts)))
 
 
 def _ever_less(rows: int, reservations: int) -> Iterator[_Room]:
@@ -120,12 +125,13 @@ def _within(room: _Room, whole: FirstPage, grid: TextTable, leading: int) -> Fir
     reservations = list(whole.reservations)
     if room.reservations < len(reservations) and grid.rows:
         reservations.sort(key=lambda text: f" {grid.rows[leading][0]} " not in text[:40])
-    texts = [whole.title, whole.project, whole.headline, *reservations[: room.reservations]]
-    title, project, headline, *kept = short = [paper.shortened(text, room.text) for text in texts]
+    texts = [whole.title, whole.project, whole.revision, whole.headline, *reservations[: room.reservations]]
+    title, project, revision, headline, *kept = short = [paper.shortened(text, room.text) for text in texts]
     return replace(
         whole,
         title=title,
         project=project,
+        revision=revision,
         basis=[replace(line, text=paper.shortened(line.text, room.basis)) for line in whole.basis],
         headline=headline,
         reservations=kept,

@@ -1,10 +1,11 @@
 """A study's inputs in words: by topic, each with where its value is from."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pipesoil.display.text import words
 from pipesoil.keys.labels import label_of
 from studies.inputs.attachments import File
 from studies.inputs.laws import laws_in, with_each_law
@@ -15,6 +16,7 @@ from studies.inputs.values import Choice, Flag, Reader, Several, Text
 from studies.laboratory.options import TextByName
 from studies.reliability.codes.schema import FACTORS
 from studies.reliability.schema import PipeStudy
+from studies.results import Result
 
 Wording = Callable[[str], str]
 """`View.worded`."""
@@ -53,23 +55,45 @@ def stated_inputs(study: Study, worded: Wording) -> list[StatedInput]:
             value = with_each_law(value, lambda law: replace(law, table=None))
         elif key in assumed:
             mark, source = "assumed", worded(assumed[key])
-        inputs.append(StatedInput(key, label_of(study.kind, key).label, _text(reader, value, worded), mark, source))
+        inputs.append(
+            StatedInput(key, label_of(study.kind, key).label, _text(key, reader, value, worded), mark, source)
+        )
     return inputs
 
 
-def topics(study: Study, worded: Wording) -> list[Topic]:
+def shared_inputs(studies: Sequence[Study], worded: Wording) -> list[StatedInput]:
+    """Those that all of the studies have alike."""
+    first, *others = ({key: value for key, _, value in study.keyed_values()} for study in studies)
+    differing = {key for other in others for key, value in first.items() if other.get(key) != value}
+    if any(other["kind"] != first["kind"] for other in others):
+        differing |= {key for key in first if not key.startswith(_FIRST)}
+    inputs = stated_inputs(studies[0], worded)
+    return [one for one in inputs if one.key not in differing and (one.key in first or "code.name" not in differing)]
+
+
+def topics(kind: str, inputs: Sequence[StatedInput]) -> list[Topic]:
     """One for each table of the study, and for each entry of a list of tables."""
     by_table: dict[str, list[StatedInput]] = {}
-    for one in stated_inputs(study, worded):
+    for one in inputs:
         by_table.setdefault(one.key.partition(".")[0] if "." in one.key else "", []).append(one)
 
     def place(table: str) -> int:
         return _FIRST.index(table) - len(_FIRST) if table in _FIRST else _LAST.index(table) + 1 if table in _LAST else 0
 
-    return [Topic(_title(study.kind, table, by_table[table]), by_table[table]) for table in sorted(by_table, key=place)]
+    return [Topic(_title(kind, table, by_table[table]), by_table[table]) for table in sorted(by_table, key=place)]
 
 
-def studies_below(study: Study) -> list[Study]:
+def listed_inputs(result: Result, worded: Wording) -> Iterator[tuple[str, list[Topic]]]:
+    """The topics of the result's own study, and then those of any below it, each under a heading."""
+    study, *cases = result.studies_shown()
+    yield "", topics(study.kind, stated_inputs(study, worded))
+    if cases:
+        yield "What all cases share", topics(cases[0].kind, shared_inputs(cases, worded))
+    for one in _studies_below(study):
+        yield f"The study {_name_of(one)}", topics(one.kind, stated_inputs(one, worded))
+
+
+def _studies_below(study: Study) -> list[Study]:
     """Those that a route names, at any depth. Each comes once."""
     found: dict[int, Study] = {}
 
@@ -83,7 +107,7 @@ def studies_below(study: Study) -> list[Study]:
     return list(visit(study))
 
 
-def name_of(study: Study) -> str:
+def _name_of(study: Study) -> str:
     """Of a study below a route. The start of its hash tells apart two of one title."""
     return f"{study.title or study.kind} (hash {study.input_hash()[:8]})"
 
@@ -95,17 +119,18 @@ def _with_default_factors(study: Study) -> Study:
     return study.derived({f"code.{key}": study.code.factor(key) for key in FACTORS[study.code.name]})
 
 
-def _text(reader: Reader, value: Any, worded: Wording) -> str:
+def _text(key: str, reader: Reader, value: Any, worded: Wording) -> str:
     single = reader.item if isinstance(reader, Several) else reader
     if isinstance(value, Study):
-        return name_of(value)
-    if isinstance(single, Text | TextByName | File):
+        return _name_of(value)
+    # The values that a sweep goes through are kept as text, but they are quantities.
+    if isinstance(single, Text | TextByName | File) and not key.endswith("].value"):
         return reader.text(value)  # The user's own words, which stay as they are.
     if isinstance(single, Flag):
         return "yes" if value else "no"
     if isinstance(single, Choice):
-        return reader.text(value).replace("_", " ")
-    return worded(reader.text(value))
+        return value.upper() if key in ("report.units", "wind.terrain") else words(reader.text(value))
+    return worded(reader.text(value)).replace("^2", "²").replace("^3", "³")
 
 
 def _title(kind: str, table: str, inputs: list[StatedInput]) -> str:
