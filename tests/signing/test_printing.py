@@ -109,9 +109,9 @@ def test_nothing_is_cut_however_wide_or_long(browser, awkward, paper):
 @pytest.mark.parametrize(
     ("style", "cut"),
     [
-        (".small { font-size: 12pt }", "past the right edge: table Wide"),
+        ("table.small { font-size: 12pt }", "past the right edge: table Wide"),
         (".block, table { break-inside: auto }", "across pages: table"),
-        ("tr { break-inside: auto } td.broken, td:last-child { line-height: 9 }", "across pages: tr"),
+        ("tr { break-inside: auto; orphans: 1; widows: 1 } #section-2 td { line-height: 5 }", "across pages: tr"),
         ("img { max-height: none }", "across pages: figure"),
         ("thead { display: table-row-group }", "heading not repeated: table Long"),
         (".signature { height: 100pt }", "the first page runs over"),

@@ -94,7 +94,10 @@ def _own_tables(inputs: Sequence[StatedInput]) -> tuple[str, ...]:
 
 def _phrase(one: StatedInput) -> str:
     """A value from tests says so itself."""
-    return f"{one.label}: {shortened(one.value, _LONGEST_VALUE)}" + f" ({one.mark})" * (one.mark in _MARKS)
+    value, entries = one.value, one.value.split("; ")
+    if len(value) > _LONGEST_VALUE and len(entries) > 4:
+        value = f"{entries[0]}; {entries[1]}; …; {entries[-1]} ({len(entries):,} in all)"
+    return f"{one.label}: {shortened(value, 2 * _LONGEST_VALUE)}" + f" ({one.mark})" * (one.mark in _MARKS)
 
 
 def _listed(inputs: Iterable[StatedInput]) -> str:

@@ -15,6 +15,7 @@ _FIXED = 196.0
 _PROJECT, _REVISION, _BASIS, _VERDICT = 300.0, 135.0, 440.0, 465.0
 """The widths that their text has."""
 _FEW_ROWS = 6
+_LONGEST_REVISION = 40
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class FirstPage:
     more_reservations: int = 0
     """How many it has no room for."""
     is_whole: bool = True
-    """False if anything but the basis was shortened, so that a chapter must give it in full."""
+    """False if the verdict or its table was shortened, so that a chapter must give them. The rest is among the inputs."""
 
     @property
     def has_long_title(self) -> bool:
@@ -59,8 +60,10 @@ class _Room:
     reservations: int
     basis: int = 1500
     """Characters in each of its lines."""
-    text: int = 2000
-    """Characters in any other text."""
+    names: int = 300
+    """Characters in the title, the project and each cell."""
+    sentences: int = 2000
+    """Characters in the headline and in each reservation."""
 
 
 def first_page(view: View) -> FirstPage:
@@ -94,14 +97,17 @@ def _ever_less(rows: int, reservations: int) -> Iterator[_Room]:
     steps = [
         ("rows", range(room.rows - 1, _FEW_ROWS - 1, -1)),
         ("basis", (900, 600, 450)),
+        ("names", (120,)),
         ("reservations", range(room.reservations - 1, 2, -1)),
+        ("names", (60,)),
         ("basis", (330, 220)),
         ("rows", (3, 2, 1)),
         ("reservations", (2, 1)),
-        ("text", (600, 300, 150)),
-        ("basis", (110, 40)),
+        ("names", (40, 24)),
+        ("sentences", (600,)),
+        ("basis", (110,)),
         ("rows", (0,)),
-        ("text", (80, 30)),
+        ("sentences", (300, 150)),
     ]
     for name, amounts in steps:
         for amount in amounts:
@@ -119,14 +125,19 @@ def _leading_row(grid: TextTable, headline: str, status: str) -> int:
 
 def _within(room: _Room, whole: FirstPage, grid: TextTable, leading: int) -> FirstPage:
     start = max(0, min(leading - room.rows // 2, len(grid.rows) - room.rows))
-    shown = replace(grid, rows=grid.rows[start : start + room.rows])
+    rows = [[paper.shortened(cell, room.names) for cell in row] for row in grid.rows[start : start + room.rows]]
+    shown = replace(grid, rows=rows)
     if room.rows < len(grid.rows):
-        shown = replace(shown, title=f"{grid.title} (rows {start + 1} to {start + room.rows} of {len(grid.rows)})")
+        which = f"rows {start + 1} to {start + room.rows}" if room.rows > 1 else f"row {start + 1}"
+        shown = replace(shown, title=f"{grid.title} ({which} of {len(grid.rows)})")
     reservations = list(whole.reservations)
     if room.reservations < len(reservations) and grid.rows:
         reservations.sort(key=lambda text: f" {grid.rows[leading][0]} " not in text[:40])
-    texts = [whole.title, whole.project, whole.revision, whole.headline, *reservations[: room.reservations]]
-    title, project, revision, headline, *kept = short = [paper.shortened(text, room.text) for text in texts]
+    title, project = (paper.shortened(text, room.names) for text in (whole.title, whole.project))
+    revision = paper.shortened(whole.revision, max(room.names, _LONGEST_REVISION))
+    headline, *kept = (
+        paper.shortened(text, room.sentences) for text in (whole.headline, *reservations[: room.reservations])
+    )
     return replace(
         whole,
         title=title,
@@ -137,5 +148,5 @@ def _within(room: _Room, whole: FirstPage, grid: TextTable, leading: int) -> Fir
         reservations=kept,
         tables=set_table(shown) if shown.rows else (),
         more_reservations=len(reservations) - len(kept),
-        is_whole=(short, len(kept), room.rows) == (texts, len(reservations), len(grid.rows)),
+        is_whole=(headline, kept, rows) == (whole.headline, reservations, list(map(list, grid.rows))),
     )

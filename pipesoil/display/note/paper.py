@@ -15,6 +15,8 @@ PAGE_HEIGHT = 701.0
 LINE = 1.35
 """The height of a line, over the size of its type."""
 
+_LONGEST_NUMBER = 20
+"""In characters."""
 _EMS = {
     **dict.fromkeys(" .,:;'!|ijlIft/()[]", 0.33),
     **dict.fromkeys('r-"·', 0.42),
@@ -56,5 +58,8 @@ def height(text: str, size: float, room: float) -> float:
 
 
 def shortened(text: str, most: int) -> str:
-    """At most so many characters, with an ellipsis if any are left out."""
-    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
+    """At most so many characters, with an ellipsis if any are left out. It ends at a space, so no number is cut."""
+    if len(text) <= most:
+        return text
+    start, _, rest = text[: most - 1].rpartition(" ")
+    return f"{start} …" if start and len(rest) < _LONGEST_NUMBER else text[: most - 1] + "…"
