@@ -1,6 +1,7 @@
 """The HTML report: one file, with no script and nothing to fetch."""
 
 import base64
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,9 @@ from pipesoil.display.note.tables import in_pieces, set_table
 from pipesoil.display.parts import Chapter, Listing, Picture, TextTable, View
 from pipesoil.display.readings import reading_parts
 from pipesoil.display.text import visible
+
+_AT_NUMBERS = re.compile(r"(\d[\d.]*e-\d+)")
+"""A browser would break a line at the minus of an exponent."""
 
 
 def write_report(view: View, folder: Path) -> list[str]:
@@ -43,7 +47,7 @@ def _chapters(view: View, with_verdict: bool) -> Iterator[Chapter]:
     """`with_verdict` gives in full what the first page had to shorten."""
     if with_verdict:
         reservations = (f"Reservation: {reservation}" for reservation in view.reservations())
-        parts = view.headline(), *reservations, view.summary()[0]
+        parts: list[str | TextTable] = [view.headline(), *reservations, view.summary()[0]]
         yield Chapter("The verdict in full" if view.status() else "The result in full", parts)
     yield from view.opening()
     readings: list[str | TextTable] = []
@@ -74,7 +78,12 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
-    environment.filters |= {"css": _as_css, "set_table": set_table, "in_pieces": in_pieces}
+    environment.filters |= {
+        "css": _as_css,
+        "at_numbers": _AT_NUMBERS.split,
+        "set_table": set_table,
+        "in_pieces": in_pieces,
+    }
     environment.tests["grid"] = lambda part: isinstance(part, TextTable)
     environment.tests["listing"] = lambda part: isinstance(part, Listing)
     return environment.get_template("page.html")

@@ -28,7 +28,8 @@ def page_of(view, folder):
 
 
 def text_of(page, start="<body>", end="</body>"):
-    return " ".join(html.unescape(re.sub("<[^>]*>", " ", page[page.index(start) : page.index(end)])).split())
+    part = re.sub('<span class="whole">([^<]*)</span>', r"\1", page[page.index(start) : page.index(end)])
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", part)).split())
 
 
 @pytest.fixture(scope="module")

@@ -31,7 +31,7 @@ class FirstPage:
     more_reservations: int = 0
     """How many it has no room for."""
     is_whole: bool = True
-    """False if the verdict or its table was shortened, so that a chapter must give them. The rest is among the inputs."""
+    """False if the verdict or its table was shortened, so that a chapter must give them in full."""
 
     @property
     def has_long_title(self) -> bool:

@@ -37,7 +37,7 @@ class StatedInput:
 
 
 @dataclass(frozen=True)
-class Topic:
+class InputTopic:
     title: str
     inputs: list[StatedInput]
 
@@ -71,7 +71,7 @@ def shared_inputs(studies: Sequence[Study], worded: Wording) -> list[StatedInput
     return [one for one in inputs if one.key not in differing and (one.key in first or "code.name" not in differing)]
 
 
-def topics(kind: str, inputs: Sequence[StatedInput]) -> list[Topic]:
+def topics(kind: str, inputs: Sequence[StatedInput]) -> list[InputTopic]:
     """One for each table of the study, and for each entry of a list of tables."""
     by_table: dict[str, list[StatedInput]] = {}
     for one in inputs:
@@ -80,10 +80,10 @@ def topics(kind: str, inputs: Sequence[StatedInput]) -> list[Topic]:
     def place(table: str) -> int:
         return _FIRST.index(table) - len(_FIRST) if table in _FIRST else _LAST.index(table) + 1 if table in _LAST else 0
 
-    return [Topic(_title(kind, table, by_table[table]), by_table[table]) for table in sorted(by_table, key=place)]
+    return [InputTopic(_title(kind, table, by_table[table]), by_table[table]) for table in sorted(by_table, key=place)]
 
 
-def listed_inputs(result: Result, worded: Wording) -> Iterator[tuple[str, list[Topic]]]:
+def listed_inputs(result: Result, worded: Wording) -> Iterator[tuple[str, list[InputTopic]]]:
     """The topics of the result's own study, and then those of any below it, each under a heading."""
     study, *cases = result.studies_shown()
     yield "", topics(study.kind, stated_inputs(study, worded))
