@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fem.yielding.kernel import FibreRing, ring_forces, yield_rings
+from fem.embedded.sliders import ring_forces, yield_rings
+from fem.yielding.kernel import FibreRing
 from fem.yielding.steel import SteelLaw
 from meshes.section import Floats, Mask
 
