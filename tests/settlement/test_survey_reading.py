@@ -63,6 +63,16 @@ def test_headings(header):
     assert_usual(read(text_of(header)))
 
 
+@pytest.mark.parametrize(
+    ("heading", "sign"),
+    [("Settlement (mm, negative down)", -1), ("Settlement [positive up; mm]", -1), ("dz (mm, + down)", 1)],
+)
+def test_a_unit_and_a_sign_in_one_pair_of_brackets(heading, sign):
+    readings = read(text_of(f'chainage (m),"{heading}"', X, [sign * depth for depth in DEPTHS]))
+    assert_usual(readings)
+    assert readings.reading.cautions == ()
+
+
 @pytest.mark.parametrize("header", ["chainage", "Chainage (m)", "station (km)"])
 @pytest.mark.parametrize("form", ["1+{:03d}", "K1+{:03d}.00", "CH 1+{:03d}"])
 def test_stations(header, form):

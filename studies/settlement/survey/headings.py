@@ -1,9 +1,11 @@
 """What a column of a survey holds, and which way is positive, as far as its heading tells."""
 
 import re
+from dataclasses import replace
 from enum import Enum
 
-from studies.inputs.tables.headings import words
+from studies.inputs.tables import Column
+from studies.inputs.tables.headings import known_unit, words
 
 
 class SurveyRole(Enum):
@@ -53,6 +55,7 @@ _LABEL = _any_word(r"point|pt|id|no|nr|number|name|marker|date|year|epoch|lat\w*
 _WAY = r"(down|up)(?:wards?)?"
 _SIGN = r"(positive|negative|pos|neg|plus|minus)"
 _FILLER = r"(?: (?:is|are|values?|means?|for))* "
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
 def role_of(name: str) -> SurveyRole:
@@ -92,6 +95,17 @@ def stated_way(text: str) -> str | None:
     else:
         return None
     return way if sign.startswith("p") else {"down": "up", "up": "down"}[way]
+
+
+def with_unit_apart(column: Column) -> Column:
+    """With its unit, where that shares its brackets with the sign, as in "settlement (mm, negative down)"."""
+    if column.unit and known_unit(column.unit):
+        return column
+    for brackets in _BRACKETS.finditer(column.heading):
+        units = {unit for part in re.split(r"[,;]", brackets[1]) if (unit := known_unit(part.strip()))}
+        if len(units) == 1 and stated_way(brackets[1]):
+            return replace(column, name=" ".join(column.heading.replace(brackets[0], " ").split()), unit=units.pop())
+    return column
 
 
 def implied_way(name: str) -> str | None:

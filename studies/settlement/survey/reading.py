@@ -1,6 +1,6 @@
 """Reading a survey: the ground's settlement, and any movement along the pipe, at each chainage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -12,6 +12,7 @@ from studies.inputs.tables.reading import TableReading, as_ranges
 from studies.settlement.survey.account import column_cautions, columns_read, rows_left_out
 from studies.settlement.survey.chainage import chainages_in, check_order, lengths_in
 from studies.settlement.survey.choice import SurveyColumns, cut, refuse, refuse_several_series, rows_of_series
+from studies.settlement.survey.headings import with_unit_apart
 from studies.settlement.survey.schema import ERROR, SurveyKeys, survey_keys_of
 from studies.settlement.survey.sign import positive_way
 
@@ -56,6 +57,7 @@ def _read(keys: SurveyKeys) -> SurveyReadings:
 
 
 def _readings_in(table: DataTable, keys: SurveyKeys, file: str) -> SurveyReadings:
+    table = replace(table, columns=[with_unit_apart(column) for column in table.columns])
     columns = SurveyColumns.of(table, keys)
     chosen, series_column = rows_of_series(table, columns, keys)
     rows, cautions = np.array(table.rows), list(table.notes)
