@@ -62,11 +62,14 @@ class Pipes(Batch):
         """1/λ = (4·EI/k)^¼ in m, (n, 1)."""
         return np.asarray((4 * self.ring.modulus * self.ring.inertia / self.soil.stiffness[:, 1:]) ** 0.25)
 
+    def buckling_thrust(self, modulus: Floats | float) -> Floats:
+        """2·√(k·EI) in N, (n, 1), for steel with this tangent modulus."""
+        return np.asarray(2 * np.sqrt(self.soil.stiffness[:, 1:] * modulus * self.ring.inertia))
+
     def stand(self) -> Mask:
-        """Whether each is stable before the ground moves, (n,): its thrust is below 2·√(k·EI).
+        """Whether each is stable before the ground moves, (n,).
 
         Long cells would not show that mode. Steel that has yielded already counts with its tangent.
         """
         stress, tangent = self.steel.before_movement()
-        critical = 2 * np.sqrt(self.soil.stiffness[:, 1:] * tangent * self.ring.inertia)
-        return np.asarray((-stress * self.ring.area < critical)[:, 0] | (not self.large_sag))
+        return np.asarray((-stress * self.ring.area < self.buckling_thrust(tangent))[:, 0] | (not self.large_sag))

@@ -167,8 +167,7 @@ def adapt_spots(h: Integrand, space: Subspace, start: Mixture, count: int, rng: 
 
     `h` takes whole rows of scores. `start` is a mixture around the design points, in coordinates with no spot.
     """
-    even_shares = np.full(len(space.spots), 1 / len(space.spots))
-    core = SpotDensity(space, _with_weak_spot(start, space.direction_count), even_shares)
+    core = _first_core(space, start)
     pooled_scores: list[Floats] = []
     pooled_weights: list[Floats] = []
     for rounds_done in range(1, _MOST_ROUNDS + 1):
@@ -184,6 +183,16 @@ def adapt_spots(h: Integrand, space: Subspace, start: Mixture, count: int, rng: 
         if rounds_done >= FEWEST_ROUNDS and size >= _GOOD_EFFICIENCY * count:
             break
     return AdaptedSpots(_with_guard(core), terms, calls=rounds_done * count)
+
+
+def first_density(space: Subspace, start: Mixture) -> SpotDensity:
+    """That of the first round of `adapt_spots`."""
+    return _with_guard(_first_core(space, start))
+
+
+def _first_core(space: Subspace, start: Mixture) -> SpotDensity:
+    even_shares = np.full(len(space.spots), 1 / len(space.spots))
+    return SpotDensity(space, _with_weak_spot(start, space.direction_count), even_shares)
 
 
 def _with_guard(core: SpotDensity) -> SpotDensity:

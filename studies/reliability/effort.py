@@ -1,6 +1,7 @@
 """How much work a direct estimate of Q may take, and how precise it must be."""
 
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Self
 
 from montecarlo.blocks.sampling import BLOCK_SIZE
@@ -13,15 +14,21 @@ _ENOUGH_WHEN_FAR = 0.2
 class Effort:
     """The first two are coefficients of variation of Q."""
 
-    aim: float
-    """It sets the number of samples to begin with."""
     enough: float
     """Samples are added until it is reached."""
+    aim: float | None = None
+    """It sets the number of samples to begin with. With none, they begin with the fewest."""
     block: int = BLOCK_SIZE
     """Tail samples in one block."""
     fewest_blocks: int = 4
     most_solves: int | None = None
-    """With those of the search, which for a nonlinear model count as half of it at most. None allows 48 blocks."""
+    """With those of the search. None allows 48 blocks."""
+    most_searched: float = inf
+    """No more of the search's solves count, so that a long one leaves room for samples."""
+    growth: float = 2.0
+    """The factor on the number of blocks while there are too few."""
+    probes: tuple[int, int] = (40, 30)
+    """For failures that the search from the medians misses: so many, and so many more for each sampled score."""
     nonlinear: bool = False
     """Whether every solve is dear, and smooth only to about 1%. The search then takes few, long steps."""
     pilots: bool = True
@@ -43,6 +50,10 @@ class Effort:
 USUAL = Effort(aim=0.013, enough=0.018)
 COSTLY = Effort(aim=0.025, enough=0.045, most_solves=20_000)
 """Where every tail sample takes a full solve of many scores."""
-NONLINEAR = Effort(aim=0.05, enough=0.05, block=256, most_solves=20_000, nonlinear=True)
-ROUGH = Effort(aim=0.15, enough=0.15, block=256, fewest_blocks=1, most_solves=4000, nonlinear=True, pilots=False)
+NONLINEAR = Effort(
+    enough=0.05, block=256, most_solves=20_000, most_searched=10_000, growth=1.1, probes=(20, 8), nonlinear=True
+)
+ROUGH = replace(
+    NONLINEAR, enough=0.15, fewest_blocks=1, most_solves=4000, most_searched=2000, probes=(10, 4), pilots=False
+)
 """For a nonlinear model's curves and what-ifs, which enter no verdict."""

@@ -91,11 +91,12 @@ class Fragility:
                     "which count as failures."
                 )
 
-    def _judge(self, study: SettlementStudy, *, rough: bool) -> Judgement:
-        """An estimate that does not converge counts as a miss."""
+    def _judge(self, study: SettlementStudy, *, rough: bool, doubting: bool = True) -> Judgement:
+        """An estimate that does not converge counts as a miss. Doubts take solves, and a curve has no use for them."""
         model = SettlementModel(study).roughly() if rough else SettlementModel(study)
         try:
-            return WallReliability.of(model, self.wall, study.reliability.seed, self.workers).judgement
+            found = WallReliability.of(model, self.wall, study.reliability.seed, self.workers)
+            return found.judgement if doubting else Judgement.of(study, self.wall, found.failure)
         except ConvergenceError:
             return Judgement.of(study, self.wall, Failure.unsampled(1.0, (0.0, 1.0), UNCONVERGED))
 
@@ -129,13 +130,7 @@ class Fragility:
 
     def _fill_curve(self) -> None:
         while len(self._curve) < _MOST_POINTS and (size := self._next_size()) and size not in self._curve:
-            model = SettlementModel(self._at_size(size)).roughly()
-            try:
-                self._curve[size] = WallReliability.of(
-                    model, self.wall, model.study.reliability.seed, self.workers
-                ).failure
-            except ConvergenceError:
-                self._curve[size] = Failure.unsampled(1.0, (0.0, 1.0), UNCONVERGED)
+            self._curve[size] = self._judge(self._at_size(size), rough=True, doubting=False).failure
 
     def _next_size(self) -> float | None:
         """Beyond either end while the curve is too short, and then in its widest gap."""

@@ -1,10 +1,8 @@
 """A settlement study as a `PipeModel`: one nonlinear solve for each realization."""
 
 from collections.abc import Iterator, Mapping
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Self
 
 import numpy as np
 
@@ -17,8 +15,7 @@ from montecarlo.estimators.subspace import Subspace
 from montecarlo.variables import Floats
 from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects, YieldingEffects
-from studies.reliability.effort import NONLINEAR, ROUGH, Effort
-from studies.reliability.few_tests import predictive_study
+from studies.reliability.effort import NONLINEAR
 from studies.reliability.operating import ring_of
 from studies.reliability.sampled.model import PipeModel, RandomInput, Responses
 from studies.reliability.what_if.rough import rough_probability
@@ -28,6 +25,7 @@ from studies.settlement.ground import MovingGround
 from studies.settlement.schema import SettlementStudy
 from studies.settlement.springs import springs_of
 from studies.settlement.survey.notes import WIDEST_GAP
+from studies.settlement.survey.symptoms import Symptoms
 
 STEEPEST_SLOPE = 0.5
 """Beyond this the beam's kinematics say nothing, and a solve counts as unconverged."""
@@ -74,10 +72,11 @@ class SettlementModel(PipeModel[SettlementStudy]):
     follows_thrust = True
     buckling_remark = ", in soil at mean values that has not yet yielded"
     slow = True
+    effort = NONLINEAR
 
-    def __init__(self, study: SettlementStudy, effort: Effort = NONLINEAR) -> None:
+    def __init__(self, study: SettlementStudy) -> None:
         super().__init__(study)
-        self.ground, self._effort = MovingGround(study), effort
+        self.ground = MovingGround(study)
 
     def inputs(self) -> list[RandomInput]:
         return self.ground.inputs()
@@ -114,16 +113,20 @@ class SettlementModel(PipeModel[SettlementStudy]):
         batches = (scores[start : start + at_once] for start in range(0, len(scores), at_once))
         return Effects.from_table(np.hstack([_effects_of(self.laid(wall, batch)).table for batch in batches]))
 
+    def _pipe_at_means(self, wall: float) -> Pipes:
+        springs = SoilSprings.given(**springs_of(self.study, wall, self.ground.means()))
+        return Pipes(ring_of(self.study, wall), LoadedSteel.at_means(self.study, wall).law(), springs)
+
     def bending_length(self, wall: float) -> float:
         """1/λ in m, in soil at mean values."""
-        stiffness = springs_of(self.study, wall, self.ground.means())["vertical_stiffness"][0]
-        ring = ring_of(self.study, wall)
-        return float((4 * ring.modulus * ring.inertia / stiffness) ** 0.25)
+        return float(self._pipe_at_means(wall).bending_length.item())
 
     def stands(self, wall: float, thrust: float) -> bool:
-        """Below 2·√(k·EI), which is 4·EI·λ². Yielding soil and steel give way sooner, and the solves follow that."""
-        ring = ring_of(self.study, wall)
-        return thrust <= 0 or thrust < 4 * ring.modulus * ring.inertia / self.bending_length(wall) ** 2
+        """While it is elastic. Yielding soil and steel give way sooner, and the solves follow that."""
+        if thrust <= 0:
+            return True
+        pipe = self._pipe_at_means(wall)
+        return bool(thrust < pipe.buckling_thrust(pipe.ring.modulus).item())
 
     def assumptions(self) -> Iterator[str]:
         yield from assumptions.of_the_model(self.ground)
@@ -143,29 +146,13 @@ class SettlementModel(PipeModel[SettlementStudy]):
         return [Doubt("hidden_step", chance, f"It is {size:.0f} mm high. Read at least every {spacing:.2g} m.")]
 
     def responses(self, wall: float) -> Responses:
-        exact = Responses.exact(self.dimension, partial(self.effects, wall, thrust=0.0), self._effort)
+        exact = Responses.exact(self.dimension, partial(self.effects, wall, thrust=0.0), self.effort)
         profile = self.ground.profile
         if not (profile and profile.dimension):
             return exact
-        directions = profile.directions(self.bending_length(wall), most=6)
-        return replace(exact, space=Subspace.of(directions, np.empty((0, profile.dimension))))
-
-    def _with_effort(self, effort: Effort) -> Self:
-        model = copy(self)
-        model._effort = effort  # noqa: SLF001 - a copy of itself
-        return model
-
-    def for_search(self) -> Self:
-        return self._with_effort(self._effort.searching(self.study.reliability.target))
-
-    def roughly(self) -> Self:
-        return self._with_effort(ROUGH)
-
-    def with_laws(self, study: SettlementStudy, wall: float) -> Self:
-        return type(self)(study, self._effort)
-
-    def predictive(self) -> Self:
-        return type(self)(predictive_study(self.study), self._effort)
+        length = self.bending_length(wall)
+        space = Subspace.of(profile.directions(length, most=6), np.empty((0, profile.dimension)))
+        return replace(exact, space=space, symptoms=Symptoms.of(profile, length))
 
 
 def furthest(extremes: Floats) -> Floats:

@@ -4,7 +4,6 @@ It takes no shortcut: every realization is a whole nonlinear solve, and a random
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
@@ -25,10 +24,10 @@ from studies.collapse.model.yielding_response import OneMesh, YieldingResponse, 
 from studies.collapse.schema import CollapseStudy
 from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
-from studies.reliability.effort import NONLINEAR, ROUGH, Effort
+from studies.reliability.effort import NONLINEAR
 from studies.reliability.sampled.limit_states import LimitStates
-from studies.reliability.sampled.model import Responses
-from studies.reliability.yielding.steel import LoadedSteel
+from studies.reliability.sampled.model import PipeModel, Responses
+from studies.reliability.yielding.steel import LoadedSteel, line_inputs
 
 
 class YieldingCollapseModel(CollapseModel):
@@ -38,7 +37,7 @@ class YieldingCollapseModel(CollapseModel):
     def __init__(self, study: CollapseStudy, ground: SoakedGround | None = None) -> None:
         super().__init__(study, ground)
         self.slow = True
-        self._effort = NONLINEAR
+        self.effort = NONLINEAR
 
     def effects(self, wall: float, scores: Floats, thrust: float) -> Effects:
         return self._response(wall, self.moduli, thrust)(scores)
@@ -61,19 +60,11 @@ class YieldingCollapseModel(CollapseModel):
         return assemble(study, length=self.lengths.at(point[None]).item() if self.lengths else None)
 
     def for_search(self) -> Self:
-        share = self.movement_probability
-        return self._with_effort(NONLINEAR.searching(self.study.reliability.target / share) if share else ROUGH)
-
-    def roughly(self) -> Self:
-        return self._with_effort(ROUGH)
+        """It interpolates between no meshes, so only its effort can be eased."""
+        return PipeModel.for_search(self)
 
     def predictive(self) -> Self:
-        return super().predictive()._with_effort(self._effort)  # noqa: SLF001 - its own class
-
-    def _with_effort(self, effort: Effort) -> Self:
-        model = copy(self)
-        model._effort = effort  # noqa: SLF001 - a copy of itself
-        return model
+        return super().predictive().with_effort(self.effort)
 
     def responses(self, wall: float) -> Responses:
         """Stress along the pipe is at the mean soaked length."""
@@ -81,7 +72,7 @@ class YieldingCollapseModel(CollapseModel):
         full = self._response(wall, self.moduli)
         at_mean_length = YieldingResponse(study, wall, OneMesh.of(study, self.ground, self.moduli, wall))
         return replace(
-            Responses.exact(self.dimension, full, self._effort),
+            Responses.exact(self.dimension, full, self.effort),
             for_search=self._response(wall, along(self.moduli, space)),
             stress_along_pipe=partial(at_mean_length.stress, stations=2 * len(self.ground.pipe_nodes) - 1),
             space=space,
@@ -119,7 +110,7 @@ class YieldingCollapseModel(CollapseModel):
         cooling = study.operation.cooling.expected()
         if scores is not None:
             steel = LoadedSteel.at(study, wall, scores[None])
-            cooling = LimitStates(study, wall, 0).value("cooling", scores[None]).item()
+            cooling = line_inputs(study, wall).value("cooling", scores[None]).item()
             if study.model.second_order:
                 pipe = replace(pipe, force=-own_thrust(study, wall, scores[None]).item())
         pipe = change(pipe)

@@ -19,9 +19,8 @@ from studies.collapse.model.solved_section import SectionState
 from studies.collapse.schema import CollapseStudy
 from studies.reliability.effects import YieldingEffects
 from studies.reliability.operating import Thrust
-from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.yielding.schema import YieldingStudy
-from studies.reliability.yielding.steel import LoadedSteel
+from studies.reliability.yielding.steel import LoadedSteel, line_inputs
 
 _interface_of = lru_cache(maxsize=2)(SoilInterface)
 """Walls share that of their ground, and that of its halved cells."""
@@ -29,7 +28,7 @@ _interface_of = lru_cache(maxsize=2)(SoilInterface)
 
 def own_thrust(study: CollapseStudy, wall: float, scores: Floats) -> Floats:
     """The effective operating force of each whole row of scores, in N, compression positive."""
-    limits = LimitStates(study, wall, 0)
+    limits = line_inputs(study, wall)
     return Thrust.of(study, wall).at(limits.value("pressure", scores), limits.value("cooling", scores))
 
 

@@ -7,6 +7,7 @@ the pipeline's business, unless the study has `loads_in_solve`: its model then r
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import astuple, dataclass
 from functools import partial
 from typing import Any, Generic, Self, TypeVar
@@ -16,7 +17,7 @@ from montecarlo.estimators.subspace import NO_FIELD, Subspace
 from montecarlo.variables import Floats, Variable, from_normal
 from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
-from studies.reliability.effort import USUAL, Effort
+from studies.reliability.effort import ROUGH, USUAL, Effort
 from studies.reliability.few_tests import predictive_study
 from studies.reliability.operating import Thrust
 from studies.reliability.sampled.schema import SampledStudy
@@ -25,6 +26,8 @@ S = TypeVar("S", bound=SampledStudy, covariant=True)
 
 Response = Callable[[Floats], Effects]
 """The model of one wall: from scores, (realizations, columns), to effects."""
+SymptomsOf = Callable[[Floats], Floats]
+"""From rows that begin with the ground's scores to a few numbers for each, (realizations, symptoms)."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ class PipeModel(ABC, Generic[S]):
     """The chance that the ground moves at all."""
     slow: bool = False
     """Whether realizations are so dear that sensitivities should take fewer of them."""
+    effort: Effort = USUAL
+    """Of its direct estimates. A nonlinear one is eased for searches, curves and what-ifs."""
 
     def __init__(self, study: S) -> None:
         self.study = study
@@ -97,7 +102,7 @@ class PipeModel(ABC, Generic[S]):
 
     def responses(self, wall: float) -> "Responses":
         """What the pipeline samples. A dear model gives quicker stand-ins here."""
-        return Responses.exact(self.dimension, partial(self.effects, wall, thrust=self.own_thrust(wall)))
+        return Responses.exact(self.dimension, partial(self.effects, wall, thrust=self.own_thrust(wall)), self.effort)
 
     def doubts(self, wall: float) -> list[Doubt]:
         """Any of its own. Those of hoop stress, thrust and yield are found for every model."""
@@ -107,13 +112,21 @@ class PipeModel(ABC, Generic[S]):
         """Any that are judged at the most likely failures, `points`, of a Q that is given that the ground moves."""
         return []
 
+    def with_effort(self, effort: Effort) -> Self:
+        model = copy(self)
+        model.effort = effort
+        return model
+
     def for_search(self) -> Self:
         """A model that may be rougher, for a search whose outcome is confirmed with this one."""
-        return self
+        if not self.effort.nonlinear:
+            return self
+        share = self.movement_probability
+        return self.with_effort(self.effort.searching(self.study.reliability.target / share) if share else ROUGH)
 
     def roughly(self) -> Self:
         """A model whose Q need be good only to about 15%, for curves and what-ifs that enter no verdict."""
-        return self
+        return self.with_effort(ROUGH) if self.effort.nonlinear else self
 
     def more_exact(self) -> Self:
         """The model to try next, when the stand-ins of this one have missed their check."""
@@ -121,14 +134,14 @@ class PipeModel(ABC, Generic[S]):
 
     def with_laws(self, study: Any, wall: float) -> Self:
         """The model of a study that differs from this one's only in its distributions, for use at one wall."""
-        return type(self)(study)
+        return type(self)(study).with_effort(self.effort)
 
     def predictive(self) -> Self:
         """The model with the doubt from few tests in its laws.
 
         That is right where each input is one draw. Inputs of many scores must share one doubt among them.
         """
-        return type(self)(predictive_study(self.study))
+        return type(self)(predictive_study(self.study)).with_effort(self.effort)
 
     def governing(self, wall: float) -> "PipeModel[S]":
         """The model of the case that is worst for a wall, where a study leaves that to be found."""
@@ -172,6 +185,8 @@ class Responses:
     """σ_dif at every station, for a kind's figures."""
     space: Subspace = NO_FIELD
     """For ground of many scores, the few combinations of them that drive failure."""
+    symptoms: SymptomsOf | None = None
+    """Of such ground under a nonlinear model: cheap signs of how hard it is on the pipe, that no direction shows."""
     effort: Effort = USUAL
     """Where every tail sample is dear, a wider interval is accepted."""
     basis: tuple[int, ...] = ()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -14,6 +15,12 @@ from studies.reliability.yielding.schema import STRONGEST_SMOOTH, YieldingStudy
 
 _WEAKEST = 0.01
 """Of the mean yield strength. A normal law reaches below zero, far out."""
+
+
+@lru_cache(maxsize=8)
+def line_inputs(study: YieldingStudy, wall: float) -> LimitStates:
+    """For the loads and the strength in rows of scores. Every batch of solves reads them."""
+    return LimitStates(study, wall, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +36,7 @@ class LoadedSteel:
     @classmethod
     def at(cls, study: YieldingStudy, wall: float, scores: Floats) -> Self:
         """From whole rows of scores, whose last columns are those of the loads, the strength and the capacities."""
-        limits, operating = LimitStates(study, wall, 0), OperatingStress.of(study, wall)
+        limits, operating = line_inputs(study, wall), OperatingStress.of(study, wall)
         if scores.shape[1] < limits.dimension:
             raise ValueError("a yielding pipe needs the scores of its loads and strength")
         hoop = operating.hoop(limits.value("pressure", scores))

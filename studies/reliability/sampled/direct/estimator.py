@@ -63,14 +63,11 @@ class DirectEstimator:
         self._effort = effort = responses.effort
 
         fewest = max(effort.fewest_blocks, ceil(samples // 10 / effort.block))
-        # A long search must not leave a nonlinear model without samples.
-        searched = min(plan.calls, (effort.most_solves or 0) // 2) if effort.nonlinear else plan.calls
-        affordable = (effort.most_solves - searched) // effort.block if effort.most_solves else _MOST_BLOCKS
+        searched = min(plan.calls, effort.most_searched)
+        affordable = int(effort.most_solves - searched) // effort.block if effort.most_solves else _MOST_BLOCKS
         self._most_blocks = max(fewest, affordable)
         # The mean of n terms has cov² = relative variance/n.
-        needed = ceil(plan.relative_variance / effort.aim**2 / effort.block)
-        if effort.nonlinear:
-            needed = 0  # Its few pilots judge the variance badly, and its blocks are small enough to add as needed.
+        needed = ceil(plan.relative_variance / effort.aim**2 / effort.block) if effort.aim else 0
         self.planned_blocks = max(fewest, min(self._most_blocks // 2, needed)) if plan.density else 0
 
     def blocks(self, indices: Sequence[int]) -> list[Arrays]:
@@ -116,8 +113,7 @@ class DirectEstimator:
             enough = self._effort.enough_at(estimate.probability if estimate else 0.0)
             if cov <= enough or wanted >= self._most_blocks:
                 break
-            growth = min(2.0, (cov / enough) ** 2) if self._effort.nonlinear else 2
-            wanted = min(self._most_blocks, ceil(growth * wanted))
+            wanted = min(self._most_blocks, ceil(self._effort.growth * wanted))
         if estimate is None and self._effort.nonlinear:
             raise ConvergenceError(
                 f"the pipe comes within {_CLEAR:.0%} of a limit and none of {len(tail.terms):,} tail samples reaches "

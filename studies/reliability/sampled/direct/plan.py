@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, field, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -9,32 +10,32 @@ from scipy import special
 
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.blocks.store import Arrays
-from montecarlo.estimators.adaptation import (
-    GOOD_EFFICIENCY,
-    SampleBatch,
-    adapt_mixture,
-    defensive_mixture,
-    mixture_at_design_points,
-)
+from montecarlo.estimators.adaptation import SampleBatch, adapt_mixture, defensive_mixture, mixture_at_design_points
 from montecarlo.estimators.coarse_search import coarse_search
-from montecarlo.estimators.design_points import SEARCH_REACH, survey
+from montecarlo.estimators.design_points import SEARCH_REACH, Survey, survey
 from montecarlo.estimators.local_search import Point
 from montecarlo.estimators.mixture import Mixture, effective_size
-from montecarlo.estimators.subspace import NO_FIELD, Subspace, adapt_spots
+from montecarlo.estimators.subspace import NO_FIELD, Subspace, adapt_spots, first_density
 from montecarlo.variables import Floats
 from studies.reliability.effects import Effects
-from studies.reliability.sampled.direct.hidden import drawn_in, hidden_points
+from studies.reliability.sampled.direct.density import TailDensity
+from studies.reliability.sampled.direct.guide import StoredGuide
+from studies.reliability.sampled.direct.guided import PER_ROUND, Pilots, guided_density, usual_failures
+from studies.reliability.sampled.direct.hidden import along_few_directions, drawn_in, hidden_points, of_state
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import Responses
 
 _POINTS_KEPT = 4
-_HIDDEN_SAMPLES, _HIDDEN_IN_A_FIELD, _HIDDEN_SPREAD = 150, 600, 1.2
+_HIDDEN_SAMPLES, _HIDDEN_IN_A_FIELD, _HIDDEN_SPREAD = 150, 450, 1.2
 """Around the design points of a nonlinear model, to come upon others: how many, and in standard deviations. Most of a
 field's scores have not been probed, so it takes more."""
-_FURTHEST_KEPT, _LEAST_SHIFT = 2.0, 0.3
-"""In standard deviations: a design point beyond the nearest, and the design points along a field's direction."""
-_NONLINEAR_PILOTS = 4, 0.25
-"""The most rounds, and the effective samples per solve that end them. A close fit saves more solves than it costs."""
+_FURTHEST_KEPT = 2.0
+"""In standard deviations, of a design point beyond the nearest."""
+_FIRST_AT_SPOTS = 300
+"""The first pilots in ground with weak spots."""
+_PLANNING_SOLVES, _FEWEST_ALLOWED = 2600, 3
+"""Pilots of a nonlinear model are added, if they are needed, until the plan has taken so many solves; but a long
+search still leaves them so many rounds."""
 _FAR_BY_FORM = 50
 """A first-order Q that is this many times off a search's target needs no pilot samples."""
 
@@ -53,20 +54,29 @@ class SamplingPlan:
     """Where the density has a weak spot among its coordinates, the chance of picking each."""
     directions: Floats = field(default_factory=lambda: np.empty((0, 0)))
     """Those of a field that the search has found, if they replace the model's own."""
+    guide: StoredGuide | None = None
+    """What picks each sample of a nonlinear model from candidates that q gives."""
 
-    def space(self, responses: Responses) -> Subspace:
-        """That of the density's coordinates."""
-        return Subspace(self.directions, self.directions[:0]) if len(self.directions) else responses.space
+    def tail_density(self, responses: Responses) -> TailDensity:
+        assert self.density
+        space = Subspace(self.directions, self.directions[:0]) if len(self.directions) else responses.space
+        return TailDensity(space, self.density, self.spot_shares)
+
+    def with_density(self, density: TailDensity) -> Self:
+        directions = self.directions if len(density.space.spots) else density.space.directions
+        return replace(self, density=density.mixture, spot_shares=density.spot_shares, directions=directions)
 
     def to_arrays(self) -> Arrays:
-        """For the store of blocks. The density's arrays come last, if it has any."""
+        """For the store of blocks. The arrays of any density come last, and then those of any guide."""
         numbers = np.array([self.calls, self.relative_variance])
         density = map(np.ascontiguousarray, astuple(self.density)) if self.density else ()
-        return numbers, self.design_points, self.spot_shares, self.directions, *density
+        guide = self.guide.arrays if self.guide else ()
+        return numbers, self.design_points, self.spot_shares, self.directions, *density, *guide
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
-        (calls, relative_variance), design_points, spot_shares, directions, *density = arrays
+        (calls, relative_variance), design_points, spot_shares, directions, *others = arrays
+        density, guide = others[:4], tuple(others[4:])
         return cls(
             calls=int(calls),
             design_points=design_points,
@@ -74,6 +84,7 @@ class SamplingPlan:
             relative_variance=float(relative_variance),
             spot_shares=spot_shares,
             directions=directions,
+            guide=StoredGuide(guide) if guide else None,
         )
 
 
@@ -101,15 +112,12 @@ class SearchMargins:
 
 
 def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> SamplingPlan:
-    rng, space = generator(seed, Stream.SEARCH), responses.space
-    sampled = limits.sampled - space.dropped_dimensions
+    rng, space, effort = generator(seed, Stream.SEARCH), responses.space, responses.effort
+    sampled, searched = limits.sampled - space.dropped_dimensions, limits.dimension - space.dropped_dimensions
     margins = SearchMargins(responses, limits)
-    effort, searched = responses.effort, limits.dimension - space.dropped_dimensions
-    if effort.nonlinear:
-        found = survey(margins, searched, rng, probes=(10 + 4 * sampled) * (1 + effort.pilots), search=coarse_search)
-        found = found if found.origin_fails else replace(found, points=tuple(drawn_in(margins, found.points)))
-    else:
-        found = survey(margins, searched, rng, probes=40 + 30 * sampled)
+    search, with_density = (_in_long_steps, _with_guide) if effort.nonlinear else (survey, _with_fitted_density)
+    least, per_score = effort.probes
+    found = search(margins, searched, rng, least + per_score * sampled)
 
     no_points = np.empty((0, limits.dimension))
     if found.origin_fails:
@@ -126,53 +134,30 @@ def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> Sampl
         return plan
     centres = np.array([point.scores[:sampled] for point in found.points])
     start = mixture_at_design_points(centres, [point.distance for point in found.points])
-    if effort.nonlinear and solvable and not len(space.spots):
-        plan, start = _with_hidden_failures(plan, found.points, responses, limits, rng)
-        responses = replace(responses, space=plan.space(responses))
-    beta = np.linalg.norm(plan.design_points[0]) if solvable else found.points[0].distance
-    is_rough = not effort.pilots or effort.is_far(special.ndtr(-beta), _FAR_BY_FORM)
-    if is_rough and not len(space.spots):
-        return replace(plan, density=defensive_mixture(start))
-    return _with_fitted_density(plan, start, responses, limits, rng)
+    return with_density(replace(plan, density=start), found.points, responses, limits, rng)
 
 
-def _with_hidden_failures(
-    plan: SamplingPlan, found: Sequence[Point], responses: Responses, limits: LimitStates, rng: np.random.Generator
-) -> tuple[SamplingPlan, Mixture]:
-    """The plan and the first density, with any further design points. A field's directions then lead to them all."""
-    space = responses.space
-    count = (_HIDDEN_IN_A_FIELD if space.field_dimension else _HIDDEN_SAMPLES) // (1 if responses.effort.pilots else 3)
-    near = [point for point in found if point.distance < found[0].distance + _FURTHEST_KEPT]
-    points = [Point(space.scores(point.scores[None])[0], point.stationary) for point in near]
-    around = np.array([point.scores for point in near])[rng.integers(len(near), size=count)]
-    samples = space.scores(around + _HIDDEN_SPREAD * rng.standard_normal(around.shape), rng)
-    margins = SearchMargins(replace(responses, space=NO_FIELD, for_search=responses.for_tail), limits)
-    points = sorted(points + hidden_points(margins, samples, points), key=lambda point: point.distance)
-
-    scores = np.array([point.scores for point in points])
-    plan = replace(plan, calls=plan.calls + margins.solves, design_points=np.ascontiguousarray(scores[:_POINTS_KEPT]))
-    field_scores, others = np.hsplit(scores[:, : limits.sampled], [space.field_dimension])
-    if space.field_dimension:
-        plan = replace(plan, directions=_leading_to(field_scores, space.directions))
-    centres = np.hstack([field_scores @ plan.directions.T, others])
-    return plan, mixture_at_design_points(centres, [point.distance for point in points])
+def _in_long_steps(margins: SearchMargins, dimension: int, rng: np.random.Generator, probes: int) -> Survey:
+    found = survey(margins, dimension, rng, probes, coarse_search)
+    return found if found.origin_fails else replace(found, points=tuple(drawn_in(margins, found.points)))
 
 
-def _leading_to(points: Floats, directions: Floats) -> Floats:
-    """Orthonormal rows that span the points. Of the model's `directions`, those that are single scores stay."""
-    single = directions[np.count_nonzero(directions, axis=1) == 1]
-    _, sizes, others = np.linalg.svd(points - points @ single.T @ single, full_matrices=False)
-    return np.vstack([single, others[: max(not len(single), np.sum(sizes > _LEAST_SHIFT))]])
+def _needs_no_pilots(plan: SamplingPlan, found: Sequence[Point], responses: Responses) -> bool:
+    beta = np.linalg.norm(plan.design_points[0]) if len(plan.design_points) else found[0].distance
+    is_rough = not responses.effort.pilots or responses.effort.is_far(special.ndtr(-beta), _FAR_BY_FORM)
+    return is_rough and not len(responses.space.spots)
 
 
 def _with_fitted_density(
-    plan: SamplingPlan, start: Mixture, responses: Responses, limits: LimitStates, rng: np.random.Generator
+    plan: SamplingPlan, found: Sequence[Point], responses: Responses, limits: LimitStates, rng: np.random.Generator
 ) -> SamplingPlan:
-    """Rounds of pilot samples move the density from `start` towards the ideal one, h·φ/Q."""
-    space = responses.space
+    """Rounds of pilot samples move the plan's density, at the design points, towards the ideal one, h·φ/Q."""
+    space, start = responses.space, plan.density
+    assert start
+    if _needs_no_pilots(plan, found, responses):
+        return replace(plan, density=defensive_mixture(start))
     response = responses.rough[0] if responses.rough else responses.for_realizations
-    dimension, nonlinear = limits.sampled - space.dropped_dimensions, responses.effort.nonlinear
-    per_round = 200 + 20 * dimension if nonlinear else 400 + 60 * dimension
+    per_round = 400 + 60 * (limits.sampled - space.dropped_dimensions)
 
     def chance(sampled: Floats) -> Floats:
         scores = np.pad(sampled, ((0, 0), (0, limits.dimension - sampled.shape[1])))
@@ -183,17 +168,76 @@ def _with_fitted_density(
         plan = replace(plan, density=fitted.mixture, spot_shares=fitted.shares)
     else:
         pilots: list[SampleBatch] = []
-        rounds, good = _NONLINEAR_PILOTS if nonlinear else (3 if space.dropped_dimensions else 6, GOOD_EFFICIENCY)
-        mixture = adapt_mixture(
-            lambda points: chance(space.scores(points, rng)), start, per_round, rng, pilots, rounds, good
-        )
+        rounds = 3 if space.dropped_dimensions else 6
+        mixture = adapt_mixture(lambda points: chance(space.scores(points, rng)), start, per_round, rng, pilots, rounds)
         terms, calls = pilots[-1].terms, per_round * len(pilots)
-        plan = replace(plan, density=defensive_mixture(_widened(mixture) if nonlinear else mixture))
+        plan = replace(plan, density=defensive_mixture(mixture))
     relative_variance = len(terms) / max(effective_size(terms), 1) - 1
     return replace(plan, calls=plan.calls + calls, relative_variance=relative_variance)
 
 
-def _widened(mixture: Mixture) -> Mixture:
-    """Few pilots cannot tell one narrow direction from many, and a fit that is narrow in all has huge weights."""
-    is_distinct = mixture.variances < 0.6 * np.median(mixture.variances, axis=1, keepdims=True)
-    return replace(mixture, variances=np.where(is_distinct, mixture.variances, np.maximum(mixture.variances, 1)))
+def _with_guide(
+    plan: SamplingPlan, found: Sequence[Point], responses: Responses, limits: LimitStates, rng: np.random.Generator
+) -> SamplingPlan:
+    """For a nonlinear model. The samples that look for hidden failures are also the first pilots."""
+    space, solve = responses.space, partial(Pilots.solved, responses=responses, limits=limits)
+    assert plan.density
+    if len(space.spots):
+        pilots = solve(first_density(space, plan.density).draw(_FIRST_AT_SPOTS, rng)[0])
+    else:
+        near = [point for point in found if point.distance < found[0].distance + _FURTHEST_KEPT]
+        count = _HIDDEN_IN_A_FIELD if space.field_dimension else _HIDDEN_SAMPLES
+        count //= 1 if responses.effort.pilots else 3
+        around = np.array([point.scores for point in near])[rng.integers(len(near), size=count)]
+        samples = space.scores(around + _HIDDEN_SPREAD * rng.standard_normal(around.shape), rng)
+        pilots = solve(samples[:, : limits.sampled])
+        if len(plan.design_points):
+            plan = _with_hidden_failures(plan, near, samples, pilots.effects, responses, limits)
+    plan = replace(plan, calls=plan.calls + len(pilots.scores))
+    assert plan.density
+    if _needs_no_pilots(plan, found, responses):
+        return replace(plan, density=defensive_mixture(plan.density))
+    most = max(_FEWEST_ALLOWED, (_PLANNING_SOLVES - plan.calls) // PER_ROUND) if responses.effort.pilots else 1
+    density, guide, solves = guided_density(responses, limits, plan.tail_density(responses), pilots, most, rng)
+    if responses.symptoms and len(plan.design_points) and not len(space.spots):
+        plan = _with_points_near(usual_failures(density, guide, rng), plan, responses, limits)
+    return replace(plan.with_density(density), calls=plan.calls + solves, guide=StoredGuide.of(guide))
+
+
+def _with_hidden_failures(
+    plan: SamplingPlan,
+    near: Sequence[Point],
+    samples: Floats,
+    effects: Effects,
+    responses: Responses,
+    limits: LimitStates,
+) -> SamplingPlan:
+    """With any further design points that the samples lead to. A field's directions then lead to them all."""
+    space = responses.space
+    points = [Point(space.scores(point.scores[None])[0], point.stationary) for point in near]
+    margins = _in_all_scores(responses, limits)
+    points += hidden_points(margins, samples, limits.log_margins(effects, samples), points, space)
+    points.sort(key=lambda point: point.distance)
+
+    scores = np.array([point.scores for point in points])
+    start = mixture_at_design_points(scores[:, : limits.sampled], [point.distance for point in points])
+    plan = plan.with_density(TailDensity.around(start.means, start.shares, space))
+    return replace(plan, calls=plan.calls + margins.solves, design_points=np.ascontiguousarray(scores[:_POINTS_KEPT]))
+
+
+def _with_points_near(
+    failures: dict[int, Floats], plan: SamplingPlan, responses: Responses, limits: LimitStates
+) -> SamplingPlan:
+    """The guide may have found a likelier way of failing than any search has. It is then the one to report."""
+    margins, points = _in_all_scores(responses, limits), [Point(one, stationary=False) for one in plan.design_points]
+    for state, sampled in failures.items():
+        start = np.pad(sampled, (0, limits.dimension - len(sampled)))
+        point = along_few_directions(partial(of_state, margins, state), start, points, responses.space)
+        if point and point not in points:
+            points.append(point)
+    scores = [point.scores for point in sorted(points, key=lambda point: point.distance)]
+    return replace(plan, calls=plan.calls + margins.solves, design_points=np.array(scores[:_POINTS_KEPT]))
+
+
+def _in_all_scores(responses: Responses, limits: LimitStates) -> SearchMargins:
+    return SearchMargins(replace(responses, space=NO_FIELD, for_search=responses.for_tail), limits)

@@ -8,7 +8,7 @@ import numpy as np
 
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.blocks.store import Arrays
-from montecarlo.estimators.subspace import SpotDensity
+from montecarlo.surrogates.screening import screened
 from montecarlo.variables import Floats
 from studies.reliability.effects import Effects
 from studies.reliability.sampled.direct.plan import SamplingPlan
@@ -69,19 +69,11 @@ class TailSampler:
 
     def _draw(self, index: int) -> tuple[Floats, Floats]:
         """Scores, (samples, all scores), and weights φ/q. Those that are integrated out are drawn plainly."""
-        rng, mixture, space = (
-            generator(self.seed, Stream.TAIL, index),
-            self.plan.density,
-            self.plan.space(self.responses),
+        rng, size = generator(self.seed, Stream.TAIL, index), self.responses.effort.block
+        draw, guide = self.plan.tail_density(self.responses).draw, self.plan.guide
+        sampled, weights = (
+            screened(draw, guide.of_model(self.responses).promise, size, rng) if guide else draw(size, rng)
         )
-        size = self.responses.effort.block
-        assert mixture
-        if len(self.plan.spot_shares):
-            sampled, weights = SpotDensity(space, mixture, self.plan.spot_shares).draw(size, rng)
-        else:
-            points = mixture.sample(size, rng)
-            sampled = space.scores(points, rng)
-            weights = mixture.weights(points) if len(mixture.shares) > 1 else np.ones(size)
         others = rng.standard_normal((size, self.limits.dimension - sampled.shape[1]))
         return np.hstack([sampled, others]), weights
 
