@@ -40,11 +40,6 @@ class Ridges:
         along = x @ self.planes[:, :-1].T + self.planes[:, -1]
         return np.asarray(along[:, 0] + np.sqrt(1 + np.square(along[:, 1:])) @ self.heights)
 
-    def gradients(self, x: Floats) -> Floats:
-        """(n, dimension)."""
-        along = x @ self.planes[1:, :-1].T + self.planes[1:, -1]
-        return np.asarray(self.planes[0, :-1] + self.heights * along / np.hypot(1, along) @ self.planes[1:, :-1])
-
     def fitted(self, x: Floats, y: Floats, errors: Floats, steps: int) -> Self:
         """Moved towards the least of Σ((f(x) − y)/error)² + Σ(number/expected size)², in at most so many `steps`.
 

@@ -19,8 +19,10 @@ from studies.collapse.model.lengths import Lengths
 from studies.collapse.model.model import CollapseModel, moduli_on
 from studies.collapse.model.refinement import FINER, LENGTHENING, LONGER
 from studies.collapse.model.responses import AnyModuli, along
+from studies.collapse.model.softness import Softness
 from studies.collapse.model.solved_section import SolvedSection, described
 from studies.collapse.model.yielding_response import OneMesh, YieldingResponse, own_thrust, yielding_state
+from studies.collapse.moduli.seams import SeamModuli
 from studies.collapse.schema import CollapseStudy
 from studies.reliability.doubts import Doubt
 from studies.reliability.effects import Effects
@@ -76,6 +78,7 @@ class YieldingCollapseModel(CollapseModel):
             for_search=self._response(wall, along(self.moduli, space)),
             stress_along_pipe=partial(at_mean_length.stress, stations=2 * len(self.ground.pipe_nodes) - 1),
             space=space,
+            symptoms=Softness.of(self.moduli, space) if isinstance(self.moduli, SeamModuli) else None,
         )
 
     def _response(self, wall: float, moduli: AnyModuli, thrust: float = 0.0) -> YieldingResponse:

@@ -56,8 +56,6 @@ class Guide:
     """Of each limit state, with the capacities that are integrated out at their medians."""
     chances: Floats
     """The means of h and of h² at `MARGINS`, over the error of the guess: (2, states, margins)."""
-    heaviest: float = np.inf
-    """A weight beyond this adds nothing to a sample's promise."""
 
     def chances_at(self, sampled: Floats, power: int = 1) -> Floats:
         """The mean of h, or of h², (states, n)."""
@@ -67,7 +65,7 @@ class Guide:
 
     def promise(self, sampled: Floats, weights: Floats) -> Floats:
         """w·√(mean of h²). Picking in proportion to that gives the least variance."""
-        return np.minimum(weights, self.heaviest) * np.sqrt(self.chances_at(sampled, 2).sum(axis=0))
+        return weights * np.sqrt(self.chances_at(sampled, 2).sum(axis=0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,13 +78,13 @@ class StoredGuide:
     def of(cls, guide: Guide) -> Self:
         features = guide.features
         planes, heights = zip(*((one.planes, one.heights) for one in guide.margins), strict=True)
-        parts = features.space.directions, features.scaling, planes, heights, guide.chances, [guide.heaviest]
+        parts = features.space.directions, features.scaling, planes, heights, guide.chances
         return cls(tuple(np.array(part, order="C") for part in parts))
 
     def of_model(self, responses: Responses) -> Guide:
-        directions, scaling, planes, heights, chances, (heaviest,) = self.arrays
+        directions, scaling, planes, heights, chances = self.arrays
         features = Features(Subspace(directions, responses.space.spots), responses.symptoms, scaling)
-        return Guide(features, list(map(Ridges, planes, heights)), chances, float(heaviest))
+        return Guide(features, list(map(Ridges, planes, heights)), chances)
 
 
 def tabulated_chances(limits: LimitStates, errors: Floats) -> Floats:

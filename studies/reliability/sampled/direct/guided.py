@@ -35,10 +35,10 @@ _FIT_ERROR, _FAR_MARGIN = 0.06, 0.7
 _NEAR_MARGIN, _LEAST_ERROR, _MOST_ERROR = 0.6, 0.01, 0.3
 """The guide's error is judged at margins within the first. It is at least the solver's own. In standard deviations of
 the scores it is at most the third, since a guess that is vaguer sees failure at the medians."""
+_NEAREST, _STEP = 100, 0.1
+"""The pilots at which a margin's slope is taken, and the step for it in standard deviations."""
 _NARROWER, _WIDER = 0.8, 1.15
 """Factors on that error, for the density and for picking samples. A failure that is passed over costs most."""
-_HEAVIEST = 300.0
-"""Over Q. It keeps the picks from going to safe ground, whose weights are vast."""
 
 _CHEAP_SAMPLES, _CHEAP_IN_A_FIELD, _CHEAP_ROUNDS = 3000, 10_000, 2
 """For a fit of the density to the guide. They take no solve."""
@@ -84,16 +84,17 @@ def guided_density(
 
     Rounds of pilots are added until the guide has enough for its features, and the terms scatter little.
     """
-    features = Features.scaled_to(first.scores[:, : limits.sampled], start.space, responses.symptoms)
-    x, found = features(first.scores[:, : limits.sampled]), limits.log_margins(first.effects, first.scores)
+    seen = first.scores[:, : limits.sampled]
+    features = Features.scaled_to(seen, start.space, responses.symptoms)
+    x, found = features(seen), limits.log_margins(first.effects, first.scores)
     margins = _refitted([Ridges.nearly_flat(_RIDGES, x, rng) for _ in limits.states], x, found)
     errors = _WIDER * _errors(margins, x, found)
     density, variance, rounds = replace(start, mixture=defensive_mixture(start.mixture)), np.inf, 0
     while True:
-        errors = np.maximum(np.minimum(errors, _MOST_ERROR * _steepness(margins, x, found)), _LEAST_ERROR)
+        errors = np.minimum(errors, _MOST_ERROR * _steepness(margins, features, seen, found, rng)).clip(_LEAST_ERROR)
         guide = Guide(features, margins, tabulated_chances(limits, _NARROWER * errors))
-        density, probability = _fitted_to(guide, start, density, rng)
-        guide = Guide(features, margins, tabulated_chances(limits, _WIDER * errors), _HEAVIEST * probability)
+        density = _fitted_to(guide, start, density, rng)
+        guide = Guide(features, margins, tabulated_chances(limits, _WIDER * errors))
         is_good = variance < _GOOD_VARIANCE and rounds >= max(_FEWEST_ROUNDS, x.shape[1] // _FEATURES_IN_A_ROUND)
         if is_good or rounds >= most_rounds:
             return Guided(density, guide, rounds * PER_ROUND)
@@ -103,7 +104,7 @@ def guided_density(
         variance = PER_ROUND / max(effective_size(weights * limits.chance(fresh.effects, fresh.scores)), 1) - 1
         new_x, new_found = features(sampled), limits.log_margins(fresh.effects, fresh.scores)
         errors = _errors(margins, new_x, new_found)
-        x, found = np.vstack([x, new_x]), np.vstack([found, new_found])
+        seen, x, found = np.vstack([seen, sampled]), np.vstack([x, new_x]), np.vstack([found, new_found])
         margins = _refitted(margins, x, found)
 
 
@@ -129,23 +130,29 @@ def _errors(margins: Sequence[Ridges], x: Floats, found: Floats) -> Floats:
     return np.sqrt(np.pi / 2) * np.average(np.abs(guessed - found), axis=0, weights=says)
 
 
-def _steepness(margins: Sequence[Ridges], x: Floats, found: Floats) -> Floats:
-    """The usual length of each margin's gradient, over the tenth of the pilots that is nearest to its limit."""
-    nearest = np.argsort(np.abs(found), axis=0)[: len(x) // 10].T
-    lengths = [np.linalg.norm(one.gradients(x[rows]), axis=1) for one, rows in zip(margins, nearest, strict=True)]
-    return np.median(lengths, axis=1)
+def _steepness(
+    margins: Sequence[Ridges], features: Features, sampled: Floats, found: Floats, rng: np.random.Generator
+) -> Floats:
+    """The length of each margin's gradient in the scores, at the pilots that are nearest to its limit.
+
+    A step of independent normal scores changes a margin by that length times a normal number.
+    """
+    lengths = []
+    for one, own in zip(margins, found.T, strict=True):
+        nearest = sampled[np.argsort(np.abs(own))[:_NEAREST]]
+        stepped = nearest + _STEP * rng.standard_normal(nearest.shape)
+        lengths.append(np.sqrt(np.pi / 2) * np.abs(one(features(stepped)) - one(features(nearest))).mean() / _STEP)
+    return np.array(lengths)
 
 
-def _fitted_to(
-    guide: Guide, start: TailDensity, last: TailDensity, rng: np.random.Generator
-) -> tuple[TailDensity, float]:
-    """The density that suits the guide, from cheap samples of the `last` one; and the guide's own Q."""
+def _fitted_to(guide: Guide, start: TailDensity, last: TailDensity, rng: np.random.Generator) -> TailDensity:
+    """The density that suits the guide, from cheap samples of the `last` one."""
     space = start.space
     if len(space.spots):
-        fitted, terms, _ = adapt_spots(
+        fitted, _, _ = adapt_spots(
             lambda sampled: guide.chances_at(sampled).sum(axis=0), space, start.mixture, _CHEAP_SAMPLES, rng
         )
-        return TailDensity(space, fitted.mixture, fitted.shares), float(terms.mean())
+        return TailDensity(space, fitted.mixture, fitted.shares)
     for _ in range(_CHEAP_ROUNDS):
         sampled, weights = last.draw(_CHEAP_IN_A_FIELD if space.field_dimension else _CHEAP_SAMPLES, rng)
         terms = guide.chances_at(sampled) * weights
@@ -164,4 +171,4 @@ def _fitted_to(
         last = replace(
             core, mixture=defensive_mixture(replace(core.mixture, variances=_SPREAD * core.mixture.variances))
         )
-    return last, float(terms.sum(axis=0).mean())
+    return last
