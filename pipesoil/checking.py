@@ -1,12 +1,12 @@
 """What can be said of a study without solving it."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from pipesoil.commands import AnySource, as_study
 from studies import kinds
 from studies.inputs.errors import InputError, Mistake
-from studies.inputs.study import FORMAT
+from studies.inputs.study import FORMAT, Study
 
 
 @dataclass(frozen=True)
@@ -16,9 +16,17 @@ class StudyCheck:
     mistakes: tuple[Mistake, ...] = ()
     warnings: tuple[str, ...] = ()
     """Those about the inputs and their tables. A study with mistakes has none yet."""
-    kind: str | None = None
-    input_hash: str | None = None
-    """As the report has it. This and `kind` are None if the study could not be read."""
+    study: Study | None = field(default=None, repr=False)
+    """None if it could not be read."""
+
+    @property
+    def kind(self) -> str | None:
+        return self.study.kind if self.study else None
+
+    @property
+    def input_hash(self) -> str | None:
+        """As the report has it."""
+        return self.study.input_hash() if self.study else None
 
     def __bool__(self) -> bool:
         return not self.mistakes
@@ -45,5 +53,5 @@ def check(study: AnySource) -> StudyCheck:
             kind.check(loaded)
             warnings = list(kind.input_warnings(loaded))
     except InputError as error:
-        return StudyCheck(error.mistakes, (), loaded.kind, loaded.input_hash())
-    return StudyCheck((), tuple(dict.fromkeys(warnings)), loaded.kind, loaded.input_hash())
+        return StudyCheck(error.mistakes, (), loaded)
+    return StudyCheck((), tuple(dict.fromkeys(warnings)), loaded)

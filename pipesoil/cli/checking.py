@@ -6,6 +6,8 @@ from pipesoil import checking
 from pipesoil.cli.options import Json, StudyName, print_json
 from pipesoil.display import terminal
 from pipesoil.display.text import visible
+from pipesoil.display.units.facts import KnownFacts
+from pipesoil.display.units.wording import UsWording
 
 
 def check(study: StudyName, as_json: Json = False) -> None:
@@ -16,7 +18,7 @@ def check(study: StudyName, as_json: Json = False) -> None:
     else:
         for mistake in found.mistakes:
             terminal.say(f"Mistake: {mistake}", "red")
-        for warning in found.warnings:
+        for warning in _in_its_units(found):
             terminal.say(f"Warning: {visible(warning)}", "yellow")
         counts = _counted(len(found.mistakes), "mistake")
         terminal.say(f"{study}: {counts}" + f", {_counted(len(found.warnings), 'warning')}" * bool(found) + ".", "bold")
@@ -24,6 +26,14 @@ def check(study: StudyName, as_json: Json = False) -> None:
             terminal.say(f"Input hash: {found.input_hash}")
     if not found:
         raise typer.Exit(2)
+
+
+def _in_its_units(found: checking.StudyCheck) -> list[str]:
+    """The warnings, in the units of the study's [report] table."""
+    if found.study is None or found.study.report.units == "si":
+        return list(found.warnings)
+    wording = UsWording(KnownFacts.of([found.study]))
+    return [wording.sentence(warning) for warning in found.warnings]
 
 
 def _counted(count: int, noun: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from studies.aboveground import resilience
 from studies.aboveground.schema import AbovegroundStudy
 from studies.aboveground.wind import climate_of
+from studies.reliability.requirements import notes as requirement_notes
 
 
 def on_inputs(study: AbovegroundStudy) -> Iterator[str]:
@@ -25,3 +26,4 @@ def on_inputs(study: AbovegroundStudy) -> Iterator[str]:
         yield "The GEV law has no regular fit to these maxima, so it is not compared."
     yield from climate.warnings
     yield from study.table_warnings()
+    yield from requirement_notes.warnings(study)

@@ -14,6 +14,7 @@ from studies.collapse.solve import solve
 from studies.collapse.worst_zone.model import first_case, largest_case, model_of
 from studies.collapse.worst_zone.zones import Zone, Zones
 from studies.kinds import Command, Kind
+from studies.reliability.requirements import notes as requirement_notes
 from studies.reliability.sampled import notes as sampled_notes
 from studies.reliability.sampled.run import run_shard
 
@@ -32,6 +33,7 @@ def _input_warnings(study: CollapseStudy) -> Iterator[str]:
         if applies and all(warning in other for other in others):
             yield warning
     yield from sampled_notes.warnings(study, (), (), ())
+    yield from requirement_notes.warnings(study)
 
 
 KIND = Kind(

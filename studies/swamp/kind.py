@@ -1,6 +1,7 @@
 """What the front door needs to know of this kind."""
 
 from studies.kinds import Command, Kind
+from studies.reliability.requirements import notes as requirement_notes
 from studies.swamp.published import validate
 from studies.swamp.results import SwampDesignResult, SwampRunResult, SwampSolveResult
 from studies.swamp.run import design, run
@@ -14,4 +15,5 @@ KIND = Kind(
         "design": Command(lambda study, _: design(study), SwampDesignResult),
     },
     validate=lambda _: validate(),
+    input_warnings=lambda study: (*study.table_warnings(), *requirement_notes.warnings(study)),
 )

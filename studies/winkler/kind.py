@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from studies.kinds import Command, Kind
+from studies.reliability.requirements import notes as requirement_notes
 from studies.winkler.published import validate
 from studies.winkler.results import WinklerDesignResult, WinklerRunResult, WinklerSolveResult
 from studies.winkler.run import design, run
@@ -13,6 +14,7 @@ def _input_warnings(study: WinklerStudy) -> Iterator[str]:
     if profile := study.correlation.profile():
         yield from (f"The profile: {warning}" for warning in profile.warnings)
     yield from study.table_warnings()
+    yield from requirement_notes.warnings(study)
 
 
 KIND = Kind(

@@ -28,7 +28,8 @@ DOUBTFUL = {
         "reliability.samples": 20,
         "reliability.what_if": False,
     },
-    "arctic": {"resilience.design_resistance": "900 MPa"},
+    "arctic": {"resilience": None},
+    "swamp": {},
     "sand-2017": {"correlation": {"model": "exponential", "table": DATA / "sand-profile.csv"}},
 }
 
@@ -64,6 +65,13 @@ def test_warnings_leave_the_status_at_zero(cli):
     assert f"Input hash: {pipesoil.load('arctic').input_hash()}" in out
 
 
+def test_warnings_are_shown_in_the_studys_units_and_stay_si_in_json(cli):
+    changes = {"steel.grade": "X80", "steel.yield_strength": "400 MPa", "report.units": "US"}
+    Path("site.toml").write_text(pipesoil.load("sand-2017").vary(changes).to_toml(), "utf-8")
+    assert " ksi is below" in cli("check", "site.toml")[1]
+    assert "400 MPa is below" in cli("check", "site.toml", "--json")[1]
+
+
 @pytest.mark.parametrize("name", ["fit", "sweep", "route-run", "collapse-solve-mesh"])
 def test_the_study_of_any_run_folder_has_a_hash(name):
     found = check(DATA / "format-1-commands" / name / "study.toml")
@@ -93,7 +101,7 @@ def test_the_range_of_the_automatic_width_is_no_matter_for_a_given_one(small):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", DOUBTFUL)
 def test_each_warning_is_one_that_the_run_gives(name):
-    study = pipesoil.load(name).vary(DOUBTFUL[name])
+    study = pipesoil.load(name).vary(DOUBTFUL[name] | {"steel.grade": "X80", "steel.yield_strength": "400 MPa"})
     warnings = check(study).warnings
-    assert warnings
+    assert any("below the specified minimum" in warning for warning in warnings)
     assert set(warnings) <= set(pipesoil.run(study).warnings)

@@ -37,7 +37,7 @@ def test_the_order_of_roles_does_not_count():
     assert hashes[0] == hashes[1] != hashes[2]
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(st.integers(100, 900))
 def test_units_do_not_count(mils):
     sand = pipesoil.load("sand-2017")

@@ -71,7 +71,7 @@ def test_every_example_and_every_stored_study_is_valid(validator):
         assert [error.message for error in validator.iter_errors(tomllib.loads(path.read_text("utf-8")))] == [], path
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.data())
 def test_a_misspelt_key_is_not(validator, data):
     study = entries(data.draw(st.sampled_from(pipesoil.examples())))

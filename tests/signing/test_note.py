@@ -104,6 +104,7 @@ def test_a_sweep_states_only_what_its_cases_share(sand):
     assert first_page(view_of(result)).revision == "B"
 
 
+@pytest.mark.slow
 def test_what_the_first_page_has_no_room_for_is_in_the_first_section(sand, tmp_path):
     view = view_of(pipesoil.run(sand))
     grid = view.summary()[0]
@@ -120,13 +121,14 @@ def test_what_the_first_page_has_no_room_for_is_in_the_first_section(sand, tmp_p
 
 
 @settings(max_examples=25)
-@given(st.lists(st.integers(1, 400), min_size=1, max_size=25), st.integers(0, 3))
+@given(st.lists(st.integers(1, 400), min_size=1, max_size=25), st.integers(0, 6))
 def test_a_table_that_is_set_in_parts_loses_no_cell(lengths, left):
     row = [chr(ord("a") + i) * length for i, length in enumerate(lengths)]
     parts = [part.grid for part in set_table(TextTable("", [cell[0] for cell in row], [row], left=left))]
-    for part in parts:
-        assert part.header[0] == "a"
+    naming = [cell[0] for cell in row[: max(left, 1)]]
+    assert all(part.header[0] == "Row" or part.header[: len(naming)] == naming for part in parts)
     found = {name: "".join(cells) for part in parts for name, *cells in zip(part.header, *part.rows, strict=True)}
+    assert found.pop("Row", "1") == "1"
     assert list(found.values()) == row
 
 

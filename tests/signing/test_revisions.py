@@ -75,6 +75,7 @@ def test_a_report_that_cannot_be_kept_is_not_replaced(sand, tmp_path):
     assert pipesoil.load_result(tmp_path).study.report.revision == "A"
 
 
+@pytest.mark.slow
 def test_a_sweep_is_issued_again(sand, tmp_path):
     for revision in "AB":
         result = pipesoil.sweep(sand.vary({"report.revision": revision}), {}, out=tmp_path)

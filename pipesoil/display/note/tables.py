@@ -55,6 +55,11 @@ def set_table(grid: TextTable) -> list[SetTable]:
     if sum(_least_widths(grid, SIZE)) <= paper.PAGE_WIDTH:
         return [SetTable(_with_short_rows(grid))]
     groups = _column_groups(_least_widths(grid, SMALL), grid.left)
+    if len(groups) > 1 and groups[1][: grid.left] != list(range(grid.left)):
+        # The columns that name a row are too wide to repeat, so a number stands for them.
+        rows = [(str(number), *row) for number, row in enumerate(grid.rows, 1)]
+        grid = replace(grid, header=("Row", *grid.header), rows=rows, left=grid.left + 1)
+        groups = _column_groups(_least_widths(grid, SMALL), 1)
     parts = []
     for number, columns in enumerate(groups, 1):
         part = TextTable(
