@@ -12,10 +12,11 @@ from pipesoil.name_clashes import refuse_hidden_packages
 # Before any of our other packages is imported.
 refuse_hidden_packages()
 
-from pipesoil.api import design, examples, export_mesh, fit, load, run, solve, validate
+from pipesoil.api import design, examples, export_mesh, fit, load, run, schema, solve, validate
 from pipesoil.batches.shards import merge, run_shard
 from pipesoil.batches.slurm import slurm
 from pipesoil.batches.sweeps import sweep
+from pipesoil.checking import StudyCheck, check
 from pipesoil.folders.files import load_result, save
 from pipesoil.presenter import ScriptPresenter
 from studies.aboveground.results import (
@@ -33,7 +34,9 @@ from studies.inputs.errors import InputError
 from studies.inputs.study import Study
 from studies.laboratory.results import FitResult
 from studies.laboratory.schema import FitStudy
+from studies.reliability.codes.results import CodeCheck
 from studies.reliability.failure import Failure
+from studies.reliability.requirements.results import FailureRate
 from studies.reliability.results import Design, DesignResult, Lever, RunResult, SolveResult
 from studies.reliability.sampled.results import SampledDesignResult, SampledRunResult
 from studies.reliability.schema import PipeStudy
@@ -62,6 +65,7 @@ __all__ = [
     "AbovegroundRunResult",
     "AbovegroundSolveResult",
     "AbovegroundStudy",
+    "CodeCheck",
     "CollapseDesign",
     "CollapseDesignResult",
     "CollapseRunResult",
@@ -71,6 +75,7 @@ __all__ = [
     "Design",
     "DesignResult",
     "Failure",
+    "FailureRate",
     "FitResult",
     "FitStudy",
     "InputError",
@@ -89,6 +94,7 @@ __all__ = [
     "SettlementStudy",
     "SolveResult",
     "Study",
+    "StudyCheck",
     "SwampDesign",
     "SwampDesignResult",
     "SwampRunResult",
@@ -101,6 +107,7 @@ __all__ = [
     "WinklerRunResult",
     "WinklerSolveResult",
     "WinklerStudy",
+    "check",
     "design",
     "examples",
     "export_mesh",
@@ -111,6 +118,7 @@ __all__ = [
     "run",
     "run_shard",
     "save",
+    "schema",
     "slurm",
     "solve",
     "sweep",

@@ -82,6 +82,11 @@ def _is_shard(folder: Path) -> bool:
     return bool((state := BlockState.read(folder)) and state.shard)
 
 
+def _computed(inputs: dict[str, Any]) -> dict[str, Any]:
+    """Those that enter a number. The note is made with the first shard's [report]."""
+    return {key: value for key, value in inputs.items() if key != "report"}
+
+
 def whole_set(given: Sequence[Path]) -> tuple[Study, list[Path]]:
     """The study and the folders of its shards. A folder of shard folders stands for all of them."""
     folders = []
@@ -96,7 +101,7 @@ def whole_set(given: Sequence[Path]) -> tuple[Study, list[Path]]:
     first, seen = states[0], dict[int, Path]()
     for i, state in states.items():
         (number, total), (_, expected) = state.shard or (0, 0), first.shard or (0, 0)
-        if state.inputs != first.inputs or total != expected:
+        if _computed(state.inputs) != _computed(first.inputs) or total != expected:
             raise InputError(
                 f"is a shard of another study, seed, sample count or split than {folders[0]}", str(folders[i])
             )
@@ -110,7 +115,7 @@ def whole_set(given: Sequence[Path]) -> tuple[Study, list[Path]]:
         more = f" and {len(missing) - 50} more" * (len(missing) > 50)
         raise InputError(f"missing shards: {', '.join(missing[:50])}{more}; run them, then merge again")
     study = read_study(folders[0] / "study.toml")
-    if study.model_dump(mode="json") != first.inputs:
+    if _computed(study.model_dump(mode="json")) != _computed(first.inputs):
         raise InputError("its study.toml was changed after the shard was computed", str(folders[0]))
     return study, folders
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from montecarlo.blocks.workers import one_thread
 from montecarlo.variables import Floats
-from studies.aboveground import ageing, resilience, stability
+from studies.aboveground import ageing, notes, resilience, stability
 from studies.aboveground.code_stress import ground_stress
 from studies.aboveground.line import LifelongInputs, SupportedLine
 from studies.aboveground.results import (
@@ -146,7 +146,7 @@ def run(study: AbovegroundStudy, result: type[AbovegroundRunResult] = Abovegroun
         resilience_stresses=resilience.stresses_of(study).tolist(),
         resilience_samples=resilience.SAMPLES,
         designs=designs,
-        warnings=[*_warnings(study, line, climate, designs), *climate.warnings, *study.table_warnings()],
+        warnings=list(_warnings(study, line, climate, designs)),
         assumptions=list(_assumptions(study, climate)),
     )
 
@@ -193,24 +193,11 @@ def _warnings(
     study: AbovegroundStudy, line: SupportedLine, climate: Climate, designs: list[AbovegroundDesign]
 ) -> Iterator[str]:
     yield from as_warnings(designs)
-    if study.wind.gust_factor is None:
-        yield (
-            "No gust factor was given, so the wind speeds are taken as those of the strongest gusts. If they are "
-            "ten-minute or hourly means, the peak load is about twice as high and Q is far too low: "
-            "set wind.gust_factor."
-        )
     for found in designs:
         yield from _wall_warnings(study, line, climate, found)
     if any(curve.laguerre_negative for found in designs for curve in found.resilience):
         yield "The Laguerre density goes negative in places, so take the resilience from the sampled curves."
-    if not study.steel.yield_strength.random:
-        yield "The yield strength is fixed, so Q leaves out the scatter of the steel."
-    if study.resilience and not len(resilience.stresses_of(study)):
-        yield "There is no resilience to show: the design resistance is above the 0.997 quantile of the strength."
-    if study.resilience and study.resilience.support_scatter:
-        yield "The scatter of the supports enters the resilience only. Q has the movements in line.settlements."
-    if climate.maxima is not None and climate.gev is None:
-        yield "The GEV law has no regular fit to these maxima, so it is not compared."
+    yield from notes.on_inputs(study)
 
 
 def _assumptions(study: AbovegroundStudy, climate: Climate) -> Iterator[str]:

@@ -14,26 +14,19 @@ from studies.collapse.solve import solve
 from studies.collapse.worst_zone.model import first_case, largest_case, model_of
 from studies.collapse.worst_zone.zones import Zone, Zones
 from studies.kinds import Command, Kind
-from studies.reliability.requirements import notes as requirement_notes
 from studies.reliability.sampled import notes as sampled_notes
 from studies.reliability.sampled.run import run_shard
 
 
 def _input_warnings(study: CollapseStudy) -> Iterator[str]:
     """Where the worst zone is sought, only those that hold for the shortest and for the longest."""
-    # Holding a given width against the automatic one takes a 3D solve, so it is left to the run.
-    automatic = study.derived({"model.effective_width": "auto"})
-    cases = [automatic]
+    cases = [study]
     if study.soaking.worst:
         zones = Zones.of(study)
-        cases = [Zone(zones.lengths[end], zones.centre).applied_to(automatic) for end in (0, -1)]
-    first, *others = (list(notes.on_zones(study, [case])) for case in cases)
-    for warning in first:
-        applies = study.model.effective_width == "auto" or not warning.startswith("The automatic width")
-        if applies and all(warning in other for other in others):
-            yield warning
-    yield from sampled_notes.warnings(study, (), (), ())
-    yield from requirement_notes.warnings(study)
+        cases = [Zone(zones.lengths[end], zones.centre).applied_to(study) for end in (0, -1)]
+    first, *others = (list(notes.on_zones(study, [case], may_solve=False)) for case in cases)
+    yield from (warning for warning in first if all(warning in other for other in others))
+    yield from sampled_notes.on_inputs(study)
 
 
 KIND = Kind(

@@ -32,9 +32,9 @@ _NOTABLE_CUT = 0.02
 """A front cuts a cell if at least this share of the cell's width lies on each side."""
 
 
-def on_zones(study: CollapseStudy, cases: Sequence[CollapseStudy]) -> Iterator[str]:
+def on_zones(study: CollapseStudy, cases: Sequence[CollapseStudy], *, may_solve: bool = True) -> Iterator[str]:
     """`cases` has the study of each wall's own zone, which is the study itself unless the worst is sought."""
-    yield from dict.fromkeys(text for case in dict.fromkeys(cases) for text in on_inputs(case))
+    yield from dict.fromkeys(text for case in dict.fromkeys(cases) for text in on_inputs(case, may_solve=may_solve))
     if is_sought_along_pipe(study) and study.soaking.centre is not None:
         yield (
             "The ground varies along the pipe, so the worst zone was sought along all of it, and not only at "
@@ -42,8 +42,8 @@ def on_zones(study: CollapseStudy, cases: Sequence[CollapseStudy]) -> Iterator[s
         )
 
 
-def on_inputs(study: CollapseStudy) -> Iterator[str]:
-    """What is doubtful in a study, whatever its results."""
+def on_inputs(study: CollapseStudy, *, may_solve: bool = True) -> Iterator[str]:
+    """What is doubtful in a study, whatever its results. To judge a given width takes a 3D solve."""
     yield from _on_strata(study)
     yield from _on_unusual_values(study)
     yield from _on_unused_keys(study)
@@ -51,7 +51,7 @@ def on_inputs(study: CollapseStudy) -> Iterator[str]:
         yield from _on_own_mesh(study)
     if study.model.effective_width == "auto":
         yield from _on_automatic_width(study)
-    else:
+    elif may_solve:
         yield from _on_given_width(study, study.model.effective_width)
     if study.model.refinement < 1:
         yield "model.refinement is below 1, so the mesh is coarser than the one whose accuracy is known."

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from studies.kinds import Command, Kind
-from studies.reliability.requirements import notes as requirement_notes
 from studies.reliability.sampled import notes as sampled_notes
 from studies.reliability.sampled.run import run_shard
 from studies.settlement import notes
@@ -22,8 +21,7 @@ def _check(study: SettlementStudy) -> None:
 
 def _input_warnings(study: SettlementStudy) -> Iterator[str]:
     yield from notes.on_inputs(SettlementModel(study))
-    yield from sampled_notes.warnings(study, (), (), ())
-    yield from requirement_notes.warnings(study)
+    yield from sampled_notes.on_inputs(study)
 
 
 KIND = Kind(

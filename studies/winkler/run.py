@@ -15,6 +15,7 @@ from studies.reliability.doubts import Doubt
 from studies.reliability.failure import Failure
 from studies.reliability.few_tests import judged_with_few_tests
 from studies.reliability.operating import OperatingStress, Thrust, hot_yield, ring_of
+from studies.reliability.requirements import notes as requirement_notes
 from studies.reliability.requirements.requirements import Requirements
 from studies.reliability.results import as_warnings
 from studies.reliability.verdicts import Judgement, von_mises_warning
@@ -141,9 +142,14 @@ def _warnings(study: WinklerStudy, ground: RandomFoundation, designs: list[Winkl
         yield from von_mises_warning(found.wall, found.verdict, by_von_mises, study.reliability.target)
         if found.strength.characteristic_maximum == 0:
             yield "The section holds less than one peak of bending, so γ₀ is zero and the papers' Q is that at a point."
+    yield from input_warnings(study)
+
+
+def input_warnings(study: WinklerStudy) -> Iterator[str]:
     if profile := study.correlation.profile():
         yield from (f"The profile: {warning}" for warning in profile.warnings)
     yield from study.table_warnings()
+    yield from requirement_notes.warnings(study)
 
 
 def _assumptions(study: WinklerStudy) -> Iterator[str]:

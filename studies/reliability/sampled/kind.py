@@ -6,6 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from studies.kinds import Command, Kind
+from studies.reliability.sampled import notes
 from studies.reliability.sampled.design import design
 from studies.reliability.sampled.model import PipeModel
 from studies.reliability.sampled.model_checks import check_conventions, code_of
@@ -40,4 +41,4 @@ def sampled_kind(schema: type[S], model_of: Callable[[S], PipeModel[S]]) -> Kind
         run_shard(model, first, step, scoped)
 
     commands = {"run": Command(run_study, SampledRunResult), "design": Command(design_study, SampledDesignResult)}
-    return Kind(schema, commands, shard=shard)
+    return Kind(schema, commands, shard=shard, input_warnings=notes.on_inputs)

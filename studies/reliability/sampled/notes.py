@@ -10,6 +10,7 @@ from studies.reliability.effects import Effects
 from studies.reliability.failure import Failure
 from studies.reliability.few_tests import sample_sizes
 from studies.reliability.operating import OPERATING_ASSUMPTION
+from studies.reliability.requirements import notes as requirement_notes
 from studies.reliability.results import as_warnings
 from studies.reliability.sampled.results import SampledDesign
 from studies.reliability.sampled.schema import LONGITUDINAL_ONLY, STATES, STRESS_STATES, SampledStudy
@@ -79,6 +80,12 @@ def warnings(
     yield from _on_credibility(standing, study.reliability.target)
     yield from _on_extremes(standing)
     yield from study.table_warnings()
+
+
+def on_inputs(study: SampledStudy) -> Iterator[str]:
+    """Those that need no solve."""
+    yield from warnings(study, (), (), ())
+    yield from requirement_notes.warnings(study)
 
 
 def _on_realizations(design: SampledDesign, if_moved: Failure) -> Iterator[str]:

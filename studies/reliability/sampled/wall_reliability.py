@@ -54,6 +54,8 @@ class WallReliability:
     """Given that the ground moves."""
     seed: int
     workers: Workers
+    near: float | None = None
+    """If it is given, Q is needed only roughly unless it lies near this."""
 
     @classmethod
     def of(
@@ -65,13 +67,16 @@ class WallReliability:
         *,
         samples: int = 0,
         responses: Responses | None = None,
+        near: float | None = None,
     ) -> Self:
         """`samples` is the size of the run, which the tail samples grow with. `responses` saves building them again."""
         case = model.governing(wall)
         responses = responses or case.responses(wall)
+        if near:
+            responses = replace(responses, effort=replace(responses.effort.searching(near), aim=None))
         direct = estimator_for(case.study, responses, wall, seed, samples, workers).estimate()
         limits = LimitStates(case.study, wall, responses.dimension)
-        return cls(model, case.along(responses.space), wall, responses, limits, direct, seed, workers)
+        return cls(model, case.along(responses.space), wall, responses, limits, direct, seed, workers, near)
 
     @cached_property
     def predictive(self) -> "WallReliability | None":
@@ -79,7 +84,7 @@ class WallReliability:
         if not sample_sizes(self.model.study):
             return None
         try:
-            return WallReliability.of(self.whole_model.predictive(), self.wall, self.seed, self.workers)
+            return WallReliability.of(self.whole_model.predictive(), self.wall, self.seed, self.workers, near=self.near)
         except ConvergenceError:
             return None
 

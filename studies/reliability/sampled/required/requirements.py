@@ -16,7 +16,10 @@ def requirements_of(
     model_of: Callable[[Any], AnyModel], workers: Workers, solver: Solver = from_effects
 ) -> Requirements[Any]:
     def judge(study: Any, wall: float) -> Judgement:
-        return WallReliability.of(model_of(study).for_search(), wall, study.reliability.seed, workers).judgement
+        model, settings = model_of(study).for_search(), study.reliability
+        allowed = [settings.target / (model.movement_probability or settings.target)]
+        allowed += [study.target_rate / study.frequency] if study.target_rate else []
+        return WallReliability.of(model, wall, settings.seed, workers, near=min(allowed)).judgement
 
     return Requirements(partial(at_quantile, model_of, solver), judge)
 

@@ -47,11 +47,8 @@ def warnings(study: SampledStudy, reliabilities: Sequence[WallReliability]) -> I
     elif study.yields:
         for state in sorted(set(STRAIN_STATES) - states):
             yield f"The steel may yield, and nothing limits its {state.replace('_', ' ')}: Q leaves out {_WAYS[state]}."
-    slender = [
-        one.wall
-        for one in reliabilities
-        if study.pipe.diameter / study.solved_wall(one.wall) > wrinkling.SLENDER + 1e-6
-    ]
+    thinnest = study.pipe.diameter / (wrinkling.SLENDER + 1e-6)
+    slender = [wall for wall in study.pipe.wall if study.solved_wall(wall) < thinnest]
     if isinstance(name := study.limits.compressive_strain, str) and slender:
         yield f"D/t is over {wrinkling.SLENDER:g} ({listed(slender)}). We know of no test of {name} on so thin a wall."
     for state in STRAIN_STATES:
