@@ -21,8 +21,6 @@ from fem.solvers.banded import Cholesky
 from fem.solvers.full import FullSolver
 from meshes.section import Floats
 
-_ROWS_AT_ONCE = 512
-
 
 @dataclass(frozen=True, eq=False)
 class CondensedSoil:
@@ -33,8 +31,8 @@ class CondensedSoil:
     free_field: Floats
     """g in m."""
     factor: Cholesky
-    half_solved: Floats
-    """L⁻¹·[f C], from which the rest of the soil's state follows."""
+    load: Floats
+    """K and f, from which the rest of the soil's state follows."""
 
 
 class SoilInterface:
@@ -45,16 +43,16 @@ class SoilInterface:
     """
 
     def __init__(self, ground: SoakedGround, *, reused: bool = True) -> None:
-        """For one realization alone, which is not `reused`, it is quicker to condense nothing beforehand."""
+        """For a few realizations, which is not `reused`, condensing beforehand would cost more than it saves."""
         self._full = full = FullSolver(_loaded_at_pipe(ground), condensed=reused)
         constant_term, size = full.system.matrices[0], full.size
         coupling = sparse.csc_array(constant_term[:size, size:])
         # Forward substitution keeps the zeros that a load starts with. In this order they are skipped.
         starts = np.array([rows.min(initial=size) for rows in np.split(coupling.indices, coupling.indptr[1:-1])])
         order = np.argsort(starts, kind="stable")
-        self._places, self._starts = np.argsort(order), starts[order]
-        self._coupling = sparse.hstack([sparse.csc_array((size, 1)), coupling[:, order]], format="csr")
-        """C in that order, after a column for the load."""
+        self._places, self._coupling = np.argsort(order), sparse.csr_array(coupling[:, order])
+        """The place of each spring in that order, and C in it."""
+        self._coupling.sum_duplicates()
         # What has been condensed away for good is in the border's own matrix and load, with a minus sign.
         self._fixed_flexibility = -constant_term[size:, size:].toarray()
         self._fixed_movement = -full.system.loads[0, size:]
@@ -62,28 +60,21 @@ class SoilInterface:
     def condensed(self, coefficients: Floats) -> CondensedSoil:
         """Raises SolverError if a modulus is so extreme that the soil cannot be solved."""
         factor, load = self._full.factor(coefficients)
-        loads = self._coupling.toarray()
-        loads[:, 0] = load
-        half_solved = factor.forward(loads)
-        product = np.zeros((half_solved.shape[1],) * 2)
-        for start in range(0, len(half_solved), _ROWS_AT_ONCE):
-            begun = 1 + int(np.searchsorted(self._starts, start + _ROWS_AT_ONCE))
-            block = half_solved[start : start + _ROWS_AT_ONCE, :begun]
-            product[:begun, :begun] += block.T @ block
+        product = factor.flexibility(load, self._coupling)
         flexibility = product[1:, 1:][self._places][:, self._places] + self._fixed_flexibility
         root, failed = lapack.dpotrf(flexibility.T, overwrite_a=1)
         if failed:
             raise SolverError("the soil's flexibility is not positive definite: a modulus is extreme")
         stiffness, _ = lapack.dpotri(root)
         stiffness += np.triu(stiffness, 1).T
-        return CondensedSoil(stiffness.T, product[0, 1:][self._places] + self._fixed_movement, factor, half_solved)
+        return CondensedSoil(stiffness.T, product[0, 1:][self._places] + self._fixed_movement, factor, load)
 
     def layer_strains(self, soil: CondensedSoil, forces: Floats) -> Floats:
         """The compression of each layer under the centre of the zone, from the whole soaking and the forces r."""
         system = self._full.system
-        factors = np.ones(1 + len(forces))
-        factors[1 + self._places] = forces
-        state = soil.factor.backward((soil.half_solved @ factors)[:, None])
+        in_order = np.empty_like(forces)
+        in_order[self._places] = forces
+        state = soil.factor.solve(soil.load + self._coupling @ in_order)
         return np.asarray(system.outputs @ np.append(state, -forces) + system.offset)
 
 

@@ -13,6 +13,7 @@ from meshes.section import Floats, Indices
 
 _FEW_LOADS = 6
 """Up to this many right-hand sides go faster through LAPACK's own solve than by blocks."""
+_ROWS_AT_ONCE = 512
 _THRUST_TOLERANCE = 1e-5
 """The relative error of a critical thrust."""
 
@@ -91,6 +92,33 @@ class Cholesky:
                 rest = x[rows, :begun] - left_block @ x[rows_before, :begun]
                 x[rows, :begun] = blas.dtrsm(1.0, diagonal_block, rest.T, side=1, lower=1, trans_a=1).T
         return x
+
+    def flexibility(self, first: Floats, others: sparse.csr_array) -> Floats:
+        """Bᵀ·K⁻¹·B, for the loads B = [first, others]: one that is dense, (unknowns,), and many that are sparse.
+
+        A band goes through L⁻¹·B a stretch at a time and keeps none of it, which for a long mesh would be most of the
+        memory. Loads should come in the order in which they begin, since the zeros before that are skipped.
+        """
+        if not self._banded:
+            half_solved = self.forward(np.column_stack([first, others.toarray()]))
+            return half_solved.T @ half_solved
+        entries, count = others.tocoo(), 1 + others.shape[1]
+        product, stretch = np.zeros((count, count)), np.zeros((_ROWS_AT_ONCE + len(self._factor), count))
+        last, filled, begun = np.zeros((0, 1)), 0, 1
+        for rows, _, diagonal_block, left_block in self._blocks():
+            own = slice(others.indptr[rows.start], others.indptr[rows.stop])
+            begun = max(begun, 2 + int(entries.col[own].max(initial=-1)))
+            rest = np.zeros((len(diagonal_block), begun))
+            rest[:, 0], rest[entries.row[own] - rows.start, 1 + entries.col[own]] = first[rows], entries.data[own]
+            rest[:, : last.shape[1]] -= left_block @ last
+            last = blas.dtrsm(1.0, diagonal_block, rest.T, side=1, lower=1, trans_a=1, overwrite_b=1).T
+            stretch[filled : filled + len(last), :begun] = last
+            filled += len(last)
+            if filled >= _ROWS_AT_ONCE or rows.stop == len(first):
+                part, filled = stretch[:filled, :begun], 0
+                product[:begun, :begun] += part.T @ part
+                part[:] = 0
+        return product
 
     def backward(self, load: Floats) -> Floats:
         """L⁻ᵀ·load by back substitution, (unknowns, loads)."""

@@ -33,6 +33,16 @@ def test_blocked_band_solves(size, width, columns):
     assert factor.forward(beginning_late) == pytest.approx(expected, abs=1e-14)
 
 
+@pytest.mark.parametrize(("size", "width"), [(1, 0), (30, 0), (30, 4), (700, 9)])
+def test_the_flexibility_of_a_band_against_its_inverse(size, width):
+    rng = np.random.default_rng(size)
+    lower = np.triu(np.tril(rng.random((size, size)), -1), -width)
+    matrix, loads = lower + lower.T + 20 * np.eye(size), rng.random((size, 8))
+    loads[:, 1:] *= np.arange(size)[:, None] >= rng.integers(0, size, 7)
+    found = Cholesky.of(sparse.csr_array(matrix)).flexibility(loads[:, 0], sparse.csr_array(loads[:, 1:]))
+    assert found == pytest.approx(loads.T @ np.linalg.solve(matrix, loads), abs=1e-12)
+
+
 def test_capacities_against_a_worked_example():
     depth, phi = 1.08655, radians(32)
     assert soil_capacity.axial(0.1731, 18e3 * depth, 0, phi, 0.6) == pytest.approx(2722, abs=1)

@@ -99,6 +99,10 @@ class YieldingCollapseModel(CollapseModel):
         """`finer` also halves the load steps, and doubles the fibres and the points in each cell."""
         return self._solve_in(self._ground_at(scores, finer=finer), wall, scores, change, fineness=2 if finer else 1)
 
+    def _ground_at(self, scores: Floats | None, *, finer: bool) -> SoakedGround:
+        """Halved cells are not kept. They would hold 100 MB and more for each zone, to save half of a few solves."""
+        return assemble(self.study, 2) if finer and not self.lengths else super()._ground_at(scores, finer=finer)
+
     def _solve_in(
         self,
         ground: SoakedGround,
@@ -117,8 +121,7 @@ class YieldingCollapseModel(CollapseModel):
             if study.model.second_order:
                 pipe = replace(pipe, force=-own_thrust(study, wall, scores[None]).item())
         pipe = change(pipe)
-        reused = ground is self.ground or (fineness > 1 and not self.lengths)
-        state = yielding_state(ground, pipe, moduli, steel, fineness=fineness, reused=reused)
+        state = yielding_state(ground, pipe, moduli, steel, fineness=fineness, reused=ground is self.ground)
         return described(study, ground, pipe, moduli, state, operating=steel.axial.item(), cooling=cooling)
 
 

@@ -22,8 +22,8 @@ from studies.reliability.operating import Thrust
 from studies.reliability.yielding.schema import YieldingStudy
 from studies.reliability.yielding.steel import LoadedSteel, line_inputs
 
-_interface_of = lru_cache(maxsize=2)(SoilInterface)
-"""Walls share that of their ground, and that of its halved cells."""
+_interface_of = lru_cache(maxsize=1)(SoilInterface)
+"""Walls share that of their ground."""
 
 
 def own_thrust(study: CollapseStudy, wall: float, scores: Floats) -> Floats:

@@ -4,7 +4,9 @@ The quick estimates are elastic, and a strain capacity is reached in far softer 
 another length. So the same search is led by first-order estimates, Q ≈ Σ Φ(−β), with the yielding pipe itself.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from math import log
 
 import numpy as np
@@ -13,7 +15,6 @@ from scipy import special
 from montecarlo.blocks.workers import ALONE, Workers
 from montecarlo.estimators.coarse_search import coarse_search
 from montecarlo.estimators.design_points import SEARCH_REACH
-from montecarlo.variables import Floats
 from studies.collapse.ground.layers import has_field
 from studies.collapse.ground.width import rough_width, width_of
 from studies.collapse.model.of_a_zone import model_of_zone
@@ -22,11 +23,14 @@ from studies.collapse.quick.shared import SharedGround
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.worst_zone.search import ZoneSearch, leading
 from studies.collapse.worst_zone.widths import WidthGuess
-from studies.collapse.worst_zone.zones import Zone, Zones
+from studies.collapse.worst_zone.zones import STRIDE, Zone, Zones
 from studies.reliability.sampled.direct.plan import SearchMargins
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.schema import LONGITUDINAL_ONLY
 from studies.reliability.sampled.wall_reliability import WallReliability
+
+DesignPoints = tuple[tuple[float, ...] | None, ...]
+"""That of each limit state, or None where there is none within reach."""
 
 _ALIKE = 0.25
 """Zones whose lengths differ by less than this in the logarithm, and their centres by this share, fail alike."""
@@ -38,8 +42,8 @@ class YieldingZoneSearch(ZoneSearch):
     def __init__(self, zones: Zones, wall: float, known: WidthGuess | None = None) -> None:
         super().__init__(zones, wall, known)
         self._first_order: dict[tuple[Zone, float, bool], QuickEstimate] = {}
-        self._failures: dict[Zone, list[Floats | None]] = {}
-        """The design point of each limit state, from which the search in a like zone starts."""
+        self._failures: dict[Zone, DesignPoints] = {}
+        """The search in each zone starts from those of the zone that is most like it."""
         self._sampled: dict[Zone, float] = {}
 
     def _scan(self, zone: Zone, width: float) -> QuickEstimate:
@@ -76,11 +80,21 @@ class YieldingZoneSearch(ZoneSearch):
         others = [zone for zone in rivals if _distance(zone, top) > _ALIKE]
         return max([top, *others], key=self.probability) if others else top
 
+    def peaks_near(self, starts: Sequence[Zone]) -> list[Zone]:
+        """Each zone takes tens of solves, so the peaks stay where they are and only their lengths are sought again."""
+        zones = [
+            self.zones.at(one.length, one.centre)
+            for one in (*starts, Zone(self.zones.longest.length, starts[0].centre))
+        ]
+        rivals = leading(zones, self._rough_severity, _MAY_GOVERN)
+        tops = (self._climb(zone, self._rough_severity, (STRIDE,), moving=False) for zone in rivals)
+        return leading(tops, self._rough_severity, _MAY_GOVERN)
+
     def _estimated(self, zone: Zone, width: float, *, coarse: bool) -> QuickEstimate:
         if (zone, width, coarse) not in self._first_order:
             study = zone.applied_to(self.zones.study)
             like = min(self._failures, key=lambda other: _distance(zone, other), default=None)
-            starts = self._failures[like] if like and _distance(zone, like) <= _ALIKE else None
+            starts = self._failures[like] if like else None
             found = _first_order(_on_mesh(study, width, coarse=coarse), self.wall, starts)
             self._first_order[zone, width, coarse], self._failures[zone] = found
         return self._first_order[zone, width, coarse]
@@ -109,23 +123,24 @@ def _on_mesh(study: CollapseStudy, width: float, *, coarse: bool) -> CollapseStu
     return study.derived({"model.effective_width": width})
 
 
-def _first_order(
-    study: CollapseStudy, wall: float, starts: list[Floats | None] | None
-) -> tuple[QuickEstimate, list[Floats | None]]:
-    """With the design point of each limit state, or None where there is none within reach."""
+@lru_cache(maxsize=1024)
+def _first_order(study: CollapseStudy, wall: float, starts: DesignPoints | None) -> tuple[QuickEstimate, DesignPoints]:
+    """The what-ifs begin with the search that the verdict has made, and find it here."""
     responses = model_of_zone(study).responses(wall)
     limits = LimitStates(study, wall, responses.dimension)
     margins = SearchMargins(responses, limits)
     origin = np.zeros(limits.dimension - responses.space.dropped_dimensions)
     (at_origin,) = margins(origin[None])
 
-    def design_point(state: int) -> Floats | None:
+    def design_point(state: int) -> tuple[float, ...] | None:
         start = starts[state] if starts else None
-        start = origin if start is None or len(start) != len(origin) else start
-        found = coarse_search(lambda points: margins(points)[:, state], start, [], SEARCH_REACH)
-        return found.scores if found else None
+        for first in [np.array(start), origin] if start and len(start) == len(origin) else [origin]:
+            found = coarse_search(lambda points: margins(points)[:, state], first, [], SEARCH_REACH)
+            if found and (found.stationary or first is origin):
+                return tuple(found.scores.tolist())
+        return None
 
-    points = [design_point(state) for state in range(len(at_origin))]
+    points = tuple(map(design_point, range(len(at_origin))))
     distances = [np.inf if point is None else np.linalg.norm(point) for point in points]
     # Where the medians fail, the point is the nearest that does not.
     chances = special.ndtr(np.where(at_origin > 0, -1, 1) * distances)

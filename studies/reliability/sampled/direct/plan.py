@@ -183,7 +183,8 @@ def _with_guide(
     space, solve = responses.space, partial(Pilots.solved, responses=responses, limits=limits)
     assert plan.density
     if len(space.spots):
-        pilots = solve(first_density(space, plan.density).draw(_FIRST_AT_SPOTS, rng)[0])
+        count = _FIRST_AT_SPOTS // (1 if responses.effort.pilots else 3)
+        pilots = solve(first_density(space, plan.density).draw(count, rng)[0])
     else:
         near = [point for point in found if point.distance < found[0].distance + _FURTHEST_KEPT]
         count = _HIDDEN_IN_A_FIELD if space.field_dimension else _HIDDEN_SAMPLES
