@@ -25,6 +25,7 @@ from montecarlo.blocks.workers import Workers, one_thread
 from montecarlo.estimates import ConvergenceError
 from studies.collapse.ground.meshing import assemble
 from studies.collapse.model.model import CollapseModel
+from studies.collapse.model.of_a_zone import model_of_zone
 from studies.collapse.model.responses import SectionResponse
 from studies.collapse.moduli.uniform import UniformModuli
 from studies.reliability.sampled.wall_reliability import WallReliability
@@ -82,8 +83,23 @@ def of_one_settlement(case: int) -> tuple[int, list[Any], Any, Any]:
     with one_thread():
         study = settlements.near_target(case)
         by_chains = settlements.by_subset_simulation(study, cov=0.1)
-    seeds = range(6 if study.survey else 20)
-    return case, [of_seed(study, seed) for seed in seeds], of_seed(study, 10**6, samples=400_000), by_chains
+    return case, [of_seed(study, seed) for seed in range(20)], of_seed(study, 10**6, samples=400_000), by_chains
+
+
+def in_seams(seed: int) -> Any:
+    """A yielding pipe that slides in collapsing ground, whose modulus fluctuates with depth."""
+    capacity = {"distribution": "lognormal", "mean": "0.3 %", "cov": 0.2}
+    changes = {
+        "steel.behaviour": "bilinear",
+        "model.contact": "frictional",
+        "contact": {"axial": "20 kN/m", "uplift": "90 kN/m", "bearing": "1 MN/m"},
+        "limits.states": ["tensile_strain", "compressive_strain"],
+        "limits.tensile_strain": capacity,
+        "limits.compressive_strain": "ALA operable",
+    }
+    study = pipesoil.load("poltava-averaged").vary(changes, wall="10 mm")
+    with one_thread():
+        return WallReliability.of(model_of_zone(study), study.pipe.wall[0], seed).failure
 
 
 def yielding() -> None:
@@ -107,6 +123,9 @@ def yielding() -> None:
         print(f"{name}: {np.mean(np.array(own) <= 5000):.1%} of {len(own)} estimates take at most 5,000 solves")
         goal("  Median solves", np.median(own), most=5000)
         goal("  Most solves", max(own), most=5000)
+    seamed = Parallel(n_jobs=-1)(map(delayed(in_seams), range(3)))
+    print("collapse in seams:", ", ".join(f"{one.probability:.2e} in {one.calls} solves" for one in seamed))
+    goal("  Most solves", max(one.calls for one in seamed), most=5000)
     for example in ("trough", "survey"):
         with tempfile.TemporaryDirectory() as scratch:
             cost = command("run", example, "--out", Path(scratch, "run"))

@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,10 +11,12 @@ import pytest
 import pipesoil
 from studies.collapse.model.model import CollapseModel
 from studies.collapse.model.refinement import FINER
+from studies.collapse.model.softness import Softness
 from studies.collapse.worst_zone.model import model_of
 from studies.collapse.worst_zone.yielding_search import rough_if_soaked
-from studies.reliability.effort import ROUGH
+from studies.reliability.effort import NONLINEAR, ROUGH
 from studies.reliability.sampled.limit_states import LimitStates
+from studies.reliability.sampled.wall_reliability import WallReliability
 
 WALL = 0.012
 SOFT = {"strata[1].saturated.modulus": "0.2 MPa"}
@@ -126,3 +130,48 @@ def test_the_worst_zone_is_that_of_the_yielding_pipe(yielding):
 
     found = model_of(study).zone_of(WALL).length
     assert probability(found) > max(probability(found / 1.6), probability(found * 1.6))
+
+
+@pytest.mark.slow
+def test_guided_samples_of_seams_cover_the_q_of_the_elastic_estimator(seamed):
+    model, wall = CollapseModel(seamed), 0.014
+    usual = model.responses(wall)
+    truth = WallReliability.of(model, wall, 0, responses=usual, samples=400_000).failure.probability
+    guided = replace(usual, effort=NONLINEAR, rough=None, symptoms=Softness.of(model.moduli, usual.space))
+    found = [WallReliability.of(model, wall, seed, responses=guided).failure for seed in range(1, 11)]
+    assert np.mean([one.probability for one in found]) == pytest.approx(truth, rel=0.05)
+    assert sum(one.interval[0] < truth < one.interval[1] for one in found) >= 8
+    assert max(one.calls for one in found) <= 5000
+
+
+@pytest.fixture(scope="module")
+def sloping():
+    limits = {"states": ["tensile_strain"], "tensile_strain": {"distribution": "lognormal", "mean": "1 %", "cov": 0.2}}
+    changes = {"steel.behaviour": "bilinear", "limits": limits, "model.effective_width": "6 m"}
+    return pipesoil.load("sloping").vary(changes, wall="17 mm", samples=20)
+
+
+@pytest.mark.slow
+def test_a_lengthened_model_among_boreholes_is_solved_in_little_memory(sloping):
+    """A dense column for each of its springs would take 600 MB, and a copy as much again."""
+    model = model_of(sloping.vary({"soaking.length": "12 m", "soaking.centre": "2270 m"}))
+    point = np.zeros(LimitStates(sloping, 0.017, model.dimension).dimension)
+    tracemalloc.start()
+    try:
+        model.doubts_at_failure(0.017, [point], 1e-6)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 500e6
+
+
+@pytest.mark.slow
+def test_a_run_finds_the_worst_zone_among_boreholes(sloping, monkeypatch):
+    """The loess is 2 m thick at 2050 m, and 8 m thick at 2250 m."""
+    monkeypatch.setattr("studies.collapse.model.yielding_model.NONLINEAR", ROUGH)
+    coarse = sloping.vary({"model.refinement": 0.4, "model.variability": "uniform", "reliability.what_if": False})
+    sought = coarse.vary({"soaking.length": {"worst_of": ["6 m", "20 m"]}, "soaking.centre": None})
+    (design,) = pipesoil.run(sought).designs
+    assert design.governing_centre > 2190
+    elsewhere = coarse.vary({"soaking.length": f"{design.governing_length} m", "soaking.centre": "2130 m"})
+    assert design.failure.probability > 3 * rough_if_soaked(elsewhere, 0.017, 6.0)

@@ -114,7 +114,7 @@ class DirectEstimator:
             if cov <= enough or wanted >= self._most_blocks:
                 break
             wanted = min(self._most_blocks, ceil(self._effort.growth * wanted))
-        if estimate is None and self._effort.nonlinear:
+        if estimate is None and self._effort.nonlinear and not self._plan.guide:
             raise ConvergenceError(
                 f"the pipe comes within {_CLEAR:.0%} of a limit and none of {len(tail.terms):,} tail samples reaches "
                 "it, which is too close for the solver to tell; give that capacity its scatter"
@@ -127,8 +127,11 @@ class DirectEstimator:
         return tail, estimate
 
     def _stays_clear(self, tail: TailSamples) -> bool:
-        """A strain may peak just short of a fixed capacity, as it does at one width of a trough."""
-        if not self._effort.nonlinear or len(tail.terms) < _SAMPLES_TO_CLEAR:
+        """A strain may peak just short of a fixed capacity, as it does at one width of a trough.
+
+        A plan has a guide only if a pilot has failed.
+        """
+        if not self._effort.nonlinear or self._plan.guide or len(tail.terms) < _SAMPLES_TO_CLEAR:
             return False
         return bool(self._limits.log_margins(tail.effects, tail.line_scores).min() > _CLEAR)
 

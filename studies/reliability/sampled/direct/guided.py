@@ -12,7 +12,7 @@ import numpy as np
 
 from montecarlo.estimators.adaptation import defensive_mixture
 from montecarlo.estimators.mixture import effective_size
-from montecarlo.estimators.subspace import adapt_spots
+from montecarlo.estimators.subspace import Subspace, adapt_spots, first_density
 from montecarlo.surrogates.centres import fitted_centres
 from montecarlo.surrogates.ridges import Ridges
 from montecarlo.surrogates.screening import screened
@@ -42,6 +42,8 @@ _NARROWER, _WIDER = 0.8, 1.15
 
 _CHEAP_SAMPLES, _CHEAP_IN_A_FIELD, _CHEAP_ROUNDS = 3000, 10_000, 2
 """For a fit of the density to the guide. They take no solve."""
+_MOST_SCORES, _FEWEST_CHEAP = 2_000_000, 500
+"""A large field takes fewer, to bound the memory."""
 _CENTRES = 3
 """For each limit state."""
 _NEGLIGIBLE_STATE, _NOTABLE_STATE = 1e-3, 0.2
@@ -68,8 +70,17 @@ class Pilots:
 
 class Guided(NamedTuple):
     density: TailDensity
-    guide: Guide
+    guide: Guide | None
+    """None if no pilot has failed. The density then stays at the design points, which may be near misses."""
     solves: int
+
+
+def unfitted(start: TailDensity) -> TailDensity:
+    """Unit normals at the design points, made safe to sample from."""
+    if len(start.space.spots):
+        first = first_density(start.space, start.mixture)
+        return TailDensity(start.space, first.mixture, first.shares)
+    return replace(start, mixture=defensive_mixture(start.mixture))
 
 
 def guided_density(
@@ -89,7 +100,8 @@ def guided_density(
     x, found = features(seen), limits.log_margins(first.effects, first.scores)
     margins = _refitted([Ridges.nearly_flat(_RIDGES, x, rng) for _ in limits.states], x, found)
     errors = _WIDER * _errors(margins, x, found)
-    density, variance, rounds = replace(start, mixture=defensive_mixture(start.mixture)), np.inf, 0
+    density, variance, rounds = unfitted(start), np.inf, 0
+    has_failed = limits.chance(first.effects, first.scores).any()
     while True:
         errors = np.minimum(errors, _MOST_ERROR * _steepness(margins, features, seen, found, rng)).clip(_LEAST_ERROR)
         guide = Guide(features, margins, tabulated_chances(limits, _NARROWER * errors))
@@ -97,11 +109,13 @@ def guided_density(
         guide = Guide(features, margins, tabulated_chances(limits, _WIDER * errors))
         is_good = variance < _GOOD_VARIANCE and rounds >= max(_FEWEST_ROUNDS, x.shape[1] // _FEATURES_IN_A_ROUND)
         if is_good or rounds >= most_rounds:
-            return Guided(density, guide, rounds * PER_ROUND)
+            solves = rounds * PER_ROUND
+            return Guided(density, guide, solves) if has_failed else Guided(unfitted(start), None, solves)
 
         sampled, weights = screened(density.draw, guide.promise, PER_ROUND, rng)
         fresh, rounds = Pilots.solved(sampled, responses, limits), rounds + 1
-        variance = PER_ROUND / max(effective_size(weights * limits.chance(fresh.effects, fresh.scores)), 1) - 1
+        terms = weights * limits.chance(fresh.effects, fresh.scores)
+        variance, has_failed = PER_ROUND / max(effective_size(terms), 1) - 1, has_failed or terms.any()
         new_x, new_found = features(sampled), limits.log_margins(fresh.effects, fresh.scores)
         errors = _errors(margins, new_x, new_found)
         seen, x, found = np.vstack([seen, sampled]), np.vstack([x, new_x]), np.vstack([found, new_found])
@@ -110,10 +124,18 @@ def guided_density(
 
 def usual_failures(density: TailDensity, guide: Guide, rng: np.random.Generator) -> dict[int, Floats]:
     """By the guide, the mean scores at failure of each limit state that has a notable share in Q."""
-    sampled, weights = density.draw(_CHEAP_IN_A_FIELD, rng)
+    sampled, weights = density.draw(_cheap_samples(density.space), rng)
     terms = guide.chances_at(sampled) * weights
     notable = np.flatnonzero(terms.sum(axis=1) > _NOTABLE_STATE * terms.sum()).tolist()
     return {state: fitted_centres(sampled, terms[state], 1, rng)[0][0] for state in notable}
+
+
+def _cheap_samples(space: Subspace) -> int:
+    """Centres among all of a field's scores take the most."""
+    if not space.field_dimension:
+        return _CHEAP_SAMPLES
+    wanted = _CHEAP_SAMPLES if len(space.spots) else _CHEAP_IN_A_FIELD
+    return max(_FEWEST_CHEAP, min(wanted, _MOST_SCORES // space.field_dimension))
 
 
 def _refitted(margins: Sequence[Ridges], x: Floats, found: Floats) -> list[Ridges]:
@@ -150,11 +172,11 @@ def _fitted_to(guide: Guide, start: TailDensity, last: TailDensity, rng: np.rand
     space = start.space
     if len(space.spots):
         fitted, _, _ = adapt_spots(
-            lambda sampled: guide.chances_at(sampled).sum(axis=0), space, start.mixture, _CHEAP_SAMPLES, rng
+            lambda sampled: guide.chances_at(sampled).sum(axis=0), space, start.mixture, _cheap_samples(space), rng
         )
         return TailDensity(space, fitted.mixture, fitted.shares)
     for _ in range(_CHEAP_ROUNDS):
-        sampled, weights = last.draw(_CHEAP_IN_A_FIELD if space.field_dimension else _CHEAP_SAMPLES, rng)
+        sampled, weights = last.draw(_cheap_samples(space), rng)
         terms = guide.chances_at(sampled) * weights
         if not terms.any():
             break

@@ -15,12 +15,12 @@ from montecarlo.estimators.coarse_search import coarse_search
 from montecarlo.estimators.design_points import SEARCH_REACH, Survey, survey
 from montecarlo.estimators.local_search import Point
 from montecarlo.estimators.mixture import Mixture, effective_size
-from montecarlo.estimators.subspace import NO_FIELD, Subspace, adapt_spots, first_density
+from montecarlo.estimators.subspace import NO_FIELD, Subspace, adapt_spots
 from montecarlo.variables import Floats
 from studies.reliability.effects import Effects
 from studies.reliability.sampled.direct.density import TailDensity
 from studies.reliability.sampled.direct.guide import StoredGuide
-from studies.reliability.sampled.direct.guided import PER_ROUND, Pilots, guided_density, usual_failures
+from studies.reliability.sampled.direct.guided import PER_ROUND, Pilots, guided_density, unfitted, usual_failures
 from studies.reliability.sampled.direct.hidden import along_few_directions, drawn_in, hidden_points, of_state
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import Responses
@@ -181,10 +181,9 @@ def _with_guide(
 ) -> SamplingPlan:
     """For a nonlinear model. The samples that look for hidden failures are also the first pilots."""
     space, solve = responses.space, partial(Pilots.solved, responses=responses, limits=limits)
-    assert plan.density
     if len(space.spots):
         count = _FIRST_AT_SPOTS // (1 if responses.effort.pilots else 3)
-        pilots = solve(first_density(space, plan.density).draw(count, rng)[0])
+        pilots = solve(unfitted(plan.tail_density(responses)).draw(count, rng)[0])
     else:
         near = [point for point in found if point.distance < found[0].distance + _FURTHEST_KEPT]
         count = _HIDDEN_IN_A_FIELD if space.field_dimension else _HIDDEN_SAMPLES
@@ -200,9 +199,11 @@ def _with_guide(
         return replace(plan, density=defensive_mixture(plan.density))
     most = max(_FEWEST_ALLOWED, (_PLANNING_SOLVES - plan.calls) // PER_ROUND) if responses.effort.pilots else 1
     density, guide, solves = guided_density(responses, limits, plan.tail_density(responses), pilots, most, rng)
-    if responses.symptoms and len(plan.design_points) and not len(space.spots):
+    if guide and responses.symptoms and len(plan.design_points) and not len(space.spots):
         plan = _with_points_near(usual_failures(density, guide, rng), plan, responses, limits)
-    return replace(plan.with_density(density), calls=plan.calls + solves, guide=StoredGuide.of(guide))
+    return replace(
+        plan.with_density(density), calls=plan.calls + solves, guide=StoredGuide.of(guide) if guide else None
+    )
 
 
 def _with_hidden_failures(
