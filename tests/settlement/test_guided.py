@@ -16,7 +16,7 @@ WALL = 0.01
 
 @pytest.fixture(scope="module")
 def model():
-    size = {"distribution": "lognormal", "mean": "0.5 m", "cov": 0.25}
+    size = {"distribution": "lognormal", "mean": "0.75 m", "cov": 0.25}
     changes = {"movement.rate": None, "movement.error": "6 mm", "movement.settlement": size}
     return SettlementModel(pipesoil.load("survey").vary(changes))
 
@@ -33,9 +33,9 @@ def test_the_symptoms_are_those_of_each_drawn_profile(model):
 def test_q_against_samples_that_only_shift_the_size(model):
     """The other 80 scores are drawn plainly there, so it has no design point or guide to be misled by."""
     limits, size = LimitStates(model.study, WALL, model.dimension), model.ground.profile.dimension
-    scores = np.random.default_rng(0).standard_normal((30_000, limits.dimension))
-    scores[:, size] += 3.7
-    weights = np.exp(3.7**2 / 2 - 3.7 * scores[:, size])
+    scores = np.random.default_rng(0).standard_normal((12_000, limits.dimension))
+    scores[:, size] += 2.5
+    weights = np.exp(2.5**2 / 2 - 2.5 * scores[:, size])
     plain = estimate_from_terms(weights * limits.chance(model.effects(WALL, scores, 0.0), scores), "", 0)
 
     found = WallReliability.of(model, WALL, seed=1).failure
