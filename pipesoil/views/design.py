@@ -10,6 +10,13 @@ from pipesoil.views.ordering import tables as ordering
 from pipesoil.views.walls import WallsView, marked, reasons, stated, verdict_columns, with_predictive
 from studies.reliability.results import CurvePoint, DesignResult
 
+_GOVERNING = {
+    "probability": "the target for Q",
+    "code": "the code",
+    "rate": "the target for the failure rate",
+    "reservation": "a reservation on Q",
+}
+
 
 def _just_thinner(result: DesignResult) -> CurvePoint | None:
     """The thickest wall tried below the chosen one, if there is one."""
@@ -42,8 +49,7 @@ def design_headline(result: DesignResult) -> str:
 
 def _what_governs(result: DesignResult) -> str:
     """Where there is more than Q to satisfy."""
-    names = {"probability": "the target for Q", "code": "the code", "rate": "the target for the failure rate"}
-    causes = [names[cause] for cause in result.governs if cause in names]
+    causes = [_GOVERNING[cause] for cause in result.governs]
     if not (causes and (result.study.code or result.study.target_rate)):
         return ""
     return f" What governs is {' together with '.join(causes)}."

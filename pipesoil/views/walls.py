@@ -110,10 +110,11 @@ class WallsView(View):
         """Of the wall that the answer names. What it misses is among the reservations."""
         best, sentences = governing(self.result.designs), []
         if self.result.study.pipe.deductions and best.solved_wall:
-            sentences.append(f"Of that nominal wall, {text.number(best.solved_wall * 1e3, '.4g')} mm is solved.")
+            solved = text.number(best.solved_wall * 1e3, ".4g")
+            sentences.append(f"Of the nominal {text.wall(best.wall)} mm, {solved} mm is solved.")
         sentences.append(self.passed_checks())
         if best.rate:
-            sentences.append(f"Its failure rate is {text.chance(best.rate.per_km_year)} per km-year.")
+            sentences.append(f"The failure rate is {text.chance(best.rate.per_km_year)} per km-year.")
         return " ".join(filter(None, sentences))
 
     def passed_checks(self) -> str:

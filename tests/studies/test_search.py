@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from montecarlo.estimates import ConvergenceError
 from studies.reliability.design.search import from_list, in_range
 from studies.reliability.design.walls import choose
 from studies.reliability.failure import Failure
@@ -56,3 +57,15 @@ def test_a_wall_that_fresh_samples_do_not_confirm_is_thickened():
 
     chosen = choose(WallChoice(), Pipe(diameter="1 m", wall="20 mm"), 1e-6, lambda w: q(w, 0.02005), run)
     assert 0.02025 < chosen.found.amount == chosen.confirmation.wall < 0.0205
+
+
+def test_a_listed_amount_above_the_answer_need_not_converge():
+    def evaluate(amount):
+        if amount in (1, 4):
+            raise ConvergenceError("far out")
+        return Failure.unsampled(10.0 ** (-3 * amount), (0, 10.0 ** (-3 * amount)), "formula")
+
+    found = from_list(evaluate, [3, 4, 5], 1e-6)
+    assert (found.amount, list(found.curve), found.unconverged) == (3, [3, 5], (4,))
+    with pytest.raises(ConvergenceError):
+        from_list(evaluate, [1, 3], 1e-6)

@@ -42,10 +42,14 @@ class SetTable:
         ]
         share = min(1.0, max(0.0, paper.PAGE_WIDTH - sum(least)) / (sum(most) - sum(least) or 1))
         rooms = [low + share * (high - low) - _PADDING + 0.01 for low, high in zip(least, most, strict=False)]
-        rows = sum(
-            _ROW_PADDING + max(paper.height(cell, size, room / _BOLD) for cell, room in zip(row, rooms, strict=False))
-            for row in (grid.header, *grid.rows)
-        )
+
+        def of_row(row: Sequence[str], heading: bool = False) -> float:
+            """A cell that is kept whole has one line, however little room it is given."""
+            wrapped = (i for i, cell in enumerate(row) if "whole" not in _classes(cell, i >= grid.left, heading))
+            heights = (paper.height(row[i], size, rooms[i] / _BOLD) for i in wrapped)
+            return _ROW_PADDING + max(heights, default=size * paper.LINE)
+
+        rows = of_row(grid.header, heading=True) + sum(map(of_row, grid.rows))
         around = (paper.height(text, SIZE, paper.PAGE_WIDTH / _BOLD) + 3 for text in (grid.title, grid.note) if text)
         return rows + sum(around) + 14
 

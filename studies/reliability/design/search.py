@@ -11,7 +11,7 @@ from math import ceil, exp, log
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from montecarlo.estimates import Z95
+from montecarlo.estimates import Z95, ConvergenceError
 from studies.reliability.failure import Failure
 
 _FLOOR = 1e-40
@@ -27,6 +27,8 @@ class SearchOutcome:
     """From where the lower end of Q's interval reaches the target, up to `amount`."""
     curve: dict[float, Failure]
     """Every amount tried, rising."""
+    unconverged: tuple[float, ...] = ()
+    """Those that are left out of it."""
 
     @property
     def best(self) -> float:
@@ -42,13 +44,23 @@ def on_step(x: float, step: float) -> float:
 
 
 def from_list(evaluate: Callable[[float], Failure], amounts: Sequence[float], target: float) -> SearchOutcome:
-    """Try every amount, and take the least that meets the target."""
-    curve = {x: evaluate(x) for x in sorted(set(amounts))}
-    meeting = [x for x, failure in curve.items() if failure.verdict(target) == "meets"]
+    """Try every amount, and take the least that meets the target. Those above it need not converge."""
+    curve: dict[float, Failure] = {}
+    meeting: list[float] = []
+    unconverged = []
+    for amount in sorted(set(amounts)):
+        try:
+            curve[amount] = evaluate(amount)
+        except ConvergenceError:
+            if not meeting:
+                raise
+            unconverged.append(amount)
+        else:
+            meeting += [amount] * (curve[amount].verdict(target) == "meets")
     if not meeting:
         return SearchOutcome(None, None, curve)
     possible = next(x for x, failure in curve.items() if failure.verdict(target) != "fails")
-    return SearchOutcome(meeting[0], (possible, meeting[0]), curve)
+    return SearchOutcome(meeting[0], (possible, meeting[0]), curve, tuple(unconverged))
 
 
 class _Curve:

@@ -17,6 +17,8 @@ R = TypeVar("R", bound=RunResult)
 D = TypeVar("D", bound=DesignResult)
 
 
+_ROUGH = 0.06
+"""A coefficient of variation above that of any full estimate."""
 _REQUIREMENTS = {"code_check": "code", "failure_rate": "rate"}
 
 
@@ -55,7 +57,7 @@ def design_result(
         governs=_governs(chosen),
         schedules=_schedules(study, chosen.found.amount),
         warnings=[*walls.warnings(chosen), *run.warnings],
-        assumptions=[*run.assumptions, *_assumptions(study, levers), *assumptions],
+        assumptions=[*run.assumptions, *_assumptions(study, chosen, levers), *assumptions],
         **more,
     )
 
@@ -77,9 +79,11 @@ def _schedules(study: PipeStudy, wall: float | None) -> tuple[str, ...]:
     return size.walls[wall] if size and wall else ()
 
 
-def _assumptions(study: PipeStudy, levers: Sequence[Lever]) -> Iterator[str]:
+def _assumptions(study: PipeStudy, chosen: walls.ChosenWall[R], levers: Sequence[Lever]) -> Iterator[str]:
     if not study.pipe.deductions:
         yield "The whole wall carries load. To deduct from it, set pipe.mill_tolerance and pipe.corrosion_allowance."
+    if any((point.failure.cov or 0) > _ROUGH for point in chosen.tried.values()):
+        yield "Q of a wall that is tried is only rough where it lies far from the target, as its interval shows."
     if not study.design.catalogue:
         yield "Between the walls tried, Q is taken to be smooth: a dip that none of them hints at would be missed."
     if levers:

@@ -11,7 +11,7 @@ from studies.inputs.errors import InputError, Mistake
 from studies.reliability.design import search
 from studies.reliability.failure import Failure
 from studies.reliability.results import RunResult
-from studies.reliability.schema import WALL, Pipe, WallChoice
+from studies.reliability.schema import WALL, Pipe, WallChoice, listed
 from studies.reliability.verdicts import Judgement
 
 STEP = 1e-4
@@ -84,6 +84,8 @@ def choose(
 
 def warnings(chosen: ChosenWall[R]) -> Iterator[str]:
     found = chosen.found
+    if found.unconverged:
+        yield f"The estimate did not converge for a thicker wall, which is left out: {listed(found.unconverged)}."
     if found.amount is None:
         return
     thinner = [judgement for wall, judgement in chosen.tried.items() if wall < found.amount]

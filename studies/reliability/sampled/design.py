@@ -17,7 +17,7 @@ from studies.reliability.design.walls import search_seed
 from studies.reliability.requirements.requirements import Requirements
 from studies.reliability.results import Lever
 from studies.reliability.sampled.model import PipeModel
-from studies.reliability.sampled.required.requirements import held
+from studies.reliability.sampled.required.requirements import allowed_if_moved, held
 from studies.reliability.sampled.results import SampledDesignResult, SampledRunResult, SobolIndex
 from studies.reliability.sampled.run import SampledWalls
 from studies.reliability.sampled.schema import SampledStudy
@@ -51,9 +51,11 @@ def design(
     """`run` confirms a wall, and gives all fields of `result` but those of the search."""
     study, searching, tried = model.study, model.for_search(), itertools.count(1)
     seed = search_seed(study.reliability.seed)
+    # A catalogue reaches far to both sides of the target, where only the side matters.
+    near = allowed_if_moved(model) if study.design.catalogue else None
 
     def judge(wall: float) -> Judgement:
-        judgement = held(requirements, WallReliability.of(searching, wall, seed, options.workers))
+        judgement = held(requirements, WallReliability.of(searching, wall, seed, options.workers, near=near))
         done = next(tried)
         options.progress("Walls tried", done, max(done, len(study.design.catalogue or ()) or _USUAL_WALLS_TRIED))
         return judgement

@@ -16,12 +16,17 @@ def requirements_of(
     model_of: Callable[[Any], AnyModel], workers: Workers, solver: Solver = from_effects
 ) -> Requirements[Any]:
     def judge(study: Any, wall: float) -> Judgement:
-        model, settings = model_of(study).for_search(), study.reliability
-        allowed = [settings.target / (model.movement_probability or settings.target)]
-        allowed += [study.target_rate / study.frequency] if study.target_rate else []
-        return WallReliability.of(model, wall, settings.seed, workers, near=min(allowed)).judgement
+        model = model_of(study).for_search()
+        return WallReliability.of(model, wall, study.reliability.seed, workers, near=allowed_if_moved(model)).judgement
 
     return Requirements(partial(at_quantile, model_of, solver), judge)
+
+
+def allowed_if_moved(model: AnyModel) -> float:
+    """About the highest Q, given that the ground moves, that meets the target and any target for the rate."""
+    study, target = model.study, model.study.reliability.target
+    by_rate = study.target_rate / study.frequency if study.target_rate and study.frequency else 1.0
+    return min(target / max(model.movement_probability, target), by_rate)
 
 
 def held(requirements: Requirements[Any], reliability: WallReliability) -> Judgement:
