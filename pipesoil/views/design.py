@@ -94,6 +94,10 @@ _ACTIONS = {
     "lighter backfill": "Lower the mean uplift capacity",
     "less cover": "Lay the pipe's axis at a depth",
 }
+_ALSO = {
+    "steel.specified_yield": "The stronger steel has a specified minimum yield strength of",
+    "code.design_pressure": "With the mean pressure, the design pressure must fall to",
+}
 
 
 class DesignView(WallsView):
@@ -133,6 +137,8 @@ class DesignView(WallsView):
         ]
         title = f"What would reach the target with {text.with_article(text.wall(self.result.best_wall))} mm wall"
         note = "Each lever is used alone. Where it does not reach the target, Q is the lowest that it gives."
+        for key, value in (entry for lever in self.result.levers for entry in lever.also.items()):
+            note += f" {_ALSO[key]} {text.quantity(value, 'Pa')}."
         return (
             [marked(TextTable(title, ("Lever", "Now", "Needed", "Q", "Interval"), rows, note), self.result.levers)]
             if rows

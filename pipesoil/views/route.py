@@ -7,6 +7,7 @@ import numpy as np
 
 from pipesoil.display import text
 from pipesoil.display.parts import Chapter, Picture, TextTable, View
+from pipesoil.views.ordering import code_checks
 from pipesoil.views.walls import held_back, marked, verdict_columns
 from studies.route.results import RouteResult
 
@@ -48,7 +49,11 @@ class RouteView(View):
             for s in ranked
         ]
         header = "Section", "Chainage, km", "Wall, mm", "Count", "Q of each", "Q of all", "Share"
-        return [marked(TextTable("Sections, riskiest first", header, rows), ranked)]
+        return [marked(TextTable("Sections, riskiest first", header, rows), ranked), *code_checks.of_sections(ranked)]
+
+    def opening(self) -> Iterator[Chapter]:
+        if checked := code_checks.of_sections(self.result.sections):
+            yield Chapter("Code checks", checked)
 
     def chapters(self) -> Iterator[Chapter]:
         from pipesoil.display import drawing  # noqa: PLC0415 - slow to import

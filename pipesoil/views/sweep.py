@@ -48,13 +48,12 @@ class SweepView(View):
                 ordering.steel(row),
                 text.chance(row.failure.probability),
                 text.interval(row.failure.interval),
-                text.fixed(row.failure.beta, 2),
-                *[code_checks.in_brief(row.code_checks)] * checked,
+                code_checks.in_brief(row.code_checks) if checked else text.fixed(row.failure.beta, 2),
                 row.verdict,
             )
             for row in self.result.rows
         ]
-        header = "Site", *keys, "Wall, mm", "Steel, t/km", "Q", "Interval", "β", *["Code checks"] * checked, "Verdict"
+        header = "Site", *keys, "Wall, mm", "Steel, t/km", "Q", "Interval", "Code checks" if checked else "β", "Verdict"
         return [marked(TextTable("The cases side by side", header, rows, left=1 + len(keys)), self.result.rows)]
 
     def chapters(self) -> Iterator[Chapter]:

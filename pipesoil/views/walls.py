@@ -118,10 +118,12 @@ class WallsView(View):
         return " ".join(filter(None, sentences))
 
     def passed_checks(self) -> str:
-        study = self.result.study
-        if not (study.code and all(check.passes for check in governing(self.result.designs).code_checks)):
+        study, checks = self.result.study, governing(self.result.designs).code_checks
+        if not (study.code and all(check.passes for check in checks)):
             return ""
-        return f"It passes the checks{'' if study.restrained else ' for pressure alone'} after {study.code.name}."
+        most = text.percent(max(check.utilisation for check in checks))
+        which = "checks" if study.restrained else "checks for pressure alone"
+        return f"It passes the {which} after {study.code.name}, at up to {most} of a limit."
 
     def scenario(self) -> str:
         """What the answer holds for."""

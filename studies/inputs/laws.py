@@ -33,6 +33,8 @@ class Law:
     notes: tuple[str, ...] = ()
     reading: TableReading | None = None
     """What was understood of that table."""
+    group: str | None = None
+    """The label of its tests that were taken, such as their stratum or their grade."""
 
     @property
     def random(self) -> bool:

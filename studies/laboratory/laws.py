@@ -93,7 +93,13 @@ class Uncertain(Distribution):
             tests.reading, steps=(*tests.reading.steps, f"The study takes {group.name}: {len(values)} tests.")
         )
         notes = tuple(f"{tests.file.name}: {warning}" for warning in tests.warnings)
-        return replace(super().read(from_tests | stated), table=TABLE.text(tests.file), notes=notes, reading=reading)
+        return replace(
+            super().read(from_tests | stated),
+            table=TABLE.text(tests.file),
+            notes=notes,
+            reading=reading,
+            group=group.label,
+        )
 
 
 @dataclass(frozen=True)

@@ -112,6 +112,8 @@ class Lever(Record):
     """At the value needed, from fresh samples; or else the lowest Q that the lever gave."""
     reservations: tuple[str, ...] = ()
     """That go with `failure`."""
+    also: dict[str, float] = Field(default_factory=dict)
+    """The keys that change with it to give `needed`, such as the design pressure, with their new values."""
 
 
 class DesignResult(RunResult):

@@ -1,5 +1,6 @@
 """The result of a route."""
 
+from studies.reliability.codes.results import CodeCheck
 from studies.reliability.failure import Failure
 from studies.reliability.results import Judged
 from studies.results import Record, Result
@@ -21,6 +22,7 @@ class SectionResult(Record):
     """Of the failures expected on the route."""
     rank: int
     reservations: tuple[str, ...] = ()
+    code_checks: tuple[CodeCheck, ...] = ()
 
 
 class RouteResult(Result, Judged):

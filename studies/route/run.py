@@ -10,6 +10,7 @@ from montecarlo.estimates import reliability_index
 from montecarlo.variables import Floats
 from studies.inputs.errors import InputError, Mistake
 from studies.kinds import kind_of
+from studies.reliability.codes.results import CodeCheck
 from studies.reliability.doubts import OVERLAPPING, Doubt
 from studies.reliability.failure import Failure
 from studies.reliability.results import Judged, RunResult
@@ -40,6 +41,7 @@ class _Outcome:
     wall: float | None
     warnings: tuple[str, ...]
     assumptions: tuple[str, ...]
+    code_checks: tuple[CodeCheck, ...] = ()
 
     @classmethod
     def of(cls, study: LineStudy, options: RunOptions) -> Self:
@@ -47,7 +49,8 @@ class _Outcome:
         if isinstance(result, RouteResult):
             return cls(result, None, result.warnings, result.assumptions)
         assert isinstance(result, RunResult)
-        return cls(result.designs[0], result.designs[0].wall, result.warnings, result.assumptions)
+        (design,) = result.designs
+        return cls(design, design.wall, result.warnings, result.assumptions, design.code_checks)
 
 
 def check_sections(study: RouteStudy) -> None:
@@ -136,6 +139,7 @@ def run(study: RouteStudy, options: RunOptions) -> RouteResult:
             share=expected_failures[i] / (expected_failures.sum() or 1),
             rank=ranks[i],
             reservations=judged[i].reservations,
+            code_checks=outcomes[i].code_checks,
         )
         for i, section in enumerate(study.sections)
     ]

@@ -14,7 +14,10 @@ def ground_stress(study: SwampStudy, wall: float, loads: Sequence[DesignLoads]) 
     """The worst at mid-span or at the ends, on the way to the sag."""
     sags = np.linspace(0, study.sinking.sag, SAGS_ON_THE_WAY).tolist()
     sections = (SinkingSection(under(study, one), wall) for one in loads)
-    return [GroundStress.envelope(_at(section, sag) for sag in sags) for section in sections]
+    return [
+        GroundStress.unsolved() if section.bows(sags[-1]) else GroundStress.envelope(_at(section, sag) for sag in sags)
+        for section in sections
+    ]
 
 
 def _at(section: SinkingSection, sag: float) -> GroundStress:

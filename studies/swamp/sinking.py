@@ -113,6 +113,11 @@ class SinkingSection:
             worst.probability, (low, worst.probability), "series of sections", calls=SAGS_ON_THE_WAY
         )
 
+    def bows(self, sag: float) -> bool:
+        """Whether a length that is not held buckles in one bow, under the thrust that the sag's stretch leaves."""
+        tension = self.at(sag).tension or 0.0
+        return not self.study.sinking.held and self.thrust.mean - tension >= self.length.critical_one_bow
+
     def judge(self, sag: float) -> Judgement:
         """Unless it is held, the length needs a sag whose stretch takes its thrust below that of a single bow."""
         doubts = [self.thrust.buckling(self.length.critical_two_bows)]
@@ -124,7 +129,7 @@ class SinkingSection:
                 f"At a sag of {100 * sag:g} cm the thrust is {thrust / 1e3:,.0f} kN and the critical one "
                 f"{critical / 1e3:,.0f} kN. If anchors hold it both ways, set sinking.held = true."
             )
-            doubts.append(Doubt("unheld", float(thrust >= critical), detail))
+            doubts.append(Doubt("unheld", float(self.bows(sag)), detail))
         failure = self.failure(sag)
         return Judgement.of(self.study, self.wall, failure, doubts, strength_factor=self._strength_factor)
 

@@ -188,3 +188,12 @@ def test_a_line_that_is_free_to_expand_is_checked_for_pressure_alone():
     result = pipesoil.solve(pipesoil.load("long-span").vary({"steel.grade": "X52", "code": B31_8}))
     assert [check.name for check in result.designs[0].code_checks] == ["Hoop stress"]
     assert any("only those for pressure" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("held", [True, False])
+def test_a_sinking_length_that_bows_when_hottest_fails_unless_it_is_held(held):
+    code = B31_8 | {"design_pressure": "5 MPa", "cooling": ["-50 K", "25 K"]}
+    changes = {"operation.cooling": "25 K", "sinking.held": held, "steel.grade": "X70", "code": code}
+    (design,) = pipesoil.solve(pipesoil.load("swamp").vary(changes | {"regimes": None, "forecast": None})).designs
+    assert design.left_out.get("unheld", 0) == 0
+    assert (by_name(design.code_checks)["Combined stress"].value is not None) == held

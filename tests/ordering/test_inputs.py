@@ -148,6 +148,10 @@ def test_the_catalogue_has_the_scheduled_walls_that_are_not_eaten(sand):
         ({"steel.grade": "X60", "code": {"name": "SP 36", "design_pressure": "7 MPa", "n": 1.1}}, "kn: is missing"),
         ({"steel.grade": "X60", "code": B31_8 | {"k1": 1.4}}, "would have no effect in B31.8"),
         ({"steel.grade": "X60", "code": B31_8 | {"design_pressure": "4 MPa"}}, "below the mean operating pressure"),
+        (
+            {"steel.grade": "X60", "code": B31_8 | {"cooling": ["-30 K", "10 K"]}},
+            "must span the mean operating cooling",
+        ),
     ],
 )
 def test_mistakes_name_their_cause(sand, changes, words):
@@ -228,3 +232,41 @@ def test_any_text_is_read_or_refused(text):
             continue
         assert isinstance(value, kind)
     assert grade_named(text) or len(nearest_names(text)) <= 2
+
+
+def certified(study, tmp_path, lines, grade="X52", **options):
+    (path := tmp_path / "certificates.csv").write_text("\n".join(lines), encoding="utf-8")
+    return study.vary({"steel": {"grade": grade, "yield_strength": {"table": str(path), **options}}})
+
+
+HEATS = {"H1": 402, "H2": 388, "H3": 415, "H4": 396, "H5": 424}
+
+
+@pytest.mark.parametrize("more", [0, 70], ids=["pipe by pipe", "with the weld"])
+def test_a_heat_is_one_test(sand, tmp_path, more):
+    rows = [f"{heat},P{heat}{i},{value + more * i}" for heat, value in HEATS.items() for i in range(2)]
+    law = certified(sand, tmp_path, ["Heat No,Pipe,Y.S. (MPa)", *rows]).steel.yield_strength
+    assert (law.sample_size, law.mean) == (5, pytest.approx(405e6))
+
+
+@pytest.mark.parametrize("limits", [["API 5L X52 PSL2 max,530"], ["Min.,360", "Max.,530"]])
+def test_specified_limits_are_not_tests(sand, tmp_path, limits):
+    study = certified(sand, tmp_path, ["Heat,Actual yield (MPa)", *limits, *(f"{h},{v}" for h, v in HEATS.items())])
+    assert (study.steel.yield_strength.sample_size, study.steel.yield_strength.mean) == (5, pytest.approx(405e6))
+    assert not any("read as" in warning for warning in study.table_warnings())
+
+
+def test_certificates_must_be_of_the_grade(sand, tmp_path):
+    of_two = [f"{h}{grade},{grade},{v + more}" for grade, more in (("X52", 0), ("L450", 90)) for h, v in HEATS.items()]
+    lines = ["Heat,Grade,YS (MPa)", *of_two]
+    assert certified(sand, tmp_path, lines, stratum="X52").steel.yield_strength.mean == pytest.approx(405e6)
+    with pytest.raises(InputError, match="2 groups"):
+        certified(sand, tmp_path, lines)
+    with pytest.raises(InputError, match="of grade X65, and not of X52"):
+        certified(sand, tmp_path, lines, stratum="L450")
+
+
+def test_an_unknown_grade_is_one_mistake(sand):
+    with pytest.raises(InputError) as error:
+        sand.vary({"steel": {"grade": "X62"}})
+    assert [mistake.key for mistake in error.value.mistakes] == ["steel.grade"]

@@ -109,6 +109,8 @@ def test_levers_must_pass_the_code_too(line):
     hoop = 7e6 * 610 / (2 * (9.53 * 0.9 - 1.5))
     assert 0 <= grade.needed - 1.09 * hoop / 0.72 < 5e6
     assert 0 <= 4.56e6 * 0.72 * 360e6 / hoop - pressure.needed < 1e4
+    assert 0 <= grade.also["steel.specified_yield"] - hoop / 0.72 < 5e6
+    assert pressure.also == {"code.design_pressure": pytest.approx(7e6 * 0.72 * 360e6 / hoop, rel=3e-3)}
 
 
 def test_a_route_keeps_the_failed_check_of_a_section(line, tmp_path):
@@ -117,6 +119,7 @@ def test_a_route_keeps_the_failed_check_of_a_section(line, tmp_path):
     route = pipesoil.run(tmp_path / "route.toml")
     assert route.verdict == "undecided"
     assert "a code check fails" in route.reservations[0]
+    assert "259.73 MPa  259.20 MPa" in str(route)
 
 
 def test_a_sweep_has_the_checks_and_the_steel(line):

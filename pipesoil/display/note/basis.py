@@ -19,6 +19,7 @@ _STEEL = "steel.grade", "steel.specified_yield", "steel.yield_strength", "steel.
 _LOADS = "operation.pressure", "operation.cooling", "section.load", "line.contents_density", "line.insulation_weight"
 _WIND = "wind.table", "wind.maxima", "wind.height", "wind.terrain", "wind.gust_factor"
 _GOAL = ("reliability.target", "reliability.period", "ageing.life", "reliability.target_rate")
+_OF_CODE = "code.criterion", "code.quantile"
 _GROUND: dict[str, tuple[str, tuple[str, ...]]] = {
     "collapse": (
         "Collapsible ground, soaked over a length of the pipe",
@@ -74,7 +75,8 @@ def _of_a_line(kind: str, inputs: Sequence[StatedInput], chooses_wall: bool) -> 
         "Strata": _each(inputs, "strata", ("thickness", "modulus", "saturated.modulus")),
         "Boreholes": _each(inputs, "boreholes", ("position", "thicknesses")),
         "Sections": _each(inputs, "sections", ("study", "wall", "length", "count")),
-        "Criteria": taken(*_GOAL, "limits.states", "limits.", "code.name", "code.design_pressure"),
+        "Criteria": taken(*_GOAL, "limits.states", "limits."),
+        "Code": taken("code.name", "code.design_pressure", *_OF_CODE, "code."),
     }
 
 
@@ -82,7 +84,7 @@ def _stands_for(key: str, one: StatedInput) -> bool:
     if key.endswith("."):
         return one.key.startswith(key) and one.mark != "default"
     # A default that changes nothing, such as no improved ground, is not worth the room.
-    return one.key == key and (one.mark != "default" or key in (*_PIPE, *_STEEL, *_GOAL, "limits.states"))
+    return one.key == key and (one.mark != "default" or key in (*_PIPE, *_STEEL, *_GOAL, "limits.states", *_OF_CODE))
 
 
 def _own_tables(inputs: Sequence[StatedInput]) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from studies.inputs.toml_text import parse_toml
 from studies.inputs.values import Choice, Flag, Reader, Several, Text
 from studies.laboratory.options import TextByName
 from studies.reliability.codes.schema import FACTORS
+from studies.reliability.ordering.sizes import Diameter, is_nominal
 from studies.reliability.schema import PipeStudy
 from studies.results import Result
 
@@ -55,9 +56,10 @@ def stated_inputs(study: Study, worded: Wording) -> list[StatedInput]:
             value = with_each_law(value, lambda law: replace(law, table=None))
         elif key in assumed:
             mark, source = "assumed", worded(assumed[key])
-        inputs.append(
-            StatedInput(key, label_of(study.kind, key).label, _text(key, reader, value, worded), mark, source)
-        )
+        shown = _text(key, reader, value, worded)
+        if isinstance(reader, Diameter) and is_nominal(name := written.raw(key)):
+            shown = f"{shown} ({name.strip()})"
+        inputs.append(StatedInput(key, label_of(study.kind, key).label, shown, mark, source))
     return inputs
 
 

@@ -8,6 +8,9 @@ from pipesoil.display.parts import TextTable
 from studies.reliability.codes.results import CodeCheck
 from studies.reliability.results import OfWall
 from studies.reliability.schema import PipeStudy
+from studies.route.results import SectionResult
+
+_HEADER = "Check", "Clause", "Value", "Limit", "Use", "Result"
 
 
 def _size(value: float | None, unit: str) -> str:
@@ -27,6 +30,11 @@ def _outcome(check: CodeCheck) -> str:
     return "passes" if check.passes else "fails"
 
 
+def _cells(check: CodeCheck) -> tuple[str, ...]:
+    sizes = _size(check.value, check.unit), _size(check.limit, check.unit)
+    return check.name, check.clause, *sizes, _use(check), _outcome(check)
+
+
 def in_brief(checks: Sequence[CodeCheck]) -> str:
     """For one cell, with the highest share of a limit."""
     if not checks:
@@ -39,27 +47,20 @@ def in_brief(checks: Sequence[CodeCheck]) -> str:
 def results(study: PipeStudy, walls: Sequence[OfWall]) -> list[TextTable]:
     if not study.code:
         return []
-    rows = [
-        (
-            text.wall(one.wall),
-            check.name,
-            check.clause,
-            _size(check.value, check.unit),
-            _size(check.limit, check.unit),
-            _use(check),
-            _outcome(check),
-        )
-        for one in walls
-        for check in one.code_checks
-    ]
+    rows = [(text.wall(one.wall), *_cells(check)) for one in walls for check in one.code_checks]
     note = (
         f"Elastic, at the {100 * study.code.quantile:g}% quantile of the ground's stress. Each is the worst of both "
         "fibres, hottest and coldest, with and without pressure."
         if study.restrained
         else "The line is not restrained, so only pressure is checked."
     )
-    header = "Wall, mm", "Check", "Clause", "Value", "Limit", "Use", "Result"
-    return [TextTable(f"Checks after {study.code.name}", header, rows, note, left=3)]
+    return [TextTable(f"Checks after {study.code.name}", ("Wall, mm", *_HEADER), rows, note, left=3)]
+
+
+def of_sections(sections: Sequence[SectionResult]) -> list[TextTable]:
+    rows = [(section.name, *_cells(check)) for section in sections for check in section.code_checks]
+    note = "A run of a section's own study works them out."
+    return [TextTable("Code checks of the sections", ("Section", *_HEADER), rows, note, left=3)] if rows else []
 
 
 def working(one: OfWall) -> list[TextTable]:

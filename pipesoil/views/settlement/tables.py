@@ -50,7 +50,7 @@ def mean_values(solved: Sequence[SolvedPipe | None]) -> list[TextTable]:
         for one in solved
         if one
     ]
-    header = "Wall, mm", "Settlement, mm", "Strain: max, %", "min, %", "Stress: max, MPa", "min, MPa"
+    header = "Wall, mm", "Settlement, mm", "Strain: max, %", "min, %", "Stress: max, MPa", "Stress: min, MPa"
     note = "At the outer fibre, with tension positive. The strain includes that of restrained cooling."
     return [TextTable("The pipe at mean values", header, rows, note, left=0)] * bool(rows)
 

@@ -74,7 +74,8 @@ class SettlementRunView(SampledRunView):
             sentences.append(f"That is for the movement {f'after {PERIOD.text(period)}' if period else 'of today'}.")
         if size := design.tolerable_settlement:
             way = "heave" if size < 0 or study.movement.upwards else "settlement"
-            sentences.append(f"It can take a {way} of {tables.size(abs(size))} in this shape.")
+            but = ", by Q alone: the code is checked only at the movement given" if study.code else ""
+            sentences.append(f"It can take a {way} of {tables.size(abs(size))} in this shape{but}.")
         if design.target_lost_after:
             sentences.append(f"At the rate given, the target is lost after {tables.years(design.target_lost_after)}.")
         return " ".join(filter(None, sentences))

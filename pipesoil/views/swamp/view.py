@@ -23,11 +23,9 @@ class SwampRunView(WallsView):
             (text.wall(d.wall), *(text.fixed(s, 1, 100) for s in (sag, d.tolerable_sag, d.yield_sag)))
             for d in self.result.designs
         ]
-        return [
-            TextTable(
-                "Sag", ("Wall, mm", "Given, cm", "Largest tolerable, cm", "At the mean strength, cm"), rows, left=0
-            )
-        ]
+        header = "Wall, mm", "Given, cm", "Largest tolerable, cm", "At the mean strength, cm"
+        note = "What is tolerable is by Q alone: the code is checked only at the sag given."
+        return [TextTable("Sag", header, rows, note if self.result.study.code else "", left=0)]
 
     def _regimes(self) -> list[TextTable]:
         found = self.result.regimes

@@ -103,6 +103,7 @@ GRAMMAR = Grammar(
         "remarks": Role("remarks", ["remarks"]),
         "specimen": Role("specimen", ["specimen", "test", "number"], "name"),
         "strength": Role("yield strength", ["yield"], "strength pressure value"),
+        "heat": Role("heat of steel"),
         "line_pressure": Role("operating pressure", ["operating pressure"]),
         "value": Role(
             "values, as they stand", ["value", "cooling", "length", "duration", "capacity"], "strain settlement"
@@ -137,7 +138,11 @@ def _words_of(column: Column) -> list[str]:
     name = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2})", " ", column.name)
     name = re.sub(r"\bw/o\b", "without", name).replace("w/ ", "with ").replace("1/mv", "constrained")
     text = re.sub(r"\b(change in height|height change)\b", "settlement", " ".join(words(name)))
-    text = re.sub(r"\b(?:(?:r ?[tp]|σ) ?0 ?[25]|0 [25] (?:offset )?(?=proof|yield)|yield point)", "yield ", text)
+    text = re.sub(
+        r"\b(?:(?:r ?[tp]|σ) ?0 ?[25]|0 [25] (?:offset )?(?=proof|yield)|yield point|actual yield|y s\b)",
+        "yield ",
+        text,
+    )
     if has_unit_of(column, STRESS) and "yield" not in text:
         text = text.replace("tensile", "uts")
     text = re.sub(r"\b[eе] ?(?:w|sw)\b", "e soaked", text)

@@ -20,6 +20,7 @@ from studies.laboratory.oedometer.steps import Step, SteppedCurve
 from studies.laboratory.options import ReadingOptions, how_to_give, how_to_name
 from studies.laboratory.reading.ags_file import is_ags
 from studies.laboratory.reading.ags_specimens import specimens_of
+from studies.laboratory.reading.certificates import one_for_each_heat, understand_certificates
 from studies.laboratory.reading.columns import UnderstoodTable
 from studies.laboratory.reading.main_columns import ANYTHING_WANTED, Wanted, main_columns
 from studies.laboratory.reading.sense import check_moduli, check_outliers, check_splits, first_split
@@ -83,6 +84,9 @@ def _from_table(table: UnderstoodTable, wanted: Wanted) -> tuple[_Found, TableRe
     as_curves = roles <= set(RESPONSES) and "modulus" in wanted.roles
     if as_curves:
         found = _from_specimens(specimens_in(table, columns), account, wanted)
+    elif "strength" in (*roles, wanted.roles[0]):
+        understand_certificates(table)
+        found = _Found(one_for_each_heat(groups_of_values(table, columns, wanted.dimension), table))
     else:
         found = _Found(groups_of_values(table, columns, wanted.dimension))
     vouched = any(table.meaning(column).stated for column in columns) or bool(account.options.column)

@@ -105,6 +105,6 @@ def mm(length: float) -> str:
 def thermal(pipe: CheckedPipe, loads: DesignLoads) -> tuple[float, str]:
     """The stress of restraint, with its working. The codes' ΔT is a warming."""
     stress = pipe.modulus * pipe.expansion * loads.cooling + 0.0
-    warming = f"{-loads.cooling + 0.0:.4g} K"
+    warming = f"{-loads.cooling + 0.0:.6g} K"
     numbers = f"{mpa(pipe.modulus)} × {pipe.expansion:.4g} 1/K × {f'({warming})' if loads.cooling > 0 else warming}"
     return stress, f"−E·α·ΔT = −{numbers} = {mpa(stress)}"

@@ -102,6 +102,13 @@ def code_conflicts(draft: Draft) -> Iterator[Mistake]:
         if draft.raw(f"steel.{key}") is None and draft.raw("steel.grade") is None:
             message = f'is missing, and {name} is checked against it; add it, or a grade such as grade = "X60"'
             yield Mistake(f"steel.{key}", message)
+    both, cooling = draft["code.cooling"], draft["operation.cooling"]
+    if both and cooling and not min(both) - 1e-9 <= cooling.expected() <= max(both) + 1e-9:
+        yield Mistake(
+            "code.cooling",
+            f"must span the {'mean ' * cooling.random}operating cooling, {cooling.expected():.4g} K. Give it when "
+            "hottest and when coldest, as the tie-in temperature less that of the line: a rise is negative",
+        )
     design, operating = draft["code.design_pressure"], draft["operation.pressure"]
     if design is not None and operating and design < operating.expected() * (1 - 1e-9):
         yield Mistake(

@@ -1,6 +1,6 @@
 """Where no wall will do: how much of one other change reaches the target."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -80,19 +80,18 @@ class LeverSearch(Generic[S]):
 
     def of_the_line(self, judge: Callable[[S, int], Judgement]) -> Iterator[Lever]:
         """Steel grade and pressure, which every kind has. `judge` takes a varied study and a seed."""
-        steel, pressure = self.study.steel, self.study.operation.pressure
+        steel, pressure, code = self.study.steel, self.study.operation.pressure, self.study.code
         grade = LeverLabel("steel grade", "steel.yield_strength", "Pa")
-        yield self.scale(
-            grade, steel.stronger, judge, start=steel.yield_strength.mean, stop=steel.strongest(), step=5e6
-        )
+        stronger = self.scale(grade, steel.stronger, judge, steel.yield_strength.mean, steel.strongest(), step=5e6)
+        yield _scaling_too(stronger, {"steel.specified_yield": steel.specified_yield})
         lowering = LeverLabel("pressure", "operation.pressure", "Pa")
+        of_design = {"code.design_pressure": code.design_pressure} if code else {}
 
         def lowered(factor: float) -> dict[str, Any]:
-            code = self.study.code
-            derated = {"code.design_pressure": f"{code.design_pressure * factor:.14e} Pa"} if code else {}
+            derated = {key: f"{value * factor:.14e} Pa" for key, value in of_design.items()}
             return {lowering.key: pressure.scaled(factor, "Pa"), **derated}
 
-        yield self.scale(lowering, lowered, judge, start=-pressure.mean, stop=0.0, step=1e4)
+        yield _scaling_too(self.scale(lowering, lowered, judge, -pressure.mean, 0.0, step=1e4), of_design)
 
     def scale(
         self,
@@ -109,3 +108,10 @@ class LeverSearch(Generic[S]):
             return judge(self.study.vary(changes(abs(mean / start) if start else 1.0)), seed)
 
         return self.pull(label, with_mean, amounts_between(start, stop, 4, step), step)
+
+
+def _scaling_too(lever: Lever, others: Mapping[str, float | None]) -> Lever:
+    if lever.needed is None or not lever.current:
+        return lever
+    also = {key: value * lever.needed / lever.current for key, value in others.items() if value}
+    return lever.model_copy(update={"also": also})

@@ -18,7 +18,8 @@ def of_the_minima(draft: Draft) -> dict[str, Any]:
     """The other keys of [steel], as a study file would give them, for a draft that has both minima."""
     least_yield, least_tensile = draft["steel.specified_yield"], draft["steel.specified_tensile"]
     if not (least_yield and least_tensile):
-        return {}
+        # A grade that is not known is refused, and need not be followed by a mistake for each key that it lacks.
+        return {**grades.CONSTANTS, "yield_strength": "100 MPa"} if draft.raw("steel.grade") is not None else {}
     filled = {**grades.CONSTANTS, "yield_strength": grades.yield_law(least_yield)}
     if _is_smooth(draft):
         law = draft["steel.yield_strength"]
@@ -58,6 +59,10 @@ def steel_conflicts(draft: Draft) -> Iterator[Mistake]:
             f"{shown(name)} is not a known grade; {known}. For any other, add its two minima, such as "
             'specified_yield = "355 MPa" and specified_tensile = "510 MPa"',
         )
+    law = draft["steel.yield_strength"]
+    grade, certified = grades.grade_named(name), grades.grade_named(law and law.group)
+    if grade and certified and certified != grade:
+        yield Mistake("steel.yield_strength", f"its certificates are of grade {certified.api}, and not of {grade.api}")
     if least_yield and least_tensile and least_tensile <= least_yield:
         yield Mistake(
             "steel.specified_tensile",

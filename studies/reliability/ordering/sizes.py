@@ -86,6 +86,10 @@ def _number(text: str) -> float | None:
     return float(int(whole or 0) + Fraction(int(above), int(below))) if below else float(found[0].replace(",", "."))
 
 
+def is_nominal(written: Any) -> bool:
+    return isinstance(written, str) and len(written) < 100 and bool(_SIZE.fullmatch(written.strip()))
+
+
 @dataclass(frozen=True)
 class Diameter(Quantity):
     """A length, or a nominal size such as "NPS 24" or "DN 600"."""
@@ -95,7 +99,7 @@ class Diameter(Quantity):
         return tuple(size.name(system) for system in ("NPS", "DN") for size in nominal_sizes())
 
     def read(self, value: Any) -> float:
-        found = _SIZE.fullmatch(value.strip()) if isinstance(value, str) and len(value) < 100 else None
+        found = _SIZE.fullmatch(value.strip()) if is_nominal(value) else None
         if not found:
             return super().read(value)
         system, number = (found[1] or found[4]).upper(), _number(found[2] or found[3] or "")

@@ -12,6 +12,8 @@ _USUAL_OVERSTRENGTH = 1.3
 _MOST_DESIGN_FACTOR = {B31_8: 0.8, B31_4: 0.72}
 _THIN_WALLED = 20
 """The least D/t of the hoop formula in B31.4."""
+_RISE_TO_DERATE = 85
+"""In K. From a tie-in on a hot day it reaches 121 °C."""
 _FEW_WALLS = 5
 
 
@@ -73,9 +75,6 @@ def _on_code(study: PipeStudy) -> Iterator[str]:
         yield f"The design factor of {code.design_factor:g} is above the {most:g} that {code.name} allows."
     if code.name == B31_4 and study.pipe.diameter < _THIN_WALLED * study.solved_wall(max(study.pipe.wall)):
         yield f"The hoop formula of {B31_4} is for a D/t of {_THIN_WALLED} or more. Below that it gives too much."
-    hottest, coldest = coolings(study)
-    if not hottest - 1e-9 <= (mean := study.operation.cooling.expected()) <= coldest + 1e-9 and code.cooling:
-        yield (
-            f"The mean operating cooling, {mean:.4g} K, lies outside code.cooling. Both are the tie-in temperature "
-            "less that in operation, so a hot line's is negative."
-        )
+    hottest, _ = coolings(study)
+    if code.name == B31_8 and -hottest > _RISE_TO_DERATE and code.temperature_factor is None:
+        yield f"So hot a line may be above the temperature at which {B31_8} derates steel; set code.temperature_factor."
