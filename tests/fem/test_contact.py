@@ -112,6 +112,7 @@ def test_the_second_order_term_uses_the_effective_force(small):
     assert (first.variants[-1].peak_stress, second.variants[-1].peak_stress) == (second.peak_stress, first.peak_stress)
 
 
+@pytest.mark.slow
 def test_realizations_that_do_not_converge_are_counted_as_failures(study, small, monkeypatch, tmp_path):
     band = small.strata[1].saturated.modulus[0]
     one_draw = {"model.variability": "uniform", "strata[1].saturated.modulus": band.entry(band.law)}

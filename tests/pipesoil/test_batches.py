@@ -205,6 +205,7 @@ def test_the_slurm_scripts_run_and_users_text_stays_text(cli, small):
     assert "#SBATCH --x" not in (folder / "shards.sbatch").read_text()
 
 
+@pytest.mark.slow
 def test_a_sweep_is_its_runs_side_by_side_and_resumes(cli, small, computed):
     Path("s.toml").write_text(small.to_toml(), encoding="utf-8")
     lengths = "--vary", "soaking.length=10 m", "--vary", "soaking.length=40 m"

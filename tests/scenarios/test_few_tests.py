@@ -120,6 +120,7 @@ def test_a_predictive_q_that_does_not_converge_is_no_result_and_no_meets(small, 
     assert "did not converge" in design.reservations[0]
 
 
+@pytest.mark.slow
 def test_a_stronger_steel_keeps_its_few_tests():
     study = pipesoil.load("sand-2014").vary({STEEL_TESTS: 30}, catalogue=["10 mm"])
     grade = pipesoil.design(study).levers[0]

@@ -254,6 +254,7 @@ def test_a_what_if_that_cannot_be_computed_costs_only_itself(small, monkeypatch,
     assert any("other soaked lengths" in warning and "too steep" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_a_users_mesh_has_what_ifs_on_its_own_cells(small, tmp_path):
     pipesoil.export_mesh(small.vary({"model.refinement": 0.7}), tmp_path / "site.msh")
     own = {"mesh": {"file": str(tmp_path / "site.msh"), "unit": "m"}, "model.refinement": 1}

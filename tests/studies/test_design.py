@@ -38,6 +38,7 @@ def test_the_design_point_and_the_sobol_indices(designed):
     assert sobol["Yield strength"].total == pytest.approx(share, abs=0.02)
 
 
+@pytest.mark.slow
 def test_each_lever_reaches_the_target_as_claimed_and_a_little_less_does_not(small):
     study = small.vary(catalogue=["12 mm", "14 mm"], samples=100)
     result = pipesoil.design(study)
@@ -170,6 +171,7 @@ def test_bad_design_input(small, changes, words):
         pipesoil.design(small.vary(changes))
 
 
+@pytest.mark.slow
 def test_the_design_command(cli, small):
     Path("s.toml").write_text(small.vary(min_wall="5 mm", samples=100).to_toml(), encoding="utf-8")
     status, out, _ = cli("design", "s.toml", "--wall", "12 mm", "--wall", "25 mm", "--require-target", "--out", "a")

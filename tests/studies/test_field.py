@@ -63,6 +63,7 @@ def test_very_long_scales_are_uniform(study):
     assert field.failure.probability == pytest.approx(uniform.failure.probability, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_direct_estimate_against_plain_samples_of_the_field(study, tmp_path):
     result = pipesoil.run(study.vary({"steel.yield_strength.mean": "400 MPa"}, samples=6000), out=tmp_path)
     chances = stats.norm.cdf(result.samples["stress"][:, 0], 400e6, 49e6)

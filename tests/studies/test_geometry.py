@@ -262,6 +262,7 @@ def test_the_same_cells_in_another_gmsh_file_give_the_same_result(control, name)
     assert figures(study) == pytest.approx(figures(control.vary({"mesh.file": "plain-2.2.msh"})))
 
 
+@pytest.mark.slow
 def test_cells_too_long_for_the_pipe_are_warned_of_and_the_advice_mends_them(control):
     """The Gmsh files have cells of 11 m and control.inp of 3 m, so they agree only as they are refined."""
     coarse = control.vary({"mesh.file": "saveall.msh"})
