@@ -270,3 +270,9 @@ def test_an_unknown_grade_is_one_mistake(sand):
     with pytest.raises(InputError) as error:
         sand.vary({"steel": {"grade": "X62"}})
     assert [mistake.key for mistake in error.value.mistakes] == ["steel.grade"]
+
+
+def test_old_certificates_in_kilograms(sand, tmp_path):
+    rows = [f"{heat};{value / 10:.1f}".replace(".", ",") for heat, value in HEATS.items()]
+    law = certified(sand, tmp_path, ["Плавка;σт, кгс/мм2", *rows]).steel.yield_strength
+    assert law.mean == pytest.approx(40.5 * 9.80665e6)

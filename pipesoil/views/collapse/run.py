@@ -33,13 +33,13 @@ class CollapseRunView(SampledRunView):
     def opening(self) -> Iterator[Chapter]:
         from pipesoil.views.collapse.what_if_figure import deciding  # noqa: PLC0415 - slow to import
 
-        yield from super().opening()
         result, main = self.result, governing(self.result.designs)
         parts = [*what_if.table(result, main), *more_tests(result)]
         if main.what_if:
             yield Chapter("What decides the wall", [deciding(result, main), what_if.best_measurement(result, main)])
         if parts:
             yield Chapter("Other assumptions" if main.what_if else "More tests", parts)
+        yield from super().opening()
 
     def rows(self) -> list[dict[str, Any]]:
         return what_if.with_zone_columns(super().rows(), self.result)

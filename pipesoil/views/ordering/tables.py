@@ -23,7 +23,7 @@ def side_by_side(designs: Sequence[Design]) -> list[TextTable]:
         (
             text.wall(one.wall),
             steel(one),
-            f"{one.steel_mass / lightest - 1:+.0%}" if lightest and one.steel_mass else text.NONE,
+            f"{one.steel_mass / lightest - 1:+.0%}" if one.steel_mass and one.steel_mass > lightest > 0 else text.NONE,
             text.chance(one.failure.probability),
             text.interval(one.failure.interval),
             code_checks.in_brief(one.code_checks),

@@ -87,11 +87,11 @@ class SettlementRunView(SampledRunView):
     def opening(self) -> Iterator[Chapter]:
         from pipesoil.views.settlement import figures  # noqa: PLC0415 - slow to import
 
-        yield from super().opening()
         result, main = self.result, governing(self.result.designs)
         if main.fragility:
             curve = figures.fragility(result, self.walls_drawn(), SettlementModel(result.study).ground.size)
             yield Chapter("Tolerable settlement", [curve, *tables.tolerable(result)])
+        yield from super().opening()
 
     def chapters(self) -> Iterator[Chapter]:
         result, main = self.result, governing(self.result.designs)

@@ -20,6 +20,7 @@ _STRESSES = {
     "tsf": "ton/ft2 tons/ft2 tonf/ft2 t/ft2 tf/ft2 ton/sqft tons/sqft",
     "kN/cm2": "кн/см2",
     "kgf/cm2": "kg/cm2 кгс/см2 кг/см2",
+    "kgf/mm2": "kg/mm2 кгс/мм2 кг/мм2",
     "tf/m2": "t/m2 ton/m2 tonf/m2 tonne/m2 тс/м2 т/м2",
 }
 _INVERSES = {"kPa": "m2/kN", "MPa": "m2/MN", "kgf/cm2": "cm2/kgf", "tf/m2": "m2/tf", "kN/cm2": "cm2/kN"}
