@@ -112,3 +112,9 @@ def _new_bank(shared: SharedGround, count: int, loads: int, settlement: bool, se
 
 
 _small_banks, _large_banks = lru_cache(maxsize=32)(_new_bank), lru_cache(maxsize=4)(_new_bank)
+
+
+def forget_grounds() -> None:
+    """Free those of a search, before work that needs the memory."""
+    for cached in (_small_grounds, _large_grounds, _moduli, _tangent, _small_banks, _large_banks):
+        cached.cache_clear()

@@ -242,7 +242,8 @@ def _for_any_wall(zones: Zones) -> Zones:
 @lru_cache(maxsize=8)
 def _grid_peaks(zones: Zones) -> list[Zone]:
     """Over all positions and lengths, for one usual wall; every wall climbs on from there."""
-    search = ZoneSearch(zones, zones.study.pipe.diameter / _USUAL_RING)
+    pipe = zones.study.pipe
+    search = ZoneSearch(zones, pipe.deductions.nominal(pipe.diameter / _USUAL_RING))
     lengths = zones.scanned_lengths(_GRID_STRIDES)
     grid = [[zones.at(length, centre) for length in lengths] for centre in zones.scanned_centres()]
     return leading(_local_maxima(grid, search.scanned_severity), search.scanned_severity, np.inf, 2 * _MOST_PEAKS)

@@ -19,7 +19,7 @@ from studies.collapse.ground.layers import has_field
 from studies.collapse.ground.width import rough_width, width_of
 from studies.collapse.model.of_a_zone import model_of_zone
 from studies.collapse.quick.estimate import QuickEstimate
-from studies.collapse.quick.shared import SharedGround
+from studies.collapse.quick.shared import SharedGround, forget_grounds
 from studies.collapse.schema import CollapseStudy
 from studies.collapse.worst_zone.search import ZoneSearch, leading
 from studies.collapse.worst_zone.widths import WidthGuess
@@ -78,6 +78,7 @@ class YieldingZoneSearch(ZoneSearch):
         if has_field(self.zones.study):
             rivals.append(self.zones.at(self.zones.longest.length, top.centre))
         others = [zone for zone in rivals if _distance(zone, top) > _ALIKE]
+        forget_grounds()
         return max([top, *others], key=self.probability) if others else top
 
     def peaks_near(self, starts: Sequence[Zone]) -> list[Zone]:
