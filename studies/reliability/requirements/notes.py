@@ -36,7 +36,8 @@ def assumptions(study: PipeStudy) -> Iterator[str]:
             f"The checks are after {code.name}, from programs and worked examples: the standard itself was not read. "
             "They take elastic steel, the wall that is solved and the specified minima, with and without the design "
             f"pressure, and a cooling of {cooling}. The stress from the ground is its {100 * code.quantile:g}% "
-            "quantile, given that it moves. Levers allow for the checks; a tolerable settlement or sag does not."
+            "quantile, given that it moves. Levers allow for the checks. What-ifs, and a tolerable settlement or sag, "
+            "are not checked again."
         )
     if study.frequency:
         yield (
