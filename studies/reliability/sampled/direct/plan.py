@@ -145,7 +145,8 @@ def _in_long_steps(margins: SearchMargins, dimension: int, rng: np.random.Genera
 def _needs_no_pilots(plan: SamplingPlan, found: Sequence[Point], responses: Responses) -> bool:
     beta = np.linalg.norm(plan.design_points[0]) if len(plan.design_points) else found[0].distance
     is_rough = not responses.effort.pilots or responses.effort.is_far(special.ndtr(-beta), _FAR_BY_FORM)
-    return is_rough and not len(responses.space.spots)
+    # Weak spots, and a survey's kinks, fail in many ways that no design point shows.
+    return is_rough and not len(responses.space.spots) and not responses.symptoms
 
 
 def _with_fitted_density(
