@@ -52,8 +52,8 @@ _EVENING = 0.6
 """A centre's share of the samples goes as this power of its share of Q."""
 _SPREAD = 1.15
 """The variance about each centre. Candidates are cheap, and a failure that they seldom reach has a heavy weight."""
-_KNOWN_SHARE = 0.15
-"""Of the density, that stays at the design points whatever the guide says."""
+_KNOWN_SHARE, _KNOWN_IN_A_FIELD = 0.35, 0.15
+"""Of the density, that stays at the design points whatever the guide says. They say less of a field's failures."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,6 +175,7 @@ def _fitted_to(guide: Guide, start: TailDensity, last: TailDensity, rng: np.rand
             lambda sampled: guide.chances_at(sampled).sum(axis=0), space, start.mixture, _cheap_samples(space), rng
         )
         return TailDensity(space, fitted.mixture, fitted.shares)
+    known = _KNOWN_IN_A_FIELD if space.field_dimension else _KNOWN_SHARE
     for _ in range(_CHEAP_ROUNDS):
         sampled, weights = last.draw(_cheap_samples(space), rng)
         terms = guide.chances_at(sampled) * weights
@@ -184,11 +185,9 @@ def _fitted_to(guide: Guide, start: TailDensity, last: TailDensity, rng: np.rand
             fitted_centres(sampled, own, _CENTRES, rng) for own in terms if own.sum() > _NEGLIGIBLE_STATE * terms.sum()
         ]
         centres, shares = map(np.concatenate, zip(*fits, strict=True))
-        shares = (1 - _KNOWN_SHARE) * shares**_EVENING / (shares**_EVENING).sum()
+        shares = (1 - known) * shares**_EVENING / (shares**_EVENING).sum()
         core = TailDensity.around(
-            np.vstack([centres, space.scores(start.mixture.means)]),
-            np.r_[shares, _KNOWN_SHARE * start.mixture.shares],
-            space,
+            np.vstack([centres, space.scores(start.mixture.means)]), np.r_[shares, known * start.mixture.shares], space
         )
         last = replace(
             core, mixture=defensive_mixture(replace(core.mixture, variances=_SPREAD * core.mixture.variances))

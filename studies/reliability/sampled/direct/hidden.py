@@ -70,7 +70,7 @@ def _of_one_state(
 ) -> list[Point]:
     points, left, fruitless = list(known), at_samples < _NEARLY, 0
     for _ in range(_MOST_STARTS):
-        own = [point for point in points if margin(point.scores[None])[0] < _NEARLY / 3]
+        own = [point for point in points if point.distance > 0 and margin(point.scores[None])[0] < _NEARLY / 3]
         # The share of the way to the known points' planes that each sample has gone.
         reached = np.max([samples @ p.scores / p.distance**2 for p in own], axis=0) if own else np.zeros(len(samples))
         left &= (reached < _EXPLAINED) & ((at_samples <= 0) | (not own))

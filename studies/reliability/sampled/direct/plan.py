@@ -16,12 +16,13 @@ from montecarlo.estimators.design_points import SEARCH_REACH, Survey, survey
 from montecarlo.estimators.local_search import Point
 from montecarlo.estimators.mixture import Mixture, effective_size
 from montecarlo.estimators.subspace import NO_FIELD, Subspace, adapt_spots
-from montecarlo.variables import Floats
+from montecarlo.variables import Fixed, Floats
 from studies.reliability.effects import Effects
 from studies.reliability.sampled.direct.density import TailDensity
 from studies.reliability.sampled.direct.guide import StoredGuide
 from studies.reliability.sampled.direct.guided import PER_ROUND, Pilots, guided_density, unfitted, usual_failures
 from studies.reliability.sampled.direct.hidden import along_few_directions, drawn_in, hidden_points, of_state
+from studies.reliability.sampled.direct.scan import scanned
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import Responses
 
@@ -31,6 +32,10 @@ _HIDDEN_SAMPLES, _HIDDEN_IN_A_FIELD, _HIDDEN_SPREAD = 150, 450, 1.2
 field's scores have not been probed, so it takes more."""
 _FURTHEST_KEPT = 2.0
 """In standard deviations, of a design point beyond the nearest."""
+_REACHED = 0.03
+"""A margin, in the logarithm of capacity over demand, that is within the noise of zero."""
+_SHORT_BY = 0.7
+"""In standard deviations: how much further a near miss is taken to lie."""
 _FIRST_AT_SPOTS = 300
 """The first pilots in ground with weak spots."""
 _PLANNING_SOLVES, _FEWEST_ALLOWED = 2600, 3
@@ -110,6 +115,11 @@ class SearchMargins:
         margins = self._limits.log_margins if self._responses.effort.nonlinear else self._limits.margins
         return margins(Effects.from_table(solved.table[:, ground_of_point]), scores)
 
+    def varying(self, dimension: int) -> list[bool]:
+        """Which coordinates are those of random inputs. The ground's all are."""
+        of_the_line = [not isinstance(source.variable, Fixed) for source in self._limits.inputs.values()]
+        return [True] * (dimension - len(of_the_line)) + of_the_line
+
 
 def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> SamplingPlan:
     rng, space, effort = generator(seed, Stream.SEARCH), responses.space, responses.effort
@@ -134,12 +144,32 @@ def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> Sampl
         return plan
     centres = np.array([point.scores[:sampled] for point in found.points])
     start = mixture_at_design_points(centres, [point.distance for point in found.points])
-    return with_density(replace(plan, density=start), found.points, responses, limits, rng)
+    plan = with_density(replace(plan, density=start), found.points, responses, limits, rng)
+    return _near_misses_later(plan, responses, limits) if effort.nonlinear and len(plan.design_points) > 1 else plan
+
+
+def _near_misses_later(plan: SamplingPlan, responses: Responses, limits: LimitStates) -> SamplingPlan:
+    """A search that never came to rest may end short of failure. That helps to sample, but is no failure to report."""
+    margins, points = _in_all_scores(responses, limits), plan.design_points
+    is_near_miss = margins(points).min(axis=1) > _REACHED
+    order = np.argsort(np.linalg.norm(points, axis=1) + _SHORT_BY * is_near_miss, kind="stable")
+    return replace(plan, calls=plan.calls + margins.solves, design_points=plan.design_points[order])
 
 
 def _in_long_steps(margins: SearchMargins, dimension: int, rng: np.random.Generator, probes: int) -> Survey:
-    found = survey(margins, dimension, rng, probes, coarse_search)
-    return found if found.origin_fails else replace(found, points=tuple(drawn_in(margins, found.points)))
+    """Among the scores of random inputs alone. That of a fixed one would only add to a point's distance."""
+    onto_all = np.eye(dimension)[margins.varying(dimension)]
+
+    def of_varying(points: Floats) -> Floats:
+        return margins(points @ onto_all)
+
+    if not len(onto_all):
+        return Survey((), origin_fails=bool(margins(np.zeros((1, dimension))).min() <= 0))
+    found = survey(of_varying, len(onto_all), rng, probes, coarse_search)
+    points = (
+        found.points if found.origin_fails else drawn_in(of_varying, scanned(of_varying, len(onto_all), found.points))
+    )
+    return replace(found, points=tuple(replace(point, scores=point.scores @ onto_all) for point in points))
 
 
 def _needs_no_pilots(plan: SamplingPlan, found: Sequence[Point], responses: Responses) -> bool:
