@@ -57,3 +57,12 @@ def test_narrow_heave_is_found_though_the_ground_mostly_settles():
         assert found.failure.probability == pytest.approx(by_grid, rel=0.2)
         assert np.linalg.norm(found.direct.design_point) == pytest.approx(4.2, abs=0.15)
         assert not found.direct.design_point[2:].any()
+
+
+@pytest.mark.slow
+def test_the_remote_failure_of_the_example_survey_converges():
+    """Only the far tail of its tensile capacity fails it, so Q is about that of its design point."""
+    study = pipesoil.load("survey")
+    found = WallReliability.of(SettlementModel(study), study.pipe.wall[0], study.reliability.seed)
+    assert found.failure.cov <= 0.05
+    assert found.failure.probability == pytest.approx(stats.norm.sf(np.linalg.norm(found.direct.design_point)), rel=0.5)

@@ -36,6 +36,8 @@ _REACHED = 0.03
 """A margin, in the logarithm of capacity over demand, that is within the noise of zero."""
 _SHORT_BY = 0.7
 """In standard deviations: how much further a near miss is taken to lie."""
+_REMOTE_BETA, _REMOTE_MARGIN = 6.0, 0.6
+"""Failure is remote beyond the first, if no pilot comes within the second of a median capacity."""
 _FIRST_AT_SPOTS = 300
 """The first pilots in ground with weak spots."""
 _PLANNING_SOLVES, _FEWEST_ALLOWED = 2600, 3
@@ -226,7 +228,7 @@ def _with_guide(
             plan = _with_hidden_failures(plan, near, samples, pilots.effects, responses, limits)
     plan = replace(plan, calls=plan.calls + len(pilots.scores))
     assert plan.density
-    if _needs_no_pilots(plan, found, responses):
+    if _needs_no_pilots(plan, found, responses) or _is_remote(plan, pilots, responses, limits):
         return replace(plan, density=defensive_mixture(plan.density))
     most = max(_FEWEST_ALLOWED, (_PLANNING_SOLVES - plan.calls) // PER_ROUND) if responses.effort.pilots else 1
     density, guide, solves = guided_density(responses, limits, plan.tail_density(responses), pilots, most, rng)
@@ -235,6 +237,14 @@ def _with_guide(
     return replace(
         plan.with_density(density), calls=plan.calls + solves, guide=StoredGuide.of(guide) if guide else None
     )
+
+
+def _is_remote(plan: SamplingPlan, pilots: Pilots, responses: Responses, limits: LimitStates) -> bool:
+    """Where only the far tail of a capacity fails, a guide sees no limit, and its errors would outweigh such a Q."""
+    if len(responses.space.spots) or not len(plan.design_points):
+        return False
+    least = limits.log_margins(pilots.effects, pilots.scores).min()
+    return bool(np.linalg.norm(plan.design_points[0]) > _REMOTE_BETA and least > _REMOTE_MARGIN)
 
 
 def _with_hidden_failures(
