@@ -203,7 +203,8 @@ def test_design_gives_the_wall_of_each_and_of_more_tests(small, cli):
     assert [walls[0], walls[-1]] == pytest.approx([result.wall, wall_of(study.vary({tests: None}))], rel=0.04)
 
     page = Path("out/report.html").read_text("utf-8")
-    assert page.index("What decides the wall") < page.index("would narrow the answer") < page.index("Other assumptions")
+    order = "What decides the wall</h2>", "would narrow the answer", "Other assumptions</h2>"
+    assert sorted(order, key=page.index) == list(order)
     assert Path("out/figures/what-decides.png").stat().st_size > 10_000
 
 
