@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, get_args, get_origin
+from typing import get_origin
 
 from pydantic.fields import FieldInfo
 
-from studies.inputs.study_tables import StudyTable
+from studies.inputs.study_tables import StudyTable, reader_of, table_of
 from studies.inputs.values import Reader
 
 
@@ -24,13 +24,6 @@ class StudyKey:
 
 def keys_of(table: type[StudyTable]) -> Iterator[StudyKey]:
     for name, field in table.model_fields.items():
-        parts = list(_parts([*field.metadata, field.annotation]))
-        readers = (part for part in parts if isinstance(part, Reader))
-        tables = (part for part in parts if isinstance(part, type) and issubclass(part, StudyTable))
-        yield StudyKey(name, field, next(readers, None) or next(tables))
-
-
-def _parts(annotations: Any) -> Iterator[Any]:
-    for annotation in annotations:
-        yield annotation
-        yield from _parts(get_args(annotation))
+        content = reader_of(field) or table_of(field)
+        assert content
+        yield StudyKey(name, field, content)

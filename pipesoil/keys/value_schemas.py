@@ -5,12 +5,11 @@ import tomllib
 from collections.abc import Iterable
 from typing import Any
 
-from montecarlo.variables import FAMILIES
 from pipesoil.keys.labels import KeyLabel, all_labels
 from studies.collapse.bands import PRESSURE, Bands
 from studies.collapse.soaked_length import SOAKED_LENGTH, SoakedLength
 from studies.inputs.attachments import File
-from studies.inputs.laws import Distribution
+from studies.inputs.laws import FAMILY, Distribution
 from studies.inputs.values import Choice, Count, Flag, Number, Quantity, Reader, Several, Text
 from studies.laboratory.options import OPTIONS, TABLE, TextByName
 from studies.reliability import wrinkling
@@ -20,7 +19,6 @@ Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string"}
 _LAW: Schema = {"$ref": "#/definitions/law"}
 _BAND: Schema = {"$ref": "#/definitions/band"}
-_FAMILY = Choice(*FAMILIES, "fixed", log_normal="lognormal", gaussian="normal")
 
 
 def value_schema(reader: Reader) -> Schema:
@@ -118,7 +116,7 @@ def _table_of(properties: dict[str, Schema]) -> Schema:
 def law_definitions() -> dict[str, Schema]:
     """The table of a distribution; and the same with a band of pressure."""
     properties = {
-        "distribution": value_schema(_FAMILY),
+        "distribution": value_schema(FAMILY),
         **dict.fromkeys(("mean", "std", "median", "min", "max", "value"), _TEXT),
         "cov": {"type": "number", "minimum": 0, "examples": [0.1]},
         "log_std": {"type": "number", "minimum": 0, "examples": [0.5]},

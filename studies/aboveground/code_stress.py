@@ -24,13 +24,12 @@ def ground_stress(study: AbovegroundStudy, wall: float, loads: Sequence[DesignLo
     is_rare = study.ageing.years * hazards <= -np.log(study.code.quantile)
     wind = line.per_speed * _SPEEDS[np.argmax(is_rare) if is_rare.any() else -1] ** 2
     modulus, thrust = ring_of(line.undeducted, section.wall).section_modulus, Thrust.of(line.undeducted, section.wall)
-    settlements = np.array(study.line.settlements or [0.0] * len(line.beam.supports))
 
     def under(force: float) -> GroundStress:
         share = max(force, 0.0) / (line.column.critical * section.rigidity)
         if share >= 1:
             return GroundStress.unsolved()
-        per_load, curvature = line.column.moments(share, settlements) if share else (line.per_load, line.curvature)
+        per_load, curvature = line.column.moments(share, line.settlements) if share else (line.per_load, line.curvature)
         moments = np.hypot(line.weight(wall) * per_load + section.rigidity * curvature, wind * per_load)
         return GroundStress.of_bending(float(moments.max() / modulus))
 

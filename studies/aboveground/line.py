@@ -92,11 +92,11 @@ class SupportedLine:
         self.undeducted = study.with_whole_wall()
         """For the stresses in a wall from which all has been deducted already."""
         self.beam = ContinuousBeam(np.array(study.line.all_spans), fixed_ends=study.line.ends == "fixed")
-        self._settlements = np.array(study.line.settlements or [0.0] * len(self.beam.supports))
+        self.settlements = np.array(study.line.settlements or [0.0] * len(self.beam.supports))
 
         self.support_moments = self.beam.under_unit_load()
         """m at each support, (supports,)."""
-        self.support_curvatures = self.beam.under_settlement(self._settlements)
+        self.support_curvatures = self.beam.under_settlement(self.settlements)
         """κ at each support, (supports,)."""
         self.per_load = self.beam.along(self.support_moments, SPAN_STATIONS, 1.0).ravel()
         """m at each station, (stations,), span after span."""
@@ -120,7 +120,7 @@ class SupportedLine:
     @cached_property
     def under_thrust(self) -> Floats:
         """m and κ at each of `column.SHARES` of the critical load, (2, shares, stations of `column`)."""
-        return np.stack([self.column.moments(share, self._settlements) for share in self.column.SHARES], axis=1)
+        return np.stack([self.column.moments(share, self.settlements) for share in self.column.SHARES], axis=1)
 
     def weight(self, wall: float) -> float:
         """q in N/m: that of the nominal pipe, full and insulated. It is kept as the wall thins."""

@@ -12,7 +12,7 @@ from studies.inputs.errors import InputError, Mistake, suggestion
 from studies.inputs.tables.reading import TableReading
 from studies.inputs.values import Choice, Count, Number, Quantity, Reader, attempt
 
-_FAMILY = Choice(*FAMILIES, "fixed", log_normal="lognormal", gaussian="normal")
+FAMILY = Choice(*FAMILIES, "fixed", log_normal="lognormal", gaussian="normal")
 _KEYS = ("distribution", "mean", "std", "cov", "median", "log_std", "min", "max", "value", "sample_size", "table")
 _MOST_COV = 5.0
 
@@ -170,7 +170,7 @@ class Distribution(Reader):
         quantity = self.quantity
         span = quantity.high - quantity.low
         readers: dict[str, Reader] = {
-            "distribution": _FAMILY,
+            "distribution": FAMILY,
             "std": replace(quantity, low=0, high=span),
             "sample_size": Count(24, 3, 10**9),
             "cov": Number(0.1, 0, _MOST_COV),

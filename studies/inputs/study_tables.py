@@ -23,7 +23,7 @@ class StudyTable(BaseModel):
     def keyed_values(self, prefix: str = "") -> Iterator[tuple[str, Reader, Any]]:
         """The key, the reader and the SI value of every entry that has one, in this table and those below it."""
         for name, field in type(self).model_fields.items():
-            value, reader = getattr(self, name), _reader(field)
+            value, reader = getattr(self, name), reader_of(field)
             if value is None:
                 continue
             if reader:
@@ -68,7 +68,7 @@ class Draft:
 
     def __getitem__(self, key: str) -> Any:
         field, value = _field(self._schema, split_key(key)), self.raw(key)
-        reader = _reader(field) if field else None
+        reader = reader_of(field) if field else None
         if field is None or reader is None:
             raise KeyError(key)
         if value is None:
@@ -97,11 +97,11 @@ def _annotations(field: FieldInfo) -> Iterator[Any]:
             pending.extend(get_args(item))
 
 
-def _reader(field: FieldInfo) -> Reader | None:
+def reader_of(field: FieldInfo) -> Reader | None:
     return next((item for item in _annotations(field) if isinstance(item, Reader)), None)
 
 
-def _table(field: FieldInfo | None) -> type[StudyTable] | None:
+def table_of(field: FieldInfo | None) -> type[StudyTable] | None:
     items = _annotations(field) if field else ()
     return next((item for item in items if isinstance(item, type) and issubclass(item, StudyTable)), None)
 
@@ -112,7 +112,7 @@ def _field(schema: type[StudyTable], key: Key) -> FieldInfo | None:
     for part in key:
         if isinstance(part, str):
             field = table.model_fields.get(part) if table else None
-            table = _table(field)
+            table = table_of(field)
     return field
 
 
@@ -133,9 +133,9 @@ def explained(schema: type[StudyTable], detail: ErrorDetails) -> list[Mistake]:
     if kind == "value_error":
         return under(key, detail["ctx"]["error"])
     if kind == "extra_forbidden":
-        table = _table(_field(schema, path[:-1])) or schema
+        table = table_of(_field(schema, path[:-1])) or schema
         return [Mistake(key, f"unknown key; {suggestion(path[-1], table.model_fields)}")]
-    reader = _reader(field) if field else None
+    reader = reader_of(field) if field else None
     if reader:
         return [Mistake(key, f"is missing; add it, such as {path[-1]} = {reader.sample}")]
     name = ".".join(part for part in path if isinstance(part, str))

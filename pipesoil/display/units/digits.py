@@ -9,6 +9,7 @@ from typing import Self
 
 from pipesoil.display.exact import MARK, unmarked
 from pipesoil.display.units.table import Conversion
+from studies.reliability.ordering.sizes import nominal_sizes
 
 _MARK = MARK.pattern.replace("(", "(?:")
 NUMBER = rf"(?:[1-9]\d{{0,2}}(?:,\d{{3}})+(?!\d)|\d+)(?:\.\d+)?(?:e[+-]?\d+)?(?:{_MARK})?"
@@ -17,7 +18,6 @@ NUMBER = rf"(?:[1-9]\d{{0,2}}(?:,\d{{3}})+(?!\d)|\d+)(?:\.\d+)?(?:e[+-]?\d+)?(?:
 _MM_PER_INCH = 25.4
 _MOST_DECIMALS = {"ft": 2, "mi": 4}
 """Of a position, which may need many more than five digits."""
-_B36_10 = ("5", "10", "20", "30", "40", "60", "80", "100", "120", "140", "160", "STD", "XS", "XXS")
 
 
 @dataclass(frozen=True)
@@ -79,9 +79,8 @@ def wall_in_inches(millimetres: float) -> str:
 
 @cache
 def _listed_walls() -> frozenset[float]:
-    from fluids.piping import schedule_lookup  # noqa: PLC0415 - slow to import
-
-    return frozenset(wall for schedule in _B36_10 for wall in schedule_lookup[schedule][3])
+    """In mm."""
+    return frozenset(round(1e3 * wall, 6) for size in nominal_sizes() for wall in size.walls)
 
 
 def _rounded_up(value: float, decimals: int) -> float:
