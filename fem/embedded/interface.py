@@ -17,7 +17,7 @@ from scipy.linalg import lapack
 from fem.ground.outputs import padded
 from fem.ground.soaking import SoakedGround
 from fem.solvers.affine import AffineSystem, SolverError
-from fem.solvers.banded import Cholesky
+from fem.solvers.banded import Cholesky, by_first_row
 from fem.solvers.full import FullSolver
 from meshes.section import Floats
 
@@ -46,13 +46,8 @@ class SoilInterface:
         """For a few realizations, which is not `reused`, condensing beforehand would cost more than it saves."""
         self._full = full = FullSolver(_loaded_at_pipe(ground), condensed=reused)
         constant_term, size = full.system.matrices[0], full.size
-        coupling = sparse.csc_array(constant_term[:size, size:])
-        # Forward substitution keeps the zeros that a load starts with. In this order they are skipped.
-        starts = np.array([rows.min(initial=size) for rows in np.split(coupling.indices, coupling.indptr[1:-1])])
-        order = np.argsort(starts, kind="stable")
-        self._places, self._coupling = np.argsort(order), sparse.csr_array(coupling[:, order])
-        """The place of each spring in that order, and C in it."""
-        self._coupling.sum_duplicates()
+        self._coupling, self._places = by_first_row(constant_term[:size, size:])
+        """C in the order that is quickest to solve, and the place of each spring in it."""
         # What has been condensed away for good is in the border's own matrix and load, with a minus sign.
         self._fixed_flexibility = -constant_term[size:, size:].toarray()
         self._fixed_movement = -full.system.loads[0, size:]

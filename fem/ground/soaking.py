@@ -23,8 +23,8 @@ from fem.ground.outputs import OutputLayout, column_gauges, outputs_of, padded
 from fem.ground.soil import Soil, SoilMesh
 from fem.solvers import banded
 from fem.solvers.affine import AffineSystem, CellTerms, SolverError
-from fem.solvers.contact import Capacities, ContactSolver, Springs
-from fem.solvers.full import FullSolver
+from fem.solvers.contact import Capacities, ContactSolver, SlipBorder, Springs
+from fem.solvers.full import FullSolver, SharedCondensation
 from meshes.section import Floats, Indices, Mask, Section
 
 
@@ -65,6 +65,12 @@ class _Frame:
     def soil_solver(self) -> FullSolver:
         """It is singular until a pipe stiffens it. A cell's band holds that of the length of pipe along its edge."""
         return FullSolver(self.soil_alone, condensed=False)
+
+    @cached_property
+    def condensation(self) -> SharedCondensation:
+        """Of the soil, onto its varying part and the pipe's nodes."""
+        on_pipe = abs(self.to_beam)
+        return SharedCondensation(self.soil_alone, sparse.csr_array(on_pipe.T @ on_pipe))
 
 
 class SoakedGround:
@@ -122,15 +128,12 @@ class SoakedGround:
     def with_pipe(self, pipe: Embedding) -> tuple[AffineSystem, OutputLayout]:
         """The system for du, and which of its outputs is what. With contact, its border is the slips."""
         frame = self._frame(pipe.ring, slipping=pipe.capacities is not None)
-        pipe_matrix = frame.to_beam.T @ self._pipe_stiffness(pipe.ring, pipe.force) @ frame.to_beam / pipe.width
-        constant, *varying = frame.soil_alone.matrices
-        matrices = (sparse.csr_array(constant + pipe_matrix), *varying)
-        return replace(frame.soil_alone, matrices=matrices), frame.outputs
+        return frame.soil_alone.plus(self._pipe_matrix(frame, pipe)), frame.outputs
 
     def solver(self, pipe: Embedding) -> tuple[FullSolver | ContactSolver, OutputLayout]:
         """A solver for many realizations with one pipe, and which of its outputs is what."""
-        system, outputs = self.with_pipe(pipe)
-        full = FullSolver(system)
+        frame = self._frame(pipe.ring, slipping=pipe.capacities is not None)
+        full, outputs = frame.condensation.solver(self._pipe_matrix(frame, pipe)), frame.outputs
         if pipe.capacities:
             return ContactSolver(full, self.springs(pipe)), outputs
         return full, outputs
@@ -153,15 +156,12 @@ class SoakedGround:
     def solve(self, pipe: Embedding, coefficients: Floats) -> tuple[Floats, Floats, OutputLayout]:
         """For one realization: the whole state with nothing condensed away, its outputs, and which of them is what."""
         system, outputs = self.with_pipe(pipe)
-        slips = np.zeros(0)
+        matrix, load, band = system.matrix(coefficients), system.load(coefficients), slice(self.unknowns)
         if pipe.capacities:
-            condensed_state = ContactSolver(FullSolver(system), self.springs(pipe)).state(coefficients)
-            slips = condensed_state[-system.border :]
-        # Once the slips are known, they are just a load on the rest.
-        band, border = slice(self.unknowns), slice(self.unknowns, None)
-        matrix = system.matrix(coefficients)
-        load = system.load(coefficients)[band] - matrix[band, border] @ slips
-        state = np.r_[banded.solve(matrix[band, band], load), slips]
+            border = SlipBorder(matrix, load, self.springs(pipe))
+            state = border.state(banded.Cholesky.of(matrix[band, band]), load[band])
+        else:
+            state = banded.solve(matrix, load)
         return state, system.outputs @ state, outputs
 
     def alone(self) -> AffineSystem:
@@ -261,6 +261,11 @@ class SoakedGround:
         unknowns, matrices = self.soil.unknowns[cells], wet_unit[cells]
         loads = -np.einsum("cij,cj->ci", matrices, self.natural_displacement[unknowns])
         return CellTerms(self._numbering.place[unknowns], matrices, loads)
+
+    def _pipe_matrix(self, frame: _Frame, pipe: Embedding) -> sparse.csr_array:
+        """K_pipe/B on the unknowns of a state."""
+        on_beam = self._pipe_stiffness(pipe.ring, pipe.force)
+        return sparse.csr_array(frame.to_beam.T @ on_beam @ frame.to_beam / pipe.width)
 
     def _pipe_stiffness(self, ring: beam.Ring, force: float) -> sparse.csr_array:
         """K_pipe on the beam's unknowns, kept for the next width."""

@@ -16,6 +16,9 @@ from scipy import sparse
 
 from meshes.section import Floats, Indices
 
+_STATE_FLOATS = 4_000_000
+"""Realizations are solved in batches whose states hold about this many numbers, to bound the memory."""
+
 
 class SolverError(ArithmeticError):
     """The equations have no trustworthy solution."""
@@ -94,6 +97,36 @@ class AffineSystem:
         """f₀ + Σ cᵢfᵢ for one realization."""
         of_whole_terms, of_cells = np.split(coefficients, [len(self.matrices) - 1])
         return np.asarray(np.r_[1, of_whole_terms] @ self.loads + self.cells.load_map(self.size) @ of_cells)
+
+    def batches(self, coefficients: Floats) -> list[Floats]:
+        """Rows of coefficients, split so that the states of each part are not too many to hold."""
+        return np.array_split(coefficients, 1 + len(coefficients) * self.size // _STATE_FLOATS)
+
+    def outputs_of(self, states: Floats) -> Floats:
+        """y, (realizations, outputs), of states. They may end before the border, which is then zero, or be all NaN."""
+        to_outputs = self.outputs if states.shape[1] == self.size else self.outputs[:, : states.shape[1]]
+        outputs = np.asarray((to_outputs @ states.T).T + self.offset)
+        outputs[np.isnan(states[:, 0])] = np.nan
+        return outputs
+
+    def lower_entries(self) -> Entries:
+        """Those on and below the diagonal: of the whole terms, and then of the cells' terms."""
+        whole, cells = [matrix.tocoo() for matrix in self.matrices], self.cells.entries()
+        term = np.concatenate([*(np.full(matrix.nnz, i) for i, matrix in enumerate(whole)), len(whole) + cells.term])
+        row = np.concatenate([*(matrix.row for matrix in whole), cells.row])
+        column = np.concatenate([*(matrix.col for matrix in whole), cells.column])
+        value = np.concatenate([*(matrix.data for matrix in whole), cells.value])
+        lower = np.flatnonzero(row >= column)
+        return Entries(term[lower], row[lower], column[lower], value[lower])
+
+    def load_map(self) -> sparse.csc_array:
+        """The map from (1, c) to the load, (unknowns, terms)."""
+        return sparse.csc_array(sparse.hstack([self.loads.T, self.cells.load_map(self.size)]))
+
+    def plus(self, matrix: sparse.csr_array) -> "AffineSystem":
+        """With a matrix added to K₀."""
+        constant, *varying = self.matrices
+        return replace(self, matrices=(sparse.csr_array(constant + matrix), *varying))
 
 
 class Solver(Protocol):

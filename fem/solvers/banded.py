@@ -20,16 +20,33 @@ _THRUST_TOLERANCE = 1e-5
 
 def band_width(matrix: sparse.csr_array) -> int:
     """The number of diagonals on and below the main one."""
-    entries = matrix.tocoo()
-    return int((entries.row - entries.col).max(initial=0)) + 1
+    return int((_rows(matrix) - matrix.indices).max(initial=0)) + 1
 
 
 def packed(matrix: sparse.csr_array, width: int | None = None) -> Floats:
     """The band of a symmetric matrix as `Cholesky` takes it, (unknowns, width); by default, no wider than needed."""
-    lower = sparse.tril(matrix, format="coo")
-    band = np.zeros((matrix.shape[0], width or band_width(lower)))
-    band[lower.col, lower.row - lower.col] = lower.data
+    rows = _rows(matrix)
+    beyond_diagonal = matrix.indices - rows
+    width = width or int(beyond_diagonal.max(initial=0)) + 1
+    upper = np.flatnonzero(beyond_diagonal >= 0)
+    band = np.zeros((matrix.shape[0], width))
+    band.ravel()[rows[upper] * width + beyond_diagonal[upper]] = matrix.data[upper]
     return band
+
+
+def _rows(matrix: sparse.csr_array) -> Indices:
+    """That of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def by_first_row(loads: sparse.sparray) -> tuple[sparse.csr_array, Indices]:
+    """Sparse loads, (unknowns, loads), in the order in which they begin; and the place of each in that order."""
+    by_load = sparse.csc_array(loads)
+    by_load.sum_duplicates()
+    is_empty = np.diff(by_load.indptr) == 0
+    first_rows = np.where(is_empty, by_load.shape[0], np.append(by_load.indices, 0)[by_load.indptr[:-1]])
+    order = np.argsort(first_rows, kind="stable")
+    return sparse.csr_array(by_load[:, order]), np.argsort(order)
 
 
 def packed_sums(terms: Floats, unknowns: Indices, size: int) -> Floats:
@@ -97,7 +114,7 @@ class Cholesky:
         """Bᵀ·K⁻¹·B, for the loads B = [first, others]: one that is dense, (unknowns,), and many that are sparse.
 
         A band goes through L⁻¹·B a stretch at a time and keeps none of it, which for a long mesh would be most of the
-        memory. Loads should come in the order in which they begin, since the zeros before that are skipped.
+        memory. Loads should come as `by_first_row` gives them, since the zeros before each begins are skipped.
         """
         if not self._banded:
             half_solved = self.forward(np.column_stack([first, others.toarray()]))

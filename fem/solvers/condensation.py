@@ -16,10 +16,7 @@ from scipy import sparse
 
 from fem.solvers import banded
 from fem.solvers.affine import AffineSystem
-from meshes.section import Floats, Mask
-
-_FLOATS_AT_ONCE = 5_000_000
-"""Right-hand sides are solved in batches of about this many numbers, to bound the memory."""
+from meshes.section import Mask
 
 
 def interiors(system: AffineSystem) -> Mask:
@@ -68,17 +65,23 @@ def condense(system: AffineSystem, eliminated: Mask) -> AffineSystem:
         edge_of_kept = sparse.eye_array(len(kept), format="csr")[edge]
         coupling = inner_rows[:, kept[edge]]
 
-        # K_ii⁻¹·K_ie and K_ii⁻¹·f_i, from one factorisation.
-        right_sides = sparse.hstack([coupling, sparse.csr_array(system.loads[:, inner].T)], format="csc")
-        from_edge, from_loads = np.hsplit(_solved(inner_rows[:, inner], right_sides), [len(edge)])
+        # Outputs may read the constant term's inner unknowns, which are u_i = K_ii⁻¹·f_i − K_ii⁻¹·K_ie·u_e.
+        inner_outputs = system.outputs[:, inner]
+        reading = np.flatnonzero(np.diff(inner_outputs.indptr))
+        reading_of_all = sparse.eye_array(len(offset), format="csr")[reading]
 
-        matrices[term] = matrices[term] - edge_of_kept.T @ sparse.csr_array(coupling.T @ from_edge) @ edge_of_kept
-        loads[:, edge] -= (coupling.T @ from_loads).T
-        if term == 0:
-            # Outputs may read the constant term's inner unknowns, which are u_i = K_ii⁻¹·f_i − K_ii⁻¹·K_ie·u_e.
-            inner_outputs = system.outputs[:, inner]
-            outputs = outputs - sparse.csr_array(inner_outputs @ from_edge) @ edge_of_kept
-            offset = offset + inner_outputs @ from_loads[:, 0]
+        # All that is wanted is in Bᵀ·K_ii⁻¹·B, for B = [K_ie, f_i of each term, the outputs' rows].
+        parts = [coupling, sparse.csr_array(system.loads[:, inner].T), inner_outputs[reading].T]
+        in_order, places = banded.by_first_row(sparse.hstack(parts))
+        product = banded.Cholesky.of(inner_rows[:, inner]).flexibility(np.zeros(len(inner)), in_order)
+        of_edge, of_loads, of_outputs = np.split(1 + places, [len(edge), len(edge) + len(loads)])
+        with_edge = product[:, of_edge]
+
+        matrices[term] = matrices[term] - edge_of_kept.T @ sparse.csr_array(with_edge[of_edge]) @ edge_of_kept
+        loads[:, edge] -= with_edge[of_loads]
+        if len(reading):
+            outputs = outputs - reading_of_all.T @ sparse.csr_array(with_edge[of_outputs]) @ edge_of_kept
+            offset = offset + reading_of_all.T @ product[of_outputs, of_loads[0]]
 
     return replace(
         system,
@@ -95,12 +98,3 @@ def _touched(system: AffineSystem) -> Mask:
     by_whole_terms = [np.diff(matrix.indptr) > 0 for matrix in system.matrices]
     by_cells = np.isin(np.arange(system.size), system.cells.unknowns)
     return np.array([*by_whole_terms, by_cells])
-
-
-def _solved(matrix: sparse.csr_array, right_sides: sparse.csc_array) -> Floats:
-    factor, solutions = banded.Cholesky.of(matrix), np.empty(right_sides.shape)
-    width = max(1, _FLOATS_AT_ONCE // len(solutions))
-    for start in range(0, solutions.shape[1], width):
-        batch = slice(start, start + width)
-        solutions[:, batch] = factor.solve(right_sides[:, batch].toarray(order="C"))
-    return solutions

@@ -15,12 +15,15 @@ factor λ rises in steps to 1.
 
 import contextlib
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from fem.solvers.affine import SolverError
+from fem.solvers.banded import Cholesky, by_first_row
 from fem.solvers.full import FullSolver
 from fem.solvers.spring_law import BEARING, Branches, SpringLaw
 from meshes.section import Floats, Mask
@@ -114,7 +117,7 @@ class LoadPath:
         """Newton's method. On one branch r = a·d + b, so each iteration solves (S + diag a)·d = load − b."""
         for _ in range(NEWTON_ITERATIONS):
             slope, intercept = branches.line(self.branch)
-            slip = self._solve_tangent(slope, load - intercept)
+            slip = self._solve_by_loose_springs(slope, load - intercept)
             if slip is None:
                 return False
             self.slip = slip
@@ -140,6 +143,36 @@ class LoadPath:
             if np.abs(out_of_balance).max() <= tolerance * _RETRY_LOOSENING:
                 return True
         return False
+
+    @cached_property
+    def _flexibility(self) -> Floats | None:
+        """The lower triangle of F = (S + diag k)⁻¹, with every spring elastic. None if even that is unstable."""
+        tangent = self.matrix.copy()
+        tangent[self._diagonal] += self.law.stiffness
+        root, failed = lapack.dpotrf(tangent.T, lower=1, overwrite_a=1)
+        return None if failed else np.asarray(lapack.dpotri(root, lower=1, overwrite_c=1)[0])
+
+    def _solve_by_loose_springs(self, slope: Floats, load: Floats) -> Floats | None:
+        """As `_solve_tangent`, where each slope is k or zero. Only the few springs n that have let go are solved for.
+
+        The forces q = k·d that they no longer bear are a load on the elastic whole: d = F·(load + q). So
+
+            (diag(1/kₙ) − Fₙₙ)·qₙ = (F·load)ₙ
+
+        and this matrix is positive definite just when the tangent is.
+        """
+        flexibility, stiffness = self._flexibility, self.law.stiffness
+        if flexibility is None:
+            return None
+        if_elastic: Floats = blas.dsymv(1.0, flexibility, load, lower=1)
+        (loose,) = (slope < stiffness).nonzero()
+        if not len(loose):
+            return if_elastic
+        matrix = -flexibility.T.take(loose, axis=0).take(loose, axis=1)
+        matrix.ravel()[:: len(loose) + 1] += 1 / stiffness[loose]
+        released = np.zeros(len(load))
+        _, released[loose], failed = lapack.dposv(matrix.T, if_elastic[loose], lower=1, overwrite_a=1)
+        return None if failed else if_elastic + blas.dsymv(1.0, flexibility, released, lower=1)
 
     def _solve_tangent(self, slope: Floats, load: Floats) -> Floats | None:
         """d from (S + diag(slope))·d = load, or None if that matrix is not positive definite."""
@@ -184,8 +217,8 @@ def slips(springs: Springs, matrix: Floats, load: Floats, steps: int = STEPS) ->
     return None
 
 
-class ContactSolver:
-    """Solves of an affine system whose border is the slips d, held by springs. With u for the other unknowns,
+class SlipBorder:
+    """The border of an affine system as the slips d, held by springs. With u for the other unknowns,
 
         K·u  + C·d        = f
         Cᵀ·u + D·d + r(d) = h
@@ -193,41 +226,49 @@ class ContactSolver:
     Only K and f depend on the coefficients. Eliminating u gives S = D − CᵀK⁻¹C and g = h − CᵀK⁻¹f.
     """
 
-    def __init__(self, full: FullSolver, springs: Springs, steps: int = STEPS) -> None:
-        self.full = full
-        self.springs = springs
-        self.steps = steps
-        constant_term, size = full.system.matrices[0], full.size
-        self._coupling = constant_term[:size, size:].toarray()  # C
-        self._border_matrix = constant_term[size:, size:].toarray()  # D
-        self._border_load = full.system.loads[0, size:]  # h
+    def __init__(self, constant_term: sparse.csr_array, load: Floats, springs: Springs, steps: int = STEPS) -> None:
+        """From K₀ and f₀, which alone touch the border; or from any sum of terms that holds them."""
+        size = len(load) - len(springs.stiffness)
+        self._springs, self._steps = springs, steps
+        self._coupling = constant_term[:size, size:]  # C
+        self._in_order, self._places = by_first_row(self._coupling)
+        self._matrix = constant_term[size:, size:].toarray()  # D
+        self._load = load[size:]  # h
 
-    def state(self, coefficients: Floats) -> Floats:
-        """The condensed system's unknowns u, then the slips. Raises SolverError if no equilibrium is found."""
-        factor, load = self.full.factor(coefficients)
-
-        # With K = L·Lᵀ and W = L⁻¹[C f], the one product WᵀW holds both CᵀK⁻¹C and CᵀK⁻¹f.
-        half_solved = factor.forward(np.column_stack([self._coupling, load]))
-        product = blas.dsyrk(1.0, half_solved, trans=1)
-        product += np.triu(product, 1).T  # dsyrk fills the upper triangle alone.
-        slip_matrix = self._border_matrix - product[:-1, :-1]
-        slip_load = self._border_load - product[:-1, -1]
-
-        slip = slips(self.springs, slip_matrix, slip_load, self.steps)
+    def state(self, factor: Cholesky, load: Floats) -> Floats:
+        """u and then d, from the factor of K and from f. Raises SolverError if no equilibrium is found."""
+        product = factor.flexibility(load, self._in_order).take(1 + self._places, axis=1)
+        slip = slips(self._springs, self._matrix - product[1 + self._places], self._load - product[0], self._steps)
         if slip is None:
             raise SolverError(
                 "the contact solve did not converge, even in small steps; the pipe may buckle or break out"
             )
+        return np.append(factor.solve(load - self._coupling @ slip), slip)
 
-        # u = K⁻¹(f − C·d) = L⁻ᵀ·W·[−d 1].
-        half_state = half_solved @ np.append(-slip, 1)
-        return np.append(factor.backward(half_state[:, None]), slip)
+
+class ContactSolver:
+    """Solves of an affine system with a `SlipBorder`."""
+
+    def __init__(self, full: FullSolver, springs: Springs, steps: int = STEPS) -> None:
+        self.full = full
+        self.springs = springs
+        self.steps = steps
+        self._border = SlipBorder(full.system.matrices[0], full.system.loads[0], springs, steps)
+
+    def state(self, coefficients: Floats) -> Floats:
+        """The condensed system's unknowns u, then the slips. Raises SolverError if no equilibrium is found."""
+        return self._border.state(*self.full.factor(coefficients))
 
     def outputs(self, coefficients: Floats) -> Floats:
         """(realizations, outputs) from (realizations, coefficients); a row of NaN where there is no equilibrium."""
         system = self.full.system
-        outputs = np.full((len(coefficients), len(system.offset)), np.nan)
-        for row, realization in zip(outputs, coefficients, strict=True):
+        return np.vstack([system.outputs_of(self._states(batch)) for batch in system.batches(coefficients)])
+
+    def _states(self, coefficients: Floats) -> Floats:
+        if supernodal := self.full.supernodal_for(len(coefficients)):
+            return supernodal.states(coefficients, partial(slips, self.springs, steps=self.steps))
+        states = np.full((len(coefficients), self.full.system.size), np.nan)
+        for state, realization in zip(states, coefficients, strict=True):
             with contextlib.suppress(SolverError):
-                row[:] = system.outputs @ self.state(realization) + system.offset
-        return outputs
+                state[:] = self.state(realization)
+        return states
