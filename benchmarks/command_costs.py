@@ -1,8 +1,9 @@
 """What whole commands cost.
 
-python command_costs.py [demo | tables]
+python command_costs.py [start | demo | tables]
 """
 
+import compileall
 import os
 import subprocess
 import sys
@@ -20,6 +21,37 @@ from studies.laboratory.options import ReadingOptions
 from studies.laboratory.reading.measure import measure
 
 RELEASE = "190e613"
+EAGER = "994cf5f"
+"""The last commit at which every command imported every kind of study."""
+CHECKOUT = Path(__file__).parents[1].absolute()
+
+
+def unpacked(commit: str, folder: Path) -> Path:
+    """A commit's tree. It and the checkout are compiled, as an installation would be."""
+    folder.mkdir()
+    tree = subprocess.run(["git", "archive", commit], cwd=CHECKOUT, check=True, capture_output=True).stdout
+    subprocess.run(["tar", "-x", "-C", folder], input=tree, check=True)
+    for root in (folder, CHECKOUT):
+        for package in ("pipesoil", "studies", "montecarlo", "fem", "meshes"):
+            compileall.compile_dir(root / package, quiet=1)
+    return folder
+
+
+def start() -> None:
+    """The commands that compute nothing, beside two earlier commits. Each time is the least of three."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = {commit: unpacked(commit, Path(scratch, commit)) for commit in (RELEASE, EAGER)} | {"now": CHECKOUT}
+        for words in ("--help", "--version", "init", "init poltava-lab"):
+            seconds = dict.fromkeys(folders, float("inf"))
+            for _ in range(3):
+                for name, folder in folders.items():
+                    os.chdir(folder)
+                    out = ["--out", tempfile.mkdtemp(dir=scratch)] * (" " in words)
+                    seconds[name] = min(seconds[name], command(*words.split(), *out).seconds)
+            print(f"{words}: " + ", ".join(f"{name} {time:.2f} s" for name, time in seconds.items()))
+            for commit in (RELEASE, EAGER):
+                goal(f"{words}, share of its time at {commit}", seconds["now"] / seconds[commit], most=0.25)
+        os.chdir(CHECKOUT)
 
 
 def demo() -> None:
@@ -27,22 +59,20 @@ def demo() -> None:
 
     That release's `averaged` was one draw, and its width was fixed. It had no what-ifs.
     """
-    checkout = Path(__file__).parents[1].absolute()
     with tempfile.TemporaryDirectory() as scratch:
-        tree = subprocess.run(["git", "archive", RELEASE], cwd=checkout, check=True, capture_output=True).stdout
-        subprocess.run(["tar", "-x", "-C", scratch], input=tree, check=True)
+        release = unpacked(RELEASE, Path(scratch, RELEASE))
         bare = Path(scratch, "bare.toml")
         bare.write_text(
             pipesoil.load("poltava-averaged").vary({"reliability.what_if": False}).to_toml(), encoding="utf-8"
         )
-        variants = [(Path(scratch), "poltava-averaged"), (checkout, "poltava-averaged"), (checkout, str(bare))]
+        variants = [(release, "poltava-averaged"), (CHECKOUT, "poltava-averaged"), (CHECKOUT, str(bare))]
         seconds: list[list[float]] = [[] for _ in variants]
         for attempt in range(6):
             for i, (folder, source) in enumerate(variants):
                 # `python -m` takes the packages of the folder that it starts in.
                 os.chdir(folder)
                 seconds[i].append(command("run", source, "--out", Path(scratch, f"run-{attempt}-{i}")).seconds)
-    # The first attempt compiles the sources.
+    # The first attempt fills the system's caches.
     then, now, unexplained = (median(times[1:]) for times in seconds)
     print(f"{then:.1f} s at {RELEASE}, and {now:.1f} s now, or {unexplained:.1f} s without what-ifs")
     goal("The demo, times as long", now / then, most=2)
@@ -75,7 +105,7 @@ def tables() -> None:
 
 
 pin_to_one_core()
-for part in (tables, demo):
+for part in (start, tables, demo):
     if part.__name__ in (sys.argv[1:] or [part.__name__]):
         part()
 finish()

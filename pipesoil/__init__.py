@@ -5,122 +5,37 @@ result = pipesoil.run(study.vary(wall=["17 mm", "20 mm"]), jobs=2)
 result.designs[0].failure.probability
 """
 
-from importlib.metadata import version
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 from pipesoil.name_clashes import refuse_hidden_packages
 
 # Before any of our other packages is imported.
 refuse_hidden_packages()
 
-from pipesoil.api import design, examples, export_mesh, fit, load, run, schema, solve, validate
-from pipesoil.batches.shards import merge, run_shard
-from pipesoil.batches.slurm import slurm
-from pipesoil.batches.sweeps import sweep
-from pipesoil.checking import StudyCheck, check
-from pipesoil.folders.files import load_result, save
-from pipesoil.presenter import ScriptPresenter
-from studies.aboveground.results import (
-    AbovegroundDesign,
-    AbovegroundDesignResult,
-    AbovegroundRunResult,
-    AbovegroundSolveResult,
-)
-from studies.aboveground.schema import AbovegroundStudy
-from studies.collapse.results import CollapseDesign, CollapseDesignResult, CollapseRunResult, CollapseSolveResult
-from studies.collapse.schema import CollapseStudy
-from studies.comparison import Comparison
 from studies.inputs import presenting
-from studies.inputs.errors import InputError
-from studies.inputs.study import Study
-from studies.laboratory.results import FitResult
-from studies.laboratory.schema import FitStudy
-from studies.reliability.codes.results import CodeCheck
-from studies.reliability.failure import Failure
-from studies.reliability.requirements.results import FailureRate
-from studies.reliability.results import Design, DesignResult, Lever, RunResult, SolveResult
-from studies.reliability.sampled.results import SampledDesignResult, SampledRunResult
-from studies.reliability.schema import PipeStudy
-from studies.reliability.sweep import SweepResult, SweepStudy
-from studies.results import Result
-from studies.route.results import RouteResult
-from studies.route.schema import RouteStudy
-from studies.settlement.results import (
-    SettlementDesign,
-    SettlementDesignResult,
-    SettlementRunResult,
-    SettlementSolveResult,
-)
-from studies.settlement.schema import SettlementStudy
-from studies.swamp.results import SwampDesign, SwampDesignResult, SwampRunResult, SwampSolveResult
-from studies.swamp.schema import SwampStudy
-from studies.winkler.results import WinklerDesign, WinklerDesignResult, WinklerRunResult, WinklerSolveResult
-from studies.winkler.schema import WinklerStudy
 
-presenting.register(ScriptPresenter())
+presenting.register(lambda: import_module("pipesoil.presenter").ScriptPresenter())
 
-__version__ = version("pipesoil")
-__all__ = [
-    "AbovegroundDesign",
-    "AbovegroundDesignResult",
-    "AbovegroundRunResult",
-    "AbovegroundSolveResult",
-    "AbovegroundStudy",
-    "CodeCheck",
-    "CollapseDesign",
-    "CollapseDesignResult",
-    "CollapseRunResult",
-    "CollapseSolveResult",
-    "CollapseStudy",
-    "Comparison",
-    "Design",
-    "DesignResult",
-    "Failure",
-    "FailureRate",
-    "FitResult",
-    "FitStudy",
-    "InputError",
-    "Lever",
-    "PipeStudy",
-    "Result",
-    "RouteResult",
-    "RouteStudy",
-    "RunResult",
-    "SampledDesignResult",
-    "SampledRunResult",
-    "SettlementDesign",
-    "SettlementDesignResult",
-    "SettlementRunResult",
-    "SettlementSolveResult",
-    "SettlementStudy",
-    "SolveResult",
-    "Study",
-    "StudyCheck",
-    "SwampDesign",
-    "SwampDesignResult",
-    "SwampRunResult",
-    "SwampSolveResult",
-    "SwampStudy",
-    "SweepResult",
-    "SweepStudy",
-    "WinklerDesign",
-    "WinklerDesignResult",
-    "WinklerRunResult",
-    "WinklerSolveResult",
-    "WinklerStudy",
-    "check",
-    "design",
-    "examples",
-    "export_mesh",
-    "fit",
-    "load",
-    "load_result",
-    "merge",
-    "run",
-    "run_shard",
-    "save",
-    "schema",
-    "slurm",
-    "solve",
-    "sweep",
-    "validate",
-]
+# The exports bring numpy, scipy and pydantic with them, which `--help` and `init` should not wait for.
+if TYPE_CHECKING:
+    from pipesoil.exports import *  # noqa: F403
+
+    __version__: str
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("pipesoil")
+        # `from pipesoil import cli` asks here first, and tools ask for names such as `__wrapped__`.
+        may_be_exported = name.isidentifier() and not name.startswith("_") and not find_spec(f"pipesoil.{name}")
+        if may_be_exported or name == "__all__":
+            exports = import_module("pipesoil.exports")
+            globals().update({one: getattr(exports, one) for one in ("__all__", *exports.__all__)})
+        if name not in globals():
+            raise AttributeError(f"module 'pipesoil' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), "__version__", *globals()})

@@ -1,6 +1,6 @@
 """`python -m pipesoil`."""
 
-from pipesoil.cli import main
+from pipesoil.cli import program
 
 if __name__ == "__main__":
-    main()
+    program()

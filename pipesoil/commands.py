@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from montecarlo.blocks.workers import Workers
-from pipesoil.display import terminal
+from pipesoil.display.progress import progress_bars
 from pipesoil.folders import files, workspace
 from pipesoil.folders.stored import read_study
 from pipesoil.scheduler import connected
@@ -55,7 +55,7 @@ def run_options(
     """The keywords that the commands share, with the scheduler connected and the progress shown meanwhile."""
     if not isinstance(jobs, Integral) or not (jobs == -1 or 1 <= jobs <= MOST_JOBS):
         raise InputError(f"jobs: {jobs} is not allowed; give 1 to {MOST_JOBS}, or -1 for every core")
-    with connected(scheduler) as client, terminal.progress_bars() if progress else nullcontext(no_progress) as shown:
+    with connected(scheduler) as client, progress_bars() if progress else nullcontext(no_progress) as shown:
         yield RunOptions(Workers(int(jobs), client), shown, check_mesh)
 
 

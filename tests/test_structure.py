@@ -1,6 +1,7 @@
 """Rules of the layout that ruff and import-linter do not check."""
 
 import ast
+import os
 import subprocess
 import sys
 from collections import Counter
@@ -64,6 +65,15 @@ def test_reading_every_example_imports_no_mesher_solver_or_plotting():
     modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "studies.collapse.schema" in modules
     assert not {"meshes", "fem", "skfem", "meshio", "matplotlib"} & set(modules)
+
+
+@pytest.mark.parametrize("arguments", ["--help", "--version", "init", "init poltava-lab"])
+def test_commands_that_compute_nothing_import_no_numerics(tmp_path, arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "pipesoil", *arguments.split()]
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    log = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True).stderr
+    modules = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert modules & {"typer", "numpy", "pint", "studies.inputs.study"} == {"typer"}
 
 
 def test_a_study_may_name_every_format_that_the_mesher_reads():

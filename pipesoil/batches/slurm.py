@@ -10,6 +10,7 @@ from numbers import Integral
 from pathlib import Path
 
 from montecarlo.blocks.sampling import BLOCK_SIZE, block_count
+from pipesoil.batches import MAX_ARRAY_SIZE
 from pipesoil.batches.shards import MOST_SHARDS, share_of_run
 from pipesoil.commands import MOST_JOBS, Source, as_study
 from pipesoil.display import terminal
@@ -17,9 +18,6 @@ from pipesoil.folders.disk import write_atomically
 from studies.inputs.errors import InputError, suggestion
 from studies.inputs.study import Study
 from studies.reliability.sampled.schema import SampledStudy
-
-MAX_ARRAY_SIZE = 1001
-"""Slurm's default. The highest index of an array is one less."""
 
 # sbatch does not read its directives as a shell would, so they take only text that needs no quoting.
 _DIRECTIVES = {

@@ -1,11 +1,14 @@
-"""The command line. Exit status: 0 done, 1 the computation failed, 2 bad input, 3 target missed."""
+"""The command line. Exit status: 0 done, 1 the computation failed, 2 bad input, 3 target missed.
 
+Each command imports what it computes with when it starts, so that `--help`, `--version` and `init` answer at once.
+"""
+
+import gc
 import sys
 from concurrent.futures import BrokenExecutor
 from typing import Annotated
 
 import typer
-from numpy.linalg import LinAlgError
 
 import pipesoil
 from pipesoil.cli import batching, checking, computing, fitting, writing
@@ -13,6 +16,8 @@ from pipesoil.cli.options import with_groups_spread
 from pipesoil.display import terminal
 from pipesoil.folders.disk import reason_and_advice
 from studies.inputs.errors import InputError
+
+_COLLECTOR_THRESHOLDS = 2000, 20, 15
 
 app = typer.Typer(
     help="How likely a steel pipe is to fail when the ground moves, and which wall is thick enough.",
@@ -52,6 +57,13 @@ def _options(
     pass
 
 
+def _failures() -> tuple[type[Exception], ...]:
+    """The errors that end a command with status 1."""
+    # If numpy was never imported, it has raised nothing.
+    of_numpy = [sys.modules["numpy.linalg"].LinAlgError] if "numpy.linalg" in sys.modules else []
+    return ArithmeticError, MemoryError, BrokenExecutor, OSError, *of_numpy
+
+
 def _failure(error: Exception) -> str:
     # A file that cannot be read is bad input, so one that fails here was being written.
     if isinstance(error, OSError) and error.filename:
@@ -66,8 +78,21 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         terminal.say(f"Error: {error}", "red", stderr=True)
         sys.exit(2)
-    except (ArithmeticError, LinAlgError, MemoryError, BrokenExecutor, OSError) as error:
+    except _failures() as error:
         terminal.say(_failure(error), "red", stderr=True)
         if isinstance(error, MemoryError | BrokenExecutor | OSError):
             terminal.say("Finished work is saved; the same command resumes it.", stderr=True)
         sys.exit(1)
+
+
+def program() -> None:
+    """`main` in a process of its own, where the garbage collector can be spared work that frees nothing.
+
+    Nearly all that lives long is what was imported. The collector would go through it again whenever it had grown by
+    a quarter, and several times at the exit. Young objects are still collected.
+    """
+    gc.set_threshold(*_COLLECTOR_THRESHOLDS)
+    try:
+        main()
+    finally:
+        gc.freeze()

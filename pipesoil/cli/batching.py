@@ -6,9 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pipesoil.batches import shards, sweeps
 from pipesoil.cli.options import Jobs, Output, RequireTarget, Scheduler, Settings, Walls
-from pipesoil.folders.workspace import default_folder
 from studies.inputs.errors import InputError
 
 
@@ -22,7 +20,9 @@ def merge(
     require_target: RequireTarget = False,
 ) -> None:
     """Join the shards of a run into one result, in results/merged or --out."""
-    out = output.out or default_folder("merged", shards.whole_set(folders)[0], "run")
+    from pipesoil.batches import shards  # noqa: PLC0415 - slow to import
+
+    out = output.out or output.or_default("merged", shards.whole_set(folders)[0], "run")
     output.present(
         shards.merge(folders, out, jobs=jobs, progress=True, overwrite=output.overwrite), out, require_target
     )
@@ -43,6 +43,8 @@ def sweep(
     require_target: RequireTarget = False,
 ) -> None:
     """Run each study at every combination of values, with one table and one chart. Repeat it to resume."""
+    from pipesoil.batches import sweeps  # noqa: PLC0415 - slow to import
+
     grid: dict[str, list[Any]] = {"wall": wall} if wall else {}
     for setting in vary or ():
         key, equals, value = (part.strip() for part in setting.partition("="))
@@ -50,7 +52,7 @@ def sweep(
             raise InputError(f'--vary "{setting}" is not KEY=VALUE; write it like --vary "soaking.length=30 m"')
         grid.setdefault("wall" if key == "pipe.wall" else key, []).append(_value(value))
     grid |= {key: [value] for key, value in settings.given().items()}
-    out = output.out or default_folder(f"{Path(studies[0]).stem}-sweep", sweeps.cases_of(studies, grid)[0], "sweep")
+    out = output.out or output.or_default(f"{Path(studies[0]).stem}-sweep", sweeps.cases_of(studies, grid)[0], "sweep")
     result = sweeps.sweep(
         studies, grid, jobs=jobs, scheduler=scheduler, progress=True, out=out, overwrite=output.overwrite
     )

@@ -2,17 +2,15 @@
 
 import typer
 
-from pipesoil import checking
+import pipesoil
 from pipesoil.cli.options import Json, StudyName, print_json
 from pipesoil.display import terminal
 from pipesoil.display.text import visible
-from pipesoil.display.units.facts import KnownFacts
-from pipesoil.display.units.wording import UsWording
 
 
 def check(study: StudyName, as_json: Json = False) -> None:
     """List the study's mistakes and the warnings on its inputs, with the hash of the inputs. Solves nothing."""
-    found = checking.check(study)
+    found = pipesoil.check(study)
     if as_json:
         print_json(found.to_dict())
     else:
@@ -28,8 +26,11 @@ def check(study: StudyName, as_json: Json = False) -> None:
         raise typer.Exit(2)
 
 
-def _in_its_units(found: checking.StudyCheck) -> list[str]:
+def _in_its_units(found: "pipesoil.StudyCheck") -> list[str]:
     """The warnings, in the units of the study's [report] table."""
+    from pipesoil.display.units.facts import KnownFacts  # noqa: PLC0415 - slow to import
+    from pipesoil.display.units.wording import UsWording  # noqa: PLC0415 - slow to import
+
     if found.study is None or found.study.report.units == "si":
         return list(found.warnings)
     wording = UsWording(KnownFacts.of([found.study]))

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pipesoil import api
-from pipesoil.batches.shards import parse_shard, run_shard
+import pipesoil
 from pipesoil.cli.options import (
     CheckMesh,
     Jobs,
@@ -20,9 +19,7 @@ from pipesoil.cli.options import (
     print_json,
     varied_study,
 )
-from pipesoil.commands import compute, run_options
 from pipesoil.display import terminal
-from pipesoil.views.comparisons import show_comparison
 from studies.inputs.errors import InputError
 
 
@@ -30,7 +27,7 @@ def solve(study: StudyName, *, wall: Walls = None, check_mesh: CheckMesh = False
     """One solve at mean values. Writes files only with --out, or with --open to results/STUDY-solve."""
     loaded = varied_study(study, {"wall": wall})
     out = output.or_default(f"{Path(study).stem}-solve", loaded, "solve") if output.open_report else output.out
-    output.present(api.solve(loaded, check_mesh=check_mesh, out=out, overwrite=output.overwrite), out)
+    output.present(pipesoil.solve(loaded, check_mesh=check_mesh, out=out, overwrite=output.overwrite), out)
 
 
 def run(
@@ -46,6 +43,9 @@ def run(
     require_target: RequireTarget = False,
 ) -> None:
     """Each wall against the target, with a report in results/STUDY or --out. Repeat it to resume."""
+    from pipesoil.batches.shards import parse_shard, run_shard  # noqa: PLC0415 - slow to import
+    from pipesoil.commands import compute, run_options  # noqa: PLC0415 - slow to import
+
     loaded = varied_study(study, {"wall": wall, **settings.given()})
     if shard is None:
         out = output.or_default(Path(study).stem, loaded, "run")
@@ -83,6 +83,8 @@ def design(
     require_target: RequireTarget = False,
 ) -> None:
     """The thinnest wall that meets the target, or why none does and what would."""
+    from pipesoil.commands import compute, run_options  # noqa: PLC0415 - slow to import
+
     # A choice made here replaces the other sort of choice in the file.
     replaced = ["min_wall", "max_wall"] * bool(wall) + ["catalogue"] * bool(min_wall or max_wall)
     choice = {"catalogue": wall, "min_wall": min_wall, "max_wall": max_wall}
@@ -95,7 +97,9 @@ def design(
 
 def validate(jobs: Jobs = 1, as_json: Json = False) -> None:
     """Recompute the published cases: the printed value, ours, and the reason for each gap."""
-    comparisons = api.validate(jobs=jobs, progress=True)
+    from pipesoil.views.comparisons import show_comparison  # noqa: PLC0415 - slow to import
+
+    comparisons = pipesoil.validate(jobs=jobs, progress=True)
     if as_json:
         print_json({"format": 1, "comparisons": [c.model_dump(mode="json") for c in comparisons]})
         return

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from pipesoil import api
 from pipesoil.cli.options import Output, SeedOption
 from studies.inputs.errors import InputError
 
@@ -63,6 +62,8 @@ def fit(
     output: Output,
 ) -> None:
     """Statistics and distributions from test data, with a block to paste into a study."""
+    from pipesoil import api  # noqa: PLC0415 - slow to import
+
     request = api.fit_request(table, reading.as_keys() | {"seed": seed})
     out = output.or_default(f"{table.stem}-fit", request, "fit")
     output.present(api.fit(request, out=out, overwrite=output.overwrite), out)

@@ -8,18 +8,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pipesoil.display import terminal
 from pipesoil.folders.layout import REPORT, REVISIONS
-from pipesoil.folders.stored import read_study
-from pipesoil.folders.workspace import default_folder
-from pipesoil.views import view_of
 from studies.inputs.errors import InputError
-from studies.inputs.study import Study
-from studies.results import Result
+
+if TYPE_CHECKING:
+    from studies.inputs.study import Study
+    from studies.results import Result
 
 StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or the name of a bundled example.")]
 Walls = Annotated[
@@ -67,11 +66,15 @@ class Output:
     as_json: Json = False
     open_report: Annotated[bool, typer.Option("--open", help="Show the report in the browser.")] = False
 
-    def or_default(self, name: str, study: Study, command: str, shard: list[int] | None = None) -> Path:
+    def or_default(self, name: str, study: "Study", command: str, shard: list[int] | None = None) -> Path:
         """--out; or else a folder under results/ in which nothing would be lost."""
+        from pipesoil.folders.workspace import default_folder  # noqa: PLC0415 - slow to import
+
         return self.out or default_folder(name, study, command, shard)
 
-    def present(self, result: Result, folder: Path | None, require_target: bool = False) -> None:
+    def present(self, result: "Result", folder: Path | None, require_target: bool = False) -> None:
+        from pipesoil.views import view_of  # noqa: PLC0415 - slow to import
+
         view = view_of(result)
         for warning in result.warnings if self.as_json else view.other_warnings():
             terminal.warn(warning)
@@ -119,8 +122,10 @@ def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
     return gathering
 
 
-def varied_study(name: str, changes: Mapping[str, Any], removed: Sequence[str] = ()) -> Study:
+def varied_study(name: str, changes: Mapping[str, Any], removed: Sequence[str] = ()) -> "Study":
     """The study with the options applied. `changes` has None for one that was not given."""
+    from pipesoil.folders.stored import read_study  # noqa: PLC0415 - slow to import
+
     study = read_study(name)
     given = {key: value for key, value in changes.items() if value is not None}
     for key in ("samples", "seed", "sampling", "solver"):

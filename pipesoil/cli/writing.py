@@ -10,16 +10,14 @@ from urllib.parse import quote
 
 import typer
 
-from pipesoil import api
-from pipesoil.batches.slurm import MAX_ARRAY_SIZE
-from pipesoil.batches.slurm import slurm as write_job_array
+import pipesoil
+from pipesoil.batches import MAX_ARRAY_SIZE
 from pipesoil.cli.options import Json, Settings, StudyName, Walls, print_json, varied_study
 from pipesoil.display import terminal
 from pipesoil.display.parts import TextTable
 from pipesoil.folders.disk import reason_and_advice
-from studies import kinds
 from studies.inputs.errors import InputError, suggestion
-from studies.inputs.examples import EXAMPLES
+from studies.inputs.examples import EXAMPLES, example_attachments, example_names, example_title
 
 
 def init(
@@ -29,7 +27,7 @@ def init(
 ) -> None:
     """List the examples, or write a commented copy of one. Never overwrites."""
     if example is None:
-        titles = {name: kinds.example(name).title for name in api.examples()}
+        titles = {name: example_title(name) for name in example_names()}
         if as_json:
             print_json({"examples": [{"name": name, "title": title} for name, title in titles.items()]})
         else:
@@ -37,10 +35,10 @@ def init(
                 TextTable("Examples", ("Name", "Title"), list(titles.items()), "Copy one: pipesoil init NAME", 2)
             )
         return
-    if example not in api.examples():
-        raise InputError(f"no such example; {suggestion(example, api.examples())}", example)
+    if example not in example_names():
+        raise InputError(f"no such example; {suggestion(example, example_names())}", example)
     path = out if out.suffix == ".toml" else out / f"{example}.toml"
-    tables = {path.parent / name: file.data for name, file in kinds.example(example).attachments().items()}
+    tables = {path.parent / name: (EXAMPLES / name).read_bytes() for name in example_attachments(example)}
     copies = {path: (EXAMPLES / f"{example}.toml").read_bytes(), **tables}
     if taken := [place for place in copies if os.path.lexists(place)]:
         raise InputError("already exists and is left as it is; choose another place with --out", str(taken[0]))
@@ -72,7 +70,7 @@ def mesh(
     out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .msh (Gmsh), .inp (Abaqus) or .vtu.")],
 ) -> None:
     """Write the study's mesh, with named strata and pipe, in a form that a study can read back."""
-    api.export_mesh(study, out)
+    pipesoil.export_mesh(study, out)
     terminal.say(f'Wrote {out}. To use it, add a [mesh] table with file = "{out.as_posix()}" and unit = "m".')
 
 
@@ -81,7 +79,7 @@ def schema(
     kind: Annotated[str | None, typer.Option(metavar="NAME", help="Only this kind of study, such as collapse.")] = None,
 ) -> None:
     """Write a JSON Schema of study files, which gives completion in a TOML editor. Never overwrites."""
-    document = api.schema(kind)
+    document = pipesoil.schema(kind)
     if out is None:
         print_json(document)
         return
@@ -111,5 +109,5 @@ def slurm(
     """Write a Slurm job array that runs the study in shards and merges them."""
     loaded = varied_study(study, {"wall": wall, **settings.given()})
     directives = {"time": time, "mem": mem, "partition": partition, "account": account}
-    script = write_job_array(loaded, out, shards=shards, jobs=jobs, max_array_size=max_array_size, **directives)
+    script = pipesoil.slurm(loaded, out, shards=shards, jobs=jobs, max_array_size=max_array_size, **directives)
     terminal.say(f"Wrote {out}. To submit it: bash {shlex.quote(str(script))}")

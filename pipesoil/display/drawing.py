@@ -9,6 +9,7 @@ from typing import Any, Self
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
@@ -31,6 +32,8 @@ WIDTH = 8.4
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
+    # No panel with a title has an axis above it, so matplotlib need not measure the room for one at every pass.
+    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -145,10 +148,21 @@ def png(figure: Figure, *, legend: bool = True) -> bytes:
         place: Any = "outside lower center"
         figure.legend(list(entries.values()), list(entries), loc=place, ncols=columns)
     make_legible(figure)
+    for ax in figure.axes:
+        # Measuring a spine places all of its ticks again, and their labels reach further anyway.
+        for spine in ax.spines.values():
+            spine.set_in_layout(False)
     return Unrendered.of(figure) if _UNRENDERED.get() else _rendered(figure, dpi=160)
 
 
 def _rendered(figure: Figure, dpi: int) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    """It is laid out and drawn in one pass, where `savefig` would draw it twice."""
+    earlier_canvas, earlier_dpi = figure.canvas, figure.dpi
+    canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
+    try:
+        figure.set_dpi(dpi)
+        canvas.print_png(buffer, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    finally:
+        figure.set_dpi(earlier_dpi)
+        figure.set_canvas(earlier_canvas)
     return buffer.getvalue()

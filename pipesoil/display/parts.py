@@ -4,9 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from studies.results import Result
+if TYPE_CHECKING:
+    from studies.results import Result
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Chapter:
 class View(ABC):
     """Each subclass narrows `result` to the class that it shows."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: "Result") -> None:
         self.result = result
 
     @abstractmethod

@@ -1,10 +1,14 @@
 """What was understood of a table, for the terminal and the report alike."""
 
+from typing import TYPE_CHECKING
+
 from pipesoil.display.parts import TextTable
-from studies.inputs.tables.reading import TableReading
+
+if TYPE_CHECKING:
+    from studies.inputs.tables.reading import TableReading
 
 
-def reading_parts(reading: TableReading) -> tuple[TextTable, list[str]]:
+def reading_parts(reading: "TableReading") -> tuple[TextTable, list[str]]:
     """A table of its columns, and sentences on its labels, its rows and what was done."""
     rows = [(column.heading, column.meaning, column.unit) for column in reading.columns]
     rows += [(column.heading, f"left out: {column.meaning}", column.unit) for column in reading.columns_left_out]

@@ -1,4 +1,4 @@
-"""Tables on standard output; progress, warnings and errors on standard error.
+"""Tables on standard output; warnings and errors on standard error.
 
 Everything goes through rich's Text, so square brackets in a user's title are not read as markup.
 """
@@ -6,12 +6,8 @@ Everything goes through rich's Text, so square brackets in a user's title are no
 import codecs
 import io
 import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from rich import box
-from rich import progress as bars
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -20,10 +16,8 @@ from pipesoil.display.parts import TextTable, View
 from pipesoil.display.readings import reading_parts
 from pipesoil.display.spelling import spelled
 from pipesoil.display.text import visible
-from studies.run_options import Progress
 
 _COLOURS = {"meets": "bold green", "fails": "bold red", "undecided": "bold yellow"}
-_LOG_EVERY = 10.0
 
 
 def _fit(text: str, *, stderr: bool = False, keep: str = "") -> str:
@@ -46,7 +40,7 @@ def allow_any_encoding() -> None:
             stream.reconfigure(errors="pipesoil")
 
 
-def _console(*, stderr: bool = False) -> Console:
+def console_for(*, stderr: bool = False) -> Console:
     stream = sys.stderr if stderr else sys.stdout
     return Console(file=stream, highlight=False, emoji=False, width=None if stream.isatty() else 120)
 
@@ -56,7 +50,7 @@ def printable(message: str) -> str:
 
 
 def say(message: str, style: str = "", *, stderr: bool = False, to: Console | None = None) -> None:
-    (to or _console(stderr=stderr)).print(Text(_fit(message, stderr=stderr, keep="\n"), style), soft_wrap=True)
+    (to or console_for(stderr=stderr)).print(Text(_fit(message, stderr=stderr, keep="\n"), style), soft_wrap=True)
 
 
 def warn(message: str) -> None:
@@ -70,7 +64,7 @@ def show_table(grid: TextTable, to: Console | None = None) -> None:
     for row in grid.rows:
         table.add_row(*(Text(_fit(cell), _COLOURS.get(cell, "")) for cell in row))
     say(f"\n{visible(grid.title)}", "bold", to=to)
-    (to or _console()).print(table)
+    (to or console_for()).print(table)
     if grid.note:
         say(grid.note, "dim", to=to)
 
@@ -99,38 +93,3 @@ def as_text(view: View) -> str:
     if count := len(view.other_warnings()):
         say(f"Read it with the {count} warning{'s' * (count > 1)} in its `warnings`.", to=console)
     return printable("\n".join(line.rstrip() for line in page.getvalue().strip("\n").splitlines()))
-
-
-@contextmanager
-def progress_bars() -> Iterator[Progress]:
-    """A bar for each stage on a terminal; in a log file, a line every few seconds."""
-    if not sys.stderr.isatty():
-        yield _log_lines()
-        return
-    columns = (
-        bars.TextColumn("{task.description}"),
-        bars.BarColumn(),
-        bars.MofNCompleteColumn(),
-        bars.TimeRemainingColumn(),
-    )
-    with bars.Progress(*columns, console=_console(stderr=True), transient=True, redirect_stdout=False) as display:
-        tasks: dict[str, bars.TaskID] = {}
-
-        def on_progress(stage: str, done: int, total: int) -> None:
-            if stage not in tasks:
-                tasks[stage] = display.add_task(_fit(stage, stderr=True))
-            display.update(tasks[stage], completed=done, total=total)
-
-        yield on_progress
-
-
-def _log_lines() -> Progress:
-    last = time.monotonic()
-
-    def on_progress(stage: str, done: int, total: int) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _LOG_EVERY:
-            last = time.monotonic()
-            say(f"{stage}: {done:,} of {total:,}", stderr=True)
-
-    return on_progress

@@ -19,7 +19,7 @@ from studies.inputs.recorded import recorded_laws
 from studies.inputs.report_settings import ReportSettings
 from studies.inputs.study_tables import Draft, StudyTable, explained, named, oversized_lists
 from studies.inputs.tables.reading import TableReading, merged
-from studies.inputs.toml_text import Key, assign, edited, join_key, leaves, parse_toml, split_key
+from studies.inputs.toml_text import Key, assign, edited, join_key, named_files, parse_toml, split_key
 from studies.inputs.values import Count, Text
 
 FORMAT = 1
@@ -114,7 +114,7 @@ class Study(StudyTable):
         A path is made absolute, unless it leads to the same file from the current folder.
         """
         data = parse_toml(self._text)
-        for key, name in _named_files(data):
+        for key, name in named_files(data):
             if (path := self._path_of(name)) and os.path.abspath(path) != os.path.abspath(name):
                 assign(data, join_key(key), path.as_posix())
         return data
@@ -155,7 +155,7 @@ class Study(StudyTable):
         """study.toml and copies of the files that it names, by their paths in a run folder."""
         copies: dict[str, bytes] = {}
         new_paths: dict[str, str] = {}
-        for key, name in _named_files(parse_toml(self._text)):
+        for key, name in named_files(parse_toml(self._text)):
             if key[-1] != "study":
                 attached = self._folder.attachments[name]
                 new_paths[join_key(key)] = path = f"inputs/{attached.sha256[:8]}/{attached.name}"
@@ -210,15 +210,6 @@ class Study(StudyTable):
 
     def __hash__(self) -> int:
         return hash(tuple(self.__dict__.values()))
-
-
-def _named_files(data: dict[str, Any]) -> list[tuple[Key, str]]:
-    """The entries that name a table, a mesh or another study. Keys under `roles` and `labels` are the user's names."""
-    return [
-        (key, name)
-        for key, name in leaves(data)
-        if key[-1] in ("file", "table", "study") and key[-2:-1] not in (("roles",), ("labels",))
-    ]
 
 
 def _holds(path: Path, data: bytes) -> bool:

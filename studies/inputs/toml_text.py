@@ -177,3 +177,12 @@ def assign(document: Any, key: str, value: Any) -> None:
             del document[last]
     except (LookupError, TypeError):
         raise InputError([Mistake(key, "the study has no such entry; lists count from 0")]) from None
+
+
+def named_files(data: dict[str, Any]) -> list[tuple[Key, str]]:
+    """The entries that name a table, a mesh or another study. Keys under `roles` and `labels` are the user's names."""
+    return [
+        (key, name)
+        for key, name in leaves(data)
+        if key[-1] in ("file", "table", "study") and key[-2:-1] not in (("roles",), ("labels",))
+    ]

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
+from math import pi
 from typing import Any
 
 from studies.inputs.numbers import leading_fraction, leading_number, plain
@@ -40,6 +41,19 @@ GRAVITY = 9.81
 """In m/s². The mechanics weighs a density with the same value, so a unit weight comes back as it was typed."""
 _STANDARD_GRAVITY = 9.80665
 """The value that defines kgf, tf and lbf."""
+
+_YEAR = 31_557_600.0
+COMMON_FACTORS = {
+    LENGTH: {"mm": 1e-3, "cm": 1e-2, "km": 1e3},
+    STRESS: {"kPa": 1e3, "kN/m^2": 1e3, "MPa": 1e6, "GPa": 1e9},
+    STRAIN: {"%": 1e-2},
+    LINE_LOAD: {"kN/m": 1e3},
+    TIME: {"years": _YEAR, "months": _YEAR / 12},
+    SPEED: {"mm/year": 1e-3 / _YEAR},
+    RATE: {"1/year": 1 / _YEAR},
+    ANGLE: {"deg": pi / 180},
+}
+"""Exactly what pint gives. It takes half a second to start, and a study in these units and in SI does without it."""
 
 _ALIASES = {
     **dict.fromkeys(["°C", "ºC", "degC", "C", "°С", "°K", "К", "celsius"], "K"),
@@ -125,6 +139,13 @@ def _through_gravity(given: Any, unit: str, dimension: Dimension) -> Any:
 @cache
 def unit_factor(unit: str, dimension: Dimension) -> float:
     """The SI value of one `unit`."""
+    if unit == dimension.si:
+        return 1.0
+    return COMMON_FACTORS.get(dimension, {}).get(unit) or factor_from_pint(unit, dimension)
+
+
+def factor_from_pint(unit: str, dimension: Dimension) -> float:
+    """The same for a unit in any spelling. Raises ValueError, with the units to use."""
     try:
         given, wanted = _root(unit), _root(dimension.si)
     except (ValueError, OverflowError) as error:

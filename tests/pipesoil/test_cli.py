@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import pickle
 import re
 import runpy
 import subprocess
@@ -151,6 +152,28 @@ def test_init_lists_copies_and_never_overwrites(cli):
     Path("kherson.toml").write_text("mine")
     assert cli("init", "kherson")[0] == 2
     assert Path("kherson.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["poltava-lab", "arctic", "survey", "three-sites"])
+def test_init_brings_the_files_that_an_example_names(cli, name):
+    assert cli("init", name)[0] == 0
+    assert pipesoil.load(f"{name}.toml") == pipesoil.load(name)
+    assert set(os.listdir()) == {f"{name}.toml", *pipesoil.load(name).attachments()}
+
+
+def test_a_script_that_has_only_imported_the_package_finds_its_names_and_shows_a_pickled_result(tmp_path):
+    result = pipesoil.solve("sand-2017")
+    (tmp_path / "result").write_bytes(pickle.dumps((result, pipesoil.run)))
+    script = """
+import pickle, sys, pipesoil
+assert not hasattr(pipesoil, "__wrapped__") and "numpy" not in sys.modules
+result, run = pickle.load(open(sys.argv[1], "rb"))
+assert "<table" in result._repr_html_() and "Wall" in str(result)
+assert {"run", "CollapseStudy", "__version__"} <= set(dir(pipesoil)) and not hasattr(pipesoil, "rnu")
+from pipesoil import *
+assert run is pipesoil.run and type(result) is WinklerSolveResult
+"""
+    subprocess.run([sys.executable, "-c", script, tmp_path / "result"], check=True, cwd=EXAMPLES.parents[1])
 
 
 def test_a_console_without_greek_letters(tmp_path):

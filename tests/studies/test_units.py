@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from fem.ground.soil import GRAVITY
 from studies.inputs.units import (
     ANGLE,
+    COMMON_FACTORS,
     COMPRESSIBILITY,
     DENSITY,
     EXPANSION,
@@ -16,6 +17,7 @@ from studies.inputs.units import (
     STRESS,
     TEMPERATURE_CHANGE,
     TIME,
+    factor_from_pint,
     parse_quantity,
 )
 
@@ -122,3 +124,9 @@ def test_separators_do_not_change_a_number(whole, cents, thousands, point):
 def test_any_text_gives_a_finite_number_or_a_value_error(text):
     with contextlib.suppress(ValueError):
         assert abs(parse_quantity("1 " + text, STRESS)) < float("inf")
+
+
+@pytest.mark.parametrize("dimension", COMMON_FACTORS, ids=lambda dimension: dimension.name)
+def test_the_common_units_have_the_factors_of_pint(dimension):
+    common = COMMON_FACTORS[dimension]
+    assert common == pytest.approx({unit: factor_from_pint(unit, dimension) for unit in common}, rel=1e-15)

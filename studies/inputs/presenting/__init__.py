@@ -1,5 +1,6 @@
 """Where studies and results find the presenter that shows them. `pipesoil` has it, and they may not import that."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
@@ -19,11 +20,12 @@ class Presenter(Protocol):
     def figure(self, result: Any, name: str) -> "Figure": ...
 
 
-_registered: list[Presenter] = []
+_registered: list[Callable[[], Presenter]] = []
 
 
-def register(presenter: Presenter) -> None:
-    _registered[:] = [presenter]
+def register(make: Callable[[], Presenter]) -> None:
+    """`make` is called only when something is to be shown, so it may import what is slow."""
+    _registered[:] = [make]
 
 
 def has_presenter() -> bool:
@@ -33,4 +35,4 @@ def has_presenter() -> bool:
 def presenter() -> Presenter:
     if not _registered:
         raise RuntimeError("import pipesoil first; it is what shows studies and results")
-    return _registered[0]
+    return _registered[0]()
