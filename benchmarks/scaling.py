@@ -3,14 +3,15 @@
 import filecmp
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
-from unittest import mock
 
 from harness import command, finish, goal
 from references.sites import with_little_scatter
 
 import pipesoil
-from montecarlo.blocks.store import Arrays, Store
+from montecarlo.blocks.store import SeriesWriter, Store
+from montecarlo.blocks.tasks import timed
 from montecarlo.blocks.workers import one_thread
 from studies.collapse.model.model import CollapseModel
 from studies.reliability.sampled.limit_states import LimitStates
@@ -23,9 +24,13 @@ with tempfile.TemporaryDirectory() as scratch:
     goal("Two jobs, times faster than one", one.seconds / two.seconds, least=1.6)
     same = filecmp.cmp(Path(scratch, "1/result.json"), Path(scratch, "2/result.json"), shallow=False)
     goal("Results identical", same, least=1)
-    print(
-        f"The same run with every block already saved: {command(*long_run, '--out', Path(scratch, '1')).seconds:.1f} s"
-    )
+    unasked = command(*long_run, "--out", Path(scratch, "unasked"))
+    print(f"With no --jobs: {unasked.seconds:.1f} s.")
+    goal("No --jobs, times as long as the quicker of those", unasked.seconds / min(one.seconds, two.seconds), most=1.1)
+    same = filecmp.cmp(Path(scratch, "1/result.json"), Path(scratch, "unasked/result.json"), shallow=False)
+    goal("Its result identical", same, least=1)
+    resumed = command(*long_run, "--jobs", 1, "--out", Path(scratch, "1"))
+    print(f"The same run again, from its saved blocks: {resumed.seconds:.1f} s")
 
     three_draws = Path(scratch, "three-draws.toml")
     three_draws.write_text(with_little_scatter("kherson-averaged").to_toml(), encoding="utf-8")
@@ -43,35 +48,26 @@ with tempfile.TemporaryDirectory() as scratch:
 
     one_thread()
     for name, reduced, blocks in (
-        ("poltava", True, 200),
-        ("kherson", True, 100),
+        ("poltava", True, 900),
+        ("kherson", True, 900),
         ("poltava-averaged", True, 50),
         ("kherson", False, 2),
         ("poltava-field", False, 1),
         ("poltava-contact", False, 1),
     ):
         study = pipesoil.load(name).vary(samples=10**6)
-        site, store, computing, saving = CollapseModel(study), Store(Path(scratch)), 0.0, 0.0
+        site = CollapseModel(study)
         model = CollapseModel(study.vary(solver="reduced" if reduced else "full")).responses(0.017).for_realizations
         sampler = RealizationSampler([model], [LimitStates(study, 0.017, site.dimension)], study.reliability)
-        for index in range(blocks):
-            start = time.perf_counter()
-            block, middle = sampler(index), time.perf_counter()
-            store.put(sampler.name(index), block)
-            computing, saving = computing + middle - start, saving + time.perf_counter() - middle
-        solver, each = "reduced" if reduced else "full", 1e3 / blocks
-        print(f"{name}, {solver}: {computing * each:.1f} ms a block, saved in {saving * each:.2f} ms")
-
-    # The quickest model there is, with one wall, is where saving weighs most.
-    put, spent = Store.put, []
-
-    def timed_put(store: Store, name: str, arrays: Arrays) -> None:
-        start = time.perf_counter()
-        put(store, name, arrays)
-        spent.append(time.perf_counter() - start)
-
-    with mock.patch.object(Store, "put", timed_put):
-        start = time.perf_counter()
-        pipesoil.run(pipesoil.load("poltava").vary(wall="17 mm", samples=3_000_000), out=Path(scratch, "saved"))
-    goal("Saving blocks, % of a long run", 100 * sum(spent) / (time.perf_counter() - start), most=5)
+        store = Store(Path(scratch), thrifty=True).within(name, reduced)
+        computing, saving = 0.0, 0.0
+        with closing(SeriesWriter(store)) as writer:
+            for index in range(blocks):
+                block, start = timed(sampler, index), time.perf_counter()
+                writer.offer(sampler.name(index), block.arrays, block.seconds)
+                computing, saving = computing + block.seconds, saving + time.perf_counter() - start
+        saved = len(dict(store.saved({sampler.name(index) for index in range(blocks)})))
+        case = f"{name}, {'reduced' if reduced else 'full'}"
+        print(f"{case}: {1e3 * computing / blocks:.2f} ms a block; {saved:,} of {blocks:,} saved")
+        goal(f"{case}: saving blocks, % of computing them", 100 * saving / computing, most=5)
 finish()

@@ -124,7 +124,7 @@ def run(study: AnySource, **options: Unpack[RunKeywords]) -> RunResult: ...
 def run(
     study: AnySource,
     *,
-    jobs: int = 1,
+    jobs: int | None = 1,
     scheduler: Any = None,
     progress: bool = False,
     check_mesh: bool = False,
@@ -133,7 +133,8 @@ def run(
 ) -> Result:
     """The reliability of each wall against the study's target.
 
-    The result does not depend on `jobs`; -1 takes every core. `scheduler` is a Dask address or client to use instead.
+    The result does not depend on `jobs`; -1 takes every core, and None as many as gain and are allowed, like the
+    command line. `scheduler` is a Dask address or client to use instead.
     With `out`, work is saved as it is done, and the same call resumes it. `progress` draws bars on standard error.
     Raises ArithmeticError if the computation does not converge.
     """
@@ -157,7 +158,7 @@ def design(study: AnySource, **options: Unpack[RunKeywords]) -> DesignResult: ..
 def design(
     study: AnySource,
     *,
-    jobs: int = 1,
+    jobs: int | None = 1,
     scheduler: Any = None,
     progress: bool = False,
     check_mesh: bool = False,
@@ -194,7 +195,7 @@ def fit_request(table: Source, options: Mapping[str, object]) -> FitStudy:
     return earlier.vary(given)
 
 
-def validate(*, jobs: int = 1, progress: bool = False) -> list[Comparison]:
+def validate(*, jobs: int | None = 1, progress: bool = False) -> list[Comparison]:
     """The published cases recomputed: each printed value, ours, and the reason for the gap."""
     with run_options(jobs, progress=progress) as options:
         return [comparison for name in kinds.names() for comparison in kind_of(name).validate(options)]

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeVar
 
+from montecarlo.blocks.crew import Crew
 from montecarlo.blocks.workers import Workers
 from pipesoil.display.progress import progress_bars
 from pipesoil.folders import files, workspace
@@ -17,7 +19,7 @@ from studies.inputs.errors import InputError
 from studies.inputs.study import Study
 from studies.kinds import Kind, kind_of
 from studies.results import Result
-from studies.run_options import RunOptions, no_progress
+from studies.run_options import BATCH, RunOptions, no_progress
 
 Source = Study | str | os.PathLike[str]
 """A study, the path of its file, or the name of an example."""
@@ -50,13 +52,21 @@ def checked_kind(study: Study, command: str) -> Kind[Study]:
 
 @contextmanager
 def run_options(
-    jobs: int = 1, scheduler: Any = None, progress: bool = False, check_mesh: bool = False
+    jobs: int | None = 1, scheduler: Any = None, progress: bool = False, check_mesh: bool = False
 ) -> Iterator[RunOptions]:
-    """The keywords that the commands share, with the scheduler connected and the progress shown meanwhile."""
-    if not isinstance(jobs, Integral) or not (jobs == -1 or 1 <= jobs <= MOST_JOBS):
+    """The keywords that the commands share, with the scheduler connected and the progress shown meanwhile.
+
+    With None for `jobs`, further processes are brought in when they would gain, and end with the context.
+    """
+    if jobs is not None and not (isinstance(jobs, Integral) and (jobs == -1 or 1 <= jobs <= MOST_JOBS)):
         raise InputError(f"jobs: {jobs} is not allowed; give 1 to {MOST_JOBS}, or -1 for every core")
-    with connected(scheduler) as client, progress_bars() if progress else nullcontext(no_progress) as shown:
-        yield RunOptions(Workers(int(jobs), client), shown, check_mesh)
+    with (
+        connected(scheduler) as client,
+        progress_bars() if progress else nullcontext(no_progress) as shown,
+        closing(Crew()) if jobs is None else nullcontext() as crew,
+    ):
+        workers = Workers(int(jobs or 1), client, crew=crew, progress=partial(shown, BATCH) if progress else None)
+        yield RunOptions(workers, shown, check_mesh)
 
 
 def compute(

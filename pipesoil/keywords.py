@@ -31,7 +31,7 @@ class SolveKeywords(TypedDict, total=False):
 
 
 class RunKeywords(SolveKeywords, total=False):
-    jobs: int
+    jobs: int | None
     scheduler: Any
     progress: bool
 

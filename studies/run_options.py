@@ -10,6 +10,11 @@ from montecarlo.blocks.workers import ALONE, Workers
 Progress = Callable[[str, int, int], None]
 """Told the name of a stage, how much of it is done, and its size."""
 
+CASES, SECTIONS = WHOLE_RUNS = "Cases", "Sections"
+"""The stages whose every step is a run, with stages of its own."""
+BATCH = "Blocks of samples"
+"""The blocks that are being computed, within any stage."""
+
 
 def no_progress(stage: str, done: int, total: int) -> None:
     return None

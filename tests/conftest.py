@@ -51,6 +51,8 @@ def seamed():
 def cli(capsys, tmp_path, monkeypatch):
     """Runs the command line in an empty folder, and gives its status, output and error output."""
     monkeypatch.chdir(tmp_path)
+    # One core, because further processes would not see what a test has patched.
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stop:

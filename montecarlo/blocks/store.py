@@ -1,86 +1,135 @@
 """Finished blocks of work on disk."""
 
 import hashlib
-import io
+import json
 import os
+import struct
+import time
 import zlib
+from collections.abc import Container, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from itertools import count
+from math import prod
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 Arrays = tuple[np.ndarray, ...]
 """The contents of one block, in an order that the caller chooses."""
 
-_CHECKSUM_BYTES = 4
 _SCOPE_DIGITS = 16
+_PREFIX = struct.Struct("<IIQ")
+"""A record's checksum, the length of its label, and the length of its data."""
+
+QUICK_BLOCK = 0.005
+"""In seconds. A block that takes longer to compute is always saved."""
+ALWAYS_SAVED = 32
+"""So many blocks of each series are saved, however quick."""
+SAVING_SHARE = 0.04
+"""Other blocks are saved while saving has taken at most this share of the time of computing."""
 
 
 @dataclass(frozen=True)
 class Store:
     """A folder of named blocks, from which an interrupted run can go on.
 
-    Each block is a file of .npy arrays, one after another, and a checksum of them and of the block's name.
-    A file appears whole or not at all. One that is damaged, or was renamed, reads as missing.
+    A file holds a series of blocks, each appended as a record: `_PREFIX`, a label in JSON with its name and the types
+    and shapes of its arrays, and their bytes. A record that is cut short, damaged or of another scope reads as missing.
     """
 
     folder: Path
     scope: str = ""
     """Whatever decides the blocks' contents, hashed. Blocks of different scopes never mix."""
+    thrifty: bool = False
+    """Whether to leave out blocks that are so quick that saving them all would slow the run."""
 
     def within(self, *facts: object) -> "Store":
         """The same folder, with a scope that also depends on `facts`. Their `repr` must be the same in every run."""
         digest = hashlib.sha256(repr((self.scope, facts)).encode()).hexdigest()
-        return Store(self.folder, digest[:_SCOPE_DIGITS])
+        return replace(self, scope=digest[:_SCOPE_DIGITS])
 
-    def _file_name(self, name: str) -> str:
-        return f"{self.scope}-{name}.block"
-
-    def _checksum(self, name: str, data: bytes) -> bytes:
-        """The CRC-32 of the file's name followed by its data."""
-        of_name = zlib.crc32(self._file_name(name).encode())
-        return zlib.crc32(data, of_name).to_bytes(_CHECKSUM_BYTES, "little")
-
-    def get(self, name: str) -> Arrays | None:
-        """The arrays that were put under this name and scope, or None if they are missing or damaged."""
+    def saved(self, names: Container[str]) -> Iterator[tuple[str, Arrays]]:
+        """The sound blocks of this scope that have a name in `names`, which may shrink meanwhile."""
         try:
-            content = (self.folder / self._file_name(name)).read_bytes()
+            files = sorted(name for name in os.listdir(self.folder) if name.startswith(f"{self.scope}-"))
         except OSError:
-            return None
-        data = content[:-_CHECKSUM_BYTES]
-        checksum = content[-_CHECKSUM_BYTES:]
-        if not data or checksum != self._checksum(name, data):
-            return None
-        stream = io.BytesIO(data)
-        arrays = []
-        while stream.tell() < len(data):
-            arrays.append(np.load(stream, allow_pickle=False))
-        return tuple(arrays)
+            return
+        for name in files:
+            # A damaged length or label hides the rest of its file.
+            with suppress(OSError, ValueError, TypeError, RecursionError), open(self.folder / name, "rb") as file:
+                yield from self._records(file, names)
+
+    def _records(self, file: BinaryIO, names: Container[str]) -> Iterator[tuple[str, Arrays]]:
+        unread = os.fstat(file.fileno()).st_size
+        while len(prefix := file.read(_PREFIX.size)) == _PREFIX.size:
+            checksum, label_length, data_length = _PREFIX.unpack(prefix)
+            unread -= _PREFIX.size + label_length + data_length
+            if unread < 0:
+                return
+            label = file.read(label_length)
+            name, layout = json.loads(label)
+            if name not in names:
+                file.seek(data_length, os.SEEK_CUR)
+            elif _checksum(self.scope, label, data := file.read(data_length)) == checksum:
+                yield name, tuple(_arrays(layout, data))
+
+
+class SeriesWriter:
+    """Appends blocks to one new file of a store. Each is handed to the system at once, so a kill loses none."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._file: BinaryIO | None = None
+        self._path = store.folder
+        self._offered, self._computing, self._saving = 0, 0.0, 0.0
+
+    def offer(self, name: str, arrays: Arrays, seconds: float) -> None:
+        """Save a block that took so long to compute, unless the store is thrifty and cannot afford it."""
+        self._offered += 1
+        self._computing += seconds
+        dispensable = self._store.thrifty and seconds < QUICK_BLOCK and self._offered > ALWAYS_SAVED
+        if dispensable and self._saving > SAVING_SHARE * self._computing:
+            return
+        start = time.perf_counter()
+        self.put(name, arrays)
+        self._saving += time.perf_counter() - start
 
     def put(self, name: str, arrays: Arrays) -> None:
-        """Save a block, by writing it under a temporary name and then renaming it.
-
-        It uses plain strings for paths, and cached headers, because the quickest blocks take only milliseconds.
-        """
-        data = b"".join(_header(array.dtype.str, array.shape) + array.tobytes() for array in arrays)
-        path = f"{self.folder}{os.sep}{self._file_name(name)}"
-        partial = f"{path.removesuffix('block')}partial"
+        label = json.dumps([name, [(array.dtype.str, array.shape) for array in arrays]]).encode()
+        data = b"".join([array.tobytes() for array in arrays])
         try:
-            with open(partial, "wb") as file:
-                file.write(data + self._checksum(name, data))
-            os.replace(partial, path)
+            self._file = self._file or self._new_file(name)
+            self._file.write(
+                _PREFIX.pack(_checksum(self._store.scope, label, data), len(label), len(data)) + label + data
+            )
+            self._file.flush()
         except OSError as error:
-            with suppress(OSError):
-                os.unlink(partial)
             # A full disk names no file by itself.
-            raise OSError(error.errno, error.strerror or str(error), path) from error
+            raise OSError(error.errno, error.strerror or str(error), str(self._path)) from error
+
+    def _new_file(self, first_block: str) -> BinaryIO:
+        """Named after its first block, so that the files of several shards can share a folder."""
+        stem = f"{self._store.scope}-{first_block}"
+        paths = (self._store.folder / f"{stem}-{number}.block" for number in count(1))
+        self._path = next(path for path in paths if not path.exists())
+        return self._path.open("wb")
+
+    def close(self) -> None:
+        if self._file:
+            # Only what a failed `put` has left behind can still fail here.
+            with suppress(OSError):
+                self._file.close()
 
 
-@lru_cache(maxsize=64)
-def _header(dtype: str, shape: tuple[int, ...]) -> bytes:
-    """What comes before an array's data in a .npy file."""
-    stream = io.BytesIO()
-    np.lib.format.write_array_header_1_0(stream, {"descr": dtype, "fortran_order": False, "shape": shape})
-    return stream.getvalue()
+def _checksum(scope: str, label: bytes, data: bytes) -> int:
+    return zlib.crc32(data, zlib.crc32(scope.encode() + label))
+
+
+def _arrays(layout: list[tuple[str, list[int]]], data: bytes) -> Iterator[np.ndarray]:
+    start = 0
+    for dtype, shape in layout:
+        array = np.frombuffer(data, dtype, prod(shape), start)
+        start += array.nbytes
+        yield array.reshape(shape).copy()

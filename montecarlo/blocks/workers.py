@@ -1,47 +1,23 @@
-"""Blocks of work on joblib: in this process, on local processes, or on a Dask cluster, and saved as they finish."""
+"""Blocks of work in this process, on local processes, or on a Dask cluster, and saved as they finish."""
 
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import closing
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import cloudpickle
-from joblib import Parallel, delayed, effective_n_jobs
-from threadpoolctl import threadpool_limits
 
-from montecarlo.blocks import lifeline
-from montecarlo.blocks.store import Arrays, Store
-
-Work = Callable[[int], Arrays]
-"""The arrays of one block. They must depend on its index alone."""
+from montecarlo.blocks.crew import Crew
+from montecarlo.blocks.store import Arrays, SeriesWriter, Store
+from montecarlo.blocks.tasks import FinishedBlock, Work, task, timed
+from montecarlo.blocks.tasks import one_thread as one_thread
 
 _MOST_DEATHS = 3
 """The workers may die this many times with no block finished in between, before the run is given up."""
 _QUEUED_ON_DASK = 2000
 """Tasks that are queued at once: many, so that workers which join later have work too."""
-
-
-def one_thread() -> threadpool_limits:
-    """A context with BLAS on one thread: faster on small matrices, and its sums round the same everywhere."""
-    return threadpool_limits(limits=1)
-
-
-_unpacked: dict[str, Work] = {}
-"""In a worker: the work of the latest call, by its token."""
-
-
-def _task(packed: bytes | Path, token: str, index: int) -> tuple[int, Arrays]:
-    """In a worker: one block with its index. The pickled work, or its file, is read only when the token is new."""
-    work = _unpacked.get(token)
-    if work is None:
-        work = cloudpickle.loads(packed if isinstance(packed, bytes) else packed.read_bytes())
-        _unpacked.clear()
-        _unpacked[token] = work
-        # For good, because restoring the limit would race with the worker's other threads.
-        one_thread()
-    return index, work(index)
 
 
 @dataclass(frozen=True)
@@ -54,6 +30,14 @@ class Workers:
     """A `dask.distributed.Client`, which takes the place of `jobs`."""
     store: Store | None = None
     """Where finished blocks are saved and looked for; None saves nothing."""
+    crew: Crew | None = None
+    """With one job: it brings in further processes when they would gain."""
+    progress: Callable[[int, int], None] | None = None
+    """Told how many of the blocks that a `map` has to compute are done, and their number."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The crew and the progress belong to this process."""
+        return Workers, (self.jobs, self.client, self.store)
 
     def within(self, *facts: object) -> "Workers":
         """The same workers, whose saved blocks are kept apart from those of other `facts`. See `Store.within`."""
@@ -80,19 +64,32 @@ class Workers:
         """
         missing = dict.fromkeys(indices)  # a set that keeps its order
         if self.store:
-            for index in indices:
-                if (arrays := self.store.get(name(index))) is not None:
-                    del missing[index]
-                    yield index, arrays
-        deaths = 0
+            wanted = {name(index): index for index in missing}
+            for found, arrays in self.store.saved(wanted):
+                index = wanted.pop(found)
+                del missing[index]
+                yield index, arrays
+        blocks = self._compute_all(work, missing)
+        if not self.store:
+            yield from ((block.number, block.arrays) for block in blocks)
+            return
+        with closing(SeriesWriter(self.store)) as writer, closing(blocks):
+            for index, arrays, seconds in blocks:
+                writer.offer(name(index), arrays, seconds)
+                yield index, arrays
+
+    def _compute_all(self, work: Work, missing: dict[int, None]) -> Generator[FinishedBlock, None, None]:
+        total, deaths = len(missing), 0
+        if self.progress and missing:
+            self.progress(0, total)
         while missing:
             missing_before = len(missing)
             try:
-                for index, arrays in self._compute(work, list(missing)):
-                    if self.store:
-                        self.store.put(name(index), arrays)
-                    del missing[index]
-                    yield index, arrays
+                for block in self._compute(work, list(missing)):
+                    del missing[block.number]
+                    if self.progress:
+                        self.progress(total - len(missing), total)
+                    yield block
             # A dead local worker ends joblib's whole call. Dask retries by itself, a few times.
             except (BrokenExecutor, CancelledError) as error:
                 made_progress = len(missing) < missing_before
@@ -100,30 +97,50 @@ class Workers:
                 if deaths >= _MOST_DEATHS:
                     raise BrokenExecutor("the workers keep dying; they may lack memory") from error
 
-    def _compute(self, work: Work, indices: list[int]) -> Iterator[tuple[int, Arrays]]:
-        """Each index with its freshly computed block, in any order.
+    def _compute(self, work: Work, indices: list[int]) -> Iterator[FinishedBlock]:
+        """In any order.
 
         The work may be large, so it reaches each worker once: from the scheduler, or through a private temporary file.
         """
-        token = uuid.uuid4().hex
         if self.client:
-            yield from self._on_dask(work, token, indices)
-        elif min(effective_n_jobs(self.jobs), len(indices)) > 1:
-            with lifeline.temporary_file(cloudpickle.dumps(work)) as path:
-                tasks = (delayed(_task)(path, token, index) for index in indices)
-                # Only local workers are tied to this process. Those of Dask belong to their cluster.
-                tied = {"initializer": lifeline.end_with_parent, "initargs": (lifeline.workers_end(),)}
-                yield from Parallel(self.jobs, return_as="generator_unordered", **tied)(tasks)
+            yield from self._on_dask(work, indices)
+        elif len(indices) > 1 and self._processes() > 1:
+            yield from self._on_processes(work, indices)
         else:
             with one_thread():
-                yield from ((index, work(index)) for index in indices)
+                if self.crew and not self.crew.busy:
+                    yield from self.crew.compute(work, indices)
+                else:
+                    yield from (timed(work, index) for index in indices)
 
-    def _on_dask(self, work: Work, token: str, indices: list[int]) -> Iterator[tuple[int, Arrays]]:
+    def _processes(self) -> int:
+        if self.jobs > 0:
+            return self.jobs
+        from joblib import effective_n_jobs  # noqa: PLC0415 - slow to import
+
+        return int(effective_n_jobs(self.jobs))
+
+    def _on_processes(self, work: Work, indices: list[int]) -> Iterator[FinishedBlock]:
+        from joblib import Parallel, delayed  # noqa: PLC0415 - slow to import
+
+        from montecarlo.blocks import lifeline  # noqa: PLC0415 - slow to import
+
+        token = uuid.uuid4().hex
+        with lifeline.temporary_file(cloudpickle.dumps(work)) as path:
+            tasks = (delayed(task)(path, token, index) for index in indices)
+            # Only local workers are tied to this process. Those of Dask belong to their cluster.
+            tied = {"initializer": lifeline.end_with_parent, "initargs": (lifeline.workers_end(),)}
+            yield from Parallel(self.jobs, return_as="generator_unordered", **tied)(tasks)
+
+    def _on_dask(self, work: Work, indices: list[int]) -> Iterator[FinishedBlock]:
+        from joblib import Parallel, delayed  # noqa: PLC0415 - slow to import
+
         from montecarlo.blocks import dask_backend  # noqa: PLC0415 - slow to import
 
+        token = uuid.uuid4().hex
         packed = dask_backend.send_once(self.client, cloudpickle.dumps(work))
         backend = dask_backend.Backend(client=self.client, wait_for_workers_timeout=dask_backend.FIRST_WORKER_TIMEOUT)
-        tasks = (delayed(_task)(packed, token, index) for index in indices)
+        tasks = (delayed(task)(packed, token, index) for index in indices)
         yield from Parallel(-1, backend, return_as="generator_unordered", pre_dispatch=_QUEUED_ON_DASK)(tasks)
 
 

@@ -56,7 +56,7 @@ def merge(
     folders: Sequence[str | os.PathLike[str]] | str | os.PathLike[str],
     out: str | os.PathLike[str],
     *,
-    jobs: int = 1,
+    jobs: int | None = 1,
     progress: bool = False,
     overwrite: bool = False,
 ) -> SampledRunResult:

@@ -21,7 +21,7 @@ from studies.reliability.results import RunResult
 from studies.reliability.schema import PipeStudy
 from studies.reliability.sweep import MOST_CASES, Case, CaseOutcome, SweepResult, SweepStudy, collect
 from studies.results import versions
-from studies.run_options import RunOptions
+from studies.run_options import CASES, RunOptions
 
 
 def cases_of(sites: Source | Sequence[Source], grid: Mapping[str, Sequence[Any]]) -> tuple[SweepStudy, list[PipeStudy]]:
@@ -64,7 +64,7 @@ def sweep(
     sites: Source | Sequence[Source],
     grid: Mapping[str, Sequence[Any]],
     *,
-    jobs: int = 1,
+    jobs: int | None = 1,
     scheduler: Any = None,
     progress: bool = False,
     out: Folder = None,
@@ -86,10 +86,11 @@ def sweep(
         cases = list(zip(plan.cases, studies, strict=True))
         # Every saved case is checked before any other is computed.
         finished = [_finished(out, case, study, overwrite) for case, study in cases]
-        outcomes = []
-        for done, (case, study) in enumerate(cases):
-            options.progress("Cases", done, len(cases))
-            outcomes.append(finished[done] or run_case(case, study, options))
+        outcomes, done, total = [], 0, finished.count(None)
+        options.progress(CASES, done, total)
+        for outcome, (case, study) in zip(finished, cases, strict=True):
+            outcomes.append(outcome or run_case(case, study, options))
+            options.progress(CASES, done := done + (outcome is None), total)
         return collect(plan, outcomes).with_cases(studies)
 
     with run_options(jobs, scheduler, progress) as options:

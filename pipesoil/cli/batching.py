@@ -15,7 +15,7 @@ def merge(
         list[Path], typer.Argument(metavar="DIR...", help="The shards' folders, or one that holds them.")
     ],
     *,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     output: Output,
     require_target: RequireTarget = False,
 ) -> None:
@@ -37,7 +37,7 @@ def sweep(
     ] = None,
     wall: Walls = None,
     settings: Settings,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     scheduler: Scheduler = None,
     output: Output,
     require_target: RequireTarget = False,

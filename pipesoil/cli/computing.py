@@ -35,7 +35,7 @@ def run(
     *,
     wall: Walls = None,
     settings: Settings,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     scheduler: Scheduler = None,
     shard: Annotated[str | None, typer.Option(metavar="I/N", help="Only this share of the work, for `merge`.")] = None,
     check_mesh: CheckMesh = False,
@@ -59,6 +59,8 @@ def run(
         raise InputError("a shard has no report to open; pass --open to `pipesoil merge`")
     number, total = part = parse_shard(shard)
     out = output.or_default(f"{Path(study).stem}-shards/{number}", loaded, "run", part)
+    # Other shards may be running on this machine.
+    jobs = 1 if jobs is None else jobs
     run_shard(loaded, shard, out, jobs=jobs, scheduler=scheduler, progress=True, overwrite=output.overwrite)
     if output.as_json:
         print_json({"format": 1, "shard": number, "shards": total, "folder": str(out)})
@@ -76,7 +78,7 @@ def design(
     min_wall: Annotated[str | None, typer.Option(metavar='"8 mm"', help="The range to search: from.")] = None,
     max_wall: Annotated[str | None, typer.Option(metavar='"40 mm"', help="The range to search: to.")] = None,
     settings: Settings,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     scheduler: Scheduler = None,
     check_mesh: CheckMesh = False,
     output: Output,
@@ -95,7 +97,7 @@ def design(
     output.present(result, out, require_target)
 
 
-def validate(jobs: Jobs = 1, as_json: Json = False) -> None:
+def validate(jobs: Jobs = None, as_json: Json = False) -> None:
     """Recompute the published cases: the printed value, ours, and the reason for each gap."""
     from pipesoil.views.comparisons import show_comparison  # noqa: PLC0415 - slow to import
 

@@ -25,7 +25,12 @@ Walls = Annotated[
     list[str] | None, typer.Option(metavar='"17 mm"', help="A wall in place of the study's; repeat it for more.")
 ]
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="The seed of the random numbers.")]
-Jobs = Annotated[int, typer.Option(metavar="N", help="Processes; -1 for every core. The result is the same.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="Processes; -1 for every core. By default, as many as gain. The result is the same."
+    ),
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use in place of --jobs.")]
 CheckMesh = Annotated[bool, typer.Option("--check-mesh", help="Solve again with every cell halved, and compare.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]

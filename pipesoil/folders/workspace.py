@@ -157,11 +157,14 @@ def locked(folder: Path, study: Study, command: str, overwrite: bool, shard: lis
 
 @contextmanager
 def checkpoints(folder: Path, study: Study, command: str, shard: list[int] | None = None) -> Iterator[Store]:
-    """A store for blocks in a claimed folder. Those of other versions of the packages are not reused."""
+    """A store for blocks in a claimed folder. Those of other versions of the packages are not reused.
+
+    A shard saves every block, since that is all that it gives.
+    """
     state = BlockState(command, study.model_dump(mode="json"), versions(), shard)
     state.write(folder)
     if not (folder / "result.json").exists():
         for name, data in study.files().items():
             write_atomically(folder / name, data)
-    yield Store(folder / "blocks").within(state.versions)
+    yield Store(folder / "blocks", thrifty=shard is None).within(state.versions)
     replace(state, finished=True).write(folder)

@@ -18,7 +18,7 @@ from studies.reliability.schema import PERIOD, LineStudy
 from studies.reliability.verdicts import Judgement
 from studies.route.results import RouteResult, SectionResult
 from studies.route.schema import RouteStudy
-from studies.run_options import RunOptions
+from studies.run_options import SECTIONS, RunOptions
 
 
 def _summed_doubts(judged: Sequence[Judged], counts: np.ndarray) -> tuple[Doubt, ...]:
@@ -114,10 +114,11 @@ def _assumptions(period: float | None) -> Iterator[str]:
 def run(study: RouteStudy, options: RunOptions) -> RouteResult:
     parts = [section.resolved() for section in study.sections]
     computed: dict[LineStudy, _Outcome] = {}
-    for i, part in enumerate(parts):
-        options.progress("Sections", i, len(parts))
-        if part not in computed:
-            computed[part] = _Outcome.of(part, options)
+    distinct = dict.fromkeys(parts)
+    options.progress(SECTIONS, 0, len(distinct))
+    for part in distinct:
+        computed[part] = _Outcome.of(part, options)
+        options.progress(SECTIONS, len(computed), len(distinct))
     outcomes = [computed[part] for part in parts]
     judged = [outcome.judged for outcome in outcomes]
 

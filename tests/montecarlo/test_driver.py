@@ -3,15 +3,13 @@ import subprocess
 import sys
 import time
 from concurrent.futures import BrokenExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import numpy as np
 import psutil
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from montecarlo.blocks.store import Store
+from montecarlo.blocks.store import ALWAYS_SAVED, QUICK_BLOCK, SeriesWriter, Store
 from montecarlo.blocks.workers import Workers
 
 NAME = "block-{}".format
@@ -59,17 +57,58 @@ def test_saved_blocks_are_reused_within_their_scope_only(tmp_path):
     assert calls == [0, 1, 2, 3, 0]
 
 
-@given(place=st.integers(0, 211), cut=st.booleans())
-def test_any_damage_reads_as_missing(tmp_path_factory, place, cut):
-    store = Store(tmp_path_factory.mktemp("store"))
-    store.put("a", (np.arange(10.0),))
-    assert (store.get("a")[0] == np.arange(10)).all()
-    (path,) = store.folder.iterdir()
-    data = bytearray(path.read_bytes())
-    (store.folder / path.name.replace("-a.", "-b.")).write_bytes(data)
-    data[place] ^= 1
-    path.write_bytes(data[:place] if cut else data)
-    assert store.get("a") is store.get("b") is None
+BLOCKS = {
+    "a": (np.arange(10.0), np.eye(2, dtype=bool)),
+    "b": (np.arange(6).reshape(2, 3).T, np.array(1.5), np.empty((0, 2))),
+}
+
+
+def written(store, seconds=1.0, blocks=BLOCKS):
+    with closing(SeriesWriter(store)) as writer:
+        for name, arrays in blocks.items():
+            writer.offer(name, arrays, seconds)
+    return list(store.folder.iterdir())
+
+
+def plain(blocks):
+    return {name: [(array.dtype, array.shape, array.tolist()) for array in arrays] for name, arrays in blocks}
+
+
+def test_any_damage_reads_as_missing_and_spares_the_blocks_before_it(tmp_path):
+    store, whole = Store(tmp_path), plain(BLOCKS.items())
+    (path,) = written(store)
+    assert plain(store.saved(BLOCKS)) == whole
+    data = path.read_bytes()
+    second = data.index(b'["b"') - 16
+    for place in range(len(data)):
+        flipped = data[:place] + bytes([data[place] ^ 3]) + data[place + 1 :]
+        for damaged in (data[:place], flipped):
+            path.write_bytes(damaged)
+            allowed = [{"a": whole["a"]}] if place >= second else [{}, {"b": whole["b"]}]
+            assert plain(store.saved(BLOCKS)) in allowed
+
+
+def test_a_file_that_was_renamed_into_another_scope_is_not_believed(tmp_path):
+    one, other = Store(tmp_path).within(1), Store(tmp_path).within(2)
+    (path,) = written(one)
+    path.rename(tmp_path / path.name.replace(one.scope, other.scope))
+    assert list(other.saved(BLOCKS)) == []
+
+
+def test_a_block_that_was_saved_twice_comes_once(tmp_path):
+    store = Store(tmp_path)
+    written(store)
+    assert len(written(store)) == 2
+    assert [index for index, _ in Workers(store=store).map(None, [0, 1], "ab".__getitem__)] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("thrifty", "seconds", "saved"), [(True, 0, ALWAYS_SAVED), (True, QUICK_BLOCK, 99), (False, 0, 99)]
+)
+def test_only_a_thrifty_store_leaves_out_blocks_and_only_quick_ones(tmp_path, thrifty, seconds, saved):
+    store, blocks = Store(tmp_path, thrifty=thrifty).within("a"), dict.fromkeys(map(str, range(99)), BLOCKS["a"])
+    assert len(written(store, seconds, blocks)) == 1
+    assert len(list(store.saved(blocks))) == saved
 
 
 PARENT = """

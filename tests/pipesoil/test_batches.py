@@ -14,7 +14,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import pipesoil
-from montecarlo.blocks.store import Store
+from montecarlo.blocks.store import SeriesWriter, Store
 from montecarlo.blocks.workers import Workers
 from studies.reliability.sampled.realizations import RealizationSampler
 
@@ -103,11 +103,17 @@ def test_a_cluster_of_one_worker_that_dies_once_and_then_always(tmp_path):
             list(Workers(client=client).map(lambda index: os._exit(1), [0], str))
 
 
+def plain_blocks_saved(folder):
+    names = {f"plain-{index}-{size}" for index in range(196) for size in (1024, 200_000 % 1024)}
+    scopes = {path.name.partition("-")[0] for path in folder.glob("out/blocks/*plain*.block")}
+    return sum(1 for scope in scopes for _ in Store(folder / "out/blocks", scope).saved(names))
+
+
 def start(folder, study, *options):
     (folder / "s.toml").write_text(study.to_toml(), encoding="utf-8")
     command = [sys.executable, "-m", "pipesoil", "run", "s.toml", "--out", "out", *options]
     process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-    while len(list(folder.glob("out/blocks/*plain*.block"))) < 3:
+    while plain_blocks_saved(folder) < 3:
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.01)
     return process
@@ -127,7 +133,7 @@ def test_a_stopped_run_resumes_and_a_second_process_is_kept_out(small, tmp_path,
         process.send_signal(getattr(signal, name))
         process.send_signal(signal.SIGCONT)
     assert b"Traceback" not in process.communicate()[1]
-    saved = len(list(tmp_path.glob("out/blocks/*plain*.block")))
+    saved = plain_blocks_saved(tmp_path)
     with pytest.raises(pipesoil.InputError, match="different study"):
         pipesoil.run(study.vary(seed=2), out=tmp_path / "out")
     resumed = pipesoil.run(study, out=tmp_path / "out")
@@ -143,7 +149,7 @@ def test_a_dask_worker_killed_in_mid_run(small, tmp_path, cluster):
         victim = next(iter(client.run(os.getpid).values()))
     process = start(tmp_path, study, "--scheduler", cluster.scheduler_address)
     os.kill(victim, signal.SIGKILL)
-    assert len(list(tmp_path.glob("out/blocks/*plain*.block"))) < 196
+    assert plain_blocks_saved(tmp_path) < 196
     errors = process.communicate()[1]
     assert process.returncode == 0, errors
     assert same(pipesoil.run(study), pipesoil.load_result(tmp_path / "out"))
@@ -151,7 +157,7 @@ def test_a_dask_worker_killed_in_mid_run(small, tmp_path, cluster):
 
 def test_a_full_disk_a_damaged_block_and_more_samples(cli, small, computed, monkeypatch):
     Path("s.toml").write_text(small.vary(samples=5000).to_toml(), encoding="utf-8")
-    put = Store.put
+    put = SeriesWriter.put
 
     def filling(self, name, arrays):
         if name.startswith("plain-3"):
@@ -159,10 +165,13 @@ def test_a_full_disk_a_damaged_block_and_more_samples(cli, small, computed, monk
         put(self, name, arrays)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Store, "put", filling)
+        patch.setattr(SeriesWriter, "put", filling)
         status, _, err = cli("run", "s.toml")
     assert (status, "No space left" in err, "resumes" in err) == (1, True, True)
-    next(Path("results/s/blocks").glob("*plain-1-*")).write_bytes(b"damaged")
+    (series,) = Path("results/s/blocks").glob("*plain-*")
+    data = bytearray(series.read_bytes())
+    data[len(data) // 2] ^= 1
+    series.write_bytes(data)
     computed.clear()
     assert cli("run", "s.toml")[0] == cli("run", "s.toml", "--samples", 7000)[0] == 0
     assert computed == [1, 3, 4, 4, 5, 6]
