@@ -20,7 +20,7 @@ Words and symbols used throughout the package:
 """
 
 from montecarlo.estimates import BudgetError, ConvergenceError, Estimate, ModelError
-from montecarlo.estimators.methods import estimate
 from montecarlo.estimators.problem import Problem
+from montecarlo.methods import estimate
 
 __all__ = ["BudgetError", "ConvergenceError", "Estimate", "ModelError", "Problem", "estimate"]

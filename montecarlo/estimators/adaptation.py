@@ -31,6 +31,7 @@ _NEGLIGIBLE_WEIGHT = 1e-7
 """A point with less than this share of the largest weight is left out of a fit."""
 _FEWEST_TO_CROSS_VALIDATE = 8
 _FLATTENING_POWER = 0.8
+_WIDE_SHARE = 0.1
 
 _MOST_COMPONENTS = 40
 _MANY_COMPONENTS = 4
@@ -49,18 +50,23 @@ GOOD_EFFICIENCY = 0.12
 
 
 def mixture_at_design_points(points: Floats, distances: Sequence[float]) -> Mixture:
-    """A first core: a unit normal at each design point, (points, dimension), given their distances β.
+    """A first core: a unit normal at each design point, (points, dimension), given their distances β."""
+    shares = design_point_shares(distances)
+    matters = shares > sqrt(_NEGLIGIBLE_DESIGN_POINT)
+    return Mixture.isotropic(shares[matters], points[matters])
 
-    The shares go as √Φ(−β). FORM's own Φ(−β) may be well off, and the root leaves a real share for each point that
-    may matter.
+
+def design_point_shares(distances: Sequence[float]) -> Floats:
+    """The samples that each design point at a distance β should get, as a share of the nearest one's.
+
+    They go as √Φ(−β). FORM's own Φ(−β) may be well off, and the root leaves a real share for each point that may
+    matter.
     """
     log_probabilities = special.log_ndtr(-np.asarray(distances))
-    relative = np.exp(log_probabilities - log_probabilities.max())
-    matters = relative > _NEGLIGIBLE_DESIGN_POINT
-    return Mixture.isotropic(np.sqrt(relative[matters]), points[matters])
+    return np.sqrt(np.exp(log_probabilities - log_probabilities.max()))
 
 
-def defensive_mixture(core: Mixture) -> Mixture:
+def defensive_mixture(core: Mixture, wide_share: float = _WIDE_SHARE) -> Mixture:
     """A fitted density made safe to sample from: a defensive mixture (Hesterberg 1995).
 
     A density lighter in the tail than the target gives rare, huge weights and an interval that is too narrow.
@@ -70,7 +76,8 @@ def defensive_mixture(core: Mixture) -> Mixture:
         30%  a broad twin, with its variances at least 1 and then times 1 + 1/√d, and with more even shares;
         10%  one wide normal at the origin, which reaches as far as the core does and watches for what it has missed.
 
-    Widening by 1/√d costs about the same efficiency in any dimension.
+    Widening by 1/√d costs about the same efficiency in any dimension. Another `wide_share` takes the place of the
+    10%, and the rest stay in proportion.
     """
     dimension = core.dimension
     widening = 1 / sqrt(dimension)
@@ -81,7 +88,8 @@ def defensive_mixture(core: Mixture) -> Mixture:
 
     mean_squared_distance = core.shares @ np.square(core.means).sum(axis=1)
     wide = Mixture.single(np.zeros(dimension), variance=1 + mean_squared_distance / dimension)
-    return Mixture.blend((0.6, close), (0.3, broad), (0.1, wide))
+    rest = (1 - wide_share) / (1 - _WIDE_SHARE)
+    return Mixture.blend((0.6 * rest, close), (0.3 * rest, broad), (wide_share, wide))
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +105,12 @@ class SampleBatch:
     chances: Floats
     """h at those scores, (kept,)."""
 
+    @classmethod
+    def of(cls, density: Mixture, scores: Floats, chances: Floats) -> "SampleBatch":
+        """From all the scores that were drawn, (count, dimension), and h at each, (count,)."""
+        kept = chances > 0
+        return cls(density, len(scores), scores[kept], chances[kept])
+
     @property
     def terms(self) -> Floats:
         """h·φ/q, (count,), whose mean estimates Q. The zeros of the samples that were not kept come last."""
@@ -107,9 +121,7 @@ class SampleBatch:
 def draw(h: Integrand, density: Mixture, count: int, rng: np.random.Generator) -> SampleBatch:
     """Sample `count` points from `density` and evaluate h at them, which costs `count` calls."""
     scores = density.sample(count, rng)
-    chances = h(scores)
-    kept = chances > 0
-    return SampleBatch(density, count, scores[kept], chances[kept])
+    return SampleBatch.of(density, scores, h(scores))
 
 
 def improve_from_history(core: Mixture, history: Sequence[SampleBatch], rng: np.random.Generator) -> Mixture:

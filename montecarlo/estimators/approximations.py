@@ -104,7 +104,7 @@ def _sorm_tail(g: LimitState, point: Point) -> float:
     """
     beta = point.distance
     tail = _form_tail(point)
-    if len(point.scores) == 1 or beta == 0:
+    if beta == 0:
         return tail
     curvatures = principal_curvatures(g, point.scores)
     if curvatures is None:

@@ -29,6 +29,8 @@ def principal_curvatures(g: LimitState, design_point: Floats) -> Curvatures | No
     Dᵢⱼ = Hᵢᵢ + 2·Hᵢⱼ + Hⱼⱼ. So Hᵢᵢ = Dᵢᵢ/4, and Hᵢⱼ = (Dᵢⱼ − Hᵢᵢ − Hⱼⱼ)/2.
     In d dimensions it costs d·(d − 1) + 3 calls.
     """
+    if len(design_point) == 1:
+        return Curvatures(np.empty(0), np.empty((1, 0)))
     normal = design_point / np.linalg.norm(design_point)
     tangents = linalg.null_space(normal[None]).T
     i, j = np.triu_indices(len(tangents))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from montecarlo.estimators.local_search import LimitState, Point, local_search
+from montecarlo.estimators.local_search import LimitState, Point, failure_downhill, local_search
 from montecarlo.variables import Floats
 
 SeriesSystem = Callable[[Floats], Floats]
@@ -21,6 +21,9 @@ Search = Callable[[LimitState, Floats, Sequence[Point], float], Point | None]
 
 SEARCH_REACH = 12.0
 """No search goes further than this along any axis, in standard deviations. Φ(−12) is 2e-33."""
+
+_FARTHEST_BEYOND_NEAREST = 3
+"""A design point this many standard deviations farther out than the nearest adds too little to Q to be sampled."""
 
 _MANY_POINTS, _MOST_POINTS = 10, 32
 _MOST_STARTS = 48
@@ -35,6 +38,8 @@ _SAME_DIRECTION_COSINE = 0.9
 """Starts within 26° of one another would lead to the same point."""
 _SAME_SIDE_COSINE = 0.3
 """Failures within 73° of a start are taken to belong to its failure region."""
+_LEAD_SHARE = 0.5
+"""A safe probe is a lead if its margin is less than this share of what the known points would leave."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +58,14 @@ def system_margin(margins: Floats) -> Floats:
 
 
 def survey(
-    g: SeriesSystem, dimension: int, rng: np.random.Generator, probes: int = 300, search: Search = local_search
+    g: SeriesSystem,
+    dimension: int,
+    rng: np.random.Generator,
+    probes: int = 300,
+    search: Search = local_search,
+    *,
+    leads: int = 0,
+    more_probes: int = 0,
 ) -> Survey:
     """Look for every design point of g, a function of `dimension` scores.
 
@@ -61,7 +73,9 @@ def survey(
     2. Evaluate `probes` random points, widened so that a fair share of them fail.
     3. If nothing has failed yet, search from the probes with the smallest margins.
     4. Search from the failing probes that no known point accounts for.
-    5. If that gave many points, probe afresh until no new one is found.
+    5. Search from up to `leads` safe probes whose margins are far smaller than the known points account for.
+    6. If that gave several points, repeat 4 and 5 with `more_probes`: where there are two there may be a third.
+    7. If that gave many points, probe afresh until no new one is found.
 
     A small failure region that no gradient leads to and no probe hits is missed.
     """
@@ -88,18 +102,31 @@ def survey(
     nearest_distance = min((point.distance for point in points if point.stationary), default=SEARCH_REACH)
     probe_scores = _widened_samples(nearest_distance, probes, dimension, rng)
     probe_margins = whole_system(probe_scores)
-    failing = probe_margins <= 0
-    if not points and not failing.any():
+    if not points and not (probe_margins <= 0).any():
         for start in probe_scores[np.argsort(probe_margins)[:_MOST_FRUITLESS_SEARCHES]]:
             _add_if_new(points, search(whole_system, start, points, SEARCH_REACH))
 
-    _search_from_failures(whole_system, probe_scores[failing], points, search)
+    def follow(scores: Floats, margins: Floats) -> None:
+        _search_from_failures(whole_system, scores[margins <= 0], points, search)
+        if leads and points and 0 < margins_at_origin.min() < np.inf:
+            _follow_leads(whole_system, scores, margins / margins_at_origin.min(), points, search, leads)
+
+    follow(probe_scores, probe_margins)
+    if more_probes and 1 < len(points_that_matter(points)) < _MANY_POINTS:
+        probe_scores = _widened_samples(nearest_distance, more_probes, dimension, rng)
+        follow(probe_scores, whole_system(probe_scores))
     # Where the probes show many ways of failing, they have probably missed a few.
     known = 0
     while _MANY_POINTS <= len(points) < _MOST_POINTS and len(points) > known:
         known, probe_scores = len(points), _widened_samples(nearest_distance, probes, dimension, rng)
         _search_from_failures(whole_system, probe_scores[whole_system(probe_scores) <= 0], points, search)
     return Survey(tuple(sorted(points, key=lambda point: point.distance)), origin_fails)
+
+
+def points_that_matter(points: Sequence[Point]) -> list[Point]:
+    """All but the smooth points that are far less likely than the nearest. A rough point's region may come nearer."""
+    farthest = min((point.distance for point in points), default=0) + _FARTHEST_BEYOND_NEAREST
+    return [p for p in points if p.distance < SEARCH_REACH and (p.distance < farthest or not p.stationary)]
 
 
 def _widened_samples(beta: float, count: int, dimension: int, rng: np.random.Generator) -> Floats:
@@ -138,6 +165,27 @@ def _search_from_failures(g: LimitState, failures: Floats, points: list[Point], 
         directions = starts / np.linalg.norm(starts, axis=1, keepdims=True)
         points_elsewhere = directions @ directions[0] < _SAME_DIRECTION_COSINE
         starts = starts[points_elsewhere & ~_behind_any(starts, points)]
+
+
+def _follow_leads(
+    g: LimitState, probes: Floats, margins: Floats, points: list[Point], search: Search, leads: int
+) -> None:
+    """Search from the safe probes, (n, dimension), where g falls most unexpectedly, and extend `points`.
+
+    `margins`, (n,), are in units of g at the origin. A known point u* accounts for a fall to 1 − u·u*/β². A fall far
+    below that, well short of its tangent plane, leads to another region, which may be too small for a probe to hit.
+    """
+    untried = margins > 0
+    for _ in range(leads):
+        expected = np.min([1 - probes @ point.scores / point.distance**2 for point in points], axis=0)
+        rows = np.flatnonzero(untried & (expected > _LEAD_SHARE) & (margins < _LEAD_SHARE * expected))
+        if len(rows) == 0:
+            return
+        start = probes[rows[np.argmin(margins[rows] / expected[rows])]]
+        failure = failure_downhill(g, start, SEARCH_REACH)
+        if failure is not None:
+            _search_from_failures(g, failure[None], points, search)
+        untried &= probes @ start < _SAME_DIRECTION_COSINE * np.linalg.norm(start) * np.linalg.norm(probes, axis=1)
 
 
 def _nearest_first(u: Floats) -> Floats:

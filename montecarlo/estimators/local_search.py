@@ -32,6 +32,9 @@ _ON_SURFACE = 1e-3
 """A stationary point is no farther than this from the surface."""
 _ALIGNED_COSINE = 0.999
 """At a stationary point the cosine of the angle between u and −∇g is at least this, which allows 2.6°."""
+_MOST_DOWNHILL_STEPS = 8
+_OVERSHOOT = 0.1
+"""How far a downhill step aims beyond the surface, which it would otherwise only approach."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +123,27 @@ def local_search(g: LimitState, start: Floats, known: Sequence[Point], reach: fl
     except _SearchEnded as ended:
         return ended.known
     return _judged(end, cached.margin(end), gradient)
+
+
+def failure_downhill(g: LimitState, start: Floats, reach: float) -> Floats | None:
+    """A failing point, by Newton's steps down the gradient from `start`, (dimension,); None if they reach none.
+
+    Unlike `local_search` it is not drawn to the origin, so it finds a small region from behind too.
+    """
+    cached = _CachedLimitState(g, ())
+    u = start
+    try:
+        for _ in range(_MOST_DOWNHILL_STEPS):
+            gradient = cached.gradient(u)
+            slope = float(np.linalg.norm(gradient))
+            if cached.margin(u) > _FARTHEST_SURFACE * slope:
+                return None
+            u = np.clip(u - (cached.margin(u) / slope + _OVERSHOOT) * gradient / slope, -reach, reach)
+            if cached.margin(u) <= 0:
+                return u
+    except _SearchEnded:
+        pass
+    return None
 
 
 def _half_square_and_gradient(u: Floats) -> tuple[float, Floats]:

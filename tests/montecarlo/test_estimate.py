@@ -1,3 +1,4 @@
+from dataclasses import replace
 from math import sqrt
 
 import numpy as np
@@ -7,7 +8,10 @@ from scipy import stats
 from benchmarks.references.problems import OTHERS, PUBLISHED
 from montecarlo import BudgetError, ConvergenceError, ModelError, Problem, estimate
 from montecarlo.estimators.design_points import survey
-from montecarlo.estimators.methods import METHODS
+from montecarlo.estimators.evaluator import Evaluator
+from montecarlo.importance.learning import learn_density
+from montecarlo.importance.sampling import importance_sampling
+from montecarlo.methods import METHODS
 from montecarlo.sensitivity import sobol_indices
 
 UNIT = stats.norm()
@@ -24,6 +28,37 @@ def test_auto_on_problems_with_known_answers(name):
     assert found.cov <= 0.05
     assert found.probability == pytest.approx(CASES[name].probability, rel=3.5 * found.cov)
     assert found.reason
+
+
+@pytest.mark.parametrize(("name", "calls"), [("RP22", 2363), ("RP110", 3184), ("FourBranch", 6000)])
+def test_auto_takes_no_more_calls_than_openturns(name, calls):
+    """The medians of its best covering method, in docs/estimators.md."""
+    assert estimate(PUBLISHED[name].problem(), seed=2).calls <= calls
+
+
+def test_a_wrong_forecast_is_dropped_and_adds_no_bias():
+    case, rng = PUBLISHED["RP22"], np.random.default_rng(0)
+    g = Evaluator(case.problem(), 100_000)
+    learned = learn_density(g, survey(g.part_margins, 2, rng), rng)
+    backwards = replace(learned.forecast, coefficients=-learned.forecast.coefficients)
+    terms = backwards.draw(g.fails, learned.core, 5000, rng).terms
+    assert terms.mean() == pytest.approx(case.probability, abs=3 * stats.sem(terms))
+    assert stats.sem(terms) < 0.1 * case.probability
+
+    found = importance_sampling(g, replace(learned, forecast=backwards), 0.05, rng)
+    assert found.probability == pytest.approx(case.probability, rel=3 * found.cov)
+    assert found.diagnostics["samples"] < len(terms) * (stats.sem(terms) / terms.mean() / 0.05) ** 2
+
+
+def test_a_falling_margin_leads_to_an_island_that_probes_miss():
+    def g(u):
+        return np.minimum(4 - u[:, 0], 1.5 * (np.linalg.norm(u - [0, 3, -2], axis=1) - 0.2))
+
+    def nearest(leads):
+        return [survey(g, 3, np.random.default_rng(seed), leads=leads).points[0].distance for seed in range(5)]
+
+    assert nearest(leads=0) == pytest.approx([4] * 5, rel=1e-3)
+    assert nearest(leads=2) == pytest.approx([sqrt(13) - 0.2] * 5, rel=1e-3)
 
 
 @pytest.mark.parametrize("method", METHODS)

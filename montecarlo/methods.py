@@ -10,15 +10,20 @@ from montecarlo.estimators.approximations import approximate
 from montecarlo.estimators.crude import crude
 from montecarlo.estimators.design_points import Survey, survey
 from montecarlo.estimators.evaluator import Evaluator
-from montecarlo.estimators.importance import importance_sampling, learn_density
 from montecarlo.estimators.problem import Problem, describe_design_point
 from montecarlo.estimators.subset import subset_simulation
+from montecarlo.importance.learning import learn_density
+from montecarlo.importance.sampling import importance_sampling
 
 METHODS = ("auto", "crude", "form", "sorm", "importance", "subset")
 
 _PILOT_SAMPLES = 100
-_COMMON_FAILURES = 10
+_COMMON_FAILURES = 15
 """If this many of the pilot samples fail, counting is cheaper than searching."""
+_LEADS = 2
+"""Searches from safe probes at which g is unexpectedly small."""
+_MORE_PROBES = 1000
+"""Where several design points were found. Probes find a hidden region at fewer calls than samples do."""
 _HOPELESS_EFFICIENCY = 0.004
 """Effective samples per call below which subset simulation does better than the mixture."""
 
@@ -87,7 +92,7 @@ def _by_method(g: Evaluator, method: str, target_cov: float, rng: np.random.Gene
             reason = f"{failures} of {_PILOT_SAMPLES} pilot samples failed, so plain counting is cheapest."
             return replace(crude(g, target_cov, rng), reason=reason)
 
-    surveyed = survey(g.part_margins, g.dimension, rng)
+    surveyed = survey(g.part_margins, g.dimension, rng, leads=_LEADS, more_probes=_MORE_PROBES)
     if method in ("form", "sorm"):
         result = approximate(g, surveyed, method, rng)
     elif method == "importance":
@@ -103,7 +108,7 @@ def _auto_for_rare_failure(g: Evaluator, surveyed: Survey, target_cov: float, rn
     if learned.efficiency < _HOPELESS_EFFICIENCY:
         reason = f"Failure is rare, {learned.finding}, and no Gaussian mixture fits it, so Markov chains were used."
         return replace(subset_simulation(g, target_cov, rng), reason=reason)
-    centre = "it" if learned.from_one_point else "failures from a subset descent"
+    centre = {0: "failures from a subset descent", 1: "it"}.get(learned.centres, "them")
     reason = f"Failure is rare and {learned.finding}, so a mixture was fitted around {centre}."
     return replace(importance_sampling(g, learned, target_cov, rng), reason=reason)
 
