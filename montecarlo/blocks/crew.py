@@ -120,7 +120,7 @@ class Crew:
         """An order for each assistant, and one to follow while there is plenty. This process keeps a block."""
         hands = len(self._assistants) + 1
         size = max(1, min(int(_ORDER / pace), len(left) // (2 * hands)))
-        for orders, kept in ((1, 1), (2, hands * size)):
+        for orders, kept in ((1, 1), (2, (hands - 1) * size)):
             for assistant in list(self._assistants):
                 in_time = assistant.started or pace * len(left) >= 2 * START_UP
                 has_room = sum(bool(indices) for _, indices in assistant.orders) < orders

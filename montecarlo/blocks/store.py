@@ -27,7 +27,7 @@ QUICK_BLOCK = 0.005
 """In seconds. A block that takes longer to compute is always saved."""
 ALWAYS_SAVED = 32
 """So many blocks of each series are saved, however quick."""
-SAVING_SHARE = 0.04
+SAVING_SHARE = 0.03
 """Other blocks are saved while saving has taken at most this share of the time of computing."""
 
 

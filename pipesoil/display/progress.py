@@ -59,7 +59,9 @@ class Stage:
 
     def time_left(self, now: float) -> str:
         seconds = self.seconds_left(now)
-        return "" if seconds is None else f"{'about' if self.done else 'over'} {rounded_time(seconds)} left"
+        if seconds is None or (not self.done and seconds < _LONG):
+            return ""
+        return f"{'about' if self.done else 'over'} {rounded_time(seconds)} left"
 
 
 def rounded_time(seconds: float) -> str:

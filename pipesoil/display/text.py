@@ -21,6 +21,8 @@ _USUAL_UNITS = {
 
 def visible(text: str, *, keep: str = "") -> str:
     """Text whose control and direction characters are spelled out, so that they cannot act on a display."""
+    if text.isprintable():
+        return text
 
     def acts(c: str) -> bool:
         return (

@@ -14,6 +14,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import pipesoil
+from montecarlo.blocks.crew import Crew
 from montecarlo.blocks.store import SeriesWriter, Store
 from montecarlo.blocks.workers import Workers
 from studies.reliability.sampled.realizations import RealizationSampler
@@ -67,6 +68,17 @@ def test_serial_parallel_sharded_and_dask_runs_are_identical(small, tmp_path, cl
         pipesoil.run_shard(study, f"{number}/2", tmp_path / "shards" / str(number), jobs=number)
     assert same(serial, pipesoil.merge(tmp_path / "shards", tmp_path / "merged"))
     assert same(serial, pipesoil.run(study, scheduler=cluster.scheduler_address))
+
+
+@pytest.mark.slow
+def test_a_process_that_is_brought_in_unasked_changes_nothing(small, computed, monkeypatch):
+    monkeypatch.setattr("pipesoil.commands.Crew", lambda: Crew(lambda: 2))
+    for seconds in ("START_UP", "_WORTH_SENDING"):
+        monkeypatch.setattr(f"montecarlo.blocks.crew.{seconds}", 1e-9)
+    study = small.vary({"reliability.what_if": False}, samples=20 * 1024)
+    shared = pipesoil.run(study, jobs=None)
+    assert 0 < len(computed) < 20
+    assert same(shared, pipesoil.run(study))
 
 
 @pytest.mark.slow
