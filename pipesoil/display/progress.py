@@ -71,7 +71,7 @@ def rounded_time(seconds: float) -> str:
 
 
 @dataclass
-class Forecast:
+class RunningStages:
     """The stages under way. One of `WHOLE_RUNS` holds others, and a `BATCH` lies inside any. The rest take turns."""
 
     latest: float
@@ -125,19 +125,19 @@ def _sentence(stage: Stage, now: float) -> str:
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
     """A line when a stage proves long. Beside it a terminal has a bar for each stage, and a log a line now and then."""
-    forecast, lock, finished = Forecast(time.monotonic()), threading.Lock(), threading.Event()
+    running, lock, finished = RunningStages(time.monotonic()), threading.Lock(), threading.Event()
     console = console_for(stderr=True)
 
     def on_progress(stage: str, done: int, total: int) -> None:
         with lock:
-            forecast.note(time.monotonic(), stage, done, total)
+            running.note(time.monotonic(), stage, done, total)
 
     def watch(show: Callable[[float], None]) -> None:
         while not finished.wait(_LOOK_EVERY):
             with lock:
                 show(time.monotonic())
 
-    with (_bars if sys.stderr.isatty() else _log_lines)(forecast, console) as show:
+    with (_bars if sys.stderr.isatty() else _log_lines)(running, console) as show:
         watcher = threading.Thread(target=watch, args=(show,), name="progress", daemon=True)
         watcher.start()
         try:
@@ -148,7 +148,7 @@ def progress_bars() -> Iterator[Progress]:
 
 
 @contextmanager
-def _bars(forecast: Forecast, console: Console) -> Iterator[Callable[[float], None]]:
+def _bars(running: RunningStages, console: Console) -> Iterator[Callable[[float], None]]:
     from rich import progress as bars  # noqa: PLC0415 - slow to import
 
     columns = bars.TextColumn("{task.description}"), bars.BarColumn(), bars.MofNCompleteColumn(), "{task.fields[left]}"
@@ -156,9 +156,9 @@ def _bars(forecast: Forecast, console: Console) -> Iterator[Callable[[float], No
         rows = [display.add_task("", visible=False, left="") for _ in range(3)]
 
         def show(now: float) -> None:
-            if forecast.newly_long(now):
-                say(forecast.line(now), stderr=True, to=console)
-            shown = [stage for stage in forecast.stages if stage.name != BATCH or stage.time_left(now)]
+            if running.newly_long(now):
+                say(running.line(now), stderr=True, to=console)
+            shown = [stage for stage in running.stages if stage.name != BATCH or stage.time_left(now)]
             for row, stage in zip(rows, shown, strict=False):
                 name, left = printable(stage.name), stage.time_left(now)
                 display.update(row, description=name, completed=stage.done, total=stage.total, visible=True, left=left)
@@ -170,12 +170,12 @@ def _bars(forecast: Forecast, console: Console) -> Iterator[Callable[[float], No
 
 
 @contextmanager
-def _log_lines(forecast: Forecast, console: Console) -> Iterator[Callable[[float], None]]:
+def _log_lines(running: RunningStages, console: Console) -> Iterator[Callable[[float], None]]:
     last = time.monotonic()
 
     def show(now: float) -> None:
         nonlocal last
-        if (forecast.newly_long(now) or now - last >= _LOG_EVERY) and (line := forecast.line(now)):
+        if (running.newly_long(now) or now - last >= _LOG_EVERY) and (line := running.line(now)):
             last = now
             say(line, stderr=True, to=console)
 

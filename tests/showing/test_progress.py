@@ -7,18 +7,18 @@ import threading
 import pytest
 
 from pipesoil.display import progress
-from pipesoil.display.progress import Forecast, progress_bars, rounded_time
+from pipesoil.display.progress import RunningStages, progress_bars, rounded_time
 from studies.run_options import BATCH, CASES
 
 
 def announced(reports, until):
     """The lines by their times, from reports of (time, stage, done, total)."""
-    forecast, lines, reports = Forecast(0.0), {}, list(reports)
+    running, lines, reports = RunningStages(0.0), {}, list(reports)
     for now in (tick / 4 for tick in range(4 * until)):
         while reports and reports[0][0] <= now:
-            forecast.note(*reports.pop(0))
-        if forecast.newly_long(now):
-            lines[now] = forecast.line(now)
+            running.note(*reports.pop(0))
+        if running.newly_long(now):
+            lines[now] = running.line(now)
     return lines
 
 
