@@ -90,8 +90,10 @@ class AffineSystem:
         of_whole_terms, of_cells = np.split(coefficients, [len(self.matrices) - 1])
         entries = self.cells.entries()
         values = entries.value * of_cells[entries.term]
-        total = self.matrices[0] + sparse.csr_array((values, (entries.row, entries.column)), shape=(self.size,) * 2)
-        return sum((c * matrix for c, matrix in zip(of_whole_terms, self.matrices[1:], strict=True)), total)
+        total = sparse.csr_array((values, (entries.row, entries.column)), shape=(self.size,) * 2)
+        # K₀ is by far the largest, so it is added last.
+        total = sum((c * matrix for c, matrix in zip(of_whole_terms, self.matrices[1:], strict=True)), total)
+        return total + self.matrices[0]
 
     def load(self, coefficients: Floats) -> Floats:
         """f₀ + Σ cᵢfᵢ for one realization."""

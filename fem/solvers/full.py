@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from fem.solvers.affine import AffineSystem, SolverError
-from fem.solvers.banded import Cholesky, band_width
+from fem.solvers.banded import Cholesky, band_width, by_first_row
 from fem.solvers.condensation import condense, flanks, interiors
 from meshes.section import Floats, Indices
 
@@ -24,6 +24,9 @@ REPAYS_PLANNING = 5e8
 """The operations on a band from which a batch of solves is done sooner by supernodes, their set-up included."""
 REPAYS_LOADING = 6e7
 """Likewise for one solve, if the few hundred snapshots of a reduced basis are to make up for the import of Numba."""
+
+_ADJOINTS_AT_ONCE = 256
+"""To bound the memory."""
 
 
 class FullSolver:
@@ -55,7 +58,7 @@ class FullSolver:
         return _packing_map(self.system, banded=self._banded)
 
     @cached_property
-    def _operations(self) -> int:
+    def operations(self) -> int:
         """Of one solve on the band, with the border."""
         return self.size * (_band_width(self.system) + self.system.border) ** 2
 
@@ -67,11 +70,11 @@ class FullSolver:
 
     def supernodal_for(self, realizations: int) -> "SupernodalSolver | None":
         """The solver of a batch of this size, unless LAPACK is quicker. Their results differ by rounding alone."""
-        if not (self._banded and self._condensed) or realizations * self._operations < REPAYS_PLANNING:
+        if not (self._banded and self._condensed) or realizations * self.operations < REPAYS_PLANNING:
             return None
         # A field or contact has no reduced basis, so it is solved thousands of times.
         is_reducible = not (len(self.system.cells.loads) or self.system.border)
-        return None if is_reducible and self._operations < REPAYS_LOADING else self._supernodal
+        return None if is_reducible and self.operations < REPAYS_LOADING else self._supernodal
 
     def stiffened(self, lower: sparse.coo_array, share: float) -> Self:
         """A solver with a share of a matrix, given as its `lower` triangle, added to K₀, for no further set-up.
@@ -127,7 +130,10 @@ class FullSolver:
         values = chosen @ state + self.system.offset[outputs]
         if pseudo_loads.shape[0] < len(outputs):
             return values, np.asarray(chosen @ factor.solve(pseudo_loads.toarray().T))
-        return values, np.asarray(pseudo_loads @ factor.solve(chosen.toarray().T)).T
+        in_order, places = by_first_row(chosen.T)
+        batches = np.array_split(np.arange(len(outputs)), 1 + len(outputs) // _ADJOINTS_AT_ONCE)
+        gradients = np.hstack([pseudo_loads @ factor.solve(in_order[:, batch].toarray()) for batch in batches])
+        return values, gradients.T[places]
 
     def _pseudo_loads(self, state: Floats) -> sparse.csr_array:
         """fᵢ − Kᵢ·u for each coefficient, (coefficients, size)."""

@@ -11,9 +11,11 @@ ground costs two tiny solves, rare ground a few larger ones, and anything beyond
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import lapack, qr, solve_triangular
 
 from fem.solvers.affine import with_constant
@@ -29,6 +31,8 @@ A weight is near 1 for a usual realization and small for a rare one.
 """
 
 _MOST_MODES = 340
+_OPERATIONS_PER_CUBE = 10
+"""A rung of n modes takes over half as long as supernodes do for a band of this many times n³ operations."""
 _RUNG_RATIO = 1.4
 """The modes of one rung over those of the rung below."""
 _SMALLEST_RUNG = 6
@@ -36,7 +40,7 @@ _SMALLEST_RUNG = 6
 _FIRST_RUNG_SUITS = 0.8
 """The share of the usual snapshots for which the lowest rung must be accurate."""
 
-_FIRST_AGREEMENT = 1.5
+_USUAL_AGREEMENT = 1.5
 """How closely two rungs must agree at first, over the tolerance. The upper rung is better than their difference."""
 _TIGHTENING = 1.5
 """What the agreement is divided by after a failed check."""
@@ -138,6 +142,8 @@ class Reduction:
     """The worst error against full solves of realizations that were not used to build the basis."""
     checks: int
     """How many such realizations there were."""
+    rough: tuple[Projection, Projection]
+    """Two small rungs, the smaller first, for a caller that corrects their errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,22 +176,27 @@ class _Snapshots:
 
 
 def build_reduced_solver(
-    full: FullSolver, draw: Draw, error: ErrorMeasure, tolerance: float, snapshots: int
+    full: FullSolver, draw: Draw, error: ErrorMeasure, tolerance: float, snapshots: int, caution: float = 1
 ) -> Reduction | None:
     """A reduced solver, built from `snapshots` full solves, whose `error` is within tolerance at fresh realizations.
 
     When that check fails, its realizations join the snapshots and the rungs must agree more closely. None means
     that no basis passed, or that some realization is unstable, so the full solver should be used.
+    `caution` divides the first agreement, to spare the checks that are known to fail.
     """
     known = _Snapshots.drawn(full, draw, snapshots)
-    agreement = _FIRST_AGREEMENT * tolerance
+    agreement = _USUAL_AGREEMENT * tolerance / caution
     checks = max(_FEWEST_CHECKS, snapshots // 3)
+    most_modes = _MOST_MODES
+    if full.supernodal_for(snapshots):
+        most_modes = min(most_modes, round((full.operations / _OPERATIONS_PER_CUBE) ** (1 / 3)))
     for _ in range(_MOST_ROUNDS):
         if np.isnan(known.states).any():
             return None
-        top = _project(full, _proper_orthogonal_modes(full, known))
+        top = _project(full, _proper_orthogonal_modes(full, known, most_modes))
         usual = known.usual()
-        rungs = _ladder(top, usual.coefficients, full.outputs_of_states(usual.states), error, agreement)
+        ladder = partial(_ladder, top, usual.coefficients, full.outputs_of_states(usual.states), error)
+        rungs = ladder(agreement)
         if len(rungs) < 2:
             return None
         solver = ReducedSolver(rungs, full, error, agreement)
@@ -193,13 +204,15 @@ def build_reduced_solver(
         fresh = _Snapshots.drawn(full, draw, checks)
         worst = float(error(solver.outputs(fresh.coefficients), full.outputs_of_states(fresh.states)).max())
         if worst <= tolerance:
-            return Reduction(solver, worst, checks)
+            loose = ladder(_USUAL_AGREEMENT * tolerance)
+            rougher, better = loose[1:3] if len(loose) > 4 else loose[:2]
+            return Reduction(solver, worst, checks, (rougher, better))
         known = known.joined(fresh)
         agreement /= _TIGHTENING
     return None
 
 
-def _proper_orthogonal_modes(full: FullSolver, snapshots: _Snapshots) -> Floats:
+def _proper_orthogonal_modes(full: FullSolver, snapshots: _Snapshots, most: int) -> Floats:
     """The basis V, (unknowns, modes), most important mode first.
 
     It is the proper orthogonal decomposition in the energy norm ‖u‖² = uᵀK·u, with K at the median coefficients.
@@ -216,7 +229,7 @@ def _proper_orthogonal_modes(full: FullSolver, snapshots: _Snapshots) -> Floats:
     norms = np.maximum(np.linalg.norm(in_energy, axis=0), np.finfo(float).tiny)
     in_energy *= snapshots.weights / norms
 
-    singular_vectors = np.linalg.svd(in_energy, full_matrices=False)[0][:, :_MOST_MODES]
+    singular_vectors = np.linalg.svd(in_energy, full_matrices=False)[0][:, :most]
     return np.asarray(span @ solve_triangular(energy_root, singular_vectors))
 
 
@@ -224,11 +237,17 @@ def _project(full: FullSolver, basis: Floats) -> Projection:
     """The Galerkin projection of every term onto a basis, (unknowns, modes)."""
     system = full.system
     return Projection(
-        matrices=np.array([basis.T @ (matrix @ basis) for matrix in system.matrices]),
+        matrices=np.array([_projected(matrix, basis) for matrix in system.matrices]),
         loads=system.loads @ basis,
         mode_outputs=np.asarray(system.outputs @ basis).T,
         offset=system.offset,
     )
+
+
+def _projected(matrix: sparse.csr_array, basis: Floats) -> Floats:
+    """VᵀK·V, from the rows of V that K touches. For one of many zones those are few."""
+    touched = np.flatnonzero(np.diff(matrix.indptr))
+    return np.asarray(basis[touched].T @ (matrix[touched] @ basis))
 
 
 def _ladder(

@@ -15,6 +15,8 @@ _SERIES_BELOW = 1e-3
 """For a smaller distance d, d + exp(−d) − 1 loses its digits, and its Taylor series is used."""
 _NEGLIGIBLE_TERM = 1e-4
 """The series of a lognormal's covariance ends at the first term that is less than this share of the first."""
+_SAME_INTERVAL = 1e-10
+"""Two intervals are one if they differ by less than this share of the shortest."""
 
 
 def covariance_of_averages(centres: Floats, widths: Floats, scale: float) -> Floats:
@@ -30,18 +32,19 @@ def covariance_of_averages(centres: Floats, widths: Floats, scale: float) -> Flo
     positions = 2 * centres / scale
     half_widths = widths / scale
     distances = np.abs(positions[:, None] - positions)
-    sums = half_widths[:, None] + half_widths
-    differences = half_widths[:, None] - half_widths
-
-    added = _twice_integrated(distances + sums) - _twice_integrated(distances + differences)
-    subtracted = _twice_integrated(distances - sums) - _twice_integrated(distances - differences)
-    if_overlapping = (added + subtracted) / (4 * np.outer(half_widths, half_widths))
+    gaps = distances - (half_widths[:, None] + half_widths)
 
     # Intervals that lie apart have a product form, which loses no digits to cancellation: each one's mean correlation
     # with its own end, times the correlation across the gap between them.
     with_own_end = -np.expm1(-2 * half_widths) / (2 * half_widths)
-    if_apart = np.outer(with_own_end, with_own_end) * np.exp(np.minimum(sums - distances, 0))
-    return np.where(distances >= sums, if_apart, if_overlapping)
+    covariance = np.outer(with_own_end, with_own_end) * np.exp(-np.maximum(gaps, 0))
+
+    overlapping = np.nonzero(gaps < 0)
+    c, h1, h2 = distances[overlapping], half_widths[overlapping[0]], half_widths[overlapping[1]]
+    added = _twice_integrated(c + (h1 + h2)) - _twice_integrated(c + (h1 - h2))
+    subtracted = _twice_integrated(c - (h1 + h2)) - _twice_integrated(c - (h1 - h2))
+    covariance[overlapping] = (added + subtracted) / (4 * h1 * h2)
+    return covariance
 
 
 def _twice_integrated(distances: Floats) -> Floats:
@@ -59,6 +62,11 @@ def lognormal_correlation(centres: Floats, widths: Floats, scale: float, varianc
     Each ρᵏ is the correlation of the scale θ/k, so the series is averaged term by term, to C. The averages are then
     taken as lognormal with those moments, which gives their logarithms the covariance ln(1 + C).
     """
+    # The cells of one row of a mesh span the same interval, but for rounding.
+    keys = np.round(np.array([centres, widths]) / (_SAME_INTERVAL * widths.min()))
+    _, distinct, which = np.unique(keys, axis=1, return_index=True, return_inverse=True)
+    centres, widths, which = centres[distinct], widths[distinct], which.ravel()
+
     relative_covariance = np.zeros((len(centres), len(centres)))
     k = 1
     coefficient = variance  # s²ᵏ/k!
@@ -66,7 +74,7 @@ def lognormal_correlation(centres: Floats, widths: Floats, scale: float, varianc
         relative_covariance += coefficient * covariance_of_averages(centres, widths, scale / k)
         k += 1
         coefficient *= variance / k
-    return np.log1p(relative_covariance) / variance
+    return (np.log1p(relative_covariance) / variance)[which][:, which]
 
 
 def karhunen_loeve_modes(covariance: Floats) -> Floats:

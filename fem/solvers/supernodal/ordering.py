@@ -7,7 +7,7 @@ from scipy.sparse.linalg import splu
 
 from meshes.section import Indices
 
-_HANDING_ON = 4
+_HANDING_ON = 6
 """How many products take as long as subtracting one sum of them from a later panel."""
 
 

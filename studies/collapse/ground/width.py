@@ -125,8 +125,8 @@ def matched_width(study: CollapseStudy, wall: float) -> MatchedWidth:
 
 
 def width_range(study: CollapseStudy, wall: float) -> tuple[float, float]:
-    """The least and the most, in m, that the automatic width can be, for half of the work of finding it."""
-    return _width_range(_LevelGround.of(study), ring_of(study, wall))
+    """The least and the most, in m, that the automatic width can be, to about 1% and for a quarter of the work."""
+    return _width_range(_LevelGround.of(study, few_waves=True), ring_of(study, wall))
 
 
 @lru_cache(maxsize=256)

@@ -49,13 +49,16 @@ class _BasisRule:
     tail_tightening: float
     """How many times closer two rungs must agree for a tail sample."""
     snapshots: int
+    caution: float = 1
+    """How many times closer than usual two rungs must agree from the start."""
 
     @classmethod
     def of(cls, moduli: AnyModuli) -> Self:
         """Many zones need large bases, so they get what the run's own limit of 0.5% needs and little more."""
         if isinstance(moduli, SeamModuli):
             zones = len(moduli.means)
-            return cls(peak_error, tolerance=4e-3, tail_tightening=2, snapshots=int(np.clip(10 * zones, 40, 240)))
+            snapshots, caution = int(np.clip(16 * zones, 60, 320)), float(np.interp(zones, [10, 20], [2.5, 3.75]))
+            return cls(peak_error, tolerance=4e-3, tail_tightening=2, snapshots=snapshots, caution=caution)
         return cls(output_error, tolerance=2e-3, tail_tightening=10, snapshots=min(400, 70 * moduli.dimension - 30))
 
 
@@ -113,7 +116,7 @@ def responses_of(
     reduction = None
     if reduced and dimension and isinstance(full.solver, FullSolver):
         draw = _snapshot_points(full.moduli, space, generator(seed, Stream.BASIS))
-        reduction = build_reduced_solver(full.solver, draw, error, rule.tolerance, rule.snapshots)
+        reduction = build_reduced_solver(full.solver, draw, error, rule.tolerance, rule.snapshots, rule.caution)
     if reduction is None:
         return Responses(
             dimension=dimension,
@@ -133,7 +136,7 @@ def responses_of(
     if isinstance(full.moduli, SeamModuli):
         # The bases for seams are large, so tail samples start on two small rungs. The search keeps to the largest,
         # because a response that changes rungs is not smooth.
-        rougher, better = solver.rungs[1:3] if len(solver.rungs) > 4 else solver.rungs[:2]
+        rougher, better = reduction.rough
         rough = replace(full, solver=rougher), replace(full, solver=better)
         for_search = replace(for_search, solver=solver.rungs[-1])
         # With the doubt from few tests, a seam may be so soft that two rungs agree and are both wrong.
