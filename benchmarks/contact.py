@@ -1,6 +1,6 @@
 """Contact beside OpenSeesPy on one core and the same mesh: agreement, and time per realization.
 
-The peer is timed in the fewest load steps with which it converges, and not for building its model.
+The peer is timed in the fewest load steps with which it converges. Neither is timed for building its model.
 """
 
 import time
@@ -32,6 +32,7 @@ for name, study in studies.items():
     system, _ = ground.with_pipe(pipe)
     axial, left, right = beam.strains(ground.axis)
     gaps, theirs, ours = [], [], []
+    model(np.zeros((50, site.dimension)))
     stiffer = (site.moduli.slopes(np.zeros(site.dimension)) / site.moduli.means[:, None]).sum(axis=0)
     for u in rng.standard_normal((5, site.dimension)) - np.outer(
         np.linspace(0, 2, 5), stiffer / np.linalg.norm(stiffer)

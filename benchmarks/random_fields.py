@@ -9,10 +9,11 @@ from harness import command, finish, goal, pin_to_one_core
 from references import opensees_model
 
 import pipesoil
+from meshes.topology import centroids
 from montecarlo.blocks.workers import one_thread
+from montecarlo.random_fields.local_averages import covariance_of_averages, karhunen_loeve_modes
 from studies.collapse.ground.embedding import embedding_of
 from studies.collapse.model.model import CollapseModel
-from studies.collapse.moduli.field import FieldModuli
 from studies.reliability.sampled.limit_states import LimitStates
 
 pin_to_one_core()
@@ -30,6 +31,7 @@ goal("Memory, MB", cost.megabytes, most=2000)
 site = CollapseModel(study)
 ground, pipe, model = site.ground, embedding_of(study, site.ground, WALL), site.responses(WALL).full
 theirs, ours, gaps = [], [], []
+model(np.zeros((20, site.dimension)))  # Neither side is timed for its set-up.
 for u in rng.standard_normal((20, 1, site.dimension)):
     opensees_model.build(ground, opensees_model.cell_moduli(ground, site.moduli.at(u)[0]), pipe)
     start = time.perf_counter()
@@ -58,20 +60,20 @@ print(
 )
 goal("Moved by, %", 100 * abs(coarse / fine - 1), most=2)
 
-# GSTools gives point values, so a local average takes 3 x 3 points.
-cells = ground.section.cells[:, ground.varying_cells]
-corners = ground.section.points[:, cells]
-t = (np.arange(3) + 0.5) / 3
-shape = np.array([np.outer(p, q).ravel() for p, q in ((1 - t, 1 - t), (t, 1 - t), (t, t), (1 - t, t))])
-points = np.einsum("dkc,kp->dcp", corners, shape).reshape(2, -1)
-generator = gstools.SRF(gstools.Exponential(dim=2, len_scale=[10, 0.5]))
+# Both make the same number of unit Gaussian fields, at the middles of the cells, with their set-up counted.
+FIELDS, SCALES, POINT = 200, np.array([20.0, 1.0]), 1e-3
+points = centroids(ground.section.points, ground.section.cells[:, ground.varying_cells])
 start = time.perf_counter()
-for seed in range(20):
-    generator(points, seed=seed)
-peer = (time.perf_counter() - start) / 20
+generator = gstools.SRF(gstools.Exponential(dim=2, len_scale=SCALES / 2))
+generator.set_pos(points)
+their_fields = np.array([generator(seed=seed, store=False) for seed in range(FIELDS)])
+peer = (time.perf_counter() - start) / FIELDS
 start = time.perf_counter()
-FieldModuli.of(study, ground).at(rng.standard_normal((2000, site.dimension)))
-mine = (time.perf_counter() - start) / 2000
-print(f"A field of {cells.shape[1]} cells: GSTools {peer * 1e3:.0f} ms; ours {mine * 1e3:.3f} ms, set-up included")
+widths = np.full(points.shape[1], POINT)
+along, down = (covariance_of_averages(at, widths, scale) for at, scale in zip(points, SCALES, strict=True))
+our_fields = rng.standard_normal((FIELDS, len(widths))) @ karhunen_loeve_modes(along * down).T
+mine = (time.perf_counter() - start) / FIELDS
+print(f"A field at {len(widths)} points: GSTools {peer * 1e3:.1f} ms, ours {mine * 1e3:.3f} ms")
+goal("Standard deviation, ours over GSTools'", our_fields.std() / their_fields.std(), least=0.95, most=1.05)
 goal("Karhunen-Loève, times faster than GSTools", peer / mine, least=1)
 finish()

@@ -91,7 +91,7 @@ class Equilibrium:
     ) -> tuple[PipeState, Indices] | None:
         """A stable equilibrium and its springs' branches, from a guess at both; None if none is found.
 
-        As in `LoadPath`, an iteration takes each spring to be on one straight branch of its law. A careful one takes
+        As in `LoadPaths`, an iteration takes each spring to be on one straight branch of its law. A careful one takes
         the branch that it is on, and goes only as far as the energy falls: slower, but it cannot cycle.
         """
         branches, steel, slip = self.springs.branches(), self.rings.forces(state.strains), self.slips(state)

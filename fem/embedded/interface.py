@@ -38,7 +38,7 @@ class CondensedSoil:
 class SoilInterface:
     """It depends on no pipe, so all walls share it.
 
-    The forces −r are the border of the soil's system, K·u + C·(−r) = f. Eliminating u, as `ContactSolver` does, leaves
+    The forces −r are the border of the soil's system, K·u + C·(−r) = f. Eliminating u, as `SlipBorder` does, leaves
     the flexibility S⁻¹ = CᵀK⁻¹C and g = CᵀK⁻¹f.
     """
 

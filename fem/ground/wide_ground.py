@@ -23,6 +23,7 @@ from scipy import sparse
 from fem.beams import beam
 from fem.ground.soaking import SoakedGround
 from fem.ground.soil import NODES_PER_CELL, SoilMesh, lame, node_ranks
+from fem.ground.support import SoilSupport
 from fem.solvers import banded
 from meshes.section import Floats, Indices
 
@@ -66,17 +67,16 @@ class WideGround:
         """Hat by hat, as the band runs, so that forward substitution can skip those that it has not yet reached."""
         by_kind = [np.kron(hats, _picking(unknown)) for unknown in (beam.X, beam.Y, beam.ROTATION)]
         self._to_motions = np.vstack(by_kind)[self._active]
-        _, self._to_strain = beam.fibre_stress(ground.axis, beam.Ring(diameter, diameter / 2, modulus=1.0))
 
-    def support(self, coefficients: Floats) -> "WideSupport":
+    def support(self, coefficients: Floats) -> SoilSupport:
         """For one set of the ground's coefficients."""
         # Without the pipe the ground is in plane strain: the wave k = 0, with no displacement along s.
         in_plane = self._ground.without_pipe(coefficients)
         amplitudes = np.pad(in_plane, ((0, 1), (0, 0))).T.ravel()
         free_field = (self._circumference.motions(0.0) @ amplitudes)[self._active]
 
-        to_forces = self._to_motions.T @ np.linalg.inv(self._flexibility(coefficients))
-        return WideSupport(self._ground.axis, to_forces @ self._to_motions, to_forces @ free_field, self._to_strain)
+        flexibility = self._flexibility(coefficients)
+        return SoilSupport.of(self._ground.axis, self._to_motions, flexibility, free_field, at_nodes=False)
 
     def _flexibility(self, coefficients: Floats) -> Floats:
         """G of the active tractions."""
@@ -89,36 +89,10 @@ class WideGround:
 
         flexibility = np.zeros((len(self._active),) * 2)
         for k, dk in zip(*self._waves, strict=True):
-            # With K = L·Lᵀ and W = L⁻¹Pᵀ, the integrand is WᵀW.
             factor = banded.Cholesky(np.tensordot([1, k, k**2], bands, 1), banded=True)
-            half_solved = factor.forward(self._circumference.motions(k)[self._active].T.toarray()[free])
-            flexibility += dk / np.pi * (half_solved.T @ half_solved)
+            tractions = sparse.csr_array(self._circumference.motions(k)[self._active].T)[free]
+            flexibility += dk / np.pi * factor.flexibility(np.zeros(len(free)), tractions)[1:, 1:]
         return flexibility
-
-
-@dataclass(frozen=True, eq=False)
-class WideSupport:
-    """The soil's 3D stiffness against the pipe, and the load that soaking puts on it, on the beam's unknowns."""
-
-    axis: Floats
-    stiffness: Floats
-    load: Floats
-    to_strain: sparse.csr_array
-
-    def stress(self, ring: beam.Ring) -> Floats:
-        """σ_dif in Pa, tension positive, at the stations of the top fibre, then of the bottom one.
-
-        H·q is the motion of the ring for the beam's unknowns q, and m₀ is that of the ground without the pipe.
-        The tractions G⁻¹(H·q − m₀) make the ground follow the pipe, so (K_pipe + HᵀG⁻¹H)·q = HᵀG⁻¹m₀.
-        """
-        matrix, load = beam.stiffness(self.axis, ring).toarray() + self.stiffness, self.load
-        size = len(load)
-        last_node = size - beam.PER_NODE
-        held = [beam.X, beam.ROTATION, last_node + beam.X, last_node + beam.ROTATION]
-        free = np.setdiff1d(range(size), held)
-        state = np.zeros(size)
-        state[free] = np.linalg.solve(matrix[np.ix_(free, free)], load[free])
-        return np.asarray(ring.modulus * (self.to_strain @ state))
 
 
 @dataclass(frozen=True, eq=False)

@@ -105,10 +105,10 @@ class AffineSystem:
         return np.array_split(coefficients, 1 + len(coefficients) * self.size // _STATE_FLOATS)
 
     def outputs_of(self, states: Floats) -> Floats:
-        """y, (realizations, outputs), of states. They may end before the border, which is then zero, or be all NaN."""
+        """y, (realizations, outputs), of states. They may end before the border, which is then zero, or in NaN."""
         to_outputs = self.outputs if states.shape[1] == self.size else self.outputs[:, : states.shape[1]]
         outputs = np.asarray((to_outputs @ states.T).T + self.offset)
-        outputs[np.isnan(states[:, 0])] = np.nan
+        outputs[np.isnan(states[:, -1])] = np.nan
         return outputs
 
     def lower_entries(self) -> Entries:
@@ -124,6 +124,19 @@ class AffineSystem:
     def load_map(self) -> sparse.csc_array:
         """The map from (1, c) to the load, (unknowns, terms)."""
         return sparse.csc_array(sparse.hstack([self.loads.T, self.cells.load_map(self.size)]))
+
+    def bordering_last(self) -> "AffineSystem":
+        """Renumbered so that the unknowns that the border touches come just before it. That would spoil a band."""
+        touched = np.diff(self.matrices[0][:, self.size - self.border :].indptr) > 0
+        touched[self.size - self.border :] = True
+        order = np.argsort(touched, kind="stable")
+        return replace(
+            self,
+            matrices=tuple(matrix[order][:, order] for matrix in self.matrices),
+            loads=self.loads[:, order],
+            outputs=self.outputs[:, order],
+            cells=replace(self.cells, unknowns=np.append(np.argsort(order), -1)[self.cells.unknowns]),
+        )
 
     def plus(self, matrix: sparse.csr_array) -> "AffineSystem":
         """With a matrix added to K₀."""

@@ -117,8 +117,7 @@ class Cholesky:
         memory. Loads should come as `by_first_row` gives them, since the zeros before each begins are skipped.
         """
         if not self._banded:
-            half_solved = self.forward(np.column_stack([first, others.toarray()]))
-            return half_solved.T @ half_solved
+            return self._dense_flexibility(first, others)
         entries, count = others.tocoo(), 1 + others.shape[1]
         product, stretch = np.zeros((count, count)), np.zeros((_ROWS_AT_ONCE + len(self._factor), count))
         last, filled, begun = np.zeros((0, 1)), 0, 1
@@ -136,6 +135,20 @@ class Cholesky:
                 product[:begun, :begun] += part.T @ part
                 part[:] = 0
         return product
+
+    def _dense_flexibility(self, first: Floats, others: sparse.csr_array) -> Floats:
+        """The rows before any of the sparse loads begins are skipped."""
+        start = int(np.searchsorted(others.indptr[:-1], 1)) - 1
+        of_first = blas.dtrsv(self._factor, first, lower=1)
+        # Row by row in C's order is the transpose in Fortran's, for which the solve from the right is the quicker.
+        half_solved = np.zeros((len(first) - start, 1 + others.shape[1]))
+        half_solved[:, 1:] = others.toarray()[start:]
+        trailing = self._factor[start:, start:]
+        half_solved = blas.dtrsm(1.0, trailing, half_solved.T, side=1, lower=1, trans_a=1, overwrite_b=1).T
+        half_solved[:, 0] = of_first[start:]
+        product = half_solved.T @ half_solved
+        product[0, 0] = of_first @ of_first
+        return np.asarray(product)
 
     def backward(self, load: Floats) -> Floats:
         """L⁻ᵀ·load by back substitution, (unknowns, loads)."""

@@ -13,19 +13,20 @@ where S is their stiffness against slip, g is the force that the springs would c
 factor λ rises in steps to 1.
 """
 
-import contextlib
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Self
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import blas, lapack
 
 from fem.solvers.affine import SolverError
 from fem.solvers.banded import Cholesky, by_first_row
 from fem.solvers.full import FullSolver
-from fem.solvers.spring_law import BEARING, Branches, SpringLaw
+from fem.solvers.load_paths import CarefulPath, LoadPaths
+from fem.solvers.spring_law import SpringLaw
 from meshes.section import Floats, Mask
 
 RIGIDITY = 100
@@ -33,19 +34,10 @@ RIGIDITY = 100
 
 STEPS = 4
 """Equal load steps from λ = 0 to 1."""
-NEWTON_ITERATIONS = 60
-"""The most in one load step."""
-_TOLERANCE = 1e-9
-"""The force that may be left out of balance, over the largest load."""
-
-# The same for the careful retry of a load path that has failed.
 _RETRY_STEPS = 16
-_RETRY_ITERATIONS = 400
-_RETRY_LOOSENING = 1000
-"""The retry's tolerance over the usual one."""
-_TETHER = 1e-9
-"""The share of its elastic stiffness that a yielding or open spring keeps in the retry's tangent matrix."""
-_BISECTIONS = 50
+"""The same for the careful retry of a load path that has failed."""
+_PATHS_AT_ONCE = 8
+_NO_EQUILIBRIUM = "the contact solve did not converge, even in small steps; the pipe may buckle or break out"
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,132 +81,25 @@ class Springs:
         is_across = np.arange(len(spring_lengths)) < len(lengths)
         return cls(stiffness, upper, lower, gaps=is_across)
 
-
-class LoadPath:
-    """One load path of S·d + r(d) = load, from no slip. `matrix` is S, (springs, springs)."""
-
-    def __init__(self, springs: Springs, matrix: Floats) -> None:
-        self.matrix = matrix
-        self.law = SpringLaw(springs.stiffness, springs.upper, springs.lower, springs.gaps)
-        self.slip = np.zeros(len(matrix))
-        self.branch = np.full(len(matrix), BEARING, dtype=np.intp)
-        """The branch of its law on which the next iteration takes each spring to be."""
-        self._diagonal = np.diag_indices(len(matrix))
-
-    def step(self, load: Floats, *, careful: bool) -> bool:
-        """Move to equilibrium under the next load, and keep any yield. False if no equilibrium was found.
-
-        A careful step is slower, but cannot cycle between branches.
-        """
-        iterate = self._iterate_with_line_search if careful else self._iterate
-        tolerance = _TOLERANCE * np.abs(load).max()
-        converged = iterate(self.law.branches(), load, tolerance)
-        if converged:
-            self.law.yield_to(self.slip)
-        return converged
-
-    def _iterate(self, branches: Branches, load: Floats, tolerance: float) -> bool:
-        """Newton's method. On one branch r = a·d + b, so each iteration solves (S + diag a)·d = load − b."""
-        for _ in range(NEWTON_ITERATIONS):
-            slope, intercept = branches.line(self.branch)
-            slip = self._solve_by_loose_springs(slope, load - intercept)
-            if slip is None:
-                return False
-            self.slip = slip
-            self.branch = branches.towards(slip, self.branch)
-            # The linear equations hold exactly, so all that is out of balance is the law's departure from its line.
-            out_of_balance = self.law.force(slip) - slope * slip - intercept
-            if np.abs(out_of_balance).max() <= tolerance:
-                return True
-        return False
-
-    def _iterate_with_line_search(self, branches: Branches, load: Floats, tolerance: float) -> bool:
-        """Newton's method, going along each direction only as far as the energy falls."""
-        for _ in range(_RETRY_ITERATIONS):
-            slope, intercept = branches.line(self.branch)
-            # A weak spring to the present slip keeps the matrix definite where nothing else holds the pipe.
-            tether = _TETHER * self.law.stiffness * (slope == 0)
-            target = self._solve_tangent(slope + tether, load - intercept + tether * self.slip)
-            if target is None:
-                return False
-            self.slip = self._least_energy_along(target - self.slip, load)
-            self.branch = branches.containing(self.slip)
-            out_of_balance = self.matrix @ self.slip + self.law.force(self.slip) - load
-            if np.abs(out_of_balance).max() <= tolerance * _RETRY_LOOSENING:
-                return True
-        return False
-
-    @cached_property
-    def _flexibility(self) -> Floats | None:
-        """The lower triangle of F = (S + diag k)⁻¹, with every spring elastic. None if even that is unstable."""
-        tangent = self.matrix.copy()
-        tangent[self._diagonal] += self.law.stiffness
-        root, failed = lapack.dpotrf(tangent.T, lower=1, overwrite_a=1)
-        return None if failed else np.asarray(lapack.dpotri(root, lower=1, overwrite_c=1)[0])
-
-    def _solve_by_loose_springs(self, slope: Floats, load: Floats) -> Floats | None:
-        """As `_solve_tangent`, where each slope is k or zero. Only the few springs n that have let go are solved for.
-
-        The forces q = k·d that they no longer bear are a load on the elastic whole: d = F·(load + q). So
-
-            (diag(1/kₙ) − Fₙₙ)·qₙ = (F·load)ₙ
-
-        and this matrix is positive definite just when the tangent is.
-        """
-        flexibility, stiffness = self._flexibility, self.law.stiffness
-        if flexibility is None:
-            return None
-        if_elastic: Floats = blas.dsymv(1.0, flexibility, load, lower=1)
-        (loose,) = (slope < stiffness).nonzero()
-        if not len(loose):
-            return if_elastic
-        matrix = -flexibility.T.take(loose, axis=0).take(loose, axis=1)
-        matrix.ravel()[:: len(loose) + 1] += 1 / stiffness[loose]
-        released = np.zeros(len(load))
-        _, released[loose], failed = lapack.dposv(matrix.T, if_elastic[loose], lower=1, overwrite_a=1)
-        return None if failed else if_elastic + blas.dsymv(1.0, flexibility, released, lower=1)
-
-    def _solve_tangent(self, slope: Floats, load: Floats) -> Floats | None:
-        """d from (S + diag(slope))·d = load, or None if that matrix is not positive definite."""
-        tangent = self.matrix.copy()
-        tangent[self._diagonal] += slope
-        # The transpose is the same matrix in Fortran's order, which LAPACK factors without a copy.
-        _, slip, status = lapack.dposv(tangent.T, load, overwrite_a=1)
-        return slip if status == 0 else None
-
-    def _least_energy_along(self, direction: Floats, load: Floats) -> Floats:
-        """The slips d + t·p of least potential energy Π for 0 < t ≤ 1, where p is the direction.
-
-        Π is convex, so the root of dΠ/dt = pᵀ(S·d − load) + t·pᵀS·p + pᵀr(d + t·p) is found by bisection.
-        """
-        at_start = direction @ (self.matrix @ self.slip - load)
-        growth = direction @ self.matrix @ direction
-
-        def energy_rises(t: float) -> bool:
-            of_springs = direction @ self.law.force(self.slip + t * direction)
-            return bool(at_start + t * growth + of_springs > 0)
-
-        low, high = 0.0, 1.0
-        if energy_rises(high):
-            for _ in range(_BISECTIONS):
-                middle = (low + high) / 2
-                if energy_rises(middle):
-                    high = middle
-                else:
-                    low = middle
-        return self.slip + high * direction
+    def law(self, paths: int = 1) -> SpringLaw:
+        """With no yield yet, for so many copies of the springs in turn."""
+        stiffness, upper, lower = np.tile([self.stiffness, self.upper, self.lower], paths)
+        return SpringLaw(stiffness, upper, lower, np.tile(self.gaps, paths))
 
 
-def slips(springs: Springs, matrix: Floats, load: Floats, steps: int = STEPS) -> Floats | None:
-    """The slips d in m that solve S·d + r(d) = g, for S in `matrix` and g in `load`, applied in equal steps.
+def slips(springs: Springs, matrices: Floats, loads: Floats, steps: int = STEPS) -> Floats:
+    """The slips d in m that solve S·d + r(d) = g, for each S in `matrices` and g in `loads`, applied in equal steps.
 
-    A load path that fails is retried carefully in smaller steps. None means that this failed too.
+    A load path that fails is retried carefully in smaller steps. A row of NaN means that this failed too.
     """
-    for count, careful in ((steps, False), (max(steps, _RETRY_STEPS), True)):
-        newton = LoadPath(springs, matrix)
-        if all(newton.step(load * (i + 1) / count, careful=careful) for i in range(count)):
-            return newton.slip
-    return None
+    paths, small_steps = LoadPaths(springs.law(len(loads)), matrices), max(steps, _RETRY_STEPS)
+    for step in range(steps):
+        paths.step(loads * (step + 1) / steps)
+    for row in np.flatnonzero(paths.failed):
+        retry = CarefulPath(springs.law(), matrices[row])
+        converged = all(retry.step(loads[row] * (step + 1) / small_steps) for step in range(small_steps))
+        paths.slip[row] = retry.slip if converged else np.nan
+    return paths.slip
 
 
 class SlipBorder:
@@ -235,15 +120,25 @@ class SlipBorder:
         self._matrix = constant_term[size:, size:].toarray()  # D
         self._load = load[size:]  # h
 
+    def states(self, factored: Sequence[tuple[Cholesky, Floats]]) -> Floats:
+        """u and then d, for each factor of K with its f. A row is NaN where no equilibrium is found."""
+        matrices, loads = map(np.array, zip(*(self._left_for_slips(*one) for one in factored), strict=True))
+        all_slips = slips(self._springs, matrices, loads, self._steps)
+        on_soil = (self._coupling @ all_slips.T).T
+        others = [factor.solve(load - forces) for (factor, load), forces in zip(factored, on_soil, strict=True)]
+        return np.hstack([others, all_slips])
+
     def state(self, factor: Cholesky, load: Floats) -> Floats:
-        """u and then d, from the factor of K and from f. Raises SolverError if no equilibrium is found."""
+        """Of one realization. Raises SolverError if no equilibrium is found."""
+        (state,) = self.states([(factor, load)])
+        if np.isnan(state[-1]):
+            raise SolverError(_NO_EQUILIBRIUM)
+        return np.asarray(state)
+
+    def _left_for_slips(self, factor: Cholesky, load: Floats) -> tuple[Floats, Floats]:
+        """S and g."""
         product = factor.flexibility(load, self._in_order).take(1 + self._places, axis=1)
-        slip = slips(self._springs, self._matrix - product[1 + self._places], self._load - product[0], self._steps)
-        if slip is None:
-            raise SolverError(
-                "the contact solve did not converge, even in small steps; the pipe may buckle or break out"
-            )
-        return np.append(factor.solve(load - self._coupling @ slip), slip)
+        return self._matrix - product.take(1 + self._places, axis=0), self._load - product[0]
 
 
 class ContactSolver:
@@ -255,20 +150,21 @@ class ContactSolver:
         self.steps = steps
         self._border = SlipBorder(full.system.matrices[0], full.system.loads[0], springs, steps)
 
-    def state(self, coefficients: Floats) -> Floats:
-        """The condensed system's unknowns u, then the slips. Raises SolverError if no equilibrium is found."""
-        return self._border.state(*self.full.factor(coefficients))
-
     def outputs(self, coefficients: Floats) -> Floats:
         """(realizations, outputs) from (realizations, coefficients); a row of NaN where there is no equilibrium."""
         system = self.full.system
-        return np.vstack([system.outputs_of(self._states(batch)) for batch in system.batches(coefficients)])
+        return np.vstack([system.outputs_of(self.states(batch)) for batch in system.batches(coefficients)])
 
-    def _states(self, coefficients: Floats) -> Floats:
+    def states(self, coefficients: Floats) -> Floats:
+        """The condensed system's unknowns u, then the slips; a row of NaN where there is no equilibrium."""
         if supernodal := self.full.supernodal_for(len(coefficients)):
             return supernodal.states(coefficients, partial(slips, self.springs, steps=self.steps))
         states = np.full((len(coefficients), self.full.system.size), np.nan)
-        for state, realization in zip(states, coefficients, strict=True):
-            with contextlib.suppress(SolverError):
-                state[:] = self.state(realization)
+        for start in range(0, len(states), _PATHS_AT_ONCE):
+            stable = {}
+            for row in range(start, min(start + _PATHS_AT_ONCE, len(states))):
+                with suppress(SolverError):
+                    stable[row] = self.full.factor(coefficients[row])
+            if stable:
+                states[list(stable)] = self._border.states(list(stable.values()))
         return states

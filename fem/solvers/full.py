@@ -43,13 +43,13 @@ class FullSolver:
         if condensed:
             self._banded = _band_is_cheaper(system) if banded is None else banded
             system = condense(system, flanks(system) if self._banded else interiors(system))
-        self.system = system
+        self.system = system if self._banded or not system.border else system.bordering_last()
         """The condensed system, to which every state of this solver belongs."""
         self.size = system.size - system.border
         """The number of its unknowns, without the border."""
 
-        self._to_load = system.load_map()[: self.size]
-        self._to_outputs = system.outputs[:, : self.size]
+        self._to_load = self.system.load_map()[: self.size]
+        self._to_outputs = self.system.outputs[:, : self.size]
         self._added: tuple[Indices, Floats] | None = None
         """Places in the flattened band, and what to add there."""
 

@@ -43,17 +43,17 @@ class Branches:
 
     def line(self, branch: Indices) -> tuple[Floats, Floats]:
         """The slope and the intercept of one branch of each spring."""
-        spring = np.arange(len(branch))
-        return self.slopes[branch, spring], self.intercepts[branch, spring]
+        places = branch * len(branch) + np.arange(len(branch))
+        return self.slopes.take(places), self.intercepts.take(places)
 
     def containing(self, slip: Floats) -> Indices:
         """The branch on which each slip lies."""
-        return (slip > self.corners).sum(axis=0)
+        return (slip > self.corners).sum(axis=0, dtype=np.int8).astype(np.intp)
 
     def towards(self, slip: Floats, branch: Indices) -> Indices:
         """The branch nearest to each slip's own that one iteration may reach from `branch`."""
-        lowest = _LOWEST_REACHED[self.gap_open, branch]
-        highest = _HIGHEST_REACHED[self.gap_open, branch]
+        places = self.gap_open * len(self.slopes) + branch
+        lowest, highest = _LOWEST_REACHED.take(places), _HIGHEST_REACHED.take(places)
         return np.minimum(np.maximum(self.containing(slip), lowest), highest)
 
 

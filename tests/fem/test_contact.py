@@ -8,9 +8,10 @@ from scipy import optimize, sparse
 
 import pipesoil
 from fem.ground import soil_capacity
-from fem.solvers import contact
+from fem.solvers import load_paths
 from fem.solvers.banded import Cholesky
 from fem.solvers.contact import ContactSolver, Springs, slips
+from fem.solvers.load_paths import CarefulPath, LoadPaths
 
 HUGE = {"axial": "1e6 kN/m", "uplift": "1e6 kN/m", "bearing": "1e6 kN/m"}
 
@@ -33,13 +34,15 @@ def test_blocked_band_solves(size, width, columns):
     assert factor.forward(beginning_late) == pytest.approx(expected, abs=1e-14)
 
 
+@pytest.mark.parametrize("banded", [True, False])
 @pytest.mark.parametrize(("size", "width"), [(1, 0), (30, 0), (30, 4), (700, 9)])
-def test_the_flexibility_of_a_band_against_its_inverse(size, width):
+def test_the_flexibility_of_a_matrix_against_its_inverse(size, width, banded):
     rng = np.random.default_rng(size)
     lower = np.triu(np.tril(rng.random((size, size)), -1), -width)
     matrix, loads = lower + lower.T + 20 * np.eye(size), rng.random((size, 8))
     loads[:, 1:] *= np.arange(size)[:, None] >= rng.integers(0, size, 7)
-    found = Cholesky.of(sparse.csr_array(matrix)).flexibility(loads[:, 0], sparse.csr_array(loads[:, 1:]))
+    factor = Cholesky.of(sparse.csr_array(matrix)) if banded else Cholesky(matrix.copy(), banded=False)
+    found = factor.flexibility(loads[:, 0], sparse.csr_array(loads[:, 1:]))
     assert found == pytest.approx(loads.T @ np.linalg.solve(matrix, loads), abs=1e-12)
 
 
@@ -54,6 +57,15 @@ def test_undrained_clay_bears_prandtls_pressure():
     assert soil_capacity.bearing(1, 2, 0, 1e4, 0) == pytest.approx((2 + np.pi) * 1e4, rel=1e-4)
 
 
+def path_of(springs, matrix, loads, *, careful):
+    """The slips under each load in turn."""
+    path = CarefulPath(springs.law(), matrix) if careful else LoadPaths(springs.law(), matrix[None])
+    for load in map(np.array, loads):
+        converged = path.step(load if careful else load[None])
+        assert converged if careful else not path.failed.any()
+        yield path.slip.flatten()
+
+
 @pytest.mark.parametrize("careful", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 def test_one_load_step_minimises_the_complementary_energy(seed, careful):
@@ -62,28 +74,35 @@ def test_one_load_step_minimises_the_complementary_energy(seed, careful):
     root = rng.standard_normal((12, 12))
     matrix, load = root @ root.T + 6 * np.eye(12), 3 * rng.standard_normal(12)
     springs = Springs(np.full(12, 1e3), *rng.uniform(0.5, 2, (2, 12)), np.arange(12) < 6)
-    newton = contact.LoadPath(springs, matrix)
-    assert newton.step(load, careful=careful)
+    (slip,) = path_of(springs, matrix, [load], careful=careful)
     upper = np.linalg.cholesky(np.linalg.inv(matrix) + 1e-3 * np.eye(12)).T
     target = np.linalg.solve(upper.T, np.linalg.solve(matrix, load))
     forces = optimize.lsq_linear(upper, target, (-springs.lower, springs.upper), method="bvls").x
-    assert load - matrix @ newton.slip == pytest.approx(forces, abs=1e-6)
+    assert load - matrix @ slip == pytest.approx(forces, abs=1e-6)
 
 
 @pytest.mark.parametrize(("gap", "slip"), [(True, 0.5), (False, 1.5)])
 def test_a_gap_stays_open_on_unloading_and_friction_holds_at_once(gap, slip):
-    newton = contact.LoadPath(Springs(np.array([1e9]), np.ones(1), np.ones(1), np.array([gap])), np.eye(1))
-    assert newton.step(np.array([4.0]), careful=False)
-    assert newton.slip == pytest.approx(3)
-    assert newton.step(np.array([0.5]), careful=False)
-    assert newton.slip == pytest.approx(slip)
+    springs = Springs(np.array([1e9]), np.ones(1), np.ones(1), np.array([gap]))
+    assert np.ravel(list(path_of(springs, np.eye(1), [[4.0], [0.5]], careful=False))) == pytest.approx([3, slip])
 
 
 def test_a_path_that_fails_is_retried_in_careful_steps(monkeypatch):
     springs = Springs(np.full(2, 1e6), np.ones(2), np.ones(2), np.array([True, False]))
-    monkeypatch.setattr(contact, "NEWTON_ITERATIONS", 0)
-    assert slips(springs, np.eye(2), np.array([4.0, -3.0])) == pytest.approx([3, -2])
-    assert slips(springs, -np.eye(2), np.array([4.0, -3.0])) is None
+    monkeypatch.setattr(load_paths, "NEWTON_ITERATIONS", 0)
+    stable, unstable = slips(springs, np.array([np.eye(2), -np.eye(2)]), np.array([[4.0, -3.0]] * 2))
+    assert stable == pytest.approx([3, -2])
+    assert np.isnan(unstable).all()
+
+
+def test_a_path_that_fails_leaves_its_neighbours_as_they_are_alone():
+    rng = np.random.default_rng(0)
+    roots, loads = rng.standard_normal((4, 12, 12)), 3 * rng.standard_normal((4, 12))
+    matrices = roots @ roots.swapaxes(1, 2) + np.array([6, -50, 6, -1e4])[:, None, None] * np.eye(12)
+    springs = Springs(np.full(12, 1e3), *rng.uniform(0.5, 2, (2, 12)), np.arange(12) < 6)
+    together = slips(springs, matrices, loads)
+    assert np.isnan(together).mean(axis=1).tolist() == [0, 1, 0, 1]
+    np.testing.assert_array_equal(together, [slips(springs, matrices[[i]], loads[[i]])[0] for i in range(4)])
 
 
 def test_very_large_capacities_are_bonded(study):
@@ -117,14 +136,12 @@ def test_realizations_that_do_not_converge_are_counted_as_failures(study, small,
     band = small.strata[1].saturated.modulus[0]
     one_draw = {"model.variability": "uniform", "strata[1].saturated.modulus": band.entry(band.law)}
     linear = study.vary({"contact": HUGE, "model.refinement": 0.25, **one_draw})
-    solve = ContactSolver.state
+    solve = ContactSolver.states
 
     def failing_when_stiff(self, moduli):
-        if moduli[0] > 2.9e6:
-            raise contact.SolverError
-        return solve(self, moduli)
+        return np.where(moduli[:, :1] > 2.9e6, np.nan, solve(self, moduli))
 
-    monkeypatch.setattr(ContactSolver, "state", failing_when_stiff)
+    monkeypatch.setattr(ContactSolver, "states", failing_when_stiff)
     result = pipesoil.run(linear, out=tmp_path)
     design, stiff = result.designs[0], (result.samples["moduli"] > 2.9e6).sum()
     assert design.solver.unconverged == design.counted.failures == stiff > 5

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -13,8 +14,9 @@ from scipy.sparse.linalg import splu
 import pipesoil
 from fem.beams.beam import Ring
 from fem.ground.soaking import Embedding, SoakedGround
+from fem.ground.support import SoilSupport
 from fem.solvers.affine import AffineSystem, CellTerms
-from fem.solvers.contact import Capacities, LoadPath
+from fem.solvers.contact import Capacities, slips
 from fem.solvers.full import FullSolver
 from fem.solvers.supernodal.solver import SupernodalSolver
 from studies.collapse.ground.layers import layers_of
@@ -48,8 +50,11 @@ def moduli_of(ground, rows):
     return 3e6 * np.exp(np.random.default_rng(0).standard_normal((rows, count)))
 
 
-class PlainPath(LoadPath):
-    def _solve_by_loose_springs(self, slope, load):
+class PlainTangent:
+    def __init__(self, matrix, _):
+        self.matrix = matrix
+
+    def solve(self, slope, load):
         return np.linalg.solve(self.matrix + np.diag(slope), load)
 
 
@@ -58,10 +63,10 @@ def plain(ground, pipe, moduli):
     matrix, load, size = system.matrix(moduli).tocsc(), system.load(moduli), ground.unknowns
     factor, coupling, slip = splu(matrix[:size, :size]), matrix[:size, size:].toarray(), np.zeros(0)
     if pipe.capacities:
-        path = PlainPath(ground.springs(pipe), matrix[size:, size:].toarray() - coupling.T @ factor.solve(coupling))
+        left = matrix[size:, size:].toarray() - coupling.T @ factor.solve(coupling)
         if_held = load[size:] - coupling.T @ factor.solve(load[:size])
-        assert all(path.step(share * if_held, careful=False) for share in (0.25, 0.5, 0.75, 1))
-        slip = path.slip
+        with patch("fem.solvers.load_paths.Tangent", PlainTangent):
+            (slip,) = slips(ground.springs(pipe), left[None], if_held[None])
         assert np.abs(slip).max() > 1e-3
     return system.outputs @ np.r_[factor.solve(load[:size] - coupling @ slip), slip], layout
 
@@ -107,6 +112,18 @@ def test_supernodes_solve_each_row_whatever_its_neighbours(site, cellwise, conta
     np.testing.assert_array_equal(outputs[5:], solver.outputs(moduli[5:]))
 
 
+def test_the_soil_condensed_onto_a_level_pipe(kherson):
+    ground = SoakedGround(section_of(kherson, 0.3), layers_of(kherson))
+    pipe, (moduli,) = PIPES[0], moduli_of(ground, 1)
+    (stress,) = SoilSupport.in_plane(ground, moduli).stresses(pipe.ring, [pipe.width])
+    expected, layout = plain(ground, pipe, moduli)
+    assert stress == pytest.approx(expected[layout.stress], abs=1e-7 * np.abs(stress).max())
+
+
+def solve_each(matrices, loads):
+    return np.linalg.solve(matrices, loads[:, :, None])[:, :, 0]
+
+
 @given(st.integers(1, 50), st.sampled_from([0, 0.03, 0.1, 1]), st.integers(0, 4))
 def test_supernodes_on_any_pattern(size, density, border):
     rng, whole = np.random.default_rng(size), size + border
@@ -114,7 +131,7 @@ def test_supernodes_on_any_pattern(size, density, border):
     matrix, load = links + links.T + 2 * whole * np.eye(whole), rng.random(whole)
     no_cells = CellTerms(np.empty((0, 18), dtype=int), np.empty((0, 18, 18)), np.empty((0, 18)))
     system = AffineSystem((sparse.csr_array(matrix),), load[None], sparse.eye_array(whole), 0 * load, no_cells, border)
-    (state,) = SupernodalSolver(system).states(np.empty((1, 0)), np.linalg.solve if border else None)
+    (state,) = SupernodalSolver(system).states(np.empty((1, 0)), solve_each if border else None)
     assert state == pytest.approx(np.linalg.solve(matrix, load), abs=1e-13)
 
 

@@ -12,8 +12,8 @@ from fem.solvers.supernodal.kernel import LANES, TILE, Tiles
 from fem.solvers.supernodal.plan import Plan
 from meshes.section import Floats
 
-BorderSolve = Callable[[Floats, Floats], Floats | None]
-"""From the matrix and the load that are left for the border, to its unknowns; or to None if it has no solution."""
+BorderSolve = Callable[[Floats, Floats], Floats]
+"""From the matrices and the loads that are left for the border, to its unknowns; a row of NaN where it fails."""
 
 _CACHE_LINE = 64
 """In bytes. A vector that lies across two is read more slowly."""
@@ -55,22 +55,24 @@ class SupernodalSolver:
             by_rank = np.zeros((self._size + 1, LANES))
             by_rank[-1] = -1  # So the load's row of the factor is the right-hand side.
             if solve_border:
-                for lane in range(len(rows)):
-                    by_rank[-1 - self._border : -1, lane] = self._border_state(store[:, lane], solve_border)
+                by_rank[-1 - self._border : -1, : len(rows)] = self._border_states(store, len(rows), solve_border).T
             kernel.substitute_back(store, panels, by_rank)
             states[rows] = by_rank.take(self._plan.ranks[:-1], axis=0).T[: len(rows)]
         states[~np.isfinite(states).all(axis=1)] = np.nan
         return states
 
-    def _border_state(self, store: Floats, solve_border: BorderSolve) -> Floats | float:
-        """From the factored store of one lane."""
-        start, end = self._plan.panels.starts[-2:]
-        left = store[start:end].reshape(self._border + 1, -1)
-        lower, load = left[:-1, :-1], left[-1, :-1]
-        matrix = lower + lower.T
-        np.fill_diagonal(matrix, lower.diagonal())
-        state = solve_border(matrix, load) if np.isfinite(load).all() else None
-        return np.nan if state is None else state
+    def _border_states(self, store: Floats, lanes: int, solve_border: BorderSolve) -> Floats:
+        """(lanes, border), from the first lanes of a factored store."""
+        (start, end), size = self._plan.panels.starts[-2:], self._border
+        left = store[start:end].T.reshape(LANES, size + 1, size + 1)[:lanes]
+        stable = np.flatnonzero(np.isfinite(left[:, -1, :-1]).all(axis=1))
+        states = np.full((lanes, size), np.nan)
+        if len(stable):
+            lower = np.ascontiguousarray(left[:, :-1, :-1])[stable]
+            matrices = lower + lower.swapaxes(1, 2)
+            matrices.reshape(len(stable), -1)[:, :: size + 1] /= 2
+            states[stable] = solve_border(matrices, left[stable, -1, :-1])
+        return states
 
     def _empty_store(self) -> Floats:
         """With room for the rows that a tile reads beyond the last panel."""

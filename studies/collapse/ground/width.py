@@ -15,8 +15,9 @@ from typing import Self
 import numpy as np
 
 from fem.beams.beam import Ring
-from fem.ground.soaking import Embedding, Layer, SoakedGround
-from fem.ground.wide_ground import WideGround, WideSupport
+from fem.ground.soaking import Layer, SoakedGround
+from fem.ground.support import SoilSupport
+from fem.ground.wide_ground import WideGround
 from meshes.layered import build_section, plan_grid
 from meshes.layered_ground import LayeredGround
 from meshes.pipe_line import check_pipe
@@ -159,12 +160,10 @@ def _width_range(level: _LevelGround, ring: Ring) -> tuple[float, float]:
 
 def _ratios(level: _LevelGround, ring: Ring, softening: float = 1, widths: Floats = _TRIED) -> _PlaneOver3D:
     """At rising `widths`, in diameters. At mean moduli they stop with the first that is past the margin allowed."""
-    plane, moduli = _plane(level), level.random_moduli / softening
     in_3d = _extremes(_support(level, softening).stress(ring))
     solved = []
-    for width in widths * ring.diameter:
-        solver, outputs = plane.bonded_solver(Embedding(ring, width))
-        solved.append(_extremes(solver.outputs(moduli[None])[0, outputs.stress]))
+    for stress in _plane_support(level, softening).stresses(ring, widths * ring.diameter):
+        solved.append(_extremes(stress))
         if softening == 1 and solved[-1].max() > _MOST_MARGIN * in_3d.max():
             break
     in_plane = np.array(solved)  # (widths, 2)
@@ -194,11 +193,16 @@ def _plane(level: _LevelGround) -> SoakedGround:
     return SoakedGround(section, level.layers)
 
 
+@lru_cache(maxsize=48)
+def _plane_support(level: _LevelGround, softening: float) -> SoilSupport:
+    return SoilSupport.in_plane(_plane(level), level.random_moduli / softening)
+
+
 @lru_cache(maxsize=1)
 def _wide(level: _LevelGround) -> WideGround:
     return WideGround(_plane(level), level.diameter, few_waves=level.few_waves)
 
 
 @lru_cache(maxsize=48)
-def _support(level: _LevelGround, softening: float) -> WideSupport:
+def _support(level: _LevelGround, softening: float) -> SoilSupport:
     return _wide(level).support(level.random_moduli / softening)
