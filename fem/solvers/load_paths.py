@@ -20,7 +20,7 @@ _TETHER = 1e-9
 _BISECTIONS = 50
 
 
-class Tangent:
+class SpringTangent:
     """Solves (S + diag a)·d = load, where each slope a is the spring's k or zero, for the few springs n that let go.
 
     The forces q = k·d that those no longer bear are a load on the elastic whole, whose flexibility is
@@ -61,7 +61,7 @@ class LoadPaths:
 
     def __init__(self, law: SpringLaw, matrices: Floats) -> None:
         self._law, self._shape = law, matrices.shape[:2]
-        self._tangents = list(map(Tangent, matrices, law.stiffness.reshape(self._shape)))
+        self._tangents = list(map(SpringTangent, matrices, law.stiffness.reshape(self._shape)))
         self._branch = np.full(len(law.stiffness), BEARING, dtype=np.intp)
         """The branch of its law on which the next iteration takes each spring to be."""
         self.slip = np.zeros(self._shape)

@@ -65,7 +65,7 @@ def plain(ground, pipe, moduli):
     if pipe.capacities:
         left = matrix[size:, size:].toarray() - coupling.T @ factor.solve(coupling)
         if_held = load[size:] - coupling.T @ factor.solve(load[:size])
-        with patch("fem.solvers.load_paths.Tangent", PlainTangent):
+        with patch("fem.solvers.load_paths.SpringTangent", PlainTangent):
             (slip,) = slips(ground.springs(pipe), left[None], if_held[None])
         assert np.abs(slip).max() > 1e-3
     return system.outputs @ np.r_[factor.solve(load[:size] - coupling @ slip), slip], layout
