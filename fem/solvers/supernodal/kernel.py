@@ -3,6 +3,8 @@
 The store holds every panel, (places, lanes). Once factored, a panel holds L, with the reciprocals of its diagonal.
 """
 
+from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -19,9 +21,7 @@ LANES = 4
 TILE = 3
 """Nine sums and their six factors fit in sixteen registers."""
 
-_compiled = njit(cache=True, fastmath={"contract"}, error_model="numpy")
-_index = np.uintp
-"""Numba tests any other kind of index for being negative."""
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
 class Panels(NamedTuple):
@@ -41,52 +41,93 @@ class Tiles(NamedTuple):
     """The place from which each sum is subtracted, (tiles, TILE²)."""
 
 
-@intrinsic
-def _subtract_tile(_: Any, store: Any, upper: Any, lower: Any, width: Any, count: Any, targets: Any, tile: Any) -> Any:
-    """For all i and j under TILE, in LLVM's vectors, since Numba's own loops would not keep the sums in registers:
+# Numba's own loops over the lanes would not become vectors, so these three operations are written in LLVM's terms.
+# Their arrays are contiguous, (rows, lanes), and no row is checked.
 
-    store[targets[tile, TILE·i + j]] −= Σ store[lower + i·width + k]·store[upper + j·width + k],   over k < count
-    """
 
-    def emit(context: Any, llvm: Any, signature: Any, arguments: Any) -> Any:
-        store, upper, lower, width, count, targets, tile = arguments
-        vector, number = ir.VectorType(ir.DoubleType(), LANES), width.type
-        data = llvm.bitcast(context.make_array(signature.args[0])(context, llvm, store).data, vector.as_pointer())
-        places = context.make_array(signature.args[5])(context, llvm, targets).data
+def _on_rows(kinds: tuple[Any, ...], emit: Callable[..., object]) -> Any:
+    """What an intrinsic returns. `emit` takes LLVM's builder and the arguments, with an array as its address."""
 
-        def rows_from(start: Any) -> list[Any]:
-            return [llvm.gep(data, [llvm.add(start, llvm.mul(width, number(i)))]) for i in range(TILE)]
+    def lower(context: Any, llvm: Any, signature: Any, values: Any) -> Any:
+        def prepared(kind: Any, value: Any) -> Any:
+            if not isinstance(kind, types.Array):
+                return value
+            data = context.make_array(kind)(context, llvm, value).data
+            return llvm.bitcast(data, _VECTOR.as_pointer()) if kind.dtype == types.float64 else data
 
-        sums = [cgutils.alloca_once_value(llvm, vector(None)) for _ in range(TILE**2)]
-        both_rows = rows_from(lower), rows_from(upper)
-        with cgutils.for_range(llvm, count) as loop:
-            factors = [[llvm.load(llvm.gep(row, [loop.index]), align=8) for row in rows] for rows in both_rows]
-            for total, (a, b) in zip(sums, product(*factors), strict=True):
-                llvm.store(llvm.fadd(llvm.load(total), llvm.fmul(a, b)), total)
-        for i, total in enumerate(sums):
-            place = llvm.load(llvm.gep(places, [llvm.add(llvm.mul(tile, number(TILE**2)), number(i))]))
-            target = llvm.gep(data, [place])
-            llvm.store(llvm.fsub(llvm.load(target, align=8), llvm.load(total)), target, align=8)
+        emit(llvm, *map(prepared, signature.args, values))
         return context.get_dummy_value()
 
-    return types.none(store, types.intp, types.intp, types.intp, types.intp, targets, types.intp), emit
+    return types.none(*(kind if isinstance(kind, types.Array) else types.intp for kind in kinds)), lower
+
+
+def _get(llvm: Any, array: Any, row: Any) -> Any:
+    return llvm.load(llvm.gep(array, [row]), align=8)
+
+
+def _change(llvm: Any, array: Any, row: Any, operation: Any, operand: Any) -> None:
+    llvm.store(operation(_get(llvm, array, row), operand), llvm.gep(array, [row]), align=8)
+
+
+@intrinsic
+def _multiply(_: Any, x: Any, i: Any, a: Any, j: Any) -> Any:
+    """x[i] *= a[j]."""
+    return _on_rows((x, i, a, j), lambda llvm, x, i, a, j: _change(llvm, x, i, llvm.fmul, _get(llvm, a, j)))
+
+
+@intrinsic
+def _subtract_product(_: Any, x: Any, i: Any, j: Any, a: Any, k: Any) -> Any:
+    """x[i] −= x[j]·a[k]."""
+
+    def emit(llvm: Any, x: Any, i: Any, j: Any, a: Any, k: Any) -> None:
+        _change(llvm, x, i, llvm.fsub, llvm.fmul(_get(llvm, x, j), _get(llvm, a, k)))
+
+    return _on_rows((x, i, j, a, k), emit)
+
+
+@intrinsic
+def _subtract_tile(_: Any, x: Any, upper: Any, lower: Any, width: Any, count: Any, targets: Any, tile: Any) -> Any:
+    """x[targets[tile, TILE·i + j]] −= Σ x[lower + i·width + k]·x[upper + j·width + k], over k < count."""
+
+    def emit(llvm: Any, x: Any, upper: Any, lower: Any, width: Any, count: Any, targets: Any, tile: Any) -> None:
+        number = width.type
+        steps = [llvm.mul(width, number(i)) for i in range(TILE)]
+        both_rows = [[llvm.gep(x, [llvm.add(start, step)]) for step in steps] for start in (lower, upper)]
+        sums = [cgutils.alloca_once_value(llvm, _VECTOR(None)) for _ in range(TILE**2)]
+        with cgutils.for_range(llvm, count) as loop:
+            factors = [[_get(llvm, row, loop.index) for row in rows] for rows in both_rows]
+            for total, (a, b) in zip(sums, product(*factors), strict=True):
+                llvm.store(llvm.fadd(llvm.load(total), llvm.fmul(a, b)), total)
+        own_targets = llvm.gep(targets, [llvm.mul(tile, number(TILE**2))])
+        for i, total in enumerate(sums):
+            _change(llvm, x, llvm.load(llvm.gep(own_targets, [number(i)])), llvm.fsub, llvm.load(total))
+
+    return _on_rows((x, upper, lower, width, count, targets, tile), emit)
+
+
+def _compiled(function: Callable[..., None]) -> Callable[..., None]:
+    """The result is kept for the next process, if there is a folder that Numba may write in."""
+    compiled: Callable[..., Callable[..., None]] = partial(njit, function, fastmath={"contract"}, error_model="numpy")
+    try:
+        return compiled(cache=True)
+    except RuntimeError:
+        return compiled()
 
 
 @_compiled
 def assemble(store: Floats, first_entries: Indices, places: Indices, values: Floats, factors: Floats) -> None:
     """Add the entries of each term, times its `factors`, (terms, lanes)."""
-    flat = store.reshape(-1)
     for term in range(len(factors)):
-        for entry in range(_index(first_entries[term]), _index(first_entries[term + 1])):
-            place, value = LANES * places[entry], values[entry]
+        for entry in range(first_entries[term], first_entries[term + 1]):
+            place, value = places[entry], values[entry]
             for lane in range(LANES):
-                flat[_index(place + lane)] += value * factors[term, lane]
+                store[place, lane] += value * factors[term, lane]
 
 
 @_compiled
 def factor(store: Floats, panels: Panels, tiles: Tiles) -> None:
     """Cholesky's method on all panels but the last, which is left with the Schur complement. A failure gives NaN."""
-    flat, strips, targets, tile = store.reshape(-1), tiles.strips, tiles.targets, 0
+    strips, targets, tile = tiles.strips, tiles.targets, 0
     for strip in range(len(strips)):
         panel, left, right = strips[strip, 0], strips[strip, 1], strips[strip, 2]
         start, width = panels.starts[panel], panels.widths[panel]
@@ -98,35 +139,26 @@ def factor(store: Floats, panels: Panels, tiles: Tiles) -> None:
 
         # A panel's own columns now lack only the products within their strip, and the division by their pivots.
         for column in range(left, min(right, width)):
-            pivot = LANES * (start + column * width + column)
+            pivot = start + column * width + column
             for lane in range(LANES):
-                flat[_index(pivot + lane)] = 1 / np.sqrt(flat[_index(pivot + lane)])
-            for row in range(1, height - column):
-                entry = pivot + LANES * row * width
-                for lane in range(LANES):
-                    flat[_index(entry + lane)] *= flat[_index(pivot + lane)]
-            for later in range(1, right - column):
-                beside = pivot + LANES * later * width
-                for row in range(later, height - column):
-                    entry = pivot + LANES * row * width
-                    for lane in range(LANES):
-                        change = flat[_index(entry + lane)] * flat[_index(beside + lane)]
-                        flat[_index(entry + LANES * later + lane)] -= change
+                store[pivot, lane] = 1 / np.sqrt(store[pivot, lane])
+            for down in range(1, height - column):
+                _multiply(store, pivot + down * width, store, pivot)
+            for across in range(1, right - column):
+                for down in range(across, height - column):
+                    entry = pivot + down * width
+                    _subtract_product(store, entry + across, entry, store, pivot + across * width)
 
 
 @_compiled
 def substitute_back(store: Floats, panels: Panels, state: Floats) -> None:
     """Fill in the zeros of x, (ranks, lanes), given its rows for the last panel, so that the others of Lᵀ·x vanish."""
-    flat, x = store.reshape(-1), state.reshape(-1)
     for panel in range(len(panels.widths) - 2, -1, -1):
-        first_row, width = panels.first_rows[panel], panels.widths[panel]
-        own = LANES * panels.rows[first_row]
+        first_row, start, width = panels.first_rows[panel], panels.starts[panel], panels.widths[panel]
+        own = panels.rows[first_row]
         for row in range(panels.first_rows[panel + 1] - first_row - 1, -1, -1):
-            entries, known = LANES * (panels.starts[panel] + row * width), LANES * panels.rows[first_row + row]
+            entries, known = start + row * width, panels.rows[first_row + row]
             if row < width:
-                for lane in range(LANES):
-                    x[_index(known + lane)] *= flat[_index(entries + LANES * row + lane)]
+                _multiply(state, known, store, entries + row)
             for column in range(min(row, width)):
-                for lane in range(LANES):
-                    change = flat[_index(entries + LANES * column + lane)] * x[_index(known + lane)]
-                    x[_index(own + LANES * column + lane)] -= change
+                _subtract_product(state, own + column, known, store, entries + column)

@@ -13,7 +13,10 @@ _HANDING_ON = 6
 
 def supernodes(pattern: sparse.csr_array) -> list[Indices]:
     """The unknowns of each, in the order of elimination, for the pattern of a symmetric matrix."""
-    unknowns, factor = _by_minimum_degree(pattern)
+    # How ties fall changes the work by up to a fifth, so the unknowns are offered from each end.
+    forwards = np.arange(pattern.shape[0])
+    orders = (_by_minimum_degree(pattern, offered) for offered in (forwards, forwards[::-1]))
+    unknowns, factor = min(orders, key=lambda order: np.square(np.diff(order[1].indptr), dtype=float).sum())
     size, below = len(unknowns), np.diff(factor.indptr) - 1
     # A column's parent is the first that it changes. Those that change none are given one beyond the last.
     parents = np.where(below > 0, np.append(factor.indices, size)[factor.indptr[:-1] + 1], size)
@@ -32,14 +35,14 @@ def supernodes(pattern: sparse.csr_array) -> list[Indices]:
     return [unknowns[members[column]] for column in from_root[:0:-1] if members[column]]
 
 
-def _by_minimum_degree(pattern: sparse.csr_array) -> tuple[Indices, sparse.csc_array]:
+def _by_minimum_degree(pattern: sparse.csr_array, offered: Indices) -> tuple[Indices, sparse.csc_array]:
     """The unknowns in SuperLU's order, and the factor L of a matrix with this pattern in which nothing cancels."""
-    links = sparse.csc_array(pattern != 0, dtype=float)
+    links = sparse.csc_array(pattern[offered][:, offered] != 0, dtype=float)
     dominant = sparse.diags_array(links.sum(axis=0) + 0.01) - links
     found = splu(dominant.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     factor = sparse.csc_array(found.L)
     factor.sort_indices()
-    return np.argsort(found.perm_c), factor
+    return offered[np.argsort(found.perm_c)], factor
 
 
 def _cheaper_joined(columns: int, below: int, parents_columns: int, below_parent: int) -> bool:
