@@ -49,7 +49,7 @@ def truth(study: Any, step: float) -> float:
 def from_full_solves(study: Any) -> float:
     with one_thread():
         model, wall = CollapseModel(study.vary(solver="full")), study.pipe.wall[0]
-        return WallReliability.of(model, wall, 10**6, Workers(-1), samples=10**6).failure.probability
+        return WallReliability.of(model, wall, 10**6, Workers(-1), samples=10**5).failure.probability
 
 
 def failure(study: Any, seed: int) -> Any:
@@ -83,7 +83,7 @@ def of_one_settlement(case: int) -> tuple[int, list[Any], Any, Any]:
     with one_thread():
         study = settlements.near_target(case)
         by_chains = settlements.by_subset_simulation(study, cov=0.1)
-    return case, [of_seed(study, seed) for seed in range(20)], of_seed(study, 10**6, samples=400_000), by_chains
+    return case, [of_seed(study, seed) for seed in range(20)], of_seed(study, 10**6, samples=40_000), by_chains
 
 
 def in_seams(seed: int) -> Any:

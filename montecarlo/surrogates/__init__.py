@@ -1,1 +1,1 @@
-"""Cheap stand-ins for a dear limit state. They choose where it is evaluated, and never enter an estimate."""
+"""Cheap stand-ins for a dear function. Each is checked or corrected by the function itself, wherever it is used."""

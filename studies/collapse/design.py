@@ -49,10 +49,7 @@ def _improvement(study: CollapseStudy, best: WallReliability) -> Lever:
 
     def judge(depth: float, seed: int) -> Judgement:
         model = model_of(study.vary({"soaking.improved_depth": f"{depth:.12e} m"}))
-        if seed != best.seed:
-            # Only the run that confirms the search has the best wall's own seed, and needs its full accuracy.
-            model = model.for_search()
-        return held(required, WallReliability.of(model, best.wall, seed, best.workers))
+        return sampled.with_lever(required, best, model, seed)
 
     depths = amounts_between(study.soaking.improved_depth, _deepest_softening(study), _DEPTHS_SCANNED, _DEPTH_STEP)
     label = LeverLabel("ground improvement", "soaking.improved_depth", "m")

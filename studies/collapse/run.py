@@ -116,7 +116,8 @@ def _soil_strain(reliability: WallReliability) -> float | None:
     tail = reliability.direct.tail
     if tail is None:
         return None
-    return float(np.quantile(np.nan_to_num(tail.effects.soil_strain), 0.5, weights=tail.terms, method="inverted_cdf"))
+    parts = tail.terms(reliability.limits.chance)
+    return float(np.quantile(np.nan_to_num(tail.effects.soil_strain), 0.5, weights=parts, method="inverted_cdf"))
 
 
 def _stress_band(reliability: WallReliability, realizations: Realizations) -> Floats:

@@ -42,6 +42,11 @@ class Effects:
         )
 
     @classmethod
+    def of_peaks(cls, tension: Floats, compression: Floats, settlement: Floats, soil_strain: Floats) -> Self:
+        """From the largest of each, all positive, for a response that knows neither the fibre nor the place."""
+        return cls(tension, tension, -compression, -compression, settlement, settlement, soil_strain)
+
+    @classmethod
     def none(cls, count: int) -> Self:
         return cls(*np.zeros((len(fields(cls)), count)))
 

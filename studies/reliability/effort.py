@@ -8,6 +8,8 @@ from montecarlo.blocks.sampling import BLOCK_SIZE
 
 _FAR_FROM_TARGET = 5
 _ENOUGH_WHEN_FAR = 0.2
+_FEW_DEAR_SAMPLES = 128
+_CAUTIOUS_GROWTH = 1.3
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,27 @@ class Effort:
     def searching(self, target: float) -> Self:
         """For a search, which needs to know only on which side of the target a far Q lies."""
         return replace(self, target=target, fewest_blocks=1)
+
+    def with_cheap_samples(self) -> Self:
+        """Where few tail samples are solved exactly. That adds to their variance, so there are twice as many."""
+        return replace(
+            self,
+            enough=USUAL.enough,
+            aim=self.aim and USUAL.aim,
+            fewest_blocks=self.fewest_blocks if self.target else 2 * self.fewest_blocks,
+            most_solves=None,
+        )
+
+    def where_failure_is_usual(self) -> Self:
+        """Where dear samples are drawn plainly. Near Q = 1 a few of them settle it."""
+        return replace(
+            self,
+            enough=USUAL.enough,
+            block=_FEW_DEAR_SAMPLES,
+            fewest_blocks=1,
+            most_solves=COSTLY.most_solves,
+            growth=_CAUTIOUS_GROWTH,
+        )
 
     def is_far(self, probability: float, factor: float = _FAR_FROM_TARGET) -> bool:
         return self.target is not None and not self.target / factor < probability < self.target * factor

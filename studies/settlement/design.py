@@ -60,9 +60,7 @@ def _lowered(study: SettlementStudy, best: WallReliability, label: LeverLabel, l
     required = requirements(best.workers)
 
     def judge(varied: SettlementStudy, seed: int) -> Judgement:
-        model = SettlementModel(varied)
-        model = model if seed == best.seed else model.for_search()
-        return held(required, WallReliability.of(model, best.wall, seed, best.workers))
+        return sampled.with_lever(required, best, SettlementModel(varied), seed)
 
     def changes(factor: float) -> dict[str, Any]:
         return {label.key: law.scaled(factor, label.unit)}

@@ -137,7 +137,7 @@ def test_guided_samples_of_seams_cover_the_q_of_the_elastic_estimator(seamed):
     """By von Mises the loads are sampled, as they are for any nonlinear model."""
     model, wall = CollapseModel(seamed.vary({"limits.states": ["von_mises"]})), 0.014
     usual = model.responses(wall)
-    truth = WallReliability.of(model, wall, 0, responses=usual, samples=100_000).failure.probability
+    truth = WallReliability.of(model, wall, 0, responses=usual, samples=10_000).failure.probability
     guided = replace(usual, effort=NONLINEAR, rough=None, symptoms=Softness.of(model.moduli, usual.space))
     found = [WallReliability.of(model, wall, seed, responses=guided).failure for seed in range(1, 7)]
     assert np.mean([one.probability for one in found]) == pytest.approx(truth, rel=0.06)

@@ -13,7 +13,7 @@ import numpy as np
 from montecarlo.variables import Floats, Variable, from_normal
 from studies.collapse.soaked_length import SOAKED_LENGTH
 from studies.reliability.effects import Effects
-from studies.reliability.sampled.model import Response, Responses
+from studies.reliability.sampled.model import Response, Responses, RoughResponse
 
 _REACH = 8.0
 """The length's score is kept within this, and the nodes span that range."""
@@ -93,7 +93,10 @@ def over_lengths(lengths: Lengths, nodes: Floats, at_nodes: Sequence[Responses],
         return OverLengths(lengths, nodes, list(responses))
 
     # A node with no rough responses of its own lends its accurate one to both.
-    rougher, better = zip(*(one.rough or (one.for_tail, one.for_tail) for one in at_nodes), strict=True)
+    roughs = [one.rough or RoughResponse(one.for_tail) for one in at_nodes]
+    rough = RoughResponse(
+        interpolated(one.response for one in roughs), interpolated(one.rougher or one.response for one in roughs)
+    )
     return replace(
         at_mean,
         dimension=at_mean.dimension + 1,
@@ -102,7 +105,8 @@ def over_lengths(lengths: Lengths, nodes: Floats, at_nodes: Sequence[Responses],
         for_search=interpolated(one.for_search for one in at_nodes),
         for_realizations=interpolated(one.for_realizations for one in at_nodes),
         for_tail=interpolated(one.for_tail for one in at_nodes),
-        rough=(interpolated(rougher), interpolated(better)) if at_mean.rough else None,
+        for_rough_search=interpolated(one.for_rough_search or one.for_search for one in at_nodes),
+        rough=rough if at_mean.rough else None,
         error=max(one.error for one in at_nodes),
         checks=sum(one.checks for one in at_nodes),
     )

@@ -25,6 +25,8 @@ from studies.collapse.ground.width import width_of
 from studies.collapse.model.lengths import Lengths, over_lengths
 from studies.collapse.model.responses import AnyModuli, SectionResponse, along, responses_of
 from studies.collapse.model.solved_section import SolvedSection, solve_section
+from studies.collapse.model.surface import surface_offer
+from studies.collapse.model.tangent import TangentResponse
 from studies.collapse.moduli.directions import driving_directions
 from studies.collapse.moduli.field import FieldModuli
 from studies.collapse.moduli.seams import SeamModuli, seams_of
@@ -48,6 +50,8 @@ class _Accuracy:
 
     reduced: bool
     """Whether reduced bases stand in for the full solver."""
+    stand_ins: bool = True
+    """Whether a response surface may serve the realizations, and the tangent most samples of the tail."""
     care: int = 1
     """How many times closer than usual they must agree."""
     length_spacing: float = _LENGTH_SPACING
@@ -56,11 +60,12 @@ class _Accuracy:
     @classmethod
     def ladder(cls, study: CollapseStudy) -> list[Self]:
         """From the one to start with to the most exact."""
-        reduced = study.reliability.solver == "reduced" and study.reducible
+        shortcuts = study.reliability.solver == "reduced"
+        reduced = shortcuts and study.reducible
         closer = _LENGTH_SPACING / 2 if study.soaking.random else _LENGTH_SPACING
-        usual = cls(reduced)
-        careful = cls(reduced, care=_MORE_CARE if reduced else 1, length_spacing=closer)
-        in_full = cls(reduced=False, length_spacing=closer)
+        usual = cls(reduced, stand_ins=shortcuts and not study.yields)
+        careful = cls(reduced, stand_ins=False, care=_MORE_CARE if reduced else 1, length_spacing=closer)
+        in_full = cls(reduced=False, stand_ins=False, length_spacing=closer)
         return list(dict.fromkeys([usual, careful, in_full]))  # Steps that are the same count once.
 
 
@@ -217,11 +222,12 @@ class CollapseModel(PipeModel[CollapseStudy]):
 
         def with_shortcuts(full: SectionResponse, *, reduced: bool) -> Responses:
             found = responses_of(full, study.reliability.seed, space, reduced=reduced, care=accuracy.care)
-            return replace(found, effort=COSTLY if self.slow and space is not NO_FIELD else USUAL)
+            effort = COSTLY if self.slow and space is not NO_FIELD else USUAL
+            return replace(found, effort=effort, dear=self.slow)
 
         at_mean_length = with_shortcuts(exact, reduced=accuracy.reduced)
         if not self.lengths:
-            return at_mean_length
+            return self._with_stand_ins(at_mean_length, wall) if accuracy.stand_ins else at_mean_length
         nodes, grounds = self._grounds_over(self.lengths)
         likely = self.lengths.likely(nodes)  # The other nodes are solved too seldom to repay a basis.
         at_nodes = [
@@ -232,6 +238,18 @@ class CollapseModel(PipeModel[CollapseStudy]):
             for node, ground in enumerate(grounds)
         ]
         return over_lengths(self.lengths, nodes, at_nodes, at_mean_length)
+
+    def _with_stand_ins(self, responses: Responses, wall: float) -> Responses:
+        """A thrust may buckle the pipe in soft ground with no sign of that in the tangent, so it has none."""
+        if isinstance(self.moduli, UniformModuli):
+            assert isinstance(responses.for_tail, SectionResponse)
+            responses = replace(responses, surface=surface_offer(responses.for_tail, self.study.reliability.seed))
+        pipe = embedding_of(self._study_of(wall), self.ground, wall)
+        if not (self.slow and self.dimension and pipe.force >= 0):
+            return responses
+        tangent = TangentResponse(self.ground, pipe, self.moduli)
+        is_close = not pipe.capacities and not pipe.force
+        return replace(responses, cheap=tangent, for_rough_search=tangent if is_close else None)
 
     def solve(
         self,

@@ -25,7 +25,7 @@ from studies.collapse.moduli.seams import SeamModuli
 from studies.collapse.moduli.uniform import UniformModuli
 from studies.collapse.schema import CollapseStudy
 from studies.reliability.effects import Effects, relative_error
-from studies.reliability.sampled.model import Responses
+from studies.reliability.sampled.model import Responses, RoughResponse
 
 AnyModuli = UniformModuli | SeamModuli | FieldModuli
 
@@ -88,18 +88,18 @@ class SectionResponse:
         solver, outputs = ground.solver(embedding_of(study, ground, wall))
         return cls(moduli, solver, outputs)
 
-    def _solve(self, scores: Floats) -> Floats:
+    def solve(self, scores: Floats) -> Floats:
         """The outputs, (n, outputs). Ground with no random modulus is solved once for all rows."""
         if self.moduli.dimension == 0:
             return np.repeat(self.solver.outputs(np.empty((1, 0))), len(scores), axis=0)
         return self.solver.outputs(self.moduli.at(scores))
 
     def __call__(self, scores: Floats) -> Effects:
-        return effects_from(self._solve(scores), self.outputs)
+        return effects_from(self.solve(scores), self.outputs)
 
     def stress(self, scores: Floats) -> Floats:
         """σ_dif in Pa, (n, 2·stations): at the stations of the top fibre, then of the bottom one."""
-        return self._solve(scores)[:, self.outputs.stress]
+        return self.solve(scores)[:, self.outputs.stress]
 
 
 def responses_of(
@@ -137,7 +137,7 @@ def responses_of(
         # The bases for seams are large, so tail samples start on two small rungs. The search keeps to the largest,
         # because a response that changes rungs is not smooth.
         rougher, better = reduction.rough
-        rough = replace(full, solver=rougher), replace(full, solver=better)
+        rough = RoughResponse(replace(full, solver=better), rougher=replace(full, solver=rougher))
         for_search = replace(for_search, solver=solver.rungs[-1])
         # With the doubt from few tests, a seam may be so soft that two rungs agree and are both wrong.
         for_tail = full if full.moduli.pivots else for_tail
@@ -145,6 +145,7 @@ def responses_of(
         dimension=dimension,
         full=full,
         for_search=for_search,
+        for_rough_search=replace(for_search, solver=solver.rungs[-1]),
         for_realizations=for_realizations,
         for_tail=for_tail,
         rough=rough,

@@ -10,8 +10,8 @@ from montecarlo.blocks.sampling import Stream, generator, sobol_scores
 from montecarlo.estimators.shifts import shifted_samples
 from montecarlo.variables import Floats
 from studies.collapse.model.responses import AnyModuli
+from studies.collapse.model.tangent import Tangent
 from studies.collapse.moduli.uniform import UniformModuli
-from studies.collapse.quick.tangent import Tangent
 
 _RUNGS = np.array([0.0, 1.2, 2.4, 3.6, 4.8, 6.2])
 _RUNG_SHARES = np.array([0.08, 0.2, 0.27, 0.23, 0.15, 0.07])

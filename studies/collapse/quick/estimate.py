@@ -143,4 +143,4 @@ def _places(moduli: AnyModuli, compliances: Floats) -> Floats | None:
 
 def _as_effects(peaks: Floats) -> Effects:
     tension, compression, settlement = peaks
-    return Effects(tension, tension, -compression, -compression, settlement, settlement, 0 * settlement)
+    return Effects.of_peaks(tension, compression, settlement, 0 * settlement)

@@ -12,8 +12,8 @@ from studies.collapse.ground.layers import has_field
 from studies.collapse.ground.meshing import assemble, cell_count
 from studies.collapse.model.model import moduli_of
 from studies.collapse.model.responses import AnyModuli
+from studies.collapse.model.tangent import Tangent
 from studies.collapse.quick.bank import Bank
-from studies.collapse.quick.tangent import Tangent
 from studies.collapse.schema import CollapseStudy
 from studies.inputs.laws import Law, laws_in, with_each_law
 from studies.reliability.operating import ring_of

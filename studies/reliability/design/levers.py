@@ -70,6 +70,8 @@ class LeverSearch(Generic[S]):
 
         found = search.in_range(searching, amounts, step, self.study.reliability.target, whole=False)
         needed, judgement = None, tried[found.best]
+        if found.amount is None and found.best != amounts[0]:
+            judgement = judge(found.best, self.seed)  # A search's own estimate may be rough.
         for attempt in range(0 if found.amount is None else _CONFIRMATIONS):
             amount = min(amounts[-1], found.best + step * (2**attempt - 1))
             judgement = judge(amount, self.seed)

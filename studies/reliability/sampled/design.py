@@ -16,7 +16,7 @@ from studies.reliability.design.sizing import choose_wall, design_result
 from studies.reliability.design.walls import search_seed
 from studies.reliability.requirements.requirements import Requirements
 from studies.reliability.results import Lever
-from studies.reliability.sampled.model import PipeModel
+from studies.reliability.sampled.model import AnyModel, PipeModel, Responses
 from studies.reliability.sampled.required.requirements import allowed_if_moved, held
 from studies.reliability.sampled.results import SampledDesignResult, SampledRunResult, SobolIndex
 from studies.reliability.sampled.run import SampledWalls
@@ -51,11 +51,11 @@ def design(
     """`run` confirms a wall, and gives all fields of `result` but those of the search."""
     study, searching, tried = model.study, model.for_search(), itertools.count(1)
     seed = search_seed(study.reliability.seed)
-    # A catalogue reaches far to both sides of the target, where only the side matters.
-    near = allowed_if_moved(model) if study.design.catalogue else None
 
     def judge(wall: float) -> Judgement:
-        judgement = held(requirements, WallReliability.of(searching, wall, seed, options.workers, near=near))
+        judgement = held(
+            requirements, WallReliability.of(searching, wall, seed, options.workers, near=allowed_if_moved(model))
+        )
         done = next(tried)
         options.progress("Walls tried", done, max(done, len(study.design.catalogue or ()) or _USUAL_WALLS_TRIED))
         return judgement
@@ -69,6 +69,19 @@ def design(
     return design_result(result, study, chosen, levers, assumptions, sobol=sobol)
 
 
+def with_lever(
+    requirements: Requirements[Any],
+    best: WallReliability,
+    model: AnyModel,
+    seed: int,
+    responses: Responses | None = None,
+) -> Judgement:
+    """Of the best wall in a changed model. Only its own seed, which confirms a search, needs the full accuracy."""
+    near = None if seed == best.seed else allowed_if_moved(model)
+    model = model.for_search() if near else model
+    return held(requirements, WallReliability.of(model, best.wall, seed, best.workers, responses=responses, near=near))
+
+
 def _levers(
     best: WallReliability, requirements: Requirements[Any], ground_levers: Sequence[GroundLever], progress: Progress
 ) -> list[Lever]:
@@ -77,11 +90,9 @@ def _levers(
     def judge(varied: SampledStudy, seed: int) -> Judgement:
         """Steel and pressure do not enter the solve, unless the model reads them or they move the worst case."""
         changed = model.with_laws(varied, best.wall)
-        changed = changed if seed == best.seed else changed.for_search()
         same_case = not varied.loads_in_solve and changed.governing(best.wall) is changed
         same_solve = same_case and (not model.follows_thrust or varied.operation == model.study.operation)
-        responses = best.responses if same_solve else None
-        return held(requirements, WallReliability.of(changed, best.wall, seed, best.workers, responses=responses))
+        return with_lever(requirements, best, changed, seed, best.responses if same_solve else None)
 
     of_the_line = LeverSearch(model.study, held(requirements, best), best.seed).of_the_line(judge)
     levers: list[Lever] = []
@@ -96,9 +107,7 @@ def _levers(
 def _sobol_indices(reliability: WallReliability) -> list[SobolIndex]:
     """Each random input's share of the variance of the least safety margin, largest first."""
     model, limits, responses = reliability.model, reliability.limits, reliability.responses
-    response = responses.for_realizations
-    if responses.rough:
-        _, response = responses.rough
+    response = responses.rough.response if responses.rough else responses.for_realizations
     inputs = [source for source in [*model.inputs(), *limits.inputs.values()] if not isinstance(source.variable, Fixed)]
     if not inputs:
         return []

@@ -168,6 +168,27 @@ AnyModel = PipeModel[SampledStudy]
 
 
 @dataclass(frozen=True, eq=False)
+class RoughResponse:
+    """One that is good to a few percent. Exact solves of some of its samples take its bias out of Q."""
+
+    response: Response
+    rougher: Response | None = None
+    """Where the two disagree, the first may be off too."""
+    scatter: float = 0.0
+    """Its usual relative error, if that is known."""
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceOffer:
+    """A response surface that has not been built yet."""
+
+    solves: int
+    """What building and checking it takes."""
+    build: Callable[[], Response | None]
+    """It gives None if the surface misses its check."""
+
+
+@dataclass(frozen=True, eq=False)
 class Responses:
     """One wall's response at the accuracy that each use needs. Every run holds the quick ones against `full`."""
 
@@ -179,8 +200,16 @@ class Responses:
     for_realizations: Response
     for_tail: Response
     """Held closer to `full`, because Q moves tens of times as much as the stress does."""
-    rough: tuple[Response, Response] | None = None
-    """Where `for_tail` is dear: one that is good to about 1%, after a rougher one that shows where it is not."""
+    rough: RoughResponse | None = None
+    """For most tail samples, where `for_tail` is dear."""
+    cheap: Response | None = None
+    """Where there is no `rough`: one that only rises and falls with the effects, and may be calibrated to serve."""
+    for_rough_search: Response | None = None
+    """In the place of `for_search`, where only the side of a target on which Q lies is wanted."""
+    dear: bool = False
+    """Whether every realization takes a full solve that is slow."""
+    surface: SurfaceOffer | None = None
+    """For the realizations of a long run."""
     stress_along_pipe: Callable[[Floats], Floats] | None = None
     """σ_dif at every station, for a kind's figures."""
     space: Subspace = NO_FIELD
@@ -206,4 +235,4 @@ class Responses:
     @property
     def identity(self) -> tuple[object, ...]:
         """What tells its saved blocks from those of another attempt at the same wall."""
-        return self.basis, self.meshes, self.care, astuple(self.effort)
+        return self.basis, self.meshes, self.care, self.cheap is None, self.surface is None, astuple(self.effort)

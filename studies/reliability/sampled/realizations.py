@@ -11,6 +11,7 @@ from montecarlo.blocks.store import Arrays
 from montecarlo.blocks.workers import Workers
 from montecarlo.estimates import ConvergenceError
 from montecarlo.variables import Floats
+from studies.reliability.effects import Effects
 from studies.reliability.operating import Thrust
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import AnyModel, Response, Responses
@@ -20,10 +21,37 @@ from studies.run_options import Progress
 
 
 @dataclass(frozen=True, eq=False)
+class WallResponse:
+    """One wall's effects, by the number of the realization, which so do not depend on the length of the run."""
+
+    solved: Response
+    surface: Response | None = None
+    solved_first: int = 0
+    """So many realizations cost as much as the surface does. So no run pays more than twice the least that it could."""
+
+    @classmethod
+    def of(cls, responses: Responses, samples: int) -> Self:
+        offer = responses.surface
+        if offer is None or samples <= offer.solves:
+            return cls(responses.for_realizations)
+        return cls(responses.for_realizations, offer.build(), offer.solves)
+
+    def __call__(self, scores: Floats, first: int) -> Effects:
+        """Of consecutive realizations, from the one numbered `first`."""
+        to_solve = self.solved_first - first
+        if self.surface is None or to_solve >= len(scores):
+            return self.solved(scores)
+        if to_solve <= 0:
+            return self.surface(scores)
+        parts = self.solved(scores[:to_solve]), self.surface(scores[to_solve:])
+        return Effects.from_table(np.hstack([part.table for part in parts]))
+
+
+@dataclass(frozen=True, eq=False)
 class RealizationSampler:
     """Computes one block for all walls, which so share their random numbers."""
 
-    responses: Sequence[Response]
+    responses: Sequence[WallResponse]
     limits: Sequence[LimitStates]
     settings: SamplingSettings
 
@@ -32,7 +60,7 @@ class RealizationSampler:
         """With the responses of each of the study's walls. Their grounds may take different numbers of scores."""
         ground_scores = max(one.dimension for one in responses)
         limits = [LimitStates(study, wall, ground_scores) for wall in study.pipe.wall]
-        return cls([one.for_realizations for one in responses], limits, study.reliability)
+        return cls([WallResponse.of(one, study.reliability.samples) for one in responses], limits, study.reliability)
 
     def scores(self, index: int) -> Floats:
         """Of one block, (realizations, all scores)."""
@@ -48,7 +76,7 @@ class RealizationSampler:
         """Peak stress, settlement and whether the pipe failed, as (3, realizations, walls)."""
         scores, walls = self.scores(index), []
         for response, limits in zip(self.responses, self.limits, strict=True):
-            effects = response(scores)
+            effects = response(scores, index * BLOCK_SIZE)
             failed = limits.margins(effects, scores).min(axis=1) <= 0
             walls.append([limits.peak_stress(effects, scores), effects.settlement, failed])
         return (np.stack(walls, axis=-1),)

@@ -26,6 +26,7 @@ from studies.reliability.sampled.results import (
     SampledRunResult,
     SolverCheck,
 )
+from studies.reliability.sampled.schema import SamplingSettings
 from studies.reliability.sampled.solver_check import check_shortcuts
 from studies.reliability.sampled.strain.apart import failure_by
 from studies.reliability.sampled.wall_reliability import WallReliability, estimator_for
@@ -34,6 +35,8 @@ from studies.run_options import RunOptions
 
 SOLVER_LIMIT = 5e-3
 """If a shortcut is further than this from a full solve in any check, the run is repeated more exactly."""
+
+_MOST_TAIL_ASKED_FOR = 20_000
 
 R = TypeVar("R", bound=SampledRunResult)
 
@@ -85,8 +88,8 @@ def sample_walls(model: AnyModel, requirements: Requirements[Any], options: RunO
         responses = [reliability.responses for reliability in reliabilities]
         sampler = RealizationSampler.of(model.study, responses)
         realizations = Realizations(model, sampler, _filed_under(model, responses, options.workers), options.progress)
-        stresses = zip(reliabilities, realizations["stress"].T, strict=True)
-        checks = [check_shortcuts(reliability, sampler, stress) for reliability, stress in stresses]
+        of_each_wall = zip(reliabilities, sampler.responses, realizations["stress"].T, strict=True)
+        checks = [check_shortcuts(one, sampler, used.surface, stress) for one, used, stress in of_each_wall]
         if max(check.error for check in checks) <= SOLVER_LIMIT:
             break
         model = model.more_exact()
@@ -110,7 +113,8 @@ def run_shard(model: AnyModel, first: int, step: int, options: RunOptions) -> No
             options.progress("Direct estimates", index, len(study.pipe.wall))
             case = model.governing(wall)
             responses.append(case.responses(wall))
-            estimator = estimator_for(case.study, responses[-1], wall, settings.seed, settings.samples, options.workers)
+            samples = _tail_samples(settings)
+            estimator = estimator_for(case.study, responses[-1], wall, settings.seed, samples, options.workers)
             estimator.blocks(range(first, estimator.planned_blocks, step))
         sampler = RealizationSampler.of(study, responses)
         own = range(first, block_count(settings.samples), step)
@@ -123,12 +127,17 @@ def _filed_under(model: AnyModel, responses: Sequence[Responses], workers: Worke
     return workers.within(model.study.fingerprint(), [one.identity for one in responses])
 
 
+def _tail_samples(settings: SamplingSettings) -> int:
+    """A longer run narrows the interval of Q too, but only until its sampling error is well below any other."""
+    return min(settings.samples // 10, _MOST_TAIL_ASKED_FOR)
+
+
 def _direct_estimates(model: AnyModel, options: RunOptions) -> list[WallReliability]:
     settings, walls = model.study.reliability, model.study.pipe.wall
-    reliabilities = []
+    reliabilities, samples = [], _tail_samples(settings)
     for index, wall in enumerate(walls):
         options.progress("Direct estimates", index, len(walls))
-        reliabilities.append(WallReliability.of(model, wall, settings.seed, options.workers, samples=settings.samples))
+        reliabilities.append(WallReliability.of(model, wall, settings.seed, options.workers, samples=samples))
     options.progress("Direct estimates", len(walls), len(walls))
     return reliabilities
 

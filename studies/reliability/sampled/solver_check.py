@@ -17,21 +17,29 @@ _REMESHED = 4
 _STRETCH = 250_000
 
 
-def check_shortcuts(reliability: WallReliability, sampler: RealizationSampler, stress: Floats) -> SolverCheck:
+def check_shortcuts(
+    reliability: WallReliability, sampler: RealizationSampler, surface: Response | None, stress: Floats
+) -> SolverCheck:
     """At the realizations with the highest peak `stress`, and at the tail samples that weigh most in each Q."""
-    responses = reliability.responses
-    name = "reduced" if responses.basis else "full"
-    if responses.for_realizations is responses.for_tail is responses.full and responses.meshes == 1:
-        return SolverCheck(name=name)
-
-    most_stressed = np.array([sampler.scores(i // BLOCK_SIZE)[i % BLOCK_SIZE] for i in _largest(stress)])
-    errors = _errors(reliability, responses.for_realizations, most_stressed)
-    for one in filter(None, (reliability, reliability.predictive)):
-        if (tail := one.direct.tail) and one.direct.sampler:
-            weightiest = _largest(tail.terms * ~tail.effects.unsolved)
-            errors += _errors(one, one.responses.for_tail, one.direct.sampler.scores_of(weightiest.tolist()))
-    worst = max([responses.error, *np.nan_to_num(errors)])
-    return SolverCheck(name=name, basis=responses.basis, checks=responses.checks + len(errors), error=worst)
+    responses, errors = reliability.responses, []
+    if not (responses.for_realizations is responses.for_tail is responses.full and responses.meshes == 1):
+        most_stressed = np.array([sampler.scores(i // BLOCK_SIZE)[i % BLOCK_SIZE] for i in _largest(stress)])
+        errors += _errors(reliability, responses.for_realizations, most_stressed)
+        for one in filter(None, (reliability, reliability.predictive)):
+            if (tail := one.direct.tail) and one.direct.sampler:
+                weightiest = _largest(tail.terms(one.limits.chance) * ~tail.effects.unsolved)
+                errors += _errors(one, one.responses.for_tail, one.direct.sampler.scores_of(weightiest.tolist()))
+    if surface:
+        # The most stressed of a long run lie beyond a surface, so it is checked within one block.
+        scores = sampler.scores(0)
+        rows = np.union1d(_largest(stress[: len(scores)]), np.arange(_RECHECKED))
+        errors += _errors(reliability, surface, scores[rows])
+    return SolverCheck(
+        name="reduced" if responses.basis else "full",
+        basis=responses.basis,
+        checks=responses.checks + len(errors),
+        error=max([responses.error, *np.nan_to_num(errors)]),
+    )
 
 
 def _errors(reliability: WallReliability, shortcut: Response, scores: Floats) -> list[float]:

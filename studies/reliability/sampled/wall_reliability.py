@@ -69,7 +69,7 @@ class WallReliability:
         responses: Responses | None = None,
         near: float | None = None,
     ) -> Self:
-        """`samples` is the size of the run, which the tail samples grow with. `responses` saves building them again."""
+        """`samples` is the least number of tail samples. `responses` saves building them again."""
         case = model.governing(wall)
         responses = responses or case.responses(wall)
         if near:

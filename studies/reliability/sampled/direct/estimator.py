@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import ceil
+from math import ceil, sqrt
 
 import numpy as np
 from scipy import special
@@ -13,8 +13,9 @@ from montecarlo.estimates import ConvergenceError, Estimate, binomial_interval, 
 from montecarlo.estimators.design_points import SEARCH_REACH
 from montecarlo.integration.quadrature import SMALLEST_PROBABILITY
 from montecarlo.variables import Floats
+from studies.reliability.effort import COSTLY
 from studies.reliability.sampled.direct.plan import SamplingPlan, plan_sampling
-from studies.reliability.sampled.direct.tail_blocks import TailSampler, TailSamples
+from studies.reliability.sampled.direct.tail_blocks import CORRECTION_SIZE, TailSampler, TailSamples
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import Response, Responses
 
@@ -34,6 +35,13 @@ _NOTHING_FOUND = 1e-15
 _CLEAR, _SAMPLES_TO_CLEAR = 0.015, 2000
 """Nothing fails if so many samples around the nearest miss all stay this share below every capacity."""
 
+_MOST_CORRECTION = 3 * CORRECTION_SIZE
+"""The root mean square of the corrections to a calibrated response's terms, over Q."""
+
+
+class _CalibrationError(Exception):
+    """The calibrated response has not served, so every sample must be solved."""
+
 
 @dataclass(frozen=True, eq=False)
 class DirectEstimate:
@@ -41,7 +49,7 @@ class DirectEstimate:
     design_points: Sequence[Floats] = ()
     """The scores of the few most likely ways of failing, such as in tension and in compression, likeliest first."""
     tail: TailSamples | None = None
-    """None where nothing had to be sampled. Its terms are those of its own effects, with no correction."""
+    """None where nothing had to be sampled."""
     sampler: TailSampler | None = None
     """What drew them."""
 
@@ -51,18 +59,20 @@ class DirectEstimate:
 
 
 class DirectEstimator:
-    """At least a tenth as many tail samples as `samples` are drawn, and as many more as the precision needs."""
+    """At least `samples` tail samples are drawn, and as many more as the precision needs."""
 
     def __init__(
         self, responses: Responses, limits: LimitStates, seed: int, samples: int, workers: Workers = ALONE
     ) -> None:
         self._responses, self._limits, self._workers = responses, limits, workers
+        self._seed, self._samples = seed, samples
         stored = workers.load_or_compute("plan", lambda: plan_sampling(responses, limits, seed).to_arrays())
         self._plan = plan = SamplingPlan.from_arrays(stored)
-        self._sampler = TailSampler(responses, limits, plan, seed)
-        self._effort = effort = responses.effort
+        self._sampler = TailSampler(plan.for_sampling(responses, limits), limits, plan, seed)
+        self._effort = effort = self._sampler.responses.effort
+        self._is_calibrated = self._sampler.responses.rough is not responses.rough
 
-        fewest = max(effort.fewest_blocks, ceil(samples // 10 / effort.block))
+        fewest = max(effort.fewest_blocks, ceil(samples / effort.block))
         searched = min(plan.calls, effort.most_searched)
         affordable = int(effort.most_solves - searched) // effort.block if effort.most_solves else _MOST_BLOCKS
         self._most_blocks = max(fewest, affordable)
@@ -86,11 +96,15 @@ class DirectEstimator:
             return DirectEstimate(_without_sampling(self._responses.full, self._limits), points)
         if self._plan.density is None:
             return DirectEstimate(self._no_failure_found())
-        tail, estimate = self._sample_until_precise(weighted=len(self._plan.density.shares) > 1)
+        try:
+            tail, estimate = self._sample_until_precise(weighted=len(self._plan.density.shares) > 1)
+        except _CalibrationError:
+            exact, workers = replace(self._responses, cheap=None), self._workers.within("no cheap response")
+            return DirectEstimator(exact, self._limits, self._seed, self._samples, workers).estimate()
         if estimate is None:
-            return DirectEstimate(replace(self._no_failure_found(), calls=self._plan.calls + len(tail.terms)))
-        tail = replace(tail, terms=tail.weights * self._limits.chance(tail.effects, tail.line_scores))
-        return DirectEstimate(_allowing_for_unsolved(tail, estimate), points, tail, self._sampler)
+            return DirectEstimate(replace(self._no_failure_found(), calls=self._plan.calls + len(tail.weights)))
+        estimate = _allowing_for_unsolved(tail.terms(self._limits.chance), tail.effects.unsolved, estimate)
+        return DirectEstimate(estimate, points, tail, self._sampler)
 
     def _no_failure_found(self) -> Estimate:
         """If no failure lies within r of the origin of k scores, then Q ≤ P(χ²_k > r²)."""
@@ -105,8 +119,9 @@ class DirectEstimator:
         while True:
             blocks += self.blocks(range(len(blocks), wanted))
             tail = TailSamples.joined(blocks)
-            calls = self._plan.calls + len(tail.terms)
-            estimate = _mean(tail.terms, calls, weighted=weighted) if tail.terms.sum() > 0 else None
+            self._check_calibration(tail)
+            terms = tail.unbiased_terms(self._limits.chance)
+            estimate = _mean(terms, self._plan.calls + len(terms), weighted=weighted) if terms.sum() > 0 else None
             if estimate is None and self._stays_clear(tail):
                 return tail, None
             cov = np.inf if estimate is None else estimate.cov or 0.0
@@ -114,34 +129,47 @@ class DirectEstimator:
             if cov <= enough or wanted >= self._most_blocks:
                 break
             wanted = min(self._most_blocks, ceil(self._effort.growth * wanted))
+        if self._is_calibrated and cov > max(enough, COSTLY.enough):
+            raise _CalibrationError
         if estimate is None and self._effort.nonlinear and not self._plan.guide:
             raise ConvergenceError(
-                f"the pipe comes within {_CLEAR:.0%} of a limit and none of {len(tail.terms):,} tail samples reaches "
+                f"the pipe comes within {_CLEAR:.0%} of a limit and none of {len(terms):,} tail samples reaches "
                 "it, which is too close for the solver to tell; give that capacity its scatter"
             )
         if estimate is None or cov > (WORST_COV if enough < _ROUGH else _ROUGH_SLACK * enough):
             raise ConvergenceError(
-                f"the direct estimate did not converge in {len(tail.terms):,} tail samples; "
-                "try more samples or another seed"
+                f"the direct estimate did not converge in {len(terms):,} tail samples; try another seed"
             )
         return tail, estimate
+
+    def _check_calibration(self, tail: TailSamples) -> None:
+        """The exact solves were picked so that each corrects Q by a like amount. They must bear that out."""
+        if not (self._is_calibrated and tail.gains.any()):
+            return
+        again, chance = tail.gains > 0, self._limits.chance
+        rough = tail.weights * chance(tail.rough, tail.line_scores)
+        corrections = (tail.unbiased_terms(chance) - rough)[again]
+        if (
+            tail.effects.unsolved.any()
+            or np.linalg.norm(corrections) > _MOST_CORRECTION * sqrt(again.sum()) * rough.mean()
+        ):
+            raise _CalibrationError
 
     def _stays_clear(self, tail: TailSamples) -> bool:
         """A strain may peak just short of a fixed capacity, as it does at one width of a trough.
 
         A plan has a guide only if a pilot has failed.
         """
-        if not self._effort.nonlinear or self._plan.guide or len(tail.terms) < _SAMPLES_TO_CLEAR:
+        if not self._effort.nonlinear or self._plan.guide or len(tail.weights) < _SAMPLES_TO_CLEAR:
             return False
         return bool(self._limits.log_margins(tail.effects, tail.line_scores).min() > _CLEAR)
 
 
-def _allowing_for_unsolved(tail: TailSamples, estimate: Estimate) -> Estimate:
+def _allowing_for_unsolved(terms: Floats, unsolved: np.ndarray, estimate: Estimate) -> Estimate:
     """Samples that did not converge count as failures, and the interval reaches down to their being safe."""
-    unsolved = tail.effects.unsolved
     if not unsolved.any():
         return estimate
-    share = float(tail.terms[unsolved].sum() / tail.terms.sum())
+    share = float(terms[unsolved].sum() / terms.sum())
     diagnostics = {**estimate.diagnostics, "unconverged": int(unsolved.sum()), "unconverged_share": share}
     low, high = estimate.interval
     return replace(estimate, interval=(low * max(0.0, 1 - share), high), diagnostics=diagnostics)

@@ -18,6 +18,7 @@ from montecarlo.estimators.mixture import Mixture, effective_size
 from montecarlo.estimators.subspace import NO_FIELD, Subspace, adapt_spots
 from montecarlo.variables import Fixed, Floats
 from studies.reliability.effects import Effects
+from studies.reliability.sampled.direct.calibration import Calibration
 from studies.reliability.sampled.direct.density import TailDensity
 from studies.reliability.sampled.direct.guide import StoredGuide
 from studies.reliability.sampled.direct.guided import PER_ROUND, Pilots, guided_density, unfitted, usual_failures
@@ -43,6 +44,8 @@ _FIRST_AT_SPOTS = 300
 _PLANNING_SOLVES, _FEWEST_ALLOWED = 2600, 3
 """Pilots of a nonlinear model are added, if they are needed, until the plan has taken so many solves; but a long
 search still leaves them so many rounds."""
+_FIRST_CALIBRATION, _SECOND_CALIBRATION = 64, 64
+"""The exact solves that calibrate a cheap response: for the pilots, and then where those have led."""
 _FAR_BY_FORM = 50
 """A first-order Q that is this many times off a search's target needs no pilot samples."""
 
@@ -63,6 +66,17 @@ class SamplingPlan:
     """Those of a field that the search has found, if they replace the model's own."""
     guide: StoredGuide | None = None
     """What picks each sample of a nonlinear model from candidates that q gives."""
+    calibration: Calibration | None = None
+    """What makes a rough response of the model's cheap one."""
+
+    def for_sampling(self, responses: Responses, limits: LimitStates) -> Responses:
+        """With the rough response and the effort that suit what the plan has found."""
+        effort = responses.effort
+        if self.calibration and (rough := self.calibration.rough(responses, limits)):
+            return replace(responses, rough=rough, effort=effort.with_cheap_samples())
+        if responses.dear and self.density and self.density.component_count == 1:
+            return replace(responses, effort=effort.where_failure_is_usual())
+        return responses
 
     def tail_density(self, responses: Responses) -> TailDensity:
         assert self.density
@@ -78,11 +92,12 @@ class SamplingPlan:
         numbers = np.array([self.calls, self.relative_variance])
         density = map(np.ascontiguousarray, astuple(self.density)) if self.density else ()
         guide = self.guide.arrays if self.guide else ()
-        return numbers, self.design_points, self.spot_shares, self.directions, *density, *guide
+        solved = self.calibration.arrays if self.calibration else (np.empty(0),) * 3
+        return numbers, self.design_points, self.spot_shares, self.directions, *solved, *density, *guide
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
-        (calls, relative_variance), design_points, spot_shares, directions, *others = arrays
+        (calls, relative_variance), design_points, spot_shares, directions, features, errors, terms, *others = arrays
         density, guide = others[:4], tuple(others[4:])
         return cls(
             calls=int(calls),
@@ -92,6 +107,7 @@ class SamplingPlan:
             spot_shares=spot_shares,
             directions=directions,
             guide=StoredGuide(guide) if guide else None,
+            calibration=Calibration(features, errors, terms) if len(errors) else None,
         )
 
 
@@ -126,16 +142,19 @@ class SearchMargins:
 def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> SamplingPlan:
     rng, space, effort = generator(seed, Stream.SEARCH), responses.space, responses.effort
     sampled, searched = limits.sampled - space.dropped_dimensions, limits.dimension - space.dropped_dimensions
+    if effort.target and responses.for_rough_search:
+        responses = replace(responses, for_search=responses.for_rough_search)
     margins = SearchMargins(responses, limits)
+    if margins(np.zeros((1, searched))).min() <= 0:
+        # The median inputs fail already, so plain sampling will do: q = φ.
+        standard_normal = Mixture.isotropic(np.ones(1), np.zeros((1, sampled))) if sampled else None
+        return SamplingPlan(margins.solves, np.empty((0, limits.dimension)), standard_normal)
+
     search, with_density = (_in_long_steps, _with_guide) if effort.nonlinear else (survey, _with_fitted_density)
     least, per_score = effort.probes
     found = search(margins, searched, rng, least + per_score * sampled)
 
     no_points = np.empty((0, limits.dimension))
-    if found.origin_fails:
-        # The median inputs fail already, so plain sampling will do: q = φ.
-        standard_normal = Mixture.isotropic(np.ones(1), np.zeros((1, sampled))) if sampled else None
-        return SamplingPlan(margins.solves, no_points, standard_normal)
     if not found.points or found.points[0].distance > SEARCH_REACH - 1:
         return SamplingPlan(margins.solves, no_points)
 
@@ -166,11 +185,9 @@ def _in_long_steps(margins: SearchMargins, dimension: int, rng: np.random.Genera
         return margins(points @ onto_all)
 
     if not len(onto_all):
-        return Survey((), origin_fails=bool(margins(np.zeros((1, dimension))).min() <= 0))
+        return Survey((), origin_fails=False)
     found = survey(of_varying, len(onto_all), rng, probes, coarse_search)
-    points = (
-        found.points if found.origin_fails else drawn_in(of_varying, scanned(of_varying, len(onto_all), found.points))
-    )
+    points = drawn_in(of_varying, scanned(of_varying, len(onto_all), found.points))
     return replace(found, points=tuple(replace(point, scores=point.scores @ onto_all) for point in points))
 
 
@@ -187,9 +204,12 @@ def _with_fitted_density(
     """Rounds of pilot samples move the plan's density, at the design points, towards the ideal one, h·φ/Q."""
     space, start = responses.space, plan.density
     assert start
+    if responses.cheap:
+        plan = _calibrated(plan, unfitted(plan.tail_density(responses)), _FIRST_CALIBRATION, responses, limits, rng)
     if _needs_no_pilots(plan, found, responses):
         return replace(plan, density=defensive_mixture(start))
-    response = responses.rough[0] if responses.rough else responses.for_realizations
+    rough = plan.for_sampling(responses, limits).rough
+    response = (rough.rougher or rough.response) if rough else responses.for_realizations
     per_round = 400 + 60 * (limits.sampled - space.dropped_dimensions)
 
     def chance(sampled: Floats) -> Floats:
@@ -205,8 +225,23 @@ def _with_fitted_density(
         mixture = adapt_mixture(lambda points: chance(space.scores(points, rng)), start, per_round, rng, pilots, rounds)
         terms, calls = pilots[-1].terms, per_round * len(pilots)
         plan = replace(plan, density=defensive_mixture(mixture))
+    if plan.calibration:
+        plan = _calibrated(plan, plan.tail_density(responses), _SECOND_CALIBRATION, responses, limits, rng)
     relative_variance = len(terms) / max(effective_size(terms), 1) - 1
     return replace(plan, calls=plan.calls + calls, relative_variance=relative_variance)
+
+
+def _calibrated(
+    plan: SamplingPlan,
+    density: TailDensity,
+    solves: int,
+    responses: Responses,
+    limits: LimitStates,
+    rng: np.random.Generator,
+) -> SamplingPlan:
+    """With so many more exact solves, drawn from the density."""
+    calibration = Calibration.at(*density.draw(solves, rng), responses, limits, plan.calibration)
+    return replace(plan, calls=plan.calls + solves, calibration=calibration)
 
 
 def _with_guide(

@@ -3,6 +3,8 @@
 import numpy as np
 
 from montecarlo.estimates import ConvergenceError, estimate_from_terms
+from montecarlo.variables import Floats
+from studies.reliability.effects import Effects
 from studies.reliability.failure import Failure
 from studies.reliability.sampled.wall_reliability import WallReliability, failure_if_still
 
@@ -31,15 +33,18 @@ def failure_by(state: str, reliability: WallReliability) -> Failure | None:
 
 def _from_tail(state: str, reliability: WallReliability) -> Failure | None:
     """None for a state so much rarer than the others that their samples seldom reach it."""
-    tail = reliability.direct.tail
-    if tail is None or not tail.terms.any():
+    tail, limits = reliability.direct.tail, reliability.limits
+    if tail is None:
         return None
-    chances = reliability.limits.chances(tail.effects, tail.line_scores)[state]
-    terms = tail.weights * np.where(tail.effects.unsolved, 1.0, chances)
-    if not terms.any():
+
+    def chance(effects: Effects, scores: Floats) -> Floats:
+        return np.where(effects.unsolved, 1.0, limits.chances(effects, scores)[state])
+
+    terms, of_all_states = tail.unbiased_terms(chance), tail.unbiased_terms(limits.chance)
+    if not terms.sum() > 0:
         return None
     whole = reliability.if_moved
-    if np.allclose(terms, tail.terms, rtol=1e-3, atol=1e-6 * tail.terms.mean()):
+    if np.allclose(terms, of_all_states, rtol=1e-3, atol=1e-6 * of_all_states.mean()):
         return whole
     estimate = estimate_from_terms(terms, whole.method, whole.calls)
     return Failure.of(estimate) if estimate.cov and estimate.cov <= _WELL_SAMPLED else None

@@ -1,12 +1,15 @@
 """The pipe's stress and settlement as linear functions of the compliances of the ground."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from fem.ground.soaking import Embedding, SoakedGround
 from montecarlo.variables import Floats
+from studies.collapse.model.responses import AnyModuli
+from studies.reliability.effects import Effects
 
 _SOFTENING = 2.5
 """The tangent is taken with the moduli at their means over this, which is on the way to failure."""
@@ -67,6 +70,23 @@ class Tangent:
         lengths = np.maximum(np.linalg.norm(gradients, axis=1), _TINY)
         reach = self.at_zero[family] + self.slopes[family] @ self.compliances + lengths
         return np.asarray((gradients / lengths[:, None])[np.argsort(-reach)])
+
+
+@dataclass(frozen=True, eq=False)
+class TangentResponse:
+    """The tangent as a cheap response. The soil's strain is given as the settlement, with which it rises."""
+
+    ground: SoakedGround
+    pipe: Embedding
+    moduli: AnyModuli
+
+    @cached_property
+    def _tangent(self) -> Tangent:
+        return Tangent.of(self.ground, self.pipe, self.moduli.means)
+
+    def __call__(self, scores: Floats) -> Effects:
+        tension, compression, settlement = self._tangent.peaks(1 / self.moduli.at(scores).T)
+        return Effects.of_peaks(tension, compression, settlement, settlement)
 
 
 def _share_of_peak(values: Floats) -> float:
