@@ -51,9 +51,9 @@ class PolynomialSurface:
     ball: Ball
     degrees: NDArray[np.intp]
     """Of each term in each score, (dimension, terms)."""
-    coefficients: Floats
-    """(terms, shapes)."""
-    shapes: Floats
+    coefficients: NDArray[np.float32]
+    """(terms, shapes). Single precision halves the time, and is still far closer than any fit."""
+    shapes: NDArray[np.float32]
     """The few combinations of outputs that make up all others, (shapes, outputs)."""
 
     @classmethod
@@ -67,15 +67,15 @@ class PolynomialSurface:
         shapes = shapes[singular_values >= _LEAST_SINGULAR_VALUE * singular_values[0]]
         terms = _terms(degrees, scores / ball.radius) / sizes[:, None]
         coefficients = linalg.lstsq(terms, relative / units @ shapes.T, lapack_driver="gelsy")[0]
-        return cls(ball, degrees, coefficients, shapes * units)
+        return cls(ball, degrees, coefficients.astype(np.float32), (shapes * units).astype(np.float32))
 
-    def __call__(self, scores: Floats) -> Floats:
+    def __call__(self, scores: Floats) -> np.ndarray:
         """(n, outputs), for scores within the ball. Each output is contiguous, which is quickest for their extremes."""
-        amplitudes = _terms(self.degrees, scores / self.ball.radius) @ self.coefficients
-        return (self.shapes.T @ amplitudes.T).T
+        terms = _terms(self.degrees, (scores / self.ball.radius).astype(np.float32))
+        return (self.shapes.T @ (self.coefficients.T @ terms.T)).T
 
 
-def _terms(degrees: NDArray[np.intp], places: Floats) -> Floats:
+def _terms(degrees: NDArray[np.intp], places: np.ndarray) -> np.ndarray:
     """(n, terms)."""
     factors = (chebvander(place, own.max()).T[own] for place, own in zip(places.T, degrees, strict=True))
     return reduce(np.multiply, factors).T

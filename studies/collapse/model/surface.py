@@ -20,9 +20,9 @@ _DEGREES = {1: (12, 24), 2: (10, 16), 3: (9, 11), 4: (7, 9)}
 """Those that are tried, by the number of scores."""
 _SOLVES_PER_TERM = 2.2
 _SOLVES_PER_CHECK, _FEWEST_CHECKS = 4, 32
-_BEYOND = 1e-3
+_BEYOND = 2e-4
 """The share of realizations that lie beyond the surface, and are solved."""
-_CLOSE, _TOLERANCE = 1e-3, 2.5e-3
+_CLOSE, _TOLERANCE = 1.5e-3, 2.5e-3
 """The worst error at which no higher degree is tried, and the worst that is allowed."""
 _STRESS_FLOOR, _SETTLEMENT_FLOOR = 1e6, 1e-3
 
@@ -35,7 +35,7 @@ class SurfaceResponse:
     def __call__(self, scores: Floats) -> Effects:
         ground = scores[:, : self.polynomial.ball.dimension]
         within = self.polynomial.ball.holds(ground)
-        table = effects_from(self.polynomial(ground * within[:, None]), self.solved.outputs).table
+        table = effects_from(self.polynomial(ground * within[:, None]), self.solved.outputs).table.astype(float)
         if not within.all():
             table[:, ~within] = self.solved(scores[~within]).table
         return Effects.from_table(table)

@@ -113,7 +113,8 @@ def _sobol_indices(reliability: WallReliability) -> list[SobolIndex]:
         return []
 
     def least_margin(scores: Floats) -> Floats:
-        return limits.margins(response(scores), scores).min(axis=1)
+        effects, _ = limits.solved_once(response, scores, scores[:, : responses.dimension])
+        return limits.margins(effects, scores).min(axis=1)
 
     rng, groups = generator(reliability.seed, Stream.SENSITIVITY), [source.columns for source in inputs]
     value, error = sobol_indices(least_margin, groups, limits.dimension, rng, 64 if model.slow else 256)

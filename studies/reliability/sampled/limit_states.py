@@ -11,7 +11,7 @@ from montecarlo.variables import Fixed, Floats, cdf, from_normal
 from studies.inputs.laws import Law
 from studies.reliability.effects import Effects
 from studies.reliability.operating import OperatingStress
-from studies.reliability.sampled.model import RandomInput
+from studies.reliability.sampled.model import RandomInput, Response
 from studies.reliability.sampled.schema import CAPACITY_STATES, LONGITUDINAL_ONLY, STATES, STRESS_STATES, SampledStudy
 
 _LINEAR_BELOW = 0.1
@@ -130,6 +130,17 @@ class LimitStates:
             capacity, demand = np.arcsinh(sizes / (_LINEAR_BELOW * self._means[key]))
             columns.append(capacity - demand)
         return np.where(effects.unsolved[:, None], -1.0, np.column_stack(columns))
+
+    def solved_once(self, response: Response, scores: Floats, ground: Floats) -> tuple[Effects, int]:
+        """The effects of every row, and the solves that they took.
+
+        Rows share one if they have the same `ground`, (n, coordinates), and the same of whatever else enters the solve.
+        """
+        deciding = np.ascontiguousarray(np.hstack([ground, scores[:, self.solved_columns]]))
+        numbers: dict[bytes, int] = {}
+        solve_of_row = [numbers.setdefault(row.tobytes(), len(numbers)) for row in deciding]
+        _, first_rows = np.unique(solve_of_row, return_index=True)
+        return Effects.from_table(response(scores[first_rows]).table[:, solve_of_row]), len(numbers)
 
     def least_margin(self, effects: Effects, point: Floats) -> float:
         """For one row of scores."""

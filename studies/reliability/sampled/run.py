@@ -36,7 +36,7 @@ from studies.run_options import RunOptions
 SOLVER_LIMIT = 5e-3
 """If a shortcut is further than this from a full solve in any check, the run is repeated more exactly."""
 
-_MOST_TAIL_ASKED_FOR = 20_000
+_MOST_TAIL_ASKED_FOR = 10_000
 
 R = TypeVar("R", bound=SampledRunResult)
 

@@ -125,13 +125,11 @@ class SearchMargins:
         """(points, states)."""
         space = self._responses.space
         scores = space.scores(points)
-        grounds = points[:, : self._responses.dimension - space.dropped_dimensions]
-        grounds = np.hstack([grounds, scores[:, self._limits.solved_columns]])
-        _, distinct, ground_of_point = np.unique(grounds, axis=0, return_index=True, return_inverse=True)
-        self.solves += len(distinct)
-        solved = self._responses.for_search(scores[distinct])
+        ground = points[:, : self._responses.dimension - space.dropped_dimensions]
+        effects, solves = self._limits.solved_once(self._responses.for_search, scores, ground)
+        self.solves += solves
         margins = self._limits.log_margins if self._responses.effort.nonlinear else self._limits.margins
-        return margins(Effects.from_table(solved.table[:, ground_of_point]), scores)
+        return margins(effects, scores)
 
     def varying(self, dimension: int) -> list[bool]:
         """Which coordinates are those of random inputs. The ground's all are."""
