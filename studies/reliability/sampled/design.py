@@ -16,7 +16,7 @@ from studies.reliability.design.sizing import choose_wall, design_result
 from studies.reliability.design.walls import search_seed
 from studies.reliability.requirements.requirements import Requirements
 from studies.reliability.results import Lever
-from studies.reliability.sampled.model import AnyModel, PipeModel, Responses
+from studies.reliability.sampled.model import AnyModel, PipeModel, Response, Responses
 from studies.reliability.sampled.required.requirements import allowed_if_moved, held
 from studies.reliability.sampled.results import SampledDesignResult, SampledRunResult, SobolIndex
 from studies.reliability.sampled.run import SampledWalls
@@ -62,9 +62,10 @@ def design(
 
     with one_thread():
         chosen = choose_wall(study, judge, run)
-        best = chosen.confirmation.details_as(SampledWalls).reliabilities[0]
+        confirmed = chosen.confirmation.details_as(SampledWalls)
+        best = confirmed.reliabilities[0]
         levers = _levers(best, requirements, ground_levers, options.progress) if chosen.found.amount is None else []
-        sobol = _sobol_indices(best)
+        sobol = _sobol_indices(best, confirmed.realizations.sampler.responses[0].surface)
     assumptions = [lever.assumption for lever in ground_levers if levers and lever.assumption]
     return design_result(result, study, chosen, levers, assumptions, sobol=sobol)
 
@@ -104,10 +105,10 @@ def _levers(
     return levers
 
 
-def _sobol_indices(reliability: WallReliability) -> list[SobolIndex]:
+def _sobol_indices(reliability: WallReliability, surface: Response | None) -> list[SobolIndex]:
     """Each random input's share of the variance of the least safety margin, largest first."""
     model, limits, responses = reliability.model, reliability.limits, reliability.responses
-    response = responses.rough.response if responses.rough else responses.for_realizations
+    response = responses.rough.response if responses.rough else surface or responses.for_realizations
     inputs = [source for source in [*model.inputs(), *limits.inputs.values()] if not isinstance(source.variable, Fixed)]
     if not inputs:
         return []

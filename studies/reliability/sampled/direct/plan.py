@@ -44,8 +44,8 @@ _FIRST_AT_SPOTS = 300
 _PLANNING_SOLVES, _FEWEST_ALLOWED = 2600, 3
 """Pilots of a nonlinear model are added, if they are needed, until the plan has taken so many solves; but a long
 search still leaves them so many rounds."""
-_FIRST_CALIBRATION, _SECOND_CALIBRATION = 64, 64
-"""The exact solves that calibrate a cheap response: for the pilots, and then where those have led."""
+_CALIBRATION_SOLVES, _FOR_ONE_SCORE = 64, 30
+"""Those that calibrate a cheap response for the pilots. As many more are made where the pilots have led."""
 _FAR_BY_FORM = 50
 """A first-order Q that is this many times off a search's target needs no pilot samples."""
 
@@ -203,7 +203,7 @@ def _with_fitted_density(
     space, start = responses.space, plan.density
     assert start
     if responses.cheap:
-        plan = _calibrated(plan, unfitted(plan.tail_density(responses)), _FIRST_CALIBRATION, responses, limits, rng)
+        plan = _calibrated(plan, unfitted(plan.tail_density(responses)), responses, limits, rng)
     if _needs_no_pilots(plan, found, responses):
         return replace(plan, density=defensive_mixture(start))
     rough = plan.for_sampling(responses, limits).rough
@@ -224,20 +224,16 @@ def _with_fitted_density(
         terms, calls = pilots[-1].terms, per_round * len(pilots)
         plan = replace(plan, density=defensive_mixture(mixture))
     if plan.calibration:
-        plan = _calibrated(plan, plan.tail_density(responses), _SECOND_CALIBRATION, responses, limits, rng)
+        plan = _calibrated(plan, plan.tail_density(responses), responses, limits, rng)
     relative_variance = len(terms) / max(effective_size(terms), 1) - 1
     return replace(plan, calls=plan.calls + calls, relative_variance=relative_variance)
 
 
 def _calibrated(
-    plan: SamplingPlan,
-    density: TailDensity,
-    solves: int,
-    responses: Responses,
-    limits: LimitStates,
-    rng: np.random.Generator,
+    plan: SamplingPlan, density: TailDensity, responses: Responses, limits: LimitStates, rng: np.random.Generator
 ) -> SamplingPlan:
-    """With so many more exact solves, drawn from the density."""
+    """With more exact solves, drawn from the density."""
+    solves = _CALIBRATION_SOLVES if responses.dimension > 1 else _FOR_ONE_SCORE
     calibration = Calibration.at(*density.draw(solves, rng), responses, limits, plan.calibration)
     return replace(plan, calls=plan.calls + solves, calibration=calibration)
 
