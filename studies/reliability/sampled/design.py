@@ -52,14 +52,17 @@ def design(
     study, searching, tried = model.study, model.for_search(), itertools.count(1)
     seed = search_seed(study.reliability.seed)
 
+    usual_count = len(study.design.catalogue or ()) or _USUAL_WALLS_TRIED
+
     def judge(wall: float) -> Judgement:
         judgement = held(
             requirements, WallReliability.of(searching, wall, seed, options.workers, near=allowed_if_moved(model))
         )
         done = next(tried)
-        options.progress("Walls tried", done, max(done, len(study.design.catalogue or ()) or _USUAL_WALLS_TRIED))
+        options.progress("Walls tried", done, max(done, usual_count))
         return judgement
 
+    options.progress("Walls tried", 0, usual_count)
     with one_thread():
         chosen = choose_wall(study, judge, run)
         confirmed = chosen.confirmation.details_as(SampledWalls)
