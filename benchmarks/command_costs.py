@@ -1,6 +1,6 @@
 """What whole commands cost.
 
-python command_costs.py [start | demo | tables]
+python command_costs.py [start | demo | tables | realistic]
 """
 
 import compileall
@@ -24,6 +24,18 @@ RELEASE = "190e613"
 EAGER = "994cf5f"
 """The last commit at which every command imported every kind of study."""
 CHECKOUT = Path(__file__).parents[1].absolute()
+HARD_STUDIES = CHECKOUT / "benchmarks" / "references" / "studies"
+REALISTIC = (
+    ("run", "poltava-field", 3),
+    ("run", "contact", 3),
+    ("design", "kherson", 3),
+    ("run", "many-bands", 8),
+    ("run", "small-pipe-contact", 8),
+    ("design", "poltava-field", 8),
+    ("run", "small-pipe-field", 8),
+    ("design", "contact", 8),
+)
+"""Each command, its study, and the least gain over the release."""
 
 
 def unpacked(commit: str, folder: Path) -> Path:
@@ -86,6 +98,27 @@ def demo() -> None:
     goal("The same, computation alone", computation("design", study) / computation("run", study), most=5)
 
 
+def realistic() -> None:
+    """Fields, contact and many strata, on that release's own study files. It had no what-ifs, so ours are off."""
+    with tempfile.TemporaryDirectory() as scratch:
+        release = unpacked(RELEASE, Path(scratch, RELEASE))
+        files = [*(release / "studies" / "examples").glob("*.toml"), *HARD_STUDIES.glob("*.toml")]
+        texts = {file.stem: file.read_text("utf-8") for file in files}
+        texts["contact"] = texts["poltava-contact"].replace('variability = "averaged"', 'variability = "uniform"')
+        for verb, name, least in REALISTIC:
+            ours = texts[name].replace("[reliability]", "[reliability]\nwhat_if = false")
+            seconds = []
+            for folder, text in ((release, texts[name]), (CHECKOUT, ours)):
+                os.chdir(folder)
+                own = Path(tempfile.mkdtemp(dir=scratch))
+                (own / "study.toml").write_text(text, "utf-8")
+                seconds.append(command(verb, own / "study.toml", "--out", own / "out").seconds)
+                result = pipesoil.load_result(own / "out")
+                failure, wall = result.designs[0].failure, result.designs[0].wall
+                print(f"  {seconds[-1]:.1f} s: Q = {failure.probability:.3e} ({failure.cov:.1%}) at {wall * 1e3:g} mm")
+            goal(f"{verb} {name}, times faster", seconds[0] / seconds[1], least=least)
+
+
 def tables() -> None:
     """A table of 100,000 rows beside one of 10,000: the whole `fit` command, and reading alone."""
     whole, reading = [], []
@@ -105,7 +138,7 @@ def tables() -> None:
 
 
 pin_to_one_core()
-for part in (start, tables, demo):
+for part in (start, tables, demo, realistic):
     if part.__name__ in (sys.argv[1:] or [part.__name__]):
         part()
 finish()

@@ -1,9 +1,10 @@
 """How often the direct estimate's 95% interval holds the truth, near Q = 1e-6.
 
-    python interval_coverage.py [elastic | yielding]
+    python interval_coverage.py [elastic | field | contact | yielding]
 
 For elastic steel the truth is a product rule over the moduli, on full solves, with the normal strength and loads in
-closed form. Seams have too many scores for that, so theirs is an estimate from 100,000 full solves with other seeds.
+closed form. Seams and fields have too many scores for that, so theirs is an estimate from many full solves with
+other seeds.
 """
 
 import itertools
@@ -46,10 +47,10 @@ def truth(study: Any, step: float) -> float:
     return float(chance @ np.exp(-np.square(u).sum(axis=1) / 2) * (step / np.sqrt(2 * np.pi)) ** moduli.dimension)
 
 
-def from_full_solves(study: Any) -> float:
+def from_full_solves(study: Any, solves: int = 100_000) -> float:
     with one_thread():
         model, wall = CollapseModel(study.vary(solver="full")), study.pipe.wall[0]
-        return WallReliability.of(model, wall, 10**6, Workers(-1), samples=10**5).failure.probability
+        return WallReliability.of(model, wall, 10**6, Workers(-1), samples=solves).failure.probability
 
 
 def failure(study: Any, seed: int) -> Any:
@@ -70,6 +71,38 @@ def elastic() -> None:
         print(f"{name}: truth {exact:.4e}, mean of {seeds} seeds {np.mean([f.probability for f in found]):.4e}")
         goal("  Covered, %", 100 * np.mean([f.interval[0] <= exact <= f.interval[1] for f in found]), least=91, most=99)
         goal("  Worst variation, %", 100 * max(f.cov for f in found), most=2)
+
+
+def with_cheap_tail(study: Any, seeds: range) -> list[Any]:
+    with one_thread():
+        model, wall = CollapseModel(study), study.pipe.wall[0]
+        responses = model.responses(wall)
+        return [WallReliability.of(model, wall, seed, responses=responses).failure for seed in seeds]
+
+
+def coverage(name: str, study: Any, exact: float, seeds: int = 100) -> None:
+    """Of 100 true 95% intervals, fewer than 90 cover one time in a hundred."""
+    halves = Parallel(n_jobs=-1)(delayed(with_cheap_tail)(study, range(first, seeds, 2)) for first in (0, 1))
+    found = [one for half in halves for one in half]
+    print(f"{name}: truth {exact:.4e}, mean of {seeds} seeds {np.mean([f.probability for f in found]):.4e}")
+    goal("  Covered, %", 100 * np.mean([f.interval[0] <= exact <= f.interval[1] for f in found]), least=90)
+    goal("  Worst variation, %", 100 * max(f.cov for f in found), most=4.5)
+
+
+def field() -> None:
+    """On a coarse mesh. In long lenses that scatter widely, one soft spot can fail the pipe."""
+    usual = pipesoil.load("poltava-field").vary({"model.refinement": 0.5}, wall="14 mm")
+    scales = {"strata[1].saturated.horizontal_scale": "300 m", "strata[1].saturated.vertical_scale": "2 m"}
+    for name, study in (("A field", usual), ("Long lenses", usual.vary(scales, wall="30 mm"))):
+        coverage(name, study, from_full_solves(study, 200_000))
+
+
+def contact() -> None:
+    """On a coarse mesh."""
+    seams = pipesoil.load("poltava-contact").vary({"model.refinement": 0.5}, wall="9 mm")
+    one_draw = seams.vary({"model.variability": "uniform"}, wall="45 mm")
+    coverage("Contact, one draw", one_draw, truth(one_draw, 0.02))
+    coverage("Contact, seams", seams, from_full_solves(seams))
 
 
 def of_seed(study: Any, seed: int, samples: int = 0) -> Any:
@@ -132,7 +165,7 @@ def yielding() -> None:
         goal(f"run {example} takes {cost.seconds:.0f} s, and MB", cost.megabytes, most=1000)
 
 
-for part in (elastic, yielding):
+for part in (elastic, field, contact, yielding):
     if part.__name__ in (sys.argv[1:] or [part.__name__]):
         part()
 finish()

@@ -14,13 +14,16 @@ from montecarlo.blocks.store import SeriesWriter, Store
 from montecarlo.blocks.tasks import timed
 from montecarlo.blocks.workers import one_thread
 from studies.collapse.model.model import CollapseModel
-from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.realizations import RealizationSampler
 
 with tempfile.TemporaryDirectory() as scratch:
-    long_run = "run", "kherson", "--wall", "10 mm", "--samples", 3_000_000
+    on_a_surface = "run", "kherson", "--wall", "10 mm", "--samples", 3_000_000
+    one, two = (command(*on_a_surface, "--jobs", jobs, "--out", Path(scratch, f"surface-{jobs}")) for jobs in (1, 2))
+    print(f"3,000,000 realizations of Kherson: {one.seconds:.1f} s with one job, {two.seconds:.1f} s with two.")
+
+    long_run = "run", "poltava-averaged", "--wall", "17 mm", "--samples", 3_000_000
     one, two = (command(*long_run, "--jobs", jobs, "--out", Path(scratch, str(jobs))) for jobs in (1, 2))
-    print(f"3,000,000 realizations: {one.seconds:.1f} s with one job, {two.seconds:.1f} s with two.")
+    print(f"3,000,000 realizations of seams: {one.seconds:.1f} s with one job, {two.seconds:.1f} s with two.")
     goal("Two jobs, times faster than one", one.seconds / two.seconds, least=1.6)
     same = filecmp.cmp(Path(scratch, "1/result.json"), Path(scratch, "2/result.json"), shallow=False)
     goal("Results identical", same, least=1)
@@ -55,10 +58,8 @@ with tempfile.TemporaryDirectory() as scratch:
         ("poltava-field", False, 1),
         ("poltava-contact", False, 1),
     ):
-        study = pipesoil.load(name).vary(samples=10**6)
-        site = CollapseModel(study)
-        model = CollapseModel(study.vary(solver="reduced" if reduced else "full")).responses(0.017).for_realizations
-        sampler = RealizationSampler([model], [LimitStates(study, 0.017, site.dimension)], study.reliability)
+        study = pipesoil.load(name).vary(samples=10**6, wall="17 mm", solver="reduced" if reduced else "full")
+        sampler = RealizationSampler.of(study, [CollapseModel(study).responses(0.017)])
         store = Store(Path(scratch), thrifty=True).within(name, reduced)
         computing, saving = 0.0, 0.0
         with closing(SeriesWriter(store)) as writer:

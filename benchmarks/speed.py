@@ -18,7 +18,7 @@ from studies.collapse.model.responses import SectionResponse, responses_of
 from studies.collapse.moduli.uniform import UniformModuli
 from studies.reliability.operating import ring_of
 
-WALL, REDUCED, FULL = 0.010, 200_000, 10_000
+WALL, REDUCED, FULL = 0.010, 1_000_000, 10_000
 
 pin_to_one_core()
 one_thread()
@@ -50,7 +50,8 @@ gaps: list[float] = []
 with tempfile.TemporaryDirectory() as scratch:
     peer = time_the_peer(20)
     common = "run", "kherson", "--wall", "10 mm", "--out"
-    reduced = command(*common, Path(scratch, "reduced"), "--samples", REDUCED).seconds
+    cost = command(*common, Path(scratch, "reduced"), "--samples", REDUCED)
+    reduced = cost.seconds
     peer += time_the_peer(20)
     direct = command(*common, Path(scratch, "full"), "--samples", FULL, "--solver", "full").seconds
     peer += time_the_peer(20)
@@ -59,12 +60,13 @@ with tempfile.TemporaryDirectory() as scratch:
 each = float(np.median(peer))
 print(f"{ground.unknowns:,} unknowns. OpenSeesPy: {each * 1e3:.1f} ms a realization (median of {len(peer)}).")
 print(f"Reduced: {reduced:.1f} s for {REDUCED:,}. Full: {direct:.1f} s for {FULL:,}.")
-goal("Reduced, times faster than OpenSeesPy", each * REDUCED / reduced, least=500)
+goal("Reduced, times faster than OpenSeesPy", each * REDUCED / reduced, least=5000)
+goal("Reduced, memory in MB", cost.megabytes, most=1000)
 goal("Full, times faster than OpenSeesPy", each * FULL / direct, least=8)
 goal("Element stresses against OpenSeesPy, worst relative gap", max(gaps), most=1e-5)
 
-# The run's own realizations: the 1,000 most stressed and 4,000 others, solved again in full.
-rows = np.r_[np.argsort(samples["stress"][:, 0])[-1000:], :4000]
+# The run's own realizations: the 1,000 most stressed and the last 4,000, solved again in full.
+rows = np.r_[np.argsort(samples["stress"][:, 0])[-1000:], -4000:0]
 sigma = full.solver.outputs(samples["moduli"][rows])[:, full.outputs.stress]
 operating = 0.3 * samples["pressure"][rows] * 50 + 12e-6 * 210e9 * samples["cooling"][rows]
 exact = np.abs(sigma + operating[:, None]).max(axis=1)

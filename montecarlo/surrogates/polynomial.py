@@ -15,6 +15,8 @@ from montecarlo.variables import Floats
 
 _LEAST_SINGULAR_VALUE = 1e-5
 """Over the largest. Combinations of outputs that vary less are dropped."""
+_ROWS_AT_ONCE = 1024
+"""Every product has this one shape, so that a row's rounding does not depend on how many rows come with it."""
 
 
 @dataclass(frozen=True)
@@ -71,8 +73,10 @@ class PolynomialSurface:
 
     def __call__(self, scores: Floats) -> np.ndarray:
         """(n, outputs), for scores within the ball. Each output is contiguous, which is quickest for their extremes."""
-        terms = _terms(self.degrees, (scores / self.ball.radius).astype(np.float32))
-        return (self.shapes.T @ (self.coefficients.T @ terms.T)).T
+        places = np.pad(scores / self.ball.radius, ((0, -len(scores) % _ROWS_AT_ONCE), (0, 0))).astype(np.float32)
+        batches = np.split(places, len(places) // _ROWS_AT_ONCE)
+        outputs = [self.shapes.T @ (self.coefficients.T @ _terms(self.degrees, batch).T) for batch in batches]
+        return (outputs[0] if len(outputs) == 1 else np.hstack(outputs)).T[: len(scores)]
 
 
 def _terms(degrees: NDArray[np.intp], places: np.ndarray) -> np.ndarray:

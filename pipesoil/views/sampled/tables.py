@@ -144,7 +144,7 @@ def checks(result: SampledRunResult) -> TextTable:
     header = ("Wall, mm", "Direct method", "Solves", "Failures counted", "Q from that count", "Solver", "Worst error")
     note = (
         "The count of failures among the plain realizations is independent of the direct estimate and should "
-        "bracket it. The reduced solver's stress error is the worst of so many full solves, tail included."
+        "bracket it. The stress error is the worst of any reduced basis or response surface, in so many full solves."
     )
     return TextTable("", header, rows, note, left=2)
 

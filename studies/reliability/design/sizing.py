@@ -17,8 +17,8 @@ R = TypeVar("R", bound=RunResult)
 D = TypeVar("D", bound=DesignResult)
 
 
-_ROUGH = 0.06
-"""A coefficient of variation above that of any full estimate."""
+_ROUGH = 2
+"""A wall's Q is rough if its variation is this many times that of the confirmed one."""
 _REQUIREMENTS = {"code_check": "code", "failure_rate": "rate"}
 
 
@@ -82,7 +82,8 @@ def _schedules(study: PipeStudy, wall: float | None) -> tuple[str, ...]:
 def _assumptions(study: PipeStudy, chosen: walls.ChosenWall[R], levers: Sequence[Lever]) -> Iterator[str]:
     if not study.pipe.deductions:
         yield "The whole wall carries load. To deduct from it, set pipe.mill_tolerance and pipe.corrosion_allowance."
-    if any((point.failure.cov or 0) > _ROUGH for point in chosen.tried.values()):
+    confirmed = chosen.confirmation.designs[0].failure.cov or 0
+    if any((point.failure.cov or 0) > _ROUGH * confirmed for point in chosen.tried.values()):
         yield "Q of a wall that is tried is only rough where it lies far from the target, as its interval shows."
     if not study.design.catalogue:
         yield "Between the walls tried, Q is taken to be smooth: a dip that none of them hints at would be missed."
