@@ -24,7 +24,7 @@ from studies.collapse.schema import CollapseStudy
 from studies.collapse.worst_zone.search import ZoneSearch, leading
 from studies.collapse.worst_zone.widths import WidthGuess
 from studies.collapse.worst_zone.zones import STRIDE, Zone, Zones
-from studies.reliability.sampled.direct.plan import SearchMargins
+from studies.reliability.sampled.direct.search_margins import SearchMargins
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.schema import LONGITUDINAL_ONLY
 from studies.reliability.sampled.wall_reliability import WallReliability

@@ -5,8 +5,8 @@ with all else integrated out by `LimitStates.chance`. For any density q that cov
 
     Q = ∫ h(u)·φ(u) du ≈ mean of h(u)·w(u),   with u drawn from q and the weight w = φ/q.
 
-That is importance sampling, and each h·w is called a term. `plan` finds the design points and fits q to pilot samples,
-`tail_blocks` draws the terms, and `estimator` averages as many as the interval needs.
+That is importance sampling, and each h·w is called a term. `planning` finds the design points and fits q to pilot
+samples, `tail_blocks` draws the terms, and `estimator` averages as many as the interval needs.
 
 Where every solve is a full one, `calibration` makes a rough response of a cheap one, and only a few samples are solved.
 

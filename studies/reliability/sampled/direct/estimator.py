@@ -14,7 +14,8 @@ from montecarlo.estimators.design_points import SEARCH_REACH
 from montecarlo.integration.quadrature import SMALLEST_PROBABILITY
 from montecarlo.variables import Floats
 from studies.reliability.effort import COSTLY
-from studies.reliability.sampled.direct.plan import SamplingPlan, plan_sampling
+from studies.reliability.sampled.direct.plan import SamplingPlan
+from studies.reliability.sampled.direct.planning import plan_sampling
 from studies.reliability.sampled.direct.tail_blocks import CORRECTION_SIZE, TailSampler, TailSamples
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import Response, Responses
