@@ -134,8 +134,8 @@ def start(folder, study, *options):
 @pytest.mark.skipif(os.name != "posix", reason="uses signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
 @pytest.mark.slow
-def test_a_stopped_run_resumes_and_a_second_process_is_kept_out(small, tmp_path, computed, name):
-    study = small.vary(samples=200_000)
+def test_a_stopped_run_resumes_and_a_second_process_is_kept_out(seamed, tmp_path, computed, name):
+    study = seamed.vary(samples=200_000)
     process = start(tmp_path, study)
     process.send_signal(signal.SIGSTOP)
     try:
@@ -155,8 +155,8 @@ def test_a_stopped_run_resumes_and_a_second_process_is_kept_out(small, tmp_path,
 
 @pytest.mark.skipif(os.name != "posix", reason="uses signals")
 @pytest.mark.slow
-def test_a_dask_worker_killed_in_mid_run(small, tmp_path, cluster):
-    study = small.vary(samples=200_000)
+def test_a_dask_worker_killed_in_mid_run(seamed, tmp_path, cluster):
+    study = seamed.vary(samples=200_000)
     with Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))
     process = start(tmp_path, study, "--scheduler", cluster.scheduler_address)

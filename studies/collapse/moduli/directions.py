@@ -26,6 +26,8 @@ _WEIGHT_DECAY = 8
 _TURNING_SCORE = 3.5
 """How far out a peak's gradient is taken again."""
 _TURNED_WEIGHT = 2
+_NEGLIGIBLE = 2e-3
+"""A weighted gradient that is shorter than this share of the longest adds too little to any direction."""
 _TINY = 1e-300
 
 
@@ -52,13 +54,18 @@ def driving_directions(
         families.append(_OutputFamily(np.arange(outputs.pipe_settlement.start, outputs.pipe_settlement.stop), 1))
 
     origin = np.zeros(moduli.dimension)
-    (at_origin,) = solver.outputs(moduli.at(origin[None]))
-    gradients = [
-        rows
-        for family in families
-        for rows in _weighted_gradients(moduli, solver, family, at_origin, len(outputs.stations))
-    ]
-    _, singular_values, basis = np.linalg.svd(np.vstack(gradients), full_matrices=False)
+    rows = np.arange(max(family.rows[-1] for family in families) + 1)
+    at_origin, by_modulus = solver.outputs_and_gradients(moduli.at(origin[None])[0], rows)
+    by_score = by_modulus @ moduli.slopes(origin)
+    gradients = np.vstack(
+        [
+            block
+            for family in families
+            for block in _weighted_gradients(moduli, solver, family, at_origin, by_score, len(outputs.stations))
+        ]
+    )
+    lengths = np.linalg.norm(gradients, axis=1)
+    _, singular_values, basis = np.linalg.svd(gradients[lengths >= _NEGLIGIBLE * lengths.max()], full_matrices=False)
     notable = (singular_values > _LEAST_SINGULAR_VALUE * singular_values[0]).sum()
     basis = basis[: np.clip(notable, 1, _MOST_DIRECTIONS)]
 
@@ -69,11 +76,16 @@ def driving_directions(
 
 
 def _weighted_gradients(
-    moduli: FieldModuli | SeamModuli, solver: FullSolver, family: _OutputFamily, at_origin: Floats, stations: int
+    moduli: FieldModuli | SeamModuli,
+    solver: FullSolver,
+    family: _OutputFamily,
+    at_origin: Floats,
+    by_score: Floats,
+    stations: int,
 ) -> Iterator[Floats]:
     """Blocks of gradients, each (rows, scores), whose lengths say how likely their outputs are to govern.
 
-    `at_origin` holds every output of the median ground, where all scores are zero.
+    `at_origin` holds the outputs of the median ground, where all scores are zero, and `by_score` their gradients.
     """
 
     def towards_failure(u: Floats, rows: Indices) -> Floats:
@@ -81,7 +93,7 @@ def _weighted_gradients(
         (coefficients,) = moduli.at(u[None])
         return family.sign * (solver.gradients(coefficients, rows) @ moduli.slopes(u))
 
-    gradients = towards_failure(np.zeros(moduli.dimension), family.rows)
+    gradients = family.sign * by_score[family.rows]
     lengths = np.maximum(np.linalg.norm(gradients, axis=1), _TINY)
     reached = family.sign * at_origin[family.rows] + _RANKING_SCORE * lengths
     weights = np.exp(_WEIGHT_DECAY * (reached / max(np.abs(reached).max(), _TINY) - 1))
