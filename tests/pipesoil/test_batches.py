@@ -71,13 +71,13 @@ def test_serial_parallel_sharded_and_dask_runs_are_identical(small, tmp_path, cl
 
 
 @pytest.mark.slow
-def test_a_process_that_is_brought_in_unasked_changes_nothing(small, computed, monkeypatch):
+def test_a_process_that_is_brought_in_unasked_changes_nothing(seamed, computed, monkeypatch):
     monkeypatch.setattr("pipesoil.commands.Crew", lambda: Crew(lambda: 2))
     for seconds in ("START_UP", "_WORTH_SENDING"):
         monkeypatch.setattr(f"montecarlo.blocks.crew.{seconds}", 1e-9)
-    study = small.vary({"reliability.what_if": False}, samples=20 * 1024)
+    study = seamed.vary({"reliability.what_if": False}, samples=100 * 1024)
     shared = pipesoil.run(study, jobs=None)
-    assert 0 < len(computed) < 20
+    assert 0 < len(computed) < 100
     assert same(shared, pipesoil.run(study))
 
 
