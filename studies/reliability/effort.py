@@ -31,6 +31,8 @@ class Effort:
     """The factor on the number of blocks while there are too few."""
     probes: tuple[int, int] = (40, 30)
     """For failures that the search from the medians misses: so many, and so many more for each sampled score."""
+    wide_samples: int = 256
+    """Of a nonlinear model, for failures that come with no warning."""
     nonlinear: bool = False
     """Whether every solve is dear, and smooth only to about 1%. The search then takes few, long steps."""
     pilots: bool = True
@@ -77,6 +79,13 @@ NONLINEAR = Effort(
     enough=0.05, block=256, most_solves=20_000, most_searched=10_000, growth=1.1, probes=(20, 8), nonlinear=True
 )
 ROUGH = replace(
-    NONLINEAR, enough=0.15, fewest_blocks=1, most_solves=4000, most_searched=2000, probes=(10, 4), pilots=False
+    NONLINEAR,
+    enough=0.15,
+    fewest_blocks=1,
+    most_solves=4000,
+    most_searched=2000,
+    probes=(10, 4),
+    wide_samples=96,
+    pilots=False,
 )
 """For a nonlinear model's curves and what-ifs, which enter no verdict."""

@@ -24,8 +24,9 @@ from studies.settlement import assumptions
 from studies.settlement.ground import MovingGround
 from studies.settlement.schema import SettlementStudy
 from studies.settlement.springs import springs_of
+from studies.settlement.survey.guidance.suspects import suspects
+from studies.settlement.survey.guidance.symptoms import Symptoms
 from studies.settlement.survey.notes import WIDEST_GAP
-from studies.settlement.survey.symptoms import Symptoms
 
 STEEPEST_SLOPE = 0.5
 """Beyond this the beam's kinematics say nothing, and a solve counts as unconverged."""
@@ -152,7 +153,7 @@ class SettlementModel(PipeModel[SettlementStudy]):
             return exact
         length = self.bending_length(wall)
         space = Subspace.of(profile.directions(length, most=6), np.empty((0, profile.dimension)))
-        return replace(exact, space=space, symptoms=Symptoms.of(profile, length))
+        return replace(exact, space=space, symptoms=Symptoms.of(profile, length), suspects=suspects(profile, length))
 
 
 def furthest(extremes: Floats) -> Floats:

@@ -9,7 +9,7 @@ from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.settlement.model import SettlementModel
 from studies.settlement.survey.felt import felt_curvature
-from studies.settlement.survey.symptoms import Symptoms
+from studies.settlement.survey.guidance.symptoms import Symptoms
 
 WALL = 0.01
 

@@ -1,14 +1,20 @@
 """Ways of failing that lie apart, such as by heave and by settlement, must all be found whatever the seed."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy import stats
 
+import montecarlo
 import pipesoil
+from montecarlo.estimators.local_search import Point
+from studies.reliability.sampled.direct.jumps import sudden_failures
 from studies.reliability.sampled.direct.scan import scanned
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.settlement.model import SettlementModel
+from tests.settlement.lines import line, lognormal, strain_limits
 
 WALL = 0.0079
 EITHER_WAY = {
@@ -66,3 +72,74 @@ def test_the_remote_failure_of_the_example_survey_converges():
     found = WallReliability.of(SettlementModel(study), study.pipe.wall[0], study.reliability.seed)
     assert found.failure.cov <= 0.05
     assert found.failure.probability == pytest.approx(stats.norm.sf(np.linalg.norm(found.direct.design_point)), rel=0.5)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_failure_with_no_warning_that_needs_several_inputs_is_found(seed):
+    normal = np.array([0.6, 0.2, -0.6, -0.4, 0.0, 0.28])
+    normal /= np.linalg.norm(normal)
+
+    def margin(u):
+        return np.where(u @ normal > 4.75, -1.0, 2 - u[:, 4] / 3.2)
+
+    known = [Point(6.4 * np.eye(6)[4], stationary=True)]
+    found = sudden_failures(margin, np.ones(6, dtype=bool), known, 256, np.random.default_rng(seed))
+    assert found[0].distance == pytest.approx(4.75, abs=0.15)
+    assert margin(found[0].scores[None]) < 0
+
+
+def narrow(changes):
+    steel = {"steel.youngs_modulus": "207 GPa", "steel.yield_strength": "455 MPa"}
+    springs = {"axial": "20 kN/m", "bearing": "250 kN/m", "axial_stiffness": "6000 kN/m^2"}
+    return line(steel | {f"contact.{key}": value for key, value in springs.items()} | changes)
+
+
+@pytest.mark.slow
+def test_upheaval_of_a_hot_line_is_found_though_its_strain_is_small():
+    """The reference samples around a point that a grid has found, with no search."""
+    capacities = ({"distribution": "normal", "mean": mean, "cov": 0.14} for mean in ("2 %", "1 %"))
+    heave = {"shape": "gaussian", "settlement": lognormal("60 mm", 0.3), "width": "6 m", "upwards": True}
+    changes = {
+        "pipe": {"diameter": "325 mm", "wall": "7 mm"},
+        "operation": {"pressure": "7 MPa", "cooling": {"distribution": "normal", "mean": "-60 K", "std": "7 K"}},
+        "movement": heave,
+        "contact.uplift": lognormal("2.6 kN/m", 0.3),
+    }
+    model = SettlementModel(narrow(changes | strain_limits(*capacities)))
+    limits = LimitStates(model.study, 0.007, model.dimension)
+    onto_all = np.eye(limits.dimension)[[*range(model.dimension), *limits.solved_columns]]
+
+    def chance(u):
+        return limits.chance(model.effects(0.007, u @ onto_all, 0.0), u @ onto_all)
+
+    grid = np.array(list(itertools.product(np.arange(-4.0, 4.1), repeat=3)))
+    centre = min(grid[chance(grid) == 1], key=np.linalg.norm)
+    u = centre + np.random.default_rng(0).standard_normal((6000, 3))
+    reference = np.mean(chance(u) * np.exp(centre @ centre / 2 - u @ centre))
+    assert reference > 1e-6
+    for seed in (1, 2, 3):
+        assert WallReliability.of(model, 0.007, seed).failure.probability == pytest.approx(reference, rel=0.25)
+
+
+@pytest.mark.slow
+def test_a_rough_profile_with_a_kink_is_found_beside_a_smooth_and_deep_one(tmp_path):
+    """A synthetic trough. Subset simulation needs no design point and no guide."""
+    readings = "1 2 1 -2 2 2 0 4 6 10 14 22 26 34 37 41 38 33 26 20 14 9 8 5 -4 -3 0 -1 0 0 4"
+    rows = (f"{2 * i},{reading}" for i, reading in enumerate(readings.split()))
+    (tmp_path / "s.csv").write_text("\n".join(["chainage (m),settlement (mm)", *rows]))
+    changes = {
+        "pipe": {"diameter": "530 mm", "wall": "10 mm"},
+        "steel.yield_strength": "395 MPa",
+        "operation.cooling": "10 K",
+        "movement": {"table": str(tmp_path / "s.csv"), "error": "2 mm"},
+        "contact.uplift": lognormal("35 kN/m", 0.2),
+    }
+    model = SettlementModel(narrow(changes | strain_limits("2 %", "0.029 %")))
+    limits = LimitStates(model.study, 0.01, model.dimension)
+    problem = montecarlo.Problem(
+        [stats.norm()] * limits.dimension, lambda u: limits.log_margins(model.effects(0.01, u, 0.0), u).min(axis=1)
+    )
+    reference = montecarlo.estimate(problem, method="subset", target_cov=0.2, seed=0)
+    for seed in (1, 3, 4):
+        found = WallReliability.of(model, 0.01, seed).failure
+        assert reference.interval[0] < found.probability < reference.interval[1]

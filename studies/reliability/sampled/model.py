@@ -216,6 +216,8 @@ class Responses:
     """For ground of many scores, the few combinations of them that drive failure."""
     symptoms: SymptomsOf | None = None
     """Of such ground under a nonlinear model: cheap signs of how hard it is on the pipe, that no direction shows."""
+    suspects: Floats | None = None
+    """Likewise: rows of its first scores at which the pipe may fail, though no search from the medians leads there."""
     effort: Effort = USUAL
     """Where every tail sample is dear, a wider interval is accepted."""
     basis: tuple[int, ...] = ()

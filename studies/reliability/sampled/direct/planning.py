@@ -10,7 +10,7 @@ from scipy import special
 from montecarlo.blocks.sampling import Stream, generator
 from montecarlo.estimators.adaptation import SampleBatch, adapt_mixture, defensive_mixture, mixture_at_design_points
 from montecarlo.estimators.coarse_search import coarse_search
-from montecarlo.estimators.design_points import SEARCH_REACH, Survey, survey
+from montecarlo.estimators.design_points import SEARCH_REACH, survey
 from montecarlo.estimators.local_search import Point
 from montecarlo.estimators.mixture import Mixture, effective_size
 from montecarlo.estimators.subspace import NO_FIELD, adapt_spots
@@ -21,6 +21,7 @@ from studies.reliability.sampled.direct.density import TailDensity
 from studies.reliability.sampled.direct.guide import StoredGuide
 from studies.reliability.sampled.direct.guided import PER_ROUND, Pilots, guided_density, unfitted, usual_failures
 from studies.reliability.sampled.direct.hidden import along_few_directions, drawn_in, hidden_points, of_state
+from studies.reliability.sampled.direct.jumps import sudden_failures
 from studies.reliability.sampled.direct.plan import SamplingPlan
 from studies.reliability.sampled.direct.scan import scanned
 from studies.reliability.sampled.direct.search_margins import SearchMargins
@@ -39,6 +40,8 @@ _SHORT_BY = 0.7
 """In standard deviations: how much further a near miss is taken to lie."""
 _REMOTE_BETA, _REMOTE_MARGIN = 6.0, 0.6
 """Failure is remote beyond the first, if no pilot comes within the second of a median capacity."""
+_MOSTLY_SUDDEN = 0.8
+"""The share of the pilots' failures that have no solution, from which their margins tell nothing."""
 _FIRST_AT_SPOTS = 300
 """The first pilots in ground with weak spots."""
 _PLANNING_SOLVES, _FEWEST_ALLOWED = 2600, 3
@@ -62,21 +65,28 @@ def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> Sampl
         standard_normal = Mixture.isotropic(np.ones(1), np.zeros((1, sampled))) if sampled else None
         return SamplingPlan(margins.solves, no_points, standard_normal)
 
-    search, with_density = (_in_long_steps, _with_guide) if effort.nonlinear else (survey, _with_fitted_density)
     least, per_score = effort.probes
-    found = search(margins, searched, rng, least + per_score * sampled)
-    if not found.points or found.points[0].distance > SEARCH_REACH - 1:
+    probes = least + per_score * sampled
+    if effort.nonlinear:
+        found = _in_long_steps(margins, searched, sampled, probes, effort.wide_samples, rng)
+    else:
+        found = survey(margins, searched, rng, probes).points
+    if not found or found[0].distance > SEARCH_REACH - 1:
         return SamplingPlan(margins.solves, no_points)
 
-    nearest = space.scores(np.array([point.scores for point in found.points[:_POINTS_KEPT]]))
-    solvable = not responses.for_search(nearest[:1]).unsolved.any()
-    plan = SamplingPlan(margins.solves, np.ascontiguousarray(nearest) if solvable else no_points)
+    plan = SamplingPlan(margins.solves, _to_report(space.scores(np.array([one.scores for one in found])), responses))
     if sampled == 0:
         return plan
-    centres = np.array([point.scores[:sampled] for point in found.points])
-    start = mixture_at_design_points(centres, [point.distance for point in found.points])
-    plan = with_density(replace(plan, density=start), found.points, responses, limits, rng)
+    centres = np.array([point.scores[:sampled] for point in found])
+    start = mixture_at_design_points(centres, [point.distance for point in found])
+    with_density = _with_guide if effort.nonlinear else _with_fitted_density
+    plan = with_density(replace(plan, density=start), found, responses, limits, rng)
     return _near_misses_later(plan, responses, limits) if effort.nonlinear and len(plan.design_points) > 1 else plan
+
+
+def _to_report(points: Floats, responses: Responses) -> Floats:
+    """The nearest few; or none, where the likeliest failure is to have no solution."""
+    return np.ascontiguousarray(points[: 0 if responses.for_search(points[:1]).unsolved.any() else _POINTS_KEPT])
 
 
 def _near_misses_later(plan: SamplingPlan, responses: Responses, limits: LimitStates) -> SamplingPlan:
@@ -87,18 +97,21 @@ def _near_misses_later(plan: SamplingPlan, responses: Responses, limits: LimitSt
     return replace(plan, calls=plan.calls + margins.solves, design_points=plan.design_points[order])
 
 
-def _in_long_steps(margins: SearchMargins, dimension: int, rng: np.random.Generator, probes: int) -> Survey:
+def _in_long_steps(
+    margins: SearchMargins, dimension: int, sampled: int, probes: int, wide_samples: int, rng: np.random.Generator
+) -> Sequence[Point]:
     """Among the scores of random inputs alone. That of a fixed one would only add to a point's distance."""
-    onto_all = np.eye(dimension)[margins.varying(dimension)]
+    varying = np.flatnonzero(margins.varying(dimension))
+    onto_all = np.eye(dimension)[varying]
 
     def of_varying(points: Floats) -> Floats:
         return margins(points @ onto_all)
 
-    if not len(onto_all):
-        return Survey((), origin_fails=False)
-    found = survey(of_varying, len(onto_all), rng, probes, coarse_search)
-    points = drawn_in(of_varying, scanned(of_varying, len(onto_all), found.points))
-    return replace(found, points=tuple(replace(point, scores=point.scores @ onto_all) for point in points))
+    if not len(varying):
+        return []
+    points = scanned(of_varying, len(varying), survey(of_varying, len(varying), rng, probes, coarse_search).points)
+    points = sudden_failures(lambda u: of_varying(u).min(axis=1), varying < sampled, points, wide_samples, rng)
+    return [replace(point, scores=point.scores @ onto_all) for point in drawn_in(of_varying, points)]
 
 
 def _needs_no_pilots(plan: SamplingPlan, found: Sequence[Point], responses: Responses) -> bool:
@@ -164,12 +177,14 @@ def _with_guide(
         count //= 1 if responses.effort.pilots else 3
         around = np.array([point.scores for point in near])[rng.integers(len(near), size=count)]
         samples = space.scores(around + _HIDDEN_SPREAD * rng.standard_normal(around.shape), rng)
+        if responses.suspects is not None:
+            suspects = np.pad(responses.suspects, ((0, 0), (0, limits.dimension - responses.suspects.shape[1])))
+            samples = np.vstack([samples, suspects])
         pilots = solve(samples[:, : limits.sampled])
-        if len(plan.design_points):
-            plan = _with_hidden_failures(plan, near, samples, pilots.effects, responses, limits)
+        plan = _with_hidden_failures(plan, near, samples, pilots.effects, responses, limits)
     plan = replace(plan, calls=plan.calls + len(pilots.scores))
     assert plan.density
-    if _needs_no_pilots(plan, found, responses) or _is_remote(plan, pilots, responses, limits):
+    if _needs_no_pilots(plan, found, responses) or _has_no_use_for_a_guide(plan, pilots, responses, limits):
         return replace(plan, density=defensive_mixture(plan.density))
     most = max(_FEWEST_ALLOWED, (_PLANNING_SOLVES - plan.calls) // PER_ROUND) if responses.effort.pilots else 1
     density, guide, solves = guided_density(responses, limits, plan.tail_density(responses), pilots, most, rng)
@@ -180,10 +195,15 @@ def _with_guide(
     )
 
 
-def _is_remote(plan: SamplingPlan, pilots: Pilots, responses: Responses, limits: LimitStates) -> bool:
-    """Where only the far tail of a capacity fails, a guide sees no limit, and its errors would outweigh such a Q."""
-    if len(responses.space.spots) or not len(plan.design_points):
+def _has_no_use_for_a_guide(plan: SamplingPlan, pilots: Pilots, responses: Responses, limits: LimitStates) -> bool:
+    """A guide follows the margins, so it cannot place a failure that comes with no warning.
+
+    Where only the far tail of a capacity fails it sees no limit, and its errors would outweigh such a Q.
+    """
+    if len(responses.space.spots):
         return False
+    if not len(plan.design_points):
+        return bool(pilots.effects.unsolved.sum() > _MOSTLY_SUDDEN * limits.chance(pilots.effects, pilots.scores).sum())
     least = limits.log_margins(pilots.effects, pilots.scores).min()
     return bool(np.linalg.norm(plan.design_points[0]) > _REMOTE_BETA and least > _REMOTE_MARGIN)
 
@@ -206,7 +226,7 @@ def _with_hidden_failures(
     scores = np.array([point.scores for point in points])
     start = mixture_at_design_points(scores[:, : limits.sampled], [point.distance for point in points])
     plan = plan.with_density(TailDensity.around(start.means, start.shares, space))
-    return replace(plan, calls=plan.calls + margins.solves, design_points=np.ascontiguousarray(scores[:_POINTS_KEPT]))
+    return replace(plan, calls=plan.calls + margins.solves, design_points=_to_report(scores, responses))
 
 
 def _with_points_near(
