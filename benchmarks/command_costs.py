@@ -98,8 +98,24 @@ def demo() -> None:
     goal("The same, computation alone", computation("design", study) / computation("run", study), most=5)
 
 
+def timed_in(folder: Path, verb: str, study: str) -> float:
+    """The seconds of a command on the text of a study, with the packages of a folder. It prints the answer too."""
+    os.chdir(folder)
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "study.toml").write_text(study, "utf-8")
+        seconds = command(verb, Path(scratch, "study.toml"), "--out", Path(scratch, "out")).seconds
+        first = pipesoil.load_result(Path(scratch, "out")).designs[0]
+    print(
+        f"  {seconds:.1f} s: Q = {first.failure.probability:.3e} ({first.failure.cov:.1%}) at {first.wall * 1e3:g} mm"
+    )
+    return seconds
+
+
 def realistic() -> None:
-    """Fields, contact and many strata, on that release's own study files. It had no what-ifs, so ours are off."""
+    """Fields, contact and many strata, on that release's own study files. It had no what-ifs, so ours are off.
+
+    Short commands are timed up to three times, by turns, and the medians are compared.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         release = unpacked(RELEASE, Path(scratch, RELEASE))
         files = [*(release / "studies" / "examples").glob("*.toml"), *HARD_STUDIES.glob("*.toml")]
@@ -107,16 +123,12 @@ def realistic() -> None:
         texts["contact"] = texts["poltava-contact"].replace('variability = "averaged"', 'variability = "uniform"')
         for verb, name, least in REALISTIC:
             ours = texts[name].replace("[reliability]", "[reliability]\nwhat_if = false")
-            seconds = []
-            for folder, text in ((release, texts[name]), (CHECKOUT, ours)):
-                os.chdir(folder)
-                own = Path(tempfile.mkdtemp(dir=scratch))
-                (own / "study.toml").write_text(text, "utf-8")
-                seconds.append(command(verb, own / "study.toml", "--out", own / "out").seconds)
-                result = pipesoil.load_result(own / "out")
-                failure, wall = result.designs[0].failure, result.designs[0].wall
-                print(f"  {seconds[-1]:.1f} s: Q = {failure.probability:.3e} ({failure.cov:.1%}) at {wall * 1e3:g} mm")
-            goal(f"{verb} {name}, times faster", seconds[0] / seconds[1], least=least)
+            then, now = [], []
+            while len(then) < 3 and sum(then) < 90:
+                then.append(timed_in(release, verb, texts[name]))
+                now.append(timed_in(CHECKOUT, verb, ours))
+            goal(f"{verb} {name}, times faster", median(then) / median(now), least=least)
+        os.chdir(CHECKOUT)
 
 
 def tables() -> None:

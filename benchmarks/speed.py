@@ -1,4 +1,7 @@
-"""The whole `run` command beside OpenSeesPy, on one core and the same mesh: Kherson with a 10 mm wall."""
+"""The whole `run` command beside OpenSeesPy, on one core and the same mesh: Kherson with a 10 mm wall.
+
+The peer has no what-ifs, so the goals are for a run without them.
+"""
 
 import tempfile
 import time
@@ -49,9 +52,12 @@ def time_the_peer(count: int) -> list[float]:
 gaps: list[float] = []
 with tempfile.TemporaryDirectory() as scratch:
     peer = time_the_peer(20)
-    common = "run", "kherson", "--wall", "10 mm", "--out"
+    bare = Path(scratch, "kherson.toml")
+    bare.write_text(study.vary({"reliability.what_if": False}).to_toml(), encoding="utf-8")
+    common = "run", bare, "--wall", "10 mm", "--out"
     cost = command(*common, Path(scratch, "reduced"), "--samples", REDUCED)
     reduced = cost.seconds
+    explained = command("run", "kherson", *common[2:], Path(scratch, "explained"), "--samples", REDUCED).seconds
     peer += time_the_peer(20)
     direct = command(*common, Path(scratch, "full"), "--samples", FULL, "--solver", "full").seconds
     peer += time_the_peer(20)
@@ -60,6 +66,7 @@ with tempfile.TemporaryDirectory() as scratch:
 each = float(np.median(peer))
 print(f"{ground.unknowns:,} unknowns. OpenSeesPy: {each * 1e3:.1f} ms a realization (median of {len(peer)}).")
 print(f"Reduced: {reduced:.1f} s for {REDUCED:,}. Full: {direct:.1f} s for {FULL:,}.")
+print(f"With the what-ifs on: {explained:.1f} s, or {each * REDUCED / explained:,.0f} times faster.")
 goal("Reduced, times faster than OpenSeesPy", each * REDUCED / reduced, least=5000)
 goal("Reduced, memory in MB", cost.megabytes, most=1000)
 goal("Full, times faster than OpenSeesPy", each * FULL / direct, least=8)

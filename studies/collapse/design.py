@@ -48,7 +48,7 @@ def _improvement(study: CollapseStudy, best: WallReliability) -> Lever:
     required = requirements(best.workers)
 
     def judge(depth: float, seed: int) -> Judgement:
-        model = model_of(study.vary({"soaking.improved_depth": f"{depth:.12e} m"}))
+        model = model_of(study.derived({"soaking.improved_depth": depth}))
         return sampled.with_lever(required, best, model, seed)
 
     depths = amounts_between(study.soaking.improved_depth, _deepest_softening(study), _DEPTHS_SCANNED, _DEPTH_STEP)

@@ -127,6 +127,17 @@ def test_contact_against_a_quadrature_over_full_solves(small):
     assert found.failure.probability == pytest.approx(truth, rel=3 * found.failure.cov)
 
 
+@pytest.mark.parametrize("strength", ["490 MPa", "2500 MPa"])
+def test_small_bases_leave_no_bias_in_the_tail_of_three_strata(kherson, strength):
+    study = kherson.vary({"model.refinement": 0.5, "steel.yield_strength": strength})
+    found = WallReliability.of(CollapseModel(study), 0.03, 0)
+    tail = found.direct.tail
+    scores = found.direct.sampler.scores_of(range(len(tail.weights)))
+    in_full = np.mean(tail.weights * found.limits.chance(found.responses.full(scores), scores))
+    assert 0 < np.count_nonzero(tail.gains) < len(scores) / 5
+    assert found.failure.probability == pytest.approx(in_full, rel=found.failure.cov)
+
+
 def test_the_surface_of_three_strata_against_full_solves(kherson):
     responses = CollapseModel(kherson.vary({"model.refinement": 0.5})).responses(0.01)
     scores = 2 * np.random.default_rng(0).standard_normal((300, 3))

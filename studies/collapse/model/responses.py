@@ -33,6 +33,9 @@ _STRESS_FLOOR = 1e6
 _SETTLEMENT_FLOOR = 1e-3
 """In Pa and in m. An error is a share of the largest value, or of these if that is less."""
 
+_FEW_SCORES = 2
+"""Uniform ground of no more scores than this needs only small bases."""
+
 _SNAPSHOT_REACH = 6
 _SPOT_REACH = 4
 """In standard deviations: how far out snapshots go, and by how much they soften one weak spot."""
@@ -59,7 +62,8 @@ class _BasisRule:
             zones = len(moduli.means)
             snapshots, caution = int(np.clip(16 * zones, 60, 320)), float(np.interp(zones, [10, 20], [2.5, 3.75]))
             return cls(peak_error, tolerance=4e-3, tail_tightening=2, snapshots=snapshots, caution=caution)
-        return cls(output_error, tolerance=2e-3, tail_tightening=10, snapshots=min(400, 70 * moduli.dimension - 30))
+        snapshots, caution = min(400, 70 * moduli.dimension - 30), 2.25 if moduli.dimension > _FEW_SCORES else 1
+        return cls(output_error, tolerance=2e-3, tail_tightening=10, snapshots=snapshots, caution=caution)
 
 
 def effects_from(values: Floats, outputs: OutputLayout) -> Effects:
@@ -133,19 +137,22 @@ def responses_of(
     strict = ReducedSolver(solver.rungs[1:], solver.full, error, solver.agreement / rule.tail_tightening)
     for_realizations = replace(full, solver=solver)
     for_tail, rough = replace(full, solver=strict), None
-    if isinstance(full.moduli, SeamModuli):
-        # The bases for seams are large, so tail samples start on two small rungs. The search keeps to the largest,
-        # because a response that changes rungs is not smooth.
+    # The top rung is about as dear as a full solve.
+    for_rough_search = replace(for_search, solver=solver.rungs[len(solver.rungs) // 2])
+    if isinstance(full.moduli, SeamModuli) or dimension > _FEW_SCORES:
+        # Their bases are large, so tail samples start on two small rungs.
         rougher, better = reduction.rough
         rough = RoughResponse(replace(full, solver=better), rougher=replace(full, solver=rougher))
-        for_search = replace(for_search, solver=solver.rungs[-1])
+    if isinstance(full.moduli, SeamModuli):
+        # The search keeps to the largest rung, because a response that changes rungs is not smooth.
+        for_search = for_rough_search = replace(for_search, solver=solver.rungs[-1])
         # With the doubt from few tests, a seam may be so soft that two rungs agree and are both wrong.
         for_tail = full if full.moduli.pivots else for_tail
     return Responses(
         dimension=dimension,
         full=full,
         for_search=for_search,
-        for_rough_search=replace(for_search, solver=solver.rungs[-1]),
+        for_rough_search=for_rough_search,
         for_realizations=for_realizations,
         for_tail=for_tail,
         rough=rough,
