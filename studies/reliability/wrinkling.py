@@ -19,8 +19,8 @@ FORMULAS = {
     EN_1998: "min(1%, 0.2·t/r) for the outer radius r",
 }
 
-SLENDER = 120.0
-"""The D/t beyond which any formula is in doubt."""
+STOCKY, SLENDER = 20.0, 120.0
+"""The D/t outside which any formula is in doubt."""
 MOST_SLENDER = {ALA_OPERABLE: SLENDER}
 """The largest D/t of each formula that has one. This one falls to zero at 200."""
 

@@ -8,6 +8,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import pipesoil
+from studies.reliability.sampled.strain import notes as strain_notes
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.run_options import RunOptions
 from studies.settlement.model import SettlementModel
@@ -237,3 +238,18 @@ def test_a_strain_that_peaks_at_one_width_against_a_scan(capacity_over_peak):
     failing = widths[strains >= capacity]
     scanned = np.diff(stats.lognorm(0.15, scale=11).cdf(failing[[0, -1]] + [-0.05, 0.05]))[0] if len(failing) else 0
     assert verdicts(study, RunOptions()).designs[0].failure.probability == pytest.approx(scanned, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("name", "wall", "words"),
+    [
+        ("ALA pressure integrity", "60 mm", ["D/t is under 20"]),
+        ("ALA operable", "51 mm", []),
+        ("EN 1998-4", "60 mm", []),
+        ("EN 1998-4", "8.5 mm", []),
+        ("EN 1998-4", "8 mm", ["D/t is over 120"]),
+    ],
+)
+def test_a_named_capacity_warns_of_a_wall_beyond_its_tests(name, wall, words):
+    warnings = strain_notes.warnings(line(strain_limits(compressive=name), wall=wall), [])
+    assert [warning.split(" (")[0] for warning in warnings] == words

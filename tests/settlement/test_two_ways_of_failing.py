@@ -8,7 +8,7 @@ from scipy import stats
 
 import pipesoil
 from montecarlo.estimators.local_search import Point
-from studies.reliability.sampled.direct.jumps import sudden_failures
+from studies.reliability.sampled.direct.jumps import sudden_failures, unseen
 from studies.reliability.sampled.direct.scan import scanned
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.wall_reliability import WallReliability
@@ -85,6 +85,26 @@ def test_a_failure_with_no_warning_that_needs_several_inputs_is_found(seed):
     found = sudden_failures(margin, np.ones(6, dtype=bool), known, 256, np.random.default_rng(seed))
     assert found[0].distance == pytest.approx(4.75, abs=0.15)
     assert margin(found[0].scores[None]) < 0
+
+
+@pytest.mark.parametrize("target", [1e-4, 1e-6, 1e-9, 1e-12])
+def test_the_chance_that_may_go_unseen_is_far_below_the_target_and_mostly_seen(target):
+    beta = stats.norm.isf(unseen(256, target))
+
+    def margin(u):
+        return np.where(u[:, 0] > beta, -1.0, 1.0)
+
+    rng = np.random.default_rng(0)
+    seen = [bool(sudden_failures(margin, np.ones(2, dtype=bool), [], 256, rng, target)) for _ in range(100)]
+    assert unseen(256, target) < target / 5000
+    assert 88 <= sum(seen) < 100
+
+
+def test_the_interval_of_a_remote_failure_allows_for_one_that_went_unseen():
+    study = line({"movement.settlement": lognormal("20 mm", 0.1)} | strain_limits(lognormal("2 %", 0.4), "2 %"))
+    failure = WallReliability.of(SettlementModel(study), 0.012, 1).failure
+    assert failure.probability < 1e-13
+    assert failure.interval[1] == pytest.approx(1.1e-10, rel=0.1)
 
 
 def narrow(changes):

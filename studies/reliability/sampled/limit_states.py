@@ -38,6 +38,7 @@ class LimitStates:
 
     def __init__(self, study: SampledStudy, wall: float, ground_scores: int) -> None:
         self.states = tuple(state for state in STATES if state in study.limits.states)
+        self.target = study.reliability.target
         self._steel, self._operating = study.steel, OperatingStress.of(study, wall)
         described = [
             ("pressure", "Pressure", "Pa", "operation.pressure"),

@@ -14,6 +14,7 @@ from montecarlo.estimators.design_points import SEARCH_REACH
 from montecarlo.integration.quadrature import SMALLEST_PROBABILITY
 from montecarlo.variables import Floats
 from studies.reliability.effort import COSTLY
+from studies.reliability.sampled.direct.jumps import unseen
 from studies.reliability.sampled.direct.plan import SamplingPlan
 from studies.reliability.sampled.direct.planning import plan_sampling
 from studies.reliability.sampled.direct.tail_blocks import CORRECTION_SIZE, TailSampler, TailSamples
@@ -92,9 +93,17 @@ class DirectEstimator:
 
     def estimate(self) -> DirectEstimate:
         """Raises ConvergenceError if the samples cannot give a useful interval."""
-        points = list(self._plan.design_points)
         if self._limits.sampled == 0:
-            return DirectEstimate(_without_sampling(self._responses.full, self._limits), points)
+            return DirectEstimate(_without_sampling(self._responses.full, self._limits), list(self._plan.design_points))
+        found = self._sampled()
+        if not self._effort.nonlinear or self._effort.enough >= _ROUGH:
+            return found
+        # A remote failure that comes with no warning may have escaped the search.
+        low, high = found.estimate.interval
+        high = min(1.0, high + unseen(self._effort.wide_samples, self._limits.target))
+        return replace(found, estimate=replace(found.estimate, interval=(low, high)))
+
+    def _sampled(self) -> DirectEstimate:
         if self._plan.density is None:
             return DirectEstimate(self._no_failure_found())
         try:
@@ -105,7 +114,7 @@ class DirectEstimator:
         if estimate is None:
             return DirectEstimate(replace(self._no_failure_found(), calls=self._plan.calls + len(tail.weights)))
         estimate = _allowing_for_unsolved(tail.terms(self._limits.chance), tail.effects.unsolved, estimate)
-        return DirectEstimate(estimate, points, tail, self._sampler)
+        return DirectEstimate(estimate, list(self._plan.design_points), tail, self._sampler)
 
     def _no_failure_found(self) -> Estimate:
         """If no failure lies within r of the origin of k scores, then Q ≤ P(χ²_k > r²)."""
@@ -181,9 +190,9 @@ def _mean(terms: Floats, calls: int, *, weighted: bool) -> Estimate:
         return estimate_from_terms(terms, "importance sampling with quadrature", calls)
     # Near Q = 1 the samples may all agree, and still not rule out a rare survivor.
     estimate = estimate_from_terms(terms, "Monte Carlo with quadrature", calls)
-    unseen = binomial_interval(0, len(terms))[1]
+    survivors = binomial_interval(0, len(terms))[1]
     low, high = estimate.interval
-    return replace(estimate, interval=(min(low, estimate.probability * (1 - unseen)), high))
+    return replace(estimate, interval=(min(low, estimate.probability * (1 - survivors)), high))
 
 
 def _without_sampling(response: Response, limits: LimitStates) -> Estimate:

@@ -8,14 +8,18 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+from scipy import special
 
 from montecarlo.estimators.coarse_search import coarse_search, nearest_on_plane
 from montecarlo.estimators.design_points import SEARCH_REACH
 from montecarlo.estimators.local_search import LimitState, Point
 from montecarlo.variables import Floats
 
-_WIDENING = 2.8
-"""A plane region with a chance of 1e-6 then holds one sample in 22."""
+_LEAST_WIDENING = 2.8
+_AT_THE_TARGET = 1.7
+"""In widened standard deviations. A plane region with the target's chance then holds at least one sample in 22."""
+_SELDOM_MISSED = 3
+"""A region in which this many samples are expected gets none one time in twenty."""
 _EXPLAINED = 0.9
 """A design point accounts for what lies beyond this share of its distance, measured along its direction."""
 _MOST_STARTS, _MOST_FRUITLESS, _TRIED_ON_RAYS = 4, 2, 8
@@ -26,8 +30,22 @@ _RUNGS = np.array([0.0, 0.6, 0.8, 1.0, 1.25, 1.6, 2.5])
 _BISECTIONS = 6
 
 
+def _widening(target: float) -> float:
+    return max(_LEAST_WIDENING, -float(special.ndtri(target)) / _AT_THE_TARGET)
+
+
+def unseen(count: int, target: float) -> float:
+    """The chance of a plane region that so many widened samples may all miss: 1e-10, at the usual target."""
+    return float(special.ndtr(_widening(target) * special.ndtri(_SELDOM_MISSED / count)))
+
+
 def sudden_failures(
-    margin: LimitState, is_sampled: np.ndarray, known: Sequence[Point], count: int, rng: np.random.Generator
+    margin: LimitState,
+    is_sampled: np.ndarray,
+    known: Sequence[Point],
+    count: int,
+    rng: np.random.Generator,
+    target: float = 1e-6,
 ) -> list[Point]:
     """The `known` points and any others, nearest first, from so many samples. Scores not `is_sampled` stay at zero."""
     onto_all = np.eye(len(is_sampled))[is_sampled]
@@ -38,7 +56,7 @@ def sudden_failures(
     points = list(known)
     if not len(onto_all):
         return points
-    samples = np.clip(_WIDENING * rng.standard_normal((count, len(onto_all))), -SEARCH_REACH, SEARCH_REACH)
+    samples = np.clip(_widening(target) * rng.standard_normal((count, len(onto_all))), -SEARCH_REACH, SEARCH_REACH)
     failures = _unexplained(samples[of_sampled(samples) <= 0], onto_all, points)
     failures = failures[np.argsort(np.linalg.norm(failures, axis=1))[:_TRIED_ON_RAYS]]
     starts, fruitless = _on_the_edge(of_sampled, failures), 0

@@ -68,7 +68,7 @@ def plan_sampling(responses: Responses, limits: LimitStates, seed: int) -> Sampl
     least, per_score = effort.probes
     probes = least + per_score * sampled
     if effort.nonlinear:
-        found = _in_long_steps(margins, searched, sampled, probes, effort.wide_samples, rng)
+        found = _in_long_steps(margins, searched, sampled, probes, effort.wide_samples, limits.target, rng)
     else:
         found = survey(margins, searched, rng, probes).points
     if not found or found[0].distance > SEARCH_REACH - 1:
@@ -98,7 +98,13 @@ def _near_misses_later(plan: SamplingPlan, responses: Responses, limits: LimitSt
 
 
 def _in_long_steps(
-    margins: SearchMargins, dimension: int, sampled: int, probes: int, wide_samples: int, rng: np.random.Generator
+    margins: SearchMargins,
+    dimension: int,
+    sampled: int,
+    probes: int,
+    wide_samples: int,
+    target: float,
+    rng: np.random.Generator,
 ) -> Sequence[Point]:
     """Among the scores of random inputs alone. That of a fixed one would only add to a point's distance."""
     varying = np.flatnonzero(margins.varying(dimension))
@@ -110,7 +116,7 @@ def _in_long_steps(
     if not len(varying):
         return []
     points = scanned(of_varying, len(varying), survey(of_varying, len(varying), rng, probes, coarse_search).points)
-    points = sudden_failures(lambda u: of_varying(u).min(axis=1), varying < sampled, points, wide_samples, rng)
+    points = sudden_failures(lambda u: of_varying(u).min(axis=1), varying < sampled, points, wide_samples, rng, target)
     return [replace(point, scores=point.scores @ onto_all) for point in drawn_in(of_varying, points)]
 
 

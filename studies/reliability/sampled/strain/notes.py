@@ -47,12 +47,22 @@ def warnings(study: SampledStudy, reliabilities: Sequence[WallReliability]) -> I
     elif study.yields:
         for state in sorted(set(STRAIN_STATES) - states):
             yield f"The steel may yield, and nothing limits its {state.replace('_', ' ')}: Q leaves out {_WAYS[state]}."
-    thinnest = study.pipe.diameter / (wrinkling.SLENDER + 1e-6)
-    slender = [wall for wall in study.pipe.wall if study.solved_wall(wall) < thinnest]
-    if isinstance(name := study.limits.compressive_strain, str) and slender:
-        yield f"D/t is over {wrinkling.SLENDER:g} ({listed(slender)}). We know of no test of {name} on so thin a wall."
+    if isinstance(name := study.limits.compressive_strain, str):
+        yield from _on_untested_walls(study, name)
     for state in STRAIN_STATES:
         yield from _on_elastic_failure(study, state, reliabilities)
+
+
+def _on_untested_walls(study: SampledStudy, name: str) -> Iterator[str]:
+    ratios = {wall: round(study.pipe.diameter / study.solved_wall(wall), 6) for wall in study.pipe.wall}
+    if slender := [wall for wall, ratio in ratios.items() if ratio > wrinkling.SLENDER]:
+        yield f"D/t is over {wrinkling.SLENDER:g} ({listed(slender)}). We know of no test of {name} on so thin a wall."
+    stocky = [wall for wall, ratio in ratios.items() if ratio < wrinkling.STOCKY]
+    if stocky and name != wrinkling.EN_1998:  # That one has a cap of its own.
+        yield (
+            f"D/t is under {wrinkling.STOCKY:g} ({listed(stocky)}). We know of no test of {name} on so thick a wall, "
+            "and it grows there without limit. Give limits.compressive_strain as a number."
+        )
 
 
 def _on_elastic_failure(study: SampledStudy, state: str, reliabilities: Sequence[WallReliability]) -> Iterator[str]:
