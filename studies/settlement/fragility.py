@@ -52,6 +52,8 @@ class Fragility:
     workers: Workers
     _curve: dict[float, Failure] = field(default_factory=dict)
     """By the size, which is positive."""
+    _cut_short: list[str] = field(default_factory=list)
+    """The limits whose search ended at an estimate that did not converge."""
 
     @property
     def _most(self) -> float:
@@ -60,7 +62,9 @@ class Fragility:
     def fields(self) -> dict[str, Any]:
         """Those of `SettlementDesign`."""
         ground = self.model.ground
-        size = self._largest(self._judge_size, abs(ground.size) or 0.1, (_LEAST_SIZE, self._most))
+        size = self._largest(
+            "tolerable settlement", self._judge_size, abs(ground.size) or 0.1, (_LEAST_SIZE, self._most)
+        )
         self._fill_curve()
         points = (
             FragilityPoint(settlement=ground.sign * x + 0.0, probability=failure.probability, interval=failure.interval)
@@ -74,6 +78,11 @@ class Fragility:
 
     def warnings(self, tolerable: float | None) -> Iterator[str]:
         wall = WALL.text(self.wall)
+        for limit in self._cut_short:
+            yield (
+                f"At {wall} the {limit} may be far too low: beyond it an estimate of Q does not converge, "
+                "which counts as a miss."
+            )
         if tolerable is None:
             yield f"At {wall} no settlement up to {self._most:g} m loses the target, so no tolerable one is given."
         elif tolerable == 0:
@@ -112,10 +121,16 @@ class Fragility:
     def _judge_age(self, years: float, *, rough: bool) -> Judgement:
         return self._judge(self.model.study.derived({"reliability.period": years * YEAR}), rough=rough)
 
-    @staticmethod
-    def _largest(judge: Callable[..., Judgement], start: float, ends: tuple[float, float]) -> float | None:
+    def _largest(
+        self, limit: str, judge: Callable[..., Judgement], start: float, ends: tuple[float, float]
+    ) -> float | None:
+        misses: dict[float, Failure] = {}
+
         def excess_at(amount: float, rough: bool) -> float:
-            return excess(judge(amount, rough=rough))
+            judgement = judge(amount, rough=rough)
+            if not rough and judgement.verdict != "meets":
+                misses[amount] = judgement.failure
+            return excess(judgement)
 
         guess, tried = last_meeting(partial(excess_at, rough=True), start, ends, _ROUGH_ROOM, USUAL_SLOPE)
         slope = slope_near_zero(tried)
@@ -123,7 +138,10 @@ class Fragility:
             # Up to where a rough interval's top would reach the target, since that of a full estimate is lower.
             guess *= np.exp(-tried[guess] / slope)
         start = ends[1] if guess is None else guess
-        return last_meeting(partial(excess_at, rough=False), start, ends, _ROOM, slope)[0]
+        largest, _ = last_meeting(partial(excess_at, rough=False), start, ends, _ROOM, slope)
+        if misses and misses[min(misses)].method == UNCONVERGED:
+            self._cut_short.append(limit)
+        return largest
 
     def _points(self) -> list[tuple[float, Failure]]:
         return [(x, failure) for x, failure in sorted(self._curve.items()) if failure.method != UNCONVERGED]
@@ -154,5 +172,6 @@ class Fragility:
             return None
         rate, today = movement.rate.expected() * YEAR, abs(self.model.ground.size)
         if movement.rate.random or (movement.settlement and movement.settlement.random):
-            return self._largest(self._judge_age, ((tolerable or self._most) - today) / rate / 2, _YEARS)
+            start = ((tolerable or self._most) - today) / rate / 2
+            return self._largest("time until the target is lost", self._judge_age, start, _YEARS)
         return None if tolerable is None else max(0.0, (tolerable - today) / rate)

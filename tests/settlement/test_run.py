@@ -8,9 +8,12 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import pipesoil
+from montecarlo.blocks.workers import ALONE
+from montecarlo.estimates import ConvergenceError
 from studies.reliability.sampled.strain import notes as strain_notes
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.run_options import RunOptions
+from studies.settlement.fragility import Fragility
 from studies.settlement.model import SettlementModel
 from studies.settlement.run import verdicts
 from tests.settlement.lines import line, lognormal, solved, strain_limits, warned
@@ -132,6 +135,22 @@ def test_upheaval_is_counted_as_failure_whatever_its_strain():
     assert design.counted.failures == design.solver.unconverged > 0
     assert design.verdict != "meets"
     assert warned(result, "did not converge")
+
+
+def test_an_estimate_that_does_not_converge_lowers_the_tolerable_settlement_and_says_so(monkeypatch):
+    def unless_deep(model, *arguments):
+        if model.ground.size > 0.05:
+            raise ConvergenceError("too deep")
+        return estimated(model, *arguments)
+
+    study, estimated = line(strain_limits()), WallReliability.of
+    whole, cut = (Fragility(SettlementModel(study), 0.012, ALONE) for _ in range(2))
+    deepest = whole.fields()["tolerable_settlement"]
+    monkeypatch.setattr(WallReliability, "of", unless_deep)
+    size = cut.fields()["tolerable_settlement"]
+    assert 0.049 <= size <= 0.05 < deepest / 2
+    assert any("far too low" in warning for warning in cut.warnings(size))
+    assert not any("far too low" in warning for warning in whole.warnings(deepest))
 
 
 @pytest.mark.slow

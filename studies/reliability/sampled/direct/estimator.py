@@ -147,9 +147,8 @@ class DirectEstimator:
                 "it, which is too close for the solver to tell; give that capacity its scatter"
             )
         if estimate is None or cov > (WORST_COV if enough < _ROUGH else _ROUGH_SLACK * enough):
-            raise ConvergenceError(
-                f"the direct estimate did not converge in {len(terms):,} tail samples; try another seed"
-            )
+            advice = _advice(terms, tail.effects.unsolved)
+            raise ConvergenceError(f"the direct estimate did not converge in {len(terms):,} tail samples; {advice}")
         return tail, estimate
 
     def _check_calibration(self, tail: TailSamples) -> None:
@@ -173,6 +172,15 @@ class DirectEstimator:
         if not self._effort.nonlinear or self._plan.guide or len(tail.weights) < _SAMPLES_TO_CLEAR:
             return False
         return bool(self._limits.log_margins(tail.effects, tail.line_scores).min() > _CLEAR)
+
+
+def _advice(terms: Floats, unsolved: np.ndarray) -> str:
+    if terms[unsolved].sum() <= terms.sum() / 2:
+        return "try another seed"
+    return (
+        "most of its failures are solves that find no equilibrium, as when a hot pipe heaves out of its trench, and "
+        "the edge of that is too ragged to sample. Try more cover or less heat, or one direction of movement at a time"
+    )
 
 
 def _allowing_for_unsolved(terms: Floats, unsolved: np.ndarray, estimate: Estimate) -> Estimate:
