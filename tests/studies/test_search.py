@@ -34,6 +34,13 @@ def test_a_dip_between_the_scanned_walls_is_found():
     assert found.amount == pytest.approx(22, abs=0.11)
 
 
+def test_the_interval_reaches_down_to_an_amount_that_meets_with_no_room():
+    chances = {10: 1e-3, 20: 0.95e-6, 30: 0.95e-6}
+    found = in_range(lambda x: failure(chances.get(x, 0.95e-6 if x < 35 else 1e-9), 0.02), [10, 20, 30, 40], 0.1, 1e-6)
+    assert found.amount == pytest.approx(35)
+    assert found.interval[0] <= 20
+
+
 def test_a_jump_is_found():
     assert in_range(lambda x: failure(float(x < 23.33)), [10, 20, 30], 0.1, 1e-6).amount == pytest.approx(23.4)
 

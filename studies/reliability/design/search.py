@@ -115,7 +115,8 @@ def in_range(
     if least_q <= target:
         surely_failing = max(takewhile(lambda x: failures[x].interval[0] > target, failures), default=scan[0])
         start = max(surely_failing, low - log(target / max(least_q, _FLOOR)) / slope)
-    return SearchOutcome(high, (start, high), failures)
+    first_possible = next(x for x, failure in failures.items() if failure.interval[0] <= target)
+    return SearchOutcome(high, (min(start, first_possible), high), failures)
 
 
 def _look_into_dips(curve: _Curve, step: float) -> None:
