@@ -10,6 +10,7 @@ from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.settlement.model import SettlementModel
 from studies.settlement.survey.felt import felt_curvature
 from studies.settlement.survey.guidance.symptoms import Symptoms
+from tests.settlement.lines import lognormal
 
 WALL = 0.01
 
@@ -42,4 +43,22 @@ def test_q_against_samples_that_only_shift_the_size(model):
     assert plain.cov < 0.15
     assert found.probability == pytest.approx(plain.probability, rel=3 * np.hypot(plain.cov, found.cov))
     assert found.cov <= 0.05
+    assert found.calls <= 5000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [9, 10, 14])
+def test_a_last_refit_that_invents_a_failure_is_not_sampled_from(seed):
+    """With these seeds it sees one where the ground hardly moves. The reference is 40,000 tail samples."""
+    changes = {
+        "pipe": {"diameter": "535 mm", "wall": "7 mm", "axis_depth": "1.37 m"},
+        "steel.yield_strength.mean": "408 MPa",
+        "operation.pressure.mean": "3.44 MPa",
+        "operation.cooling": {"distribution": "normal", "mean": "5 K", "std": "3 K"},
+        "movement": {"shape": "cosine", "settlement": lognormal("68 mm", 0.25), "width": lognormal("7.062 m", 0.2)},
+        "soil.friction_angle.mean": "21 deg",
+        "soil.cohesion": lognormal("18.76 kPa", 0.25),
+    }
+    found = WallReliability.of(SettlementModel(pipesoil.load("trough").vary(changes)), 0.007, seed).failure
+    assert found.probability == pytest.approx(2.63e-7, rel=3 * found.cov)
     assert found.calls <= 5000

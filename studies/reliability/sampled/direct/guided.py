@@ -28,6 +28,8 @@ _FEWEST_ROUNDS, _FEATURES_IN_A_ROUND = 2, 5
 """A guide with many features takes a round for every so many of them."""
 _GOOD_VARIANCE = 2.5
 """Of one term, over Q². The fewest samples that are ever drawn then give a variation of 5%."""
+_LEAP = 3
+"""A refit whose own Q is this many times that of the last sound guide may have invented a failure where no pilot is."""
 
 _RIDGES, _FIT_STEPS = 4, 15
 _FIT_ERROR, _FAR_MARGIN = 0.06, 0.7
@@ -93,7 +95,8 @@ def guided_density(
 ) -> Guided:
     """From a density at the design points and the `first` pilots around them.
 
-    Rounds of pilots are added until the guide has enough for its features, and the terms scatter little.
+    Rounds of pilots are added until the guide has enough for its features, and the terms scatter little. A guide that
+    has just leapt to a higher Q gets a further round, or else gives way to the last one that was sound.
     """
     seen = first.scores[:, : limits.sampled]
     features = Features.scaled_to(seen, start.space, responses.symptoms)
@@ -102,20 +105,26 @@ def guided_density(
     errors = _WIDER * _errors(margins, x, found)
     density, variance, rounds = unfitted(start), np.inf, 0
     has_failed = limits.chance(first.effects, first.scores).any()
+    sound, sound_q = None, np.inf
     while True:
         errors = np.minimum(errors, _MOST_ERROR * _steepness(margins, features, seen, found, rng)).clip(_LEAST_ERROR)
         guide = Guide(features, margins, tabulated_chances(limits, _NARROWER * errors))
-        density = _fitted_to(guide, start, density, rng)
+        density, own_q = _fitted_to(guide, start, density, rng)
         guide = Guide(features, margins, tabulated_chances(limits, _WIDER * errors))
         is_good = variance < _GOOD_VARIANCE and rounds >= max(_FEWEST_ROUNDS, x.shape[1] // _FEATURES_IN_A_ROUND)
-        if is_good or rounds >= most_rounds:
+        has_leapt = own_q > _LEAP * sound_q
+        if (is_good and not has_leapt) or rounds >= most_rounds:
             solves = rounds * PER_ROUND
+            if sound and has_leapt and variance < _GOOD_VARIANCE:
+                return Guided(*sound, solves)
             return Guided(density, guide, solves) if has_failed else Guided(unfitted(start), None, solves)
 
         sampled, weights = screened(density.draw, guide.promise, PER_ROUND, rng)
         fresh, rounds = Pilots.solved(sampled, responses, limits), rounds + 1
         terms = weights * limits.chance(fresh.effects, fresh.scores)
         variance, has_failed = PER_ROUND / max(effective_size(terms), 1) - 1, has_failed or terms.any()
+        if variance < _GOOD_VARIANCE:
+            sound, sound_q = (density, guide), own_q
         new_x, new_found = features(sampled), limits.log_margins(fresh.effects, fresh.scores)
         errors = _errors(margins, new_x, new_found)
         seen, x, found = np.vstack([seen, sampled]), np.vstack([x, new_x]), np.vstack([found, new_found])
@@ -167,14 +176,16 @@ def _steepness(
     return np.array(lengths)
 
 
-def _fitted_to(guide: Guide, start: TailDensity, last: TailDensity, rng: np.random.Generator) -> TailDensity:
-    """The density that suits the guide, from cheap samples of the `last` one."""
+def _fitted_to(
+    guide: Guide, start: TailDensity, last: TailDensity, rng: np.random.Generator
+) -> tuple[TailDensity, float]:
+    """The density that suits the guide, from cheap samples of the `last` one; and the guide's own Q."""
     space = start.space
     if len(space.spots):
-        fitted, _, _ = adapt_spots(
+        fitted, terms, _ = adapt_spots(
             lambda sampled: guide.chances_at(sampled).sum(axis=0), space, start.mixture, _cheap_samples(space), rng
         )
-        return TailDensity(space, fitted.mixture, fitted.shares)
+        return TailDensity(space, fitted.mixture, fitted.shares), float(terms.mean())
     known = _KNOWN_IN_A_FIELD if space.field_dimension else _KNOWN_SHARE
     for _ in range(_CHEAP_ROUNDS):
         sampled, weights = last.draw(_cheap_samples(space), rng)
@@ -192,4 +203,4 @@ def _fitted_to(guide: Guide, start: TailDensity, last: TailDensity, rng: np.rand
         last = replace(
             core, mixture=defensive_mixture(replace(core.mixture, variances=_SPREAD * core.mixture.variances))
         )
-    return last
+    return last, float(terms.sum(axis=0).mean())
