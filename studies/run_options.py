@@ -12,6 +12,8 @@ Progress = Callable[[str, int, int], None]
 
 CASES, SECTIONS = WHOLE_RUNS = "Cases", "Sections"
 """The stages whose every step is a run, with stages of its own."""
+REALIZATIONS = "Realizations"
+"""The stage whose count moves by a block at a time."""
 BATCH = "Blocks of samples"
 """The blocks that are being computed, within any stage."""
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from rich.console import Console
 
 from pipesoil.display.terminal import console_for, printable, say
-from studies.run_options import BATCH, WHOLE_RUNS, Progress
+from studies.run_options import BATCH, REALIZATIONS, WHOLE_RUNS, Progress
 
 # All in seconds.
 _LOOK_EVERY = 0.25
@@ -44,13 +44,14 @@ class Stage:
         """At the pace of its later half, which leaves out warming up and blocks that were saved.
 
         Until a first step is done it is a lower bound: each of the others takes at least as long as that has so far.
+        Realizations come in blocks, so their count gives no such bound.
         """
         (start, _), (latest, done) = self.marks[0], self.marks[-1]
         if now - start < _SOONEST:
             return None
         waited = now - latest
         if done == 0:
-            return waited * (self.total - 1) or None
+            return waited * (self.total - 1) if self.total > 1 and self.name != REALIZATIONS else None
         since, done_then = next(mark for mark in reversed(self.marks[:-1]) if mark[0] <= (start + now) / 2)
         steps = done - done_then
         # A step that is overdue slows the pace.

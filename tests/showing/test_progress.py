@@ -31,6 +31,10 @@ def test_a_long_stage_is_announced_once_and_early():
     assert lines == {2.0: "Realizations: 64 of 2,000; about 60 s left in this stage."}
 
 
+def test_a_first_block_of_realizations_is_not_taken_for_one_of_them():
+    assert announced([(0, "Realizations", 0, 1000), (25, "Realizations", 1000, 1000)], 30) == {}
+
+
 def test_short_stages_say_nothing():
     assert announced(even("Direct estimates", 3, 2.0) + even("Realizations", 100, 0.1, start=6), 20) == {}
 

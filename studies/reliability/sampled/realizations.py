@@ -17,7 +17,7 @@ from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.model import AnyModel, Response, Responses
 from studies.reliability.sampled.schema import SampledStudy, SamplingSettings
 from studies.results import Streamed
-from studies.run_options import Progress
+from studies.run_options import REALIZATIONS, Progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,11 +89,11 @@ class Realizations(Streamed):
         self._model, self.sampler = model, sampler
         n, walls = sampler.settings.samples, model.study.pipe.wall
         stress, settlement, failed = (np.empty((n, len(walls)), dtype) for dtype in (float, float, bool))
-        progress("Realizations", done := 0, n)
+        progress(REALIZATIONS, done := 0, n)
         for index, (block,) in workers.map(sampler, range(block_count(n)), sampler.name):
             rows = slice(index * BLOCK_SIZE, (index + 1) * BLOCK_SIZE)
             stress[rows], settlement[rows], failed[rows] = block
-            progress("Realizations", done := done + block.shape[1], n)
+            progress(REALIZATIONS, done := done + block.shape[1], n)
         self._kept = {"wall": np.array(walls), "stress": stress, "settlement": settlement, "failed": failed}
         self._inputs = [*model.input_values(sampler.scores(0)[:1]), *sampler.limits[0].inputs]
 
