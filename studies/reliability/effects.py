@@ -1,6 +1,6 @@
 """What a movement of the ground does to the pipe: all that the limit states need to know of a model."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -97,6 +97,12 @@ class YieldingEffects(Effects):
     @property
     def real_extremes(self) -> Floats:
         return np.array([self.real_highest, self.real_lowest])
+
+    def worse_with(self, other: Self) -> Self:
+        """The extremes of two movements of the same pipes. The settlement at the centre stays this one's."""
+        signs = np.array([[-1.0 if field.name.endswith("lowest") else 1.0] for field in fields(self)])
+        worse = type(self)(*(signs * np.maximum(signs * self.table, signs * other.table)))
+        return replace(worse, settlement=np.where(other.unsolved, np.nan, self.settlement))
 
 
 def relative_error(approximate: Floats, exact: Floats, floor: float) -> Floats:

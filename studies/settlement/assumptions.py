@@ -56,5 +56,9 @@ def _of_the_movement(ground: MovingGround) -> Iterator[str]:
         yield f"The ground's movement is {_SHAPES[movement.shape]}. {along}"
     yield "The movement grows steadily from nothing and keeps its shape, under constant pressure and temperature."
     if movement.rate:
-        when = f"the end of {PERIOD.text(period)}" if period else "today; give reliability.period to look ahead"
+        when = (
+            f"all movement up to the end of {PERIOD.text(period)}"
+            if period
+            else "today; give reliability.period to look ahead"
+        )
         yield f"It goes on growing at a constant rate. The result is for {when}."

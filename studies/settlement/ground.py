@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from operator import attrgetter
 
 import numpy as np
+from scipy import special
 
 from fem.yielding.movement import Cosine, FlatBowl, Gaussian, Movement, SharpStep
 from fem.yielding.tabulated import TabulatedMovement
@@ -105,11 +106,26 @@ class MovingGround:
     def means(self) -> dict[str, Floats]:
         return {key: np.array([mean]) for key, mean in self._means.items()}
 
-    def movement(self, values: Mapping[str, Floats], scores: Floats, beyond: Floats) -> Movement:
-        """At the end of the study's period. Unless its length is given, the pipe goes on so far `beyond`, in m."""
-        study, size = self.study, values.get("movement.settlement", np.full(len(beyond), self.size))
-        if "movement.rate" in values:
-            size = size + self.sign * values["movement.rate"] * (study.period() or 0.0)
+    def sizes(self, values: Mapping[str, Floats], count: int) -> tuple[Floats, Floats]:
+        """The furthest that the ground moves up to the end of the period; and the furthest the other way, or zero.
+
+        A rate may undo today's movement, which the pipe has then had to survive all the same.
+        """
+        today = values.get("movement.settlement", np.full(count, self.size))
+        last = today + self.sign * values.get("movement.rate", 0.0) * (self.study.period() or 0.0)
+        further, lesser = np.where(np.abs(last) >= np.abs(today), [last, today], [today, last])
+        return further, np.where(today * last < 0, lesser, 0.0)
+
+    def against_the_mean(self) -> float:
+        """How far today's movement goes the other way from its mean, with the target's chance. As a rule, zero."""
+        if "movement.settlement" not in self._variables:
+            return 0.0
+        score = self.sign * special.ndtri(self.study.reliability.target)
+        return max(0.0, -self.sign * float(from_normal(self._variables["movement.settlement"], score)))
+
+    def movement(self, size: Floats, values: Mapping[str, Floats], scores: Floats, beyond: Floats) -> Movement:
+        """Of one of the `sizes`. Unless its length is given, the pipe goes on so far `beyond`, in m."""
+        study = self.study
 
         def half_length(reach: Floats | float) -> Floats:
             return np.full_like(beyond, study.model.length / 2) if study.model.length else reach + beyond

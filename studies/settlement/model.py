@@ -90,29 +90,49 @@ class SettlementModel(PipeModel[SettlementStudy]):
         """By their keys in the study file."""
         return {source.key.replace(".", "_") or "surveyed_peak": source.at(scores) for source in self.inputs()}
 
-    def laid(self, wall: float, scores: Floats) -> LaidPipes:
-        """For whole rows of scores. A wall that buckles at mean values is shown with linear geometry."""
+    def laid(self, wall: float, scores: Floats, size: Floats | None = None) -> LaidPipes:
+        """For whole rows of scores, under the furthest movement unless a `size` is given.
+
+        A wall that buckles at mean values is shown with linear geometry.
+        """
         steel, values = LoadedSteel.at(self.study, wall, scores), self.ground.values(scores)
-        return self._laid(wall, steel, values, scores, large_sag=not self.buckles(wall))
+        return self._laid(wall, steel, values, scores, size, large_sag=not self.buckles(wall))
 
     def laid_at_means(self, wall: float) -> LaidPipes:
         steel, no_scores = LoadedSteel.at_means(self.study, wall), np.zeros((1, self.dimension))
-        return self._laid(wall, steel, self.ground.means(), no_scores, large_sag=True)
+        return self._laid(wall, steel, self.ground.means(), no_scores, None, large_sag=True)
 
     def _laid(
-        self, wall: float, steel: LoadedSteel, values: Mapping[str, Floats], scores: Floats, *, large_sag: bool
+        self,
+        wall: float,
+        steel: LoadedSteel,
+        values: Mapping[str, Floats],
+        scores: Floats,
+        size: Floats | None,
+        *,
+        large_sag: bool,
     ) -> LaidPipes:
         ring, springs = ring_of(self.study, wall), springs_of(self.study, wall, values)
         pipes = Pipes(ring, steel.law(), SoilSprings.given(**springs), large_sag)
         rigidity = ring.modulus * ring.area
         decay = np.maximum(np.sqrt(rigidity / springs["axial_stiffness"]), pipes.bending_length[:, 0])
         beyond = np.minimum(_ANCHORED_STRAIN * rigidity / springs["axial"] + _DECAYS * decay, _FARTHEST)
-        return LaidPipes(steel, springs, pipes, self.ground.movement(values, scores, beyond))
+        size = self.ground.sizes(values, len(scores))[0] if size is None else size
+        return LaidPipes(steel, springs, pipes, self.ground.movement(size, values, scores, beyond))
 
     def effects(self, wall: float, scores: Floats, thrust: float) -> Effects:
         at_once = max(1, _VALUES_AT_ONCE // len(self.ground.profile.x)) if self.ground.profile else len(scores)
         batches = (scores[start : start + at_once] for start in range(0, len(scores), at_once))
-        return Effects.from_table(np.hstack([_effects_of(self.laid(wall, batch)).table for batch in batches]))
+        return Effects.from_table(np.hstack([self._within_period(wall, batch) for batch in batches]))
+
+    def _within_period(self, wall: float, scores: Floats) -> Floats:
+        """A table of effects. Ground that changes from heave to settlement, or back, is solved once each way."""
+        table = _effects_of(self.laid(wall, scores)).table
+        _, other_way = self.ground.sizes(self.ground.values(scores), len(scores))
+        if len(rows := np.flatnonzero(other_way)):
+            other = _effects_of(self.laid(wall, scores[rows], other_way[rows]))
+            table[:, rows] = YieldingEffects(*table[:, rows]).worse_with(other).table
+        return table
 
     def _pipe_at_means(self, wall: float) -> Pipes:
         springs = SoilSprings.given(**springs_of(self.study, wall, self.ground.means()))

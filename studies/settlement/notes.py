@@ -27,6 +27,13 @@ def on_inputs(model: SettlementModel) -> Iterator[str]:
         yield "The loess shape's level floor is taken to be as long as one of its sides. Set movement.floor."
     if "settlement" in study.limits.states and (ground.size < 0 or study.movement.upwards):
         yield "The ground heaves, and limits.settlement restricts only downward movement."
+    if amount := ground.against_the_mean():
+        usual, other = ("heave", "settle") if (ground.size < 0) != study.movement.upwards else ("settlement", "heave")
+        yield (
+            f"The ground may also {other}, by {amount * 1e3:.0f} mm with the target's chance. Q allows for that, "
+            f"but the fragility and the tolerable movement are for {usual} alone. For those of the other way, reverse "
+            "the sign of the mean."
+        )
     if ground.profile:
         yield from ground.profile.warnings(model.bending_length(min(study.pipe.wall)))
     if not ground.is_scalable:

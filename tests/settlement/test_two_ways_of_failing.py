@@ -4,14 +4,17 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import pipesoil
+from montecarlo.blocks.workers import ALONE
 from montecarlo.estimators.local_search import Point
 from studies.reliability.sampled.direct.jumps import sudden_failures, unseen
 from studies.reliability.sampled.direct.scan import scanned
 from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.wall_reliability import WallReliability
+from studies.settlement import notes
+from studies.settlement.fragility import Fragility
 from studies.settlement.model import SettlementModel
 from tests.settlement.lines import line, lognormal, strain_limits
 
@@ -156,3 +159,43 @@ def test_a_rough_profile_with_a_kink_is_found_beside_a_smooth_and_deep_one(tmp_p
     model = SettlementModel(narrow(changes | strain_limits("2 %", "0.029 %")))
     for seed in (1, 3, 4):
         assert WallReliability.of(model, 0.01, seed).failure.probability == pytest.approx(2.2e-6, rel=0.2)
+
+
+def test_a_rate_does_not_undo_the_failures_of_a_heave_that_it_reverses():
+    """With one random input, Q is the chance of a size today from which either critical size is reached."""
+    size = stats.norm(0.05, 0.09)
+    movement = {"shape": "gaussian", "width": "5 m", "rate": "10 mm/year"}
+    movement["settlement"] = {"distribution": "normal", "mean": "0.05 m", "std": "0.09 m"}
+    springs = {"axial": "18 kN/m", "uplift": "40 kN/m", "bearing": "300 kN/m"}
+    pipe = {"pipe": {"diameter": "508 mm", "wall": "9.5 mm"}, "operation": {"pressure": "6 MPa", "cooling": "0 K"}}
+    study = line(pipe | {"movement": movement} | strain_limits("1 %", "0.35 %"))
+    study = study.vary({f"contact.{key}": value for key, value in springs.items()}, target=1e-9)
+
+    def spare(size):
+        strain = pipesoil.solve(study.vary({"movement.settlement": f"{size} m"})).designs[0].strain_reached
+        return min(0.01 - strain.max, 0.0035 + strain.min)
+
+    heave, settlement = (optimize.brentq(spare, 0, end, xtol=1e-3) for end in (-0.6, 1.5))
+    for years in (5, 30, 45):
+        found = WallReliability.of(SettlementModel(study.vary({"reliability.period": f"{years} years"})), 0.0095, 1)
+        exact = size.cdf(heave) + size.sf(settlement - 0.01 * years)
+        assert found.failure.probability == pytest.approx(exact, rel=0.3)
+
+    assert Fragility(SettlementModel(study), 0.0095, ALONE).fields()["target_lost_after"] == 0
+    reach = -1e3 * size.ppf(1e-9)
+    assert any(f"may also heave, by {reach:.0f} mm" in one for one in notes.on_inputs(SettlementModel(study)))
+    assert not list(notes.on_inputs(SettlementModel(study.vary({"movement.settlement": lognormal("50 mm", 1)}))))
+
+
+def test_ground_that_changes_its_way_gives_the_worse_of_each_effect():
+    random = {"distribution": "normal", "mean": "0.1 m", "std": "0.2 m"}
+    today = line({"movement.settlement": random, "movement.width": "12 m", "movement.rate": "10 mm/year"})
+    later = today.vary({"reliability.period": "70 years"})
+    scores = np.zeros((2, 8))
+    scores[:, 0] = -2, 1.5  # −0.3 m, which becomes 0.4 m; and 0.4 m.
+    ends = SettlementModel(today).effects(0.012, scores, 0.0)
+    both = SettlementModel(later).effects(0.012, scores[:1], 0.0)
+    assert ends.lowest[0] < ends.lowest[1]  # The lesser movement governs.
+    assert [both.highest[0], both.lowest[0], both.settlement[0]] == pytest.approx(
+        [ends.highest.max(), ends.lowest.min(), ends.settlement[1]], rel=1e-3
+    )
