@@ -115,6 +115,9 @@ OTHERS = {
     "hidden mode, 8": Case(
         [UNIT] * 8, lambda x: np.minimum(4.6 - x[0], np.where(x[1:5].sum(0) < -8.4, -1, 9)), sf(4.6) + sf(4.2)
     ),
+    "steep corner": Case(
+        [UNIT] * 4, lambda x: np.minimum(4.75 - x[0], 10 * (2.9 - x[1:3].min(0))), sf(4.75) + sf(2.9) ** 2
+    ),
     "wavy": Case([UNIT] * 2, lambda x: wavy(x[0]) - x[1], over(stats.norm(), lambda t: sf(wavy(t)))),
     "two sides, 50": Case(
         [UNIT] * 50, lambda x: 4 * sqrt(50) - np.abs(x.sum(0) + 0.5), sf(4 - 0.5 / sqrt(50)) + sf(4 + 0.5 / sqrt(50))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from montecarlo.estimators.local_search import LimitState, Point, failure_downhill, local_search
-from montecarlo.variables import Floats
+from montecarlo.variables import TINY, Floats
 
 SeriesSystem = Callable[[Floats], Floats]
 """From scores, (n, dimension), to the margin of each part, (n, parts). With one part it may return (n,)."""
@@ -38,6 +38,8 @@ _SAME_DIRECTION_COSINE = 0.9
 """Starts within 26° of one another would lead to the same point."""
 _SAME_SIDE_COSINE = 0.3
 """Failures within 73° of a start are taken to belong to its failure region."""
+_BETWEEN, _JUST_BEYOND = np.array([0.25, 0.5, 0.75]), 1.05
+"""Where an arc between two failures is tried: shares of the way, and a factor on the distance from the origin."""
 _LEAD_SHARE = 0.5
 """A safe probe is a lead if its margin is less than this share of what the known points would leave."""
 
@@ -155,8 +157,7 @@ def _search_from_failures(g: LimitState, failures: Floats, points: list[Point], 
     while len(starts) and fruitless < _MOST_FRUITLESS_SEARCHES and len(points) < _MOST_POINTS:
         start = starts[0]
         point = search(g, start, points, SEARCH_REACH)
-        # The start itself fails, so a search that ends nowhere, or farther out, was misled by the gradient.
-        if point is None or (point not in points and point.distance > np.linalg.norm(start)):
+        if point is None or _was_misled(g, start, point, points):
             point = _point_without_gradient(g, start, unexplained)
         is_new = _add_if_new(points, point)
         if not (is_new and point.stationary):
@@ -165,6 +166,20 @@ def _search_from_failures(g: LimitState, failures: Floats, points: list[Point], 
         directions = starts / np.linalg.norm(starts, axis=1, keepdims=True)
         points_elsewhere = directions @ directions[0] < _SAME_DIRECTION_COSINE
         starts = starts[points_elsewhere & ~_behind_any(starts, points)]
+
+
+def _was_misled(g: LimitState, start: Floats, end: Point, known: Sequence[Point]) -> bool:
+    """The start itself fails. So a search must not end farther out, or at the known point of a region that lies apart.
+
+    Two points are of one region if g fails just beyond the arc that joins them.
+    """
+    distance = float(np.linalg.norm(start))
+    if end not in known:
+        return end.distance > distance
+    ways = np.outer(1 - _BETWEEN, start / distance) + np.outer(_BETWEEN, end.scores / end.distance)
+    distances = _JUST_BEYOND * ((1 - _BETWEEN) * distance + _BETWEEN * end.distance)
+    arc = ways * (distances / np.maximum(np.linalg.norm(ways, axis=1), TINY))[:, None]
+    return bool((g(np.clip(arc, -SEARCH_REACH, SEARCH_REACH)) > 0).any())
 
 
 def _follow_leads(

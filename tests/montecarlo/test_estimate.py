@@ -207,3 +207,13 @@ def test_all_of_many_like_design_points_are_found():
         return 4.5 - np.abs(u).max(axis=1)
 
     assert [len(survey(g, 10, np.random.default_rng(seed)).points) for seed in range(8)] == [20] * 8
+
+
+@pytest.mark.parametrize("as_parts", [False, True])
+def test_a_steep_corner_is_kept_though_searches_from_it_slide_to_a_plane(as_parts):
+    """The corner holds three quarters of Q."""
+    parts = [lambda x: 4.75 - x[:, 0], lambda x: 10 * (2.9 - x[:, 1:].min(axis=1))]
+    g = parts if as_parts else lambda x: np.minimum(parts[0](x), parts[1](x))
+    for seed in (3, 5, 7, 9):
+        found = estimate(Problem([stats.norm()] * 3, g), seed=seed)
+        assert found.probability == pytest.approx(stats.norm.sf(4.75) + stats.norm.sf(2.9) ** 2, rel=0.2)
