@@ -172,12 +172,12 @@ def _bars(running: RunningStages, console: Console) -> Iterator[Callable[[float]
 
 @contextmanager
 def _log_lines(running: RunningStages, console: Console) -> Iterator[Callable[[float], None]]:
-    last = time.monotonic()
+    last, said = time.monotonic(), ""
 
     def show(now: float) -> None:
-        nonlocal last
-        if (running.newly_long(now) or now - last >= _LOG_EVERY) and (line := running.line(now)):
-            last = now
+        nonlocal last, said
+        if (running.newly_long(now) or now - last >= _LOG_EVERY) and (line := running.line(now)) not in ("", said):
+            last, said = now, line
             say(line, stderr=True, to=console)
 
     yield show
