@@ -1,6 +1,6 @@
 """How often the direct estimate's 95% interval holds the truth, near Q = 1e-6.
 
-    python interval_coverage.py [elastic | field | contact | yielding]
+    python interval_coverage.py [elastic | field | pockets | contact | yielding]
 
 For elastic steel the truth is a product rule over the moduli, on full solves, with the normal strength and loads in
 closed form. Seams and fields have too many scores for that, so theirs is an estimate from many full solves with
@@ -29,6 +29,7 @@ from studies.collapse.model.model import CollapseModel
 from studies.collapse.model.of_a_zone import model_of_zone
 from studies.collapse.model.responses import SectionResponse
 from studies.collapse.moduli.uniform import UniformModuli
+from studies.reliability.sampled.limit_states import LimitStates
 from studies.reliability.sampled.wall_reliability import WallReliability
 from studies.settlement.model import SettlementModel
 
@@ -95,6 +96,29 @@ def field() -> None:
     scales = {"strata[1].saturated.horizontal_scale": "300 m", "strata[1].saturated.vertical_scale": "2 m"}
     for name, study in (("A field", usual), ("Long lenses", usual.vary(scales, wall="30 mm"))):
         coverage(name, study, from_full_solves(study, 200_000))
+
+
+def plain_mean(study: Any, seed: int, blocks: int) -> float:
+    """With no importance sampling: the chance of failure of each plain realization, averaged."""
+    with one_thread():
+        model, wall = CollapseModel(study), study.pipe.wall[0]
+        full, limits, rng = (
+            model.responses(wall).full,
+            LimitStates(study, wall, model.dimension),
+            np.random.default_rng(seed),
+        )
+        batches = (rng.standard_normal((1000, limits.dimension)) for _ in range(blocks))
+        return float(np.mean([limits.chance(full(scores), scores).mean() for scores in batches]))
+
+
+def pockets() -> None:
+    """A field that fails at any of many places. Its Q is high enough for plain samples to check the truth."""
+    study = pipesoil.load(Path(__file__).parent / "references" / "studies" / "soft-pockets.toml")
+    exact = from_full_solves(study, 200_000)
+    plain = np.array(Parallel(n_jobs=-1)(delayed(plain_mean)(study, seed, 100) for seed in range(20)))
+    print(f"By two million plain samples: {plain.mean():.3e} ± {plain.std(ddof=1) / np.sqrt(20):.1e}")
+    goal("  Gap, in standard errors", abs(plain.mean() - exact) / plain.std(ddof=1) * np.sqrt(20), most=3)
+    coverage("Soft pockets", study, exact)
 
 
 def contact() -> None:
@@ -165,7 +189,7 @@ def yielding() -> None:
         goal(f"run {example} takes {cost.seconds:.0f} s, and MB", cost.megabytes, most=1000)
 
 
-for part in (elastic, field, contact, yielding):
+for part in (elastic, field, pockets, contact, yielding):
     if part.__name__ in (sys.argv[1:] or [part.__name__]):
         part()
 finish()

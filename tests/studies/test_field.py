@@ -1,7 +1,10 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy import stats
 
+import benchmarks.references
 import pipesoil
 from fem.solvers.full import FullSolver
 from meshes.topology import centroids
@@ -97,3 +100,12 @@ def test_a_field_with_contact_solves_the_same_in_bulk_and_alone(study):
 def test_bad_fields(study, changes, words):
     with pytest.raises(pipesoil.InputError, match=words):
         pipesoil.solve(study.vary(changes))
+
+
+@pytest.mark.slow
+def test_soft_pockets_are_sampled_at_every_place():
+    """The reference is from plain samples, in `interval_coverage.py pockets`. The driving directions give 5.6e-4."""
+    pockets = pipesoil.load(Path(benchmarks.references.__file__).with_name("studies") / "soft-pockets.toml")
+    found = [pipesoil.run(pockets.vary(seed=seed, samples=100)).designs[0].failure for seed in (1, 8, 9, 10)]
+    assert np.mean([one.probability for one in found]) == pytest.approx(6.6e-4, rel=0.07)
+    assert max(one.cov for one in found) < 0.05

@@ -29,6 +29,7 @@ from studies.collapse.model.surface import surface_offer
 from studies.collapse.model.tangent import TangentResponse
 from studies.collapse.moduli.directions import driving_directions
 from studies.collapse.moduli.field import FieldModuli
+from studies.collapse.moduli.places import FieldPlaces
 from studies.collapse.moduli.seams import SeamModuli, seams_of
 from studies.collapse.moduli.uniform import UniformModuli
 from studies.collapse.schema import CollapseStudy
@@ -200,6 +201,14 @@ class CollapseModel(PipeModel[CollapseStudy]):
         moduli = self.moduli.at(scores) if isinstance(self.moduli, UniformModuli) else self.moduli.by_layer(scores)
         return {"moduli": moduli} | ({"soaked_length": self.lengths.at(scores)} if self.lengths else {})
 
+    def _bonded(self, wall: float) -> Embedding:
+        return replace(embedding_of(self.study, self.ground, wall), capacities=None, force=0.0)
+
+    def _places(self, wall: float) -> FieldPlaces | None:
+        if not isinstance(self.moduli, FieldModuli):
+            return None
+        return FieldPlaces(self.ground, self._bonded(wall), self.moduli, "settlement" in self.study.limits.states)
+
     def _space(self, wall: float, full: SectionResponse | None = None) -> Subspace:
         """The driving directions are those of the bonded elastic pipe with no thrust, whose gradients are cheap."""
         if isinstance(self.moduli, UniformModuli):
@@ -207,8 +216,7 @@ class CollapseModel(PipeModel[CollapseStudy]):
         if full and isinstance(full.solver, FullSolver) and not self.study.model.second_order:
             solver, outputs = full.solver, full.outputs
         else:
-            bonded = replace(embedding_of(self.study, self.ground, wall), capacities=None, force=0.0)
-            system, outputs = self.ground.with_pipe(bonded)
+            system, outputs = self.ground.with_pipe(self._bonded(wall))
             solver = FullSolver(system)
         settlement = "settlement" in self.study.limits.states
         directions = driving_directions(self.moduli, solver, outputs, settlement=settlement)
@@ -225,7 +233,7 @@ class CollapseModel(PipeModel[CollapseStudy]):
             effort = COSTLY if self.slow and space is not NO_FIELD else USUAL
             return replace(found, effort=effort, dear=self.slow)
 
-        at_mean_length = with_shortcuts(exact, reduced=accuracy.reduced)
+        at_mean_length = replace(with_shortcuts(exact, reduced=accuracy.reduced), places=self._places(wall))
         if not self.lengths:
             return self._with_stand_ins(at_mean_length, wall) if accuracy.stand_ins else at_mean_length
         nodes, grounds = self._grounds_over(self.lengths)

@@ -32,12 +32,20 @@ _TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
-class _OutputFamily:
+class OutputFamily:
     """Outputs that fail the pipe in one way, such as the stresses in tension."""
 
     rows: Indices
     sign: int
     """1 if they fail it by rising, −1 by falling."""
+
+
+def output_families(outputs: OutputLayout, *, settlement: bool) -> list[OutputFamily]:
+    stress_rows = np.arange(outputs.stress.stop)
+    families = [OutputFamily(stress_rows, 1), OutputFamily(stress_rows, -1)]
+    if settlement:
+        families.append(OutputFamily(np.arange(outputs.pipe_settlement.start, outputs.pipe_settlement.stop), 1))
+    return families
 
 
 def driving_directions(
@@ -48,11 +56,7 @@ def driving_directions(
     The importance density is fitted along these alone. The other scores are drawn plainly, so a direction
     that is missed costs precision, and adds no bias.
     """
-    stress_rows = np.arange(outputs.stress.stop)
-    families = [_OutputFamily(stress_rows, 1), _OutputFamily(stress_rows, -1)]
-    if settlement:
-        families.append(_OutputFamily(np.arange(outputs.pipe_settlement.start, outputs.pipe_settlement.stop), 1))
-
+    families = output_families(outputs, settlement=settlement)
     origin = np.zeros(moduli.dimension)
     rows = np.arange(max(family.rows[-1] for family in families) + 1)
     at_origin, by_modulus = solver.outputs_and_gradients(moduli.at(origin[None])[0], rows)
@@ -78,7 +82,7 @@ def driving_directions(
 def _weighted_gradients(
     moduli: FieldModuli | SeamModuli,
     solver: FullSolver,
-    family: _OutputFamily,
+    family: OutputFamily,
     at_origin: Floats,
     by_score: Floats,
     stations: int,

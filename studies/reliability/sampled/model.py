@@ -214,6 +214,8 @@ class Responses:
     """σ_dif at every station, for a kind's figures."""
     space: Subspace = NO_FIELD
     """For ground of many scores, the few combinations of them that drive failure."""
+    places: Callable[[float], Floats] | None = None
+    """Where those may be too few: from a distance to unit rows, (places that may fail, variants, the same scores)."""
     symptoms: SymptomsOf | None = None
     """Of such ground under a nonlinear model: cheap signs of how hard it is on the pipe, that no direction shows."""
     suspects: Floats | None = None

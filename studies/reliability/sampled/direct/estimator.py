@@ -1,7 +1,8 @@
 """Q as the mean of as many terms as its interval needs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from math import ceil, sqrt
 
 import numpy as np
@@ -11,10 +12,12 @@ from montecarlo.blocks.store import Arrays
 from montecarlo.blocks.workers import ALONE, Workers
 from montecarlo.estimates import ConvergenceError, Estimate, binomial_interval, estimate_from_terms
 from montecarlo.estimators.design_points import SEARCH_REACH
+from montecarlo.estimators.mixture import effective_size
 from montecarlo.integration.quadrature import SMALLEST_PROBABILITY
 from montecarlo.variables import Floats
 from studies.reliability.effort import COSTLY
 from studies.reliability.sampled.direct.jumps import unseen
+from studies.reliability.sampled.direct.places import plan_by_places
 from studies.reliability.sampled.direct.plan import SamplingPlan
 from studies.reliability.sampled.direct.planning import plan_sampling
 from studies.reliability.sampled.direct.tail_blocks import CORRECTION_SIZE, TailSampler, TailSamples
@@ -39,6 +42,12 @@ _CLEAR, _SAMPLES_TO_CLEAR = 0.015, 2000
 
 _MOST_CORRECTION = 3 * CORRECTION_SIZE
 """The root mean square of the corrections to a calibrated response's terms, over Q."""
+_REMOTE = 1e-4
+"""A share of the target."""
+_MOST_VARIANCE_IN_A_FIELD = 5
+"""Of one term, over Q². Where a field fails the pipe broadly it is about 1."""
+
+Planner = Callable[[], SamplingPlan]
 
 
 class _CalibrationError(Exception):
@@ -64,11 +73,19 @@ class DirectEstimator:
     """At least `samples` tail samples are drawn, and as many more as the precision needs."""
 
     def __init__(
-        self, responses: Responses, limits: LimitStates, seed: int, samples: int, workers: Workers = ALONE
+        self,
+        responses: Responses,
+        limits: LimitStates,
+        seed: int,
+        samples: int,
+        workers: Workers = ALONE,
+        planner: Planner | None = None,
     ) -> None:
+        """A `planner` takes the place of the usual search and pilots."""
         self._responses, self._limits, self._workers = responses, limits, workers
-        self._seed, self._samples = seed, samples
-        stored = workers.load_or_compute("plan", lambda: plan_sampling(responses, limits, seed).to_arrays())
+        self._seed, self._samples, self._drawn = seed, samples, 0
+        planner = planner or partial(plan_sampling, responses, limits, seed)
+        stored = workers.load_or_compute("plan", lambda: planner().to_arrays())
         self._plan = plan = SamplingPlan.from_arrays(stored)
         self._sampler = TailSampler(plan.for_sampling(responses, limits), limits, plan, seed)
         self._effort = effort = self._sampler.responses.effort
@@ -109,12 +126,33 @@ class DirectEstimator:
         try:
             tail, estimate = self._sample_until_precise(weighted=len(self._plan.density.shares) > 1)
         except _CalibrationError:
-            exact, workers = replace(self._responses, cheap=None), self._workers.within("no cheap response")
-            return DirectEstimator(exact, self._limits, self._seed, self._samples, workers).estimate()
+            return self._afresh("no cheap response", replace(self._responses, cheap=None))
+        except ConvergenceError:
+            if not self._has_places:
+                raise
+            planner = partial(plan_by_places, self._plan, self._responses, self._limits)
+            return self._afresh("by places", replace(self._responses, places=None, cheap=None), planner)
         if estimate is None:
             return DirectEstimate(replace(self._no_failure_found(), calls=self._plan.calls + len(tail.weights)))
         estimate = _allowing_for_unsolved(tail.terms(self._limits.chance), tail.effects.unsolved, estimate)
         return DirectEstimate(estimate, list(self._plan.design_points), tail, self._sampler)
+
+    @property
+    def _has_places(self) -> bool:
+        return bool(self._responses.places and len(self._plan.design_points) and not self._effort.nonlinear)
+
+    def _check_scatter(self, relative_variance: float) -> None:
+        """Terms that scatter widely hint at larger ones that were not drawn. Q is then low, and its interval narrow."""
+        if not self._has_places or len(self._responses.space.spots):
+            return
+        if max(self._plan.relative_variance, relative_variance) > _MOST_VARIANCE_IN_A_FIELD:
+            raise ConvergenceError("the field fails at more places than the plan has reached")
+
+    def _afresh(self, scope: str, responses: Responses, planner: Planner | None = None) -> DirectEstimate:
+        """With another plan. The samples of this one are dropped, and count only among the calls."""
+        workers = self._workers.within(scope)
+        found = DirectEstimator(responses, self._limits, self._seed, self._samples, workers, planner).estimate()
+        return replace(found, estimate=replace(found.estimate, calls=found.estimate.calls + self._drawn))
 
     def _no_failure_found(self) -> Estimate:
         """If no failure lies within r of the origin of k scores, then Q ≤ P(χ²_k > r²)."""
@@ -124,11 +162,14 @@ class DirectEstimator:
 
     def _sample_until_precise(self, *, weighted: bool) -> tuple[TailSamples, Estimate | None]:
         """The estimate is None if the search was misled by a near miss, and nothing fails."""
+        if not self._effort.target:
+            self._check_scatter(self._plan.relative_variance)
         wanted = self.planned_blocks
         blocks: list[Arrays] = []
         while True:
             blocks += self.blocks(range(len(blocks), wanted))
             tail = TailSamples.joined(blocks)
+            self._drawn = len(tail.weights)
             self._check_calibration(tail)
             terms = tail.unbiased_terms(self._limits.chance)
             estimate = _mean(terms, self._plan.calls + len(terms), weighted=weighted) if terms.sum() > 0 else None
@@ -136,6 +177,8 @@ class DirectEstimator:
                 return tail, None
             cov = np.inf if estimate is None else estimate.cov or 0.0
             enough = self._effort.enough_at(estimate.probability if estimate else 0.0)
+            if estimate and enough < _ROUGH:
+                self._check_scatter(len(terms) / effective_size(tail.terms(self._limits.chance)) - 1)
             if cov <= enough or wanted >= self._most_blocks:
                 break
             wanted = min(self._most_blocks, ceil(self._effort.growth * wanted))
@@ -147,7 +190,7 @@ class DirectEstimator:
                 "it, which is too close for the solver to tell; give that capacity its scatter"
             )
         if estimate is None or cov > (WORST_COV if enough < _ROUGH else _ROUGH_SLACK * enough):
-            advice = _advice(terms, tail.effects.unsolved)
+            advice = _advice(terms, tail.effects.unsolved, self._limits.target)
             raise ConvergenceError(f"the direct estimate did not converge in {len(terms):,} tail samples; {advice}")
         return tail, estimate
 
@@ -174,8 +217,10 @@ class DirectEstimator:
         return bool(self._limits.log_margins(tail.effects, tail.line_scores).min() > _CLEAR)
 
 
-def _advice(terms: Floats, unsolved: np.ndarray) -> str:
+def _advice(terms: Floats, unsolved: np.ndarray, target: float) -> str:
     if terms[unsolved].sum() <= terms.sum() / 2:
+        if 0 < terms.mean() < _REMOTE * target:
+            return "they hint at a Q far below the target, which is hard to sample, so try a thinner wall"
         return "try another seed"
     return (
         "most of its failures are solves that find no equilibrium, as when a hot pipe heaves out of its trench, and "
