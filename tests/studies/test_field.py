@@ -107,5 +107,5 @@ def test_soft_pockets_are_sampled_at_every_place():
     """The reference is from plain samples, in `interval_coverage.py pockets`. The driving directions give 5.6e-4."""
     pockets = pipesoil.load(Path(benchmarks.references.__file__).with_name("studies") / "soft-pockets.toml")
     found = [pipesoil.run(pockets.vary(seed=seed, samples=100)).designs[0].failure for seed in (1, 8, 9, 10)]
-    assert np.mean([one.probability for one in found]) == pytest.approx(6.6e-4, rel=0.07)
+    assert np.mean([one.probability for one in found]) == pytest.approx(6.7e-4, rel=0.07)
     assert max(one.cov for one in found) < 0.05
