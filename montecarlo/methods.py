@@ -10,6 +10,7 @@ from montecarlo.estimators.approximations import approximate
 from montecarlo.estimators.crude import crude
 from montecarlo.estimators.design_points import Survey, survey
 from montecarlo.estimators.evaluator import Evaluator
+from montecarlo.estimators.lost_parts import with_lost_parts
 from montecarlo.estimators.problem import Problem, describe_design_point
 from montecarlo.estimators.subset import subset_simulation
 from montecarlo.importance.learning import learn_density
@@ -93,13 +94,15 @@ def _by_method(g: Evaluator, method: str, target_cov: float, rng: np.random.Gene
             return replace(crude(g, target_cov, rng), reason=reason)
 
     surveyed = survey(g.part_margins, g.dimension, rng, leads=_LEADS, more_probes=_MORE_PROBES)
+    surveyed, warnings = with_lost_parts(g, surveyed, rng)
     if method in ("form", "sorm"):
         result = approximate(g, surveyed, method, rng)
     elif method == "importance":
         result = importance_sampling(g, learn_density(g, surveyed, rng), target_cov, rng)
     else:
         result = _auto_for_rare_failure(g, surveyed, target_cov, rng)
-    return replace(result, design_points=_smooth_design_points(g.problem, surveyed))
+    design_points = _smooth_design_points(g.problem, surveyed)
+    return replace(result, design_points=design_points, warnings=(*result.warnings, *warnings))
 
 
 def _auto_for_rare_failure(g: Evaluator, surveyed: Survey, target_cov: float, rng: np.random.Generator) -> Estimate:

@@ -52,6 +52,8 @@ class Survey:
     """Nearest first. Empty when no failure was found."""
     origin_fails: bool
     """Whether g ≤ 0 with every variable at its median. If so, the points are the nearest safe ones."""
+    lost_parts: tuple[int, ...] = ()
+    """Those of a series system whose own search from the origin reached no failure."""
 
 
 def system_margin(margins: Floats) -> Floats:
@@ -98,8 +100,12 @@ def survey(
     if part_count > 1 and not origin_fails:
         searched = [one_part(column) for column in range(part_count)]
     points: list[Point] = []
-    for limit_state in searched:
-        _add_if_new(points, search(limit_state, origin, points, SEARCH_REACH))
+    lost_parts = []
+    for part, limit_state in enumerate(searched):
+        point = search(limit_state, origin, points, SEARCH_REACH)
+        _add_if_new(points, point)
+        if point is None and len(searched) > 1:
+            lost_parts.append(part)
 
     nearest_distance = min((point.distance for point in points if point.stationary), default=SEARCH_REACH)
     probe_scores = _widened_samples(nearest_distance, probes, dimension, rng)
@@ -122,7 +128,7 @@ def survey(
     while _MANY_POINTS <= len(points) < _MOST_POINTS and len(points) > known:
         known, probe_scores = len(points), _widened_samples(nearest_distance, probes, dimension, rng)
         _search_from_failures(whole_system, probe_scores[whole_system(probe_scores) <= 0], points, search)
-    return Survey(tuple(sorted(points, key=lambda point: point.distance)), origin_fails)
+    return Survey(tuple(sorted(points, key=lambda point: point.distance)), origin_fails, tuple(lost_parts))
 
 
 def points_that_matter(points: Sequence[Point]) -> list[Point]:

@@ -15,6 +15,7 @@ import numpy as np
 
 from montecarlo.estimates import BudgetError, ConvergenceError, Estimate, student_quantile
 from montecarlo.estimators.evaluator import Evaluator
+from montecarlo.estimators.local_search import LimitState
 from montecarlo.variables import Floats
 
 _CHAIN_LENGTH = 10
@@ -52,11 +53,18 @@ class _Population:
     """g at each, (n,)."""
 
 
-def descend(g: Evaluator, size: int, rng: np.random.Generator) -> Descent:
-    """One run, with `size` points at each level. Raises ConvergenceError if the margin stops falling short of zero."""
+def descend(g: Evaluator, size: int, rng: np.random.Generator, part: int | None = None, least: float = 0) -> Descent:
+    """One run, with `size` points at each level, for the whole system or one `part` of it.
+
+    Raises ConvergenceError if the margin stops falling short of zero, or the probability falls below the `least`.
+    """
+
+    def margin(u: Floats) -> Floats:
+        return g(u) if part is None else g.part_margins(u)[:, part]
+
     chain_count = size // _CHAIN_LENGTH
     scores = rng.standard_normal((size, g.dimension))
-    population = _Population(scores, g(scores))
+    population = _Population(scores, margin(scores))
     probability = 1.0
     step = _FIRST_STEP
     bound = np.inf
@@ -66,10 +74,12 @@ def descend(g: Evaluator, size: int, rng: np.random.Generator) -> Descent:
         probability *= len(inside) / len(population.margins)
         if bound == 0:
             return Descent(probability, population.scores[inside], level)
+        if probability < least:
+            raise ConvergenceError(f"subset simulation found no failure down to a probability of {least:.1e}")
         # Ties can leave more points inside than there are chains, and a plateau fewer.
         rows = np.resize(rng.permutation(inside), chain_count)
         starts = _Population(population.scores[rows], population.margins[rows])
-        population, step = _run_chains(g, starts, bound, step, rng)
+        population, step = _run_chains(margin, starts, bound, step, rng)
     raise ConvergenceError(f"subset simulation found no failure in {_MOST_LEVELS} levels")
 
 
@@ -87,7 +97,7 @@ def _next_bound(margins: Floats, kept: int, previous: float) -> float:
 
 
 def _run_chains(
-    g: Evaluator, starts: _Population, bound: float, step: float, rng: np.random.Generator
+    g: LimitState, starts: _Population, bound: float, step: float, rng: np.random.Generator
 ) -> tuple[_Population, float]:
     """All the states of one Markov chain from each start, within g ≤ bound, and the step for the next level.
 

@@ -217,3 +217,19 @@ def test_a_steep_corner_is_kept_though_searches_from_it_slide_to_a_plane(as_part
     for seed in (3, 5, 7, 9):
         found = estimate(Problem([stats.norm()] * 3, g), seed=seed)
         assert found.probability == pytest.approx(stats.norm.sf(4.75) + stats.norm.sf(2.9) ** 2, rel=0.2)
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1e4])
+@pytest.mark.parametrize(("members", "level", "seed"), [(2, 3.0, 20), (3, 2.2, 14)])
+def test_members_in_parallel_that_every_probe_misses_are_found_in_any_unit(members, level, seed, unit):
+    parts = [lambda x: unit * (level - x[:, 1:]).max(axis=1), lambda x: 4.8 - x[:, 0]]
+    for order in (lambda x: x, lambda x: np.roll(x, 1, axis=1)):
+        problem = Problem([stats.norm()] * (members + 1), [lambda x, g=g, o=order: g(o(x)) for g in parts])
+        found = estimate(problem, seed=seed)
+        assert found.probability == pytest.approx(stats.norm.sf(level) ** members + stats.norm.sf(4.8), rel=0.2)
+
+
+def test_a_part_in_which_no_failure_is_found_is_named():
+    found = estimate(Problem([stats.norm()] * 2, [lambda x: 4 - x[:, 0], lambda x: np.where(x[:, 1] > 9, -1.0, 1.0)]))
+    assert found.probability == pytest.approx(stats.norm.sf(4), rel=0.2)
+    assert any("part 1" in warning for warning in found.warnings)
