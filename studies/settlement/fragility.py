@@ -84,7 +84,8 @@ class Fragility:
                 "which counts as a miss."
             )
         if tolerable is None:
-            yield f"At {wall} no settlement up to {self._most:g} m loses the target, so no tolerable one is given."
+            way = "heave" if self.model.ground.heaves else "settlement"
+            yield f"At {wall} no {way} up to {self._most:g} m loses the target, so no tolerable one is given."
         elif tolerable == 0:
             yield f"At {wall} the target is not met even with no settlement, so the tolerable settlement is given as 0."
         else:

@@ -34,6 +34,8 @@ INPUTS = {
 
 _NARROWEST = 0.02
 """Of the mean width. A normal law reaches below zero, far out."""
+_ANGLES = 72
+"""Around the circle of the size's and the rate's scores."""
 _CLEAR_OF_NOISE = 4
 """In standard deviations: a survey's peak must stand out so far for its shape to be scaled."""
 _NO_SHAPE = (
@@ -71,6 +73,11 @@ class MovingGround:
     @property
     def sign(self) -> float:
         return -1.0 if self.size < 0 else 1.0
+
+    @property
+    def heaves(self) -> bool:
+        """At mean values."""
+        return (self.size < 0) != self.study.movement.upwards
 
     @property
     def is_scalable(self) -> bool:
@@ -117,11 +124,14 @@ class MovingGround:
         return further, np.where(today * last < 0, lesser, 0.0)
 
     def against_the_mean(self) -> float:
-        """How far today's movement goes the other way from its mean, with the target's chance. As a rule, zero."""
-        if "movement.settlement" not in self._variables:
-            return 0.0
-        score = self.sign * special.ndtri(self.study.reliability.target)
-        return max(0.0, -self.sign * float(from_normal(self._variables["movement.settlement"], score)))
+        """How far the ground goes the other way from its mean, with about the target's chance. As a rule, zero."""
+        angles = np.linspace(0, 2 * np.pi, _ANGLES, endpoint=False)
+        circle = special.ndtri(self.study.reliability.target) * np.array([np.cos(angles), np.sin(angles)])
+        values = {key: np.full(_ANGLES, mean) for key, mean in self._means.items()}
+        for key, scores in zip(("movement.settlement", "movement.rate"), circle, strict=True):
+            if key in self._variables:
+                values[key] = from_normal(self._variables[key], scores)
+        return max(0.0, float(np.max(-self.sign * np.array(self.sizes(values, _ANGLES)))))
 
     def movement(self, size: Floats, values: Mapping[str, Floats], scores: Floats, beyond: Floats) -> Movement:
         """Of one of the `sizes`. Unless its length is given, the pipe goes on so far `beyond`, in m."""

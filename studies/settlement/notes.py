@@ -28,7 +28,7 @@ def on_inputs(model: SettlementModel) -> Iterator[str]:
     if "settlement" in study.limits.states and (ground.size < 0 or study.movement.upwards):
         yield "The ground heaves, and limits.settlement restricts only downward movement."
     if amount := ground.against_the_mean():
-        usual, other = ("heave", "settle") if (ground.size < 0) != study.movement.upwards else ("settlement", "heave")
+        usual, other = ("heave", "settle") if ground.heaves else ("settlement", "heave")
         yield (
             f"The ground may also {other}, by {amount * 1e3:.0f} mm with the target's chance. Q allows for that, "
             f"but the fragility and the tolerable movement are for {usual} alone. For those of the other way, reverse "

@@ -199,3 +199,10 @@ def test_ground_that_changes_its_way_gives_the_worse_of_each_effect():
     assert [both.highest[0], both.lowest[0], both.settlement[0]] == pytest.approx(
         [ends.highest.max(), ends.lowest.min(), ends.settlement[1]], rel=1e-3
     )
+
+
+def test_a_rate_of_either_sign_draws_the_warning_too():
+    rate = {"distribution": "normal", "mean": "1 mm/year", "std": "3 mm/year"}
+    study = line({"movement.settlement": "-20 mm", "movement.rate": rate, "reliability.period": "25 years"})
+    reach = -20 - 25 * stats.norm(1, 3).ppf(1e-6)
+    assert any(f"may also settle, by {reach:.0f} mm" in one for one in notes.on_inputs(SettlementModel(study)))
